@@ -6,20 +6,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assets.facades._canvas import Box, Canvas, rgb
+from assets.facades._crowns import paint_crown
+from assets.facades._glazing import paint_glazed_bay
 from assets.facades._light import develop
+from assets.facades._masonry import articulate_wall
+from assets.facades._street import paint_street
 from assets.facades._style import Style, Window
-from assets.facades._surfaces import lay_surface
+from assets.facades._surfaces import lay_surface, plaster
+from assets.facades._weather import weather
+from assets.facades._windows import paint_bay
 
 
 def paint_facade(style: Style, seed: Sequence[int]) -> NDArray[np.uint8]:
-    grid, spec = style.grid, style.openings
+    """(H, W, 4) pixels with a top-left origin: sRGB colour and the glass mask."""
+    grid, openings = style.grid, style.openings
     canvas = Canvas(grid, seed)
+    trim = rgb(style.trim) * plaster(canvas, grid.shape)[..., None]
     lay_surface(canvas, style.wall, Box(0, grid.street_height, grid.width, grid.height))
-    lay_surface(canvas, style.base, Box(0, 0, grid.width, grid.street_height))
-    canvas.paint(Box(0, grid.height - 0.4, grid.width, grid.height), rgb(style.trim), 0.4)
-    width = spec.width * spec.per_bay if isinstance(spec, Window) else grid.bay_width - 0.2
-    for level in [0.0, *grid.floor_levels]:
+    articulate_wall(canvas, style, trim)
+    paint_street(canvas, style, trim)
+    for level in grid.floor_levels:
         for x in grid.bay_centres:
-            box = Box.on(x, level + spec.sill, width, spec.height)
-            canvas.paint(box, rgb("#303840"), -0.2, glass=1.0)
+            if isinstance(openings, Window):
+                paint_bay(canvas, style, openings, trim, x, level)
+            else:
+                paint_glazed_bay(canvas, openings, x, level)
+    paint_crown(canvas, style, trim)
+    weather(canvas, style.wear)
     return develop(canvas)
