@@ -1,0 +1,30 @@
+"""Arrays in, arrays out: what every synthesis method shares. Each method is a sub-package.
+
+Images are `(H, W, C)` arrays with the origin at the top left.
+"""
+
+from synthesis._cache import cached_arrays, load_arrays, make_key, store_arrays
+from synthesis._coordinates import apply_coordinates
+from synthesis._errors import InputError
+from synthesis._files import atomic_path, check_writable
+from synthesis._images import check_image_path, list_images, read_image, to_rgb8, write_image
+from synthesis._metrics import detail_ratio
+from synthesis._threads import map_threads
+
+__all__ = [
+    "InputError",
+    "apply_coordinates",
+    "atomic_path",
+    "cached_arrays",
+    "check_image_path",
+    "check_writable",
+    "detail_ratio",
+    "list_images",
+    "load_arrays",
+    "make_key",
+    "map_threads",
+    "read_image",
+    "store_arrays",
+    "to_rgb8",
+    "write_image",
+]

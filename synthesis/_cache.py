@@ -1,0 +1,71 @@
+"""The disk cache of named arrays. A missing, damaged or read-only cache only costs time."""
+
+import functools
+import hashlib
+import importlib.util
+import os
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+from synthesis._files import atomic_path
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def cache_folder() -> Path:
+    """`CUTSCAPE_CACHE`, or else the platform's cache folder."""
+    return Path(os.environ.get("CUTSCAPE_CACHE") or user_cache_path("cutscape", appauthor=False))
+
+
+@functools.cache
+def _code_digest(package: str) -> bytes:
+    spec = importlib.util.find_spec(package)
+    assert spec and spec.origin, package
+    files = sorted(Path(spec.origin).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
+def make_key(package: str, *inputs: object) -> str:
+    """A key for what the code in `package` makes of `inputs` (arrays, or values with a `repr`).
+
+    The package's source is part of the key, so an upgrade never reads a stale entry.
+    """
+    digest = hashlib.sha256(_code_digest(package))
+    for value in inputs:
+        if isinstance(value, np.ndarray):
+            digest.update(repr((value.shape, value.dtype)).encode())
+            digest.update(np.ascontiguousarray(value).data)
+        else:
+            digest.update(repr(value).encode() + b"\0")
+    return f"{package}-{digest.hexdigest()[:32]}"
+
+
+def load_arrays(key: str) -> Arrays | None:
+    """The entry under `key`, or None."""
+    try:
+        with (cache_folder() / f"{key}.npz").open("rb") as file, np.load(file) as entry:
+            return {name: entry[name] for name in entry.files}
+    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
+        return None
+
+
+def store_arrays(key: str, arrays: Arrays) -> None:
+    """Keep `arrays` under `key`, if the cache can be written."""
+    with suppress(OSError), atomic_path(cache_folder() / f"{key}.npz") as scratch:
+        np.savez(scratch, allow_pickle=False, **arrays)
+
+
+def cached_arrays(key: str, compute: Callable[[], Arrays]) -> Arrays:
+    """The entry under `key`, computed and stored if there is none."""
+    arrays = load_arrays(key)
+    if arrays is None:
+        arrays = compute()
+        store_arrays(key, arrays)
+    return arrays

@@ -1,0 +1,5 @@
+"""The error for bad input."""
+
+
+class InputError(ValueError):
+    """A file or value cannot be used. The message is one line that names it and the cause."""

@@ -1,0 +1,14 @@
+"""Architectural textures from reassembled strips (Lefebvre, Hornus and Lasram, 2010)."""
+
+from synthesis.facade._analysis import FacadeHints
+from synthesis.facade._assembly import Facade
+from synthesis.facade._rhythm import estimate_periods
+from synthesis.facade._synthesizer import FacadeSettings, FacadeSynthesizer
+
+__all__ = [
+    "Facade",
+    "FacadeHints",
+    "FacadeSettings",
+    "FacadeSynthesizer",
+    "estimate_periods",
+]

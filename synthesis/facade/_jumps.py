@@ -1,0 +1,216 @@
+"""Which pairs of cuts become edges of the graph, and what they cost beyond their seam.
+
+The paper prices a jump by the colours along its cuts alone. That finds invisible seams between
+things that do not belong together: blank wall to blank wall, or half a window to a wider one. Here
+a jump also pays for what surrounds the cuts, for breaking the rhythm of bays or floors, for passing
+through openings, and for lowering the facade's detail.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from synthesis.facade._cuts import Planes, search_cuts, trace_cuts
+
+# Colours are scaled so that two unrelated pixels differ by about 1; costs are in that unit.
+_SEAM_WEIGHT = 1.5
+_JUMP_COST = 0.1
+_NEAR_WEIGHT = 0.5  # mismatch within an eighth of a period of the cuts
+_WIDE_WEIGHT = 3.0  # squared mismatch within half a period, beyond that of the source's twin bays
+_RHYTHM_WEIGHT = 40.0  # times the squared slip from where bays coincide, in periods
+_SLIP_IN_OPENING_WEIGHT = 20.0  # times the slip, where the cut passes through windows
+_OPENING_WEIGHT = 0.7
+_MASKED_OPENING_WEIGHT = 2.0  # a mask is certain, so it counts for more than an estimate
+_DETAIL_WEIGHT = 3.0  # for each period of average detail lost
+_ONE_OFF_WEIGHT = 1.0  # for each period repeated that has no twin in the source
+_TONE_WEIGHT = 3.0  # a step in brightness along the whole cut shows more than its square says
+
+_SEAM_STRETCHES = 32
+_TONE_ROWS = 32
+_CHEAPEST_KEPT = 1600
+_SHIFTS_KEPT = 1200
+_CONTEXT_COLUMNS = 1024
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """The lengths, in source pixels, that rule the cuts along one axis."""
+
+    length: int
+    period: float
+    first: int  # jumps leave and land from here...
+    last: int  # ...to here, so what lies outside appears once, at its own end
+    reach: int
+    min_strip: int
+
+
+@dataclass(frozen=True)
+class Jumps:
+    """The graph's N start edges."""
+
+    leaves: NDArray[np.int32]
+    lands: NDArray[np.int32]
+    bias: NDArray[np.float32]  # all of the cost but the seam
+    seams: NDArray[np.float32]  # (N, stretches): the seam's cost a row, along each stretch of it
+
+    def costs(self, row_use: NDArray[np.integer] | None = None) -> NDArray[np.float32]:
+        """The edges' costs on the source, or on an image that shows its row y `row_use[y]` times.
+
+        Cuts on the intermediate result follow those on the source strip by strip (section 4.1),
+        so pricing them anew is a weighted sum.
+        """
+        stretches = self.seams.shape[1]
+        weights = np.ones(stretches)
+        if row_use is not None:
+            stretch = np.arange(len(row_use)) * stretches // len(row_use)
+            weights = np.bincount(stretch, row_use, stretches)
+        seam = np.einsum("js,s->j", self.seams, (weights / weights.sum()).astype(np.float32))
+        return self.bias + np.float32(_SEAM_WEIGHT) * seam
+
+
+def find_jumps(planes: Planes, spacing: Spacing, openings: NDArray[np.float32] | None) -> Jumps:
+    """Search and price all pairs, and keep a varied set. `openings` is `(W,)` window cover."""
+    if spacing.last <= spacing.first:
+        none = np.empty(0, np.int32)
+        return Jumps(none, none, np.empty(0, np.float32), np.empty((0, 1), np.float32))
+    leaves = np.arange(spacing.first, spacing.last + 1, spacing.reach, dtype=np.int32)
+    lands = np.arange(spacing.first, spacing.last + 1, dtype=np.int32)
+    seam = search_cuts(planes, leaves, spacing.reach)[:, lands]
+    bias = _price(planes, spacing, openings, leaves, lands)
+    leave, land = _select(bias + _SEAM_WEIGHT * seam, leaves, lands, spacing)
+    errors, _ = trace_cuts(planes, leaves[leave], lands[land], spacing.reach)
+    rows = errors.shape[1]
+    ends = np.linspace(0, rows, min(rows, _SEAM_STRETCHES) + 1).round().astype(int)
+    seams = np.add.reduceat(errors, ends[:-1], axis=1) / np.diff(ends).astype(np.float32)
+    return Jumps(leaves[leave], lands[land], bias[leave, land], seams)
+
+
+def _price(
+    planes: Planes,
+    spacing: Spacing,
+    openings: NDArray[np.float32] | None,
+    leaves: NDArray[np.int32],
+    lands: NDArray[np.int32],
+) -> NDArray[np.float32]:
+    """`(leaves, lands)`: everything a jump costs except its seam."""
+    period = spacing.period
+    along = np.abs(np.diff(planes, axis=1, prepend=planes[:, :1])).sum(axis=0)
+    across = np.abs(np.diff(planes, axis=2, prepend=planes[:, :, :1])).sum(axis=0)
+    edges = np.hypot(along, across)
+    near, wide = _context(planes, edges, leaves, period)
+
+    # Even twin bays differ in a photograph. Only what exceeds that difference is a mismatch.
+    apart = np.abs(np.arange(spacing.length) - leaves[:, None]) > 0.6 * period
+    typical = float(np.median(wide))
+    twins = np.where(apart, wide, typical).min(axis=1)
+    usual = float(np.percentile(twins, 25))
+    spread = max(typical - usual, 1e-3)
+    aligned, slip = _natural_alignments(wide, np.maximum(wide - usual, 0) / spread, period)
+    aligned, slip, near = aligned[:, lands], slip[:, lands], near[:, lands]
+    one_off = np.cumsum(np.interp(lands, leaves, np.maximum(twins - usual, 0) / spread)) / period
+    repeated = np.maximum(one_off[leaves - lands[0], None] - one_off, 0)
+
+    busy = np.sqrt((along**2).mean(axis=0)) if openings is None else openings
+    busy = ndimage.uniform_filter1d(busy, 2 * spacing.reach + 1)
+    low, high = np.percentile(busy[lands], (5, 80))
+    busy = np.clip((busy - low) / max(high - low, 1e-6), 0, 1)
+    crossing = 0.5 * (busy[leaves, None] + busy[lands])
+    opening_weight = _OPENING_WEIGHT if openings is None else _MASKED_OPENING_WEIGHT
+
+    sampled = ndimage.uniform_filter1d(planes.sum(axis=0), spacing.reach | 1, axis=1)
+    sampled = np.ascontiguousarray(sampled[:: -(-len(sampled) // _TONE_ROWS)].T)
+    steps = np.sort(sampled[leaves, None] - sampled[lands], axis=2)
+    tone = np.abs(steps[..., steps.shape[2] // 2]) / np.sqrt(3)
+
+    detail = edges.mean(axis=0)
+    surplus = np.cumsum(detail / max(detail[lands].mean(), 1e-6) - 1) / period
+    lost = np.maximum(surplus[lands] - surplus[leaves, None], 0)
+    return (
+        _JUMP_COST
+        + _NEAR_WEIGHT * near
+        + _TONE_WEIGHT * tone
+        + aligned
+        + crossing * (opening_weight + _SLIP_IN_OPENING_WEIGHT * slip)
+        + _DETAIL_WEIGHT * lost
+        + _ONE_OFF_WEIGHT * repeated
+    ).astype(np.float32)
+
+
+def _context(
+    planes: Planes, edges: NDArray[np.float32], leaves: NDArray[np.int32], period: float
+) -> list[NDArray[np.float32]]:
+    """`(leaves, W)` twice: how two columns' surroundings differ, close by and over a period.
+
+    Edge strength counts beside colour, because it is alike in windows that reflect unlike things.
+    """
+    stride = -(-planes.shape[2] // _CONTEXT_COLUMNS)
+    outlines = ndimage.uniform_filter(np.sqrt(edges), (3, int(period / 16) | 1))
+    outlines *= 0.5 / max(float(outlines.std()), 1e-3)
+    colours = 0.7 * ndimage.uniform_filter(planes, (1, 2, 3 * stride))
+    soft = np.concatenate([colours, outlines[None]])[:, ::2, ::stride]
+    # Whole numbers in float64 add up exactly, so the result is the same for any BLAS threading.
+    columns = np.rint(soft.reshape(-1, soft.shape[2]).astype(np.float64) * 64)
+    width = columns.shape[1]
+    products = columns.T @ columns
+    norms = products.diagonal()
+    distance = (norms[:, None] + norms - 2 * products) / (64**2 * soft.shape[1])
+
+    diagonal_sums = np.zeros((width + 1, width + 1))
+    for x in range(width):
+        diagonal_sums[x + 1, 1:] = diagonal_sums[x, :-1] + distance[x]
+    a, b = leaves[:, None] // stride, np.arange(planes.shape[2]) // stride
+    means = []
+    for radius in (period / 8, period / 2):
+        before = np.minimum(np.minimum(a, b), int(radius / stride))
+        after = np.minimum(width - np.maximum(a, b), int(radius / stride) + 1)
+        total = diagonal_sums[a + after, b + after] - diagonal_sums[a - before, b - before]
+        means.append((total / (before + after)).astype(np.float32))
+    return means
+
+
+def _natural_alignments(
+    wide: NDArray[np.float32], excess: NDArray[np.float32], period: float
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The cost of each jump as a slip from a landing where bays coincide, and the slip in periods.
+
+    The cost is convex in the slip, so a size between two whole numbers of bays is made up a little
+    on every pier rather than all on one.
+    """
+    natural = wide <= ndimage.minimum_filter1d(wide, int(1.2 * period) | 1, axis=1)
+    index = np.arange(wide.shape[1])
+    costs, slips = np.empty_like(wide), np.empty_like(wide)
+    for row, mismatch in enumerate(excess):
+        landings = np.flatnonzero(natural[row])
+        slip = np.abs(index - landings[:, None]) / period
+        cost = _WIDE_WEIGHT * mismatch[landings, None] ** 2 + _RHYTHM_WEIGHT * slip**2
+        best = cost.argmin(axis=0)
+        costs[row], slips[row] = cost[best, index], slip[best, index]
+    return costs, slips
+
+
+def _select(
+    costs: NDArray[np.float32],
+    leaves: NDArray[np.int32],
+    lands: NDArray[np.int32],
+    spacing: Spacing,
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Indices of the best pair for each shift, and of the cheapest that are not near twins."""
+    leave, land = (grid.ravel() for grid in np.indices(costs.shape))
+    order = np.argsort(costs.ravel(), kind="stable")
+    leave, land = leave[order], land[order]
+    shift = lands[land] - leaves[leave]
+    leave, land, shift = leave[shift != 0], land[shift != 0], shift[shift != 0]
+
+    def firsts(groups: NDArray[np.integer]) -> NDArray[np.intp]:
+        return np.sort(np.unique(groups, return_index=True)[1])
+
+    grain = -(-spacing.length // _CONTEXT_COLUMNS)
+    place = (leaves[leave] / (spacing.period / 2)).astype(np.int64)
+    spread = firsts(place * 4 * spacing.length + shift // grain)[:_CHEAPEST_KEPT]
+    per_shift = firsts(shift)
+    # Every forward shift stays, dear or not: they are the only way to the narrowest sizes.
+    forward = per_shift[shift[per_shift] > 0]
+    kept = np.unique(np.concatenate([spread, per_shift[:_SHIFTS_KEPT], forward]))
+    return leave[kept], land[kept]
