@@ -96,7 +96,7 @@ class Canvas:
         return self.rng.random() < probability
 
     def pick(self, options: Sequence[T]) -> T:
-        return options[self.rng.integers(len(options))]
+        return options[int(self.rng.integers(len(options)))]
 
     def noise(self, shape: tuple[int, ...], width: float, height: float | None = None) -> Field:
         """Smooth noise of about unit deviation, with features of the given size in metres."""
@@ -116,7 +116,7 @@ class Canvas:
         """Coverage of the region where a signed distance is positive."""
         return np.minimum(np.maximum(distance * self.grid.scale + 0.5, 0), 1)
 
-    def line(self, offset: Field, thickness: float) -> Field:
+    def line(self, offset: Field, thickness: Field | float) -> Field:
         """Coverage of a line, exact even when it is thinner than a texel."""
         return self.step(offset + thickness / 2) - self.step(offset - thickness / 2)
 
@@ -156,7 +156,7 @@ class Canvas:
         *,
         tone: Field | float = 1.0,
         glass: Field | float = 0.0,
-        clear: float = 0.0,
+        clear: Field | float = 0.0,
     ) -> None:
         """Cover a shape. `colour` is (3,), the shape's size or the canvas's size."""
         shape = self.rect(shape) if isinstance(shape, Box) else shape

@@ -4,9 +4,10 @@ from assets.facades._canvas import Box, Canvas, Field, rgb
 from assets.facades._masonry import bracket, carve, ledge, moulding, sunk_panel
 from assets.facades._style import Style
 
+EAVES_HEIGHT = 0.83  # metres
 FLASHING = rgb("#6c6f70")
-TIMBER = rgb("#5b4636")
-ROOF_TILE = rgb("#a2664a")
+TIMBER = rgb("#75604d")
+ROOF_TILE = rgb("#9a6b53")
 
 
 def paint_crown(canvas: Canvas, style: Style, trim: Field) -> None:
@@ -32,6 +33,8 @@ def _repeat(canvas: Canvas, band: Box, per_bay: int, width: float) -> list[Box]:
 
 
 def _eaves(canvas: Canvas, span: Box, trim: Field) -> None:
+    # Plain wall below takes the shadow, which would otherwise mark out the top floor.
+    span = span.band(span.top - EAVES_HEIGHT, span.top)
     moulding(canvas, _part(span, 0.1, 0.4), trim, 0.1)
     canvas.paint(_part(span, 0.4, 0.75), TIMBER, 0.2, tone=0.8)
     for rafter in _repeat(canvas, _part(span, 0.44, 0.72), 6, 0.12):

@@ -7,11 +7,11 @@ from assets.facades._masonry import bracket, ledge, moulding
 from assets.facades._style import Window
 
 IRON = rgb("#222426")
-LEAVES = tuple(map(rgb, ("#4a6034", "#3d5533", "#5b6b3c")))
+LEAVES = tuple(map(rgb, ("#4a5a38", "#3e5037", "#596541")))
 BLOOMS = tuple(map(rgb, ("#b5403c", "#c9708a", "#e0dad0", "#b5403c", "#8d6aa3")))
-POTS = tuple(map(rgb, ("#96593f", "#45484a", "#8b8578")))
+POTS = tuple(map(rgb, ("#875c48", "#45484a", "#8b8578")))
 BALCONY_PANELS = tuple(map(rgb, ("#7f9392", "#849697", "#788b8d")))
-CEDAR = rgb("#9a7250")
+CEDAR = rgb("#927760")
 BARS_PER_BAY = 24
 RAILING_HEIGHT = 0.95  # metres
 
@@ -21,7 +21,7 @@ def balcony(canvas: Canvas, spec: Window, trim: Field, window: Box) -> None:
     if spec.balcony == "none":
         return
     if spec.balcony == "guard":
-        railing(canvas, window.band(floor + 0.02, floor + 0.5, 0.04), scrolls=True)
+        railing(canvas, window.band(floor + 0.02, floor + 0.5, 0.04))
         return
     reach = {"slab": 0.5, "panel": 0.3}.get(spec.balcony, (canvas.grid.bay_width - spec.width) / 2)
     guard = window.band(floor, floor + RAILING_HEIGHT, reach)
@@ -37,7 +37,7 @@ def balcony(canvas: Canvas, spec: Window, trim: Field, window: Box) -> None:
             canvas.paint(guard.band(floor - 0.11, floor), trim, 0.42)
         if canvas.chance(spec.flowers):
             potted_shrub(canvas, window.x + canvas.pick((-0.75, 0.75)), floor)
-        railing(canvas, guard, scrolls=True)
+        railing(canvas, guard)
     if canvas.chance(spec.flowers):
         x = window.x + canvas.rng.uniform(-0.4, 0.4)
         flower_box(canvas, Box.on(x, guard.top - 0.2, canvas.rng.uniform(0.6, 1.0), 0.16))
@@ -49,7 +49,9 @@ def _panel_balcony(canvas: Canvas, trim: Field, window: Box, guard: Box) -> None
     canvas.paint(
         cladding, CEDAR, -0.1, tone=1 + boards - 0.4 * canvas.lines(cladding.x, 1 / 8, 0.015)
     )
-    ledge(canvas, guard.band(guard.bottom - 0.2, guard.bottom), trim, 0.6)
+    # The slab overhead too, so that the top floor is shaded like the others.
+    for top in (guard.bottom, guard.bottom + canvas.grid.floor_height):
+        ledge(canvas, guard.band(top - 0.2, top), trim, 0.6)
     for panel in guard.band(guard.bottom + 0.06, guard.top - 0.04).columns(3):
         frosted = canvas.rect(panel.grown(-0.015))
         canvas.paint(frosted.times(0.72), canvas.pick(BALCONY_PANELS), clear=1.0)
@@ -59,7 +61,7 @@ def _panel_balcony(canvas: Canvas, trim: Field, window: Box, guard: Box) -> None
     canvas.paint(guard.band(guard.top - 0.02, guard.top + 0.025), IRON * 2.2, clear=1.0)
 
 
-def railing(canvas: Canvas, box: Box, scrolls: bool) -> None:
+def railing(canvas: Canvas, box: Box) -> None:
     shape = canvas.rect(box)
     pitch = canvas.grid.bay_width / BARS_PER_BAY
     x, y = shape.x - box.x, shape.y - box.bottom
@@ -72,9 +74,8 @@ def railing(canvas: Canvas, box: Box, scrolls: bool) -> None:
         canvas.line(np.abs(x) - box.width / 2, 0.04),
         canvas.line(np.hypot(x % pitch - pitch / 2, y - frieze - pitch / 2) - pitch / 2, 0.014),
     ]
-    if scrolls:
-        loop = np.hypot(x % (2 * pitch) - pitch, y - 0.08 - pitch)
-        parts += [canvas.line(loop - 0.9 * pitch, 0.018), canvas.line(loop - 0.35 * pitch, 0.016)]
+    loop = np.hypot(x % (2 * pitch) - pitch, y - 0.08 - pitch)
+    parts += [canvas.line(loop - 0.9 * pitch, 0.018), canvas.line(loop - 0.35 * pitch, 0.016)]
     for part in parts:
         iron = np.maximum(iron, part)
     canvas.shade(shape.times(1 - y / box.height), 0.84)
@@ -96,7 +97,9 @@ def foliage(canvas: Canvas, box: Box, flowering: bool) -> None:
 
 
 def flower_box(canvas: Canvas, trough: Box) -> None:
-    canvas.paint(trough, canvas.pick(POTS), clear=0.7)
+    canvas.shade(trough.band(trough.bottom - 0.05, trough.top), 0.7)
+    canvas.paint(trough, canvas.pick(POTS), clear=0.4)
+    canvas.shade(trough.band(trough.top - 0.1, trough.top), 0.7)
     height = canvas.rng.uniform(0.16, 0.3)
     foliage(canvas, trough.band(trough.top - 0.07, trough.top + height, 0.04), canvas.chance(0.75))
 

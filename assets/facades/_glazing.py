@@ -42,7 +42,7 @@ def paint_glazed_bay(canvas: Canvas, spec: Glazing, x: float, level: float) -> N
 def _offices(canvas: Canvas, spec: Glazing, vision: Box, relief: float) -> None:
     rng, tint = canvas.rng, rgb(spec.tint)
     shape = canvas.rect(vision)
-    colour = tint * (0.6 + 0.17 * room_tone(canvas, shape, vision))[..., None]
+    colour = tint * (0.38 + 0.24 * room_tone(canvas, shape, vision))[..., None]
     if canvas.chance(0.35):
         colour = mix(colour, LAMP, 0.06 + 0.45 * ceiling_lights(canvas, shape, vision)[..., None])
     canvas.paint(shape, colour, relief, glass=1.0)
@@ -56,6 +56,7 @@ def _offices(canvas: Canvas, spec: Glazing, vision: Box, relief: float) -> None:
         # No two panes lie in quite the same plane, so each takes the sky differently.
         pane = canvas.rect(box)
         up = (pane.y - box.bottom) / box.height
-        wave = np.tanh(2 * canvas.noise(pane.cover.shape, 0.5, 1.1))
-        sheen = np.clip(rng.uniform(0.03, 0.16) + 0.14 * up + 0.035 * wave, 0, 1)
+        wave = np.tanh(3 * canvas.noise(pane.cover.shape, 0.45, 1.3))
+        sheen = np.clip(rng.uniform(0.03, 0.22) + 0.16 * up + 0.05 * wave, 0, 1)
+        canvas.shade(pane.times(up**8), 0.7)
         canvas.paint(pane.times(sheen), SKY * 0.7 + tint * 0.65, glass=canvas.glass[pane.window])

@@ -93,7 +93,7 @@ def articulate_wall(canvas: Canvas, style: Style, trim: Field) -> None:
             _pilaster(canvas, style, Box.on(x, grid.street_height, style.pilasters, grid.height))
     if style.quoins:
         course = grid.floor_height / 8
-        for row in range(8 * grid.floors + 1):
+        for row in range(8 * grid.floors + 3):
             for x in (0, grid.width):
                 stone = Box.on(x, grid.street_height + row * course, (0.9, 0.6)[row % 2], course)
                 canvas.paint(stone.grown(-0.012), trim, 0.04, tone=canvas.rng.uniform(0.93, 1.02))

@@ -10,7 +10,7 @@ FABRICS = tuple(
     map(rgb, ("#d5d2c8", "#cfc8b6", "#c6c8c6", "#d9d6cf", "#bdb09a", "#a5abae", "#d0cdc4"))
 )
 DRAPES = (*FABRICS, rgb("#8a6f58"), rgb("#7d5550"), rgb("#6c7872"))
-SKY = rgb("#8595a5")
+SKY = rgb("#9aa8b4")
 LAMP = rgb("#e9dfc2")
 
 
@@ -19,22 +19,22 @@ def paint_room(canvas: Canvas, pane: Shape, box: Box, relief: float, office: boo
     rng, size = canvas.rng, pane.cover.shape
     up = np.clip((pane.y - box.bottom) / box.height, 0, 1)
     across = np.clip((pane.x - box.left) / box.width, 0, 1)
-    colour = canvas.pick(ROOMS) * room_tone(canvas, pane, box)[..., None]
+    colour: Field = canvas.pick(ROOMS) * room_tone(canvas, pane, box)[..., None]
     if office and canvas.chance(0.3):
         colour = mix(colour, LAMP, 0.6 * ceiling_lights(canvas, pane, box)[..., None])
 
     veil, fabric = np.zeros(size, np.float32), canvas.pick(FABRICS)
     folds = canvas.noise(size, 0.035, 2.5)
-    tone = 0.84 + 0.075 * folds
+    tone = 0.92 + 0.075 * folds
     kind = rng.random()
-    if kind < (0.65 if office else 0.3):
+    if kind < (0.5 if office else 0.3):
         hem = box.top - box.height * rng.uniform(0.15, 0.8)
         veil = veil + 0.92 * canvas.step(pane.y - hem)
         slats = canvas.lines(pane.y, 3 / canvas.grid.scale, 0.02) * canvas.pick((0.0, 0.2))
         tone = rng.uniform(0.75, 1.0) - slats - 0.25 * canvas.line(pane.y - hem - 0.02, 0.03)
     elif not office and kind < 0.62:
         fabric = canvas.pick(DRAPES)
-        gather = 1 - canvas.pick((0.0, 0.1, 0.55)) * np.clip((1 - up) / 0.65, 0, 1) ** 2
+        gather = 1 - canvas.pick((0.0, 0.0, 0.1, 0.2, 0.55)) * np.clip((1 - up) / 0.65, 0, 1) ** 2
         left, right = rng.uniform(0.18, 0.46, 2)
         edge = np.maximum(left * gather - across, right * gather - (1 - across))
         veil = 0.9 * canvas.step(edge * box.width)
@@ -45,10 +45,12 @@ def paint_room(canvas: Canvas, pane: Shape, box: Box, relief: float, office: boo
 
     # A trace of the overcast sky, wavering as old glass does; the renderer adds the rest.
     ripple = canvas.noise(size, 0.3, 0.45)
-    skyline = np.clip((up - rng.uniform(0.0, 1.1)) * 5 + 0.6 * ripple, 0, 1)
-    sheen = rng.uniform(0.07, 0.17) + 0.1 * up + 0.17 * skyline
+    skyline = np.clip((up - rng.uniform(-0.1, 0.9)) * 7 + 0.9 * ripple, 0, 1)
+    sheen = rng.uniform(0.03, 0.13) + 0.06 * up + rng.uniform(0.05, 0.36) * skyline
     glass = mix(1.0, VEILED_GLASS, np.minimum(veil / 0.7, 1))
-    canvas.paint(pane, mix(colour, SKY, sheen[..., None]), relief, glass=glass, clear=0.3)
+    canvas.paint(
+        pane, mix(colour, SKY, sheen[..., None]), relief, glass=glass, clear=0.35 * (1 - up**6)
+    )
 
 
 def room_tone(canvas: Canvas, pane: Shape, box: Box) -> Field:

@@ -13,8 +13,8 @@ from assets.facades._style import Style, Window
 from assets.facades._surfaces import lay_surface
 from assets.facades._windows import paint_bay, paint_window
 
-DOOR_PAINTS = tuple(map(rgb, ("#2b3f37", "#632c2a", "#2b394d", "#28292b", "#5a4030")))
-OAK = rgb("#5d412d")
+DOOR_PAINTS = tuple(map(rgb, ("#2b3f37", "#562d2b", "#2b394d", "#28292b", "#5a4030")))
+OAK = rgb("#513d2e")
 GRANITE = rgb("#85817a")
 BAND_HEIGHT = 0.26  # metres: the moulding that closes the ground floor
 
@@ -26,6 +26,8 @@ def paint_street(canvas: Canvas, style: Style, trim: Field) -> None:
     plinth = span.band(0, 0.5)
     canvas.paint(plinth, trim, 0.05, tone=0.74)
     canvas.paint(canvas.rect(plinth).times(0.35), GRANITE)
+    joints = canvas.rect(plinth)
+    canvas.shade(joints.times(canvas.lines(joints.x, grid.bay_width / 3, 0.015)), 0.6)
     band = span.band(span.top - BAND_HEIGHT, span.top)
     if style.wall.kind == "panels":
         ledge(canvas, band, trim, 0.15)
@@ -46,6 +48,8 @@ def paint_street(canvas: Canvas, style: Style, trim: Field) -> None:
             _loading_bay(canvas, style, trim, bay, door=index % 3 != 0)
         elif style.street == "lobby":
             _lobby_bay(canvas, style, bay, index % 3 == 0 and 0 < index < grid.bays - 1, trade)
+        elif index == entrance and style.wall.kind == "panels":
+            _lobby_bay(canvas, style, bay, True, trade)
         elif index == entrance:
             _doorway(canvas, trim, Box.on(x, 0.15, 1.4, 2.95), leaves=2)
         else:
@@ -132,7 +136,7 @@ def _loading_bay(canvas: Canvas, style: Style, trim: Field, bay: Box, door: bool
     ledge(canvas, opening.band(opening.top, opening.top + 0.28, 0.2), IRON * 1.8, 0.04)
     paint_window(canvas, replace(style.openings, rise=0.0, panes=(6, 2)), opening.band(2.6, 3.3))
     leaf = opening.band(opening.bottom, 2.6)
-    if canvas.chance(0.6):
+    if int(bay.x / bay.width) % 3 == 1:
         _door(canvas, leaf, canvas.pick(DOOR_PAINTS), leaves=2)
         return
     roller = canvas.rect(leaf)
@@ -145,7 +149,7 @@ def _loading_bay(canvas: Canvas, style: Style, trim: Field, bay: Box, door: bool
 def _lobby_bay(canvas: Canvas, style: Style, bay: Box, entrance: bool, trade: str) -> None:
     modern = style.wall.kind == "panels"
     metal = rgb(style.trim) * 0.6 if modern else rgb("#5f5036")
-    opening = bay.band(0.12, bay.top - 0.45, -0.25 if modern else -0.45)
+    opening = bay.band(0.12, max(bay.top - 0.45, 3.4), -0.25 if modern else -0.45)
     canvas.paint(opening, metal, -0.15)
     inner = opening.grown(-0.07)
     transom = 2.75
@@ -154,7 +158,9 @@ def _lobby_bay(canvas: Canvas, style: Style, bay: Box, entrance: bool, trade: st
     colour = mix(rgb("#25282a"), rgb("#443d31"), canvas.rng.random())
     colour = colour * room_tone(canvas, pane, inner)[..., None]
     colour = mix(colour, LAMP, 0.6 * ceiling_lights(canvas, pane, inner)[..., None])
-    canvas.paint(pane, mix(colour, SKY, (0.08 + 0.22 * up)[..., None]), -0.2, glass=1.0, clear=0.3)
+    canvas.paint(
+        pane, mix(colour, SKY, (0.03 + 0.25 * up**2)[..., None]), -0.2, glass=1.0, clear=0.3
+    )
     lower = inner.band(inner.bottom, transom)
     sign = opening.band(transom, transom + 0.45)
     retail = not entrance and canvas.chance(0.55)

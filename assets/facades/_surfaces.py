@@ -8,6 +8,7 @@ from assets.facades._style import Surface
 BRICK_COURSE = 0.08  # metres, rounded to whole texels so that the bond cannot beat with them
 STONE_COURSE = 0.42  # metres
 MORTAR = rgb("#b0a593")
+PALE_BRICK = 0.55  # mean sRGB above which joints read darker than the brick
 WARMTH = np.array([1.0, 0.1, -1.0], np.float32)  # the direction in which fired clay varies
 
 
@@ -30,9 +31,9 @@ def lay_surface(canvas: Canvas, surface: Surface, box: Box) -> None:
     tone = plaster(canvas, size)
     if surface.kind == "stucco":
         # Limewash wears in patches with definite edges, where noise alone would look like cloud.
-        patches = canvas.noise(size, 0.6, 0.9) + 0.5 * canvas.noise(size, 0.12)
+        patches = canvas.noise(size, 0.6, 0.7) + 0.4 * canvas.noise(size, 0.12)
         faded = np.clip(patches - 0.7, 0, 0.6)[..., None]
-        canvas.paint(shape, mix(colour, rgb("#d9d2c2"), 0.2 * faded), 0.0, tone=tone)
+        canvas.paint(shape, mix(colour, rgb("#d9d2c2"), 0.24 * faded), 0.0, tone=tone)
         return
     courses = 2 * round(grid.floor_height / STONE_COURSE / 2)
     course, length, stagger = grid.floor_height / courses, grid.bay_width / 3, 0.5
@@ -40,8 +41,10 @@ def lay_surface(canvas: Canvas, surface: Surface, box: Box) -> None:
         course, length, stagger = grid.floor_height / 3, grid.bay_width / 2, 0.0
     beds, heads, (light, warm) = _bond(canvas, shape, course, length, stagger, 0.012)
     joints = np.maximum(beds, heads)
-    tone = tone * (1 + 0.024 * light) * (1 - 0.34 * joints)
-    relief = -0.006 * joints
+    tone = tone * (1 + 0.024 * light) * (1 - joints * (0.26 + 0.09 * canvas.noise(size, 0.35)))
+    if surface.kind != "panels":
+        tone = tone + 0.013 * canvas.noise(size, 0.3, 0.04)  # bedding planes
+    relief = -0.004 * joints
     if surface.kind == "rustic":
         channel = canvas.lines(shape.y - grid.street_height, course, 0.05)
         tone, relief = tone * (1 - 0.14 * channel), relief - 0.04 * channel
@@ -55,11 +58,12 @@ def _lay_brick(canvas: Canvas, shape: Shape, colour: Field) -> None:
     size = shape.cover.shape
     overfired = np.clip(-light - 1.3, 0, 1)
     tone = 1 + 0.065 * light - 0.14 * overfired + 0.02 * canvas.noise(size, 0.5, 0.25)
-    bricks = colour * tone[..., None] * (1 + 0.025 * warm[..., None] * WARMTH)
+    bricks = colour * tone[..., None] * (1 + 0.018 * warm[..., None] * WARMTH)
     pointing = np.clip(0.85 + 0.2 * canvas.noise(size, 0.3), 0, 1.4)
     joints = np.maximum(beds, 0.85 * heads) * pointing
+    mortar = MORTAR if colour.mean() < PALE_BRICK else 0.62 * MORTAR
     grain = 1 + 0.035 * canvas.rng.standard_normal(size, np.float32)
-    canvas.paint(shape, mix(bricks, MORTAR, joints[..., None]), -0.004 * joints, tone=grain)
+    canvas.paint(shape, mix(bricks, mortar, joints[..., None]), -0.004 * joints, tone=grain)
 
 
 def _bond(

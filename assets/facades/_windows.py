@@ -3,7 +3,7 @@
 import numpy as np
 
 from assets.facades import _fittings as fittings
-from assets.facades._canvas import Box, Canvas, Field, rgb
+from assets.facades._canvas import Box, Canvas, Field, mix, rgb
 from assets.facades._masonry import (
     bracket,
     carve,
@@ -15,11 +15,14 @@ from assets.facades._masonry import (
 from assets.facades._rooms import paint_room
 from assets.facades._style import Style, Window
 
-REVEAL = -0.17  # metres from the wall face to the frame
+REVEAL = -0.2  # metres from the wall face to the frame
 FRAME_WIDTH = 0.065  # metres
 BAR_WIDTH = 0.022  # metres
 MULLION_WIDTH = 0.28  # metres of wall between paired windows
-GAUGED_BRICK = rgb("#a9694b")
+OPEN_SHARE = 0.15  # of sash windows
+BLEACHED = rgb("#a5a59b")
+UNLIT_ROOM = rgb("#141415")
+GAUGED_BRICK = rgb("#a5735a")
 
 
 def paint_bay(canvas: Canvas, style: Style, spec: Window, trim: Field, x: float, y: float) -> None:
@@ -58,6 +61,14 @@ def paint_window(canvas: Canvas, spec: Window, box: Box) -> None:
         bars = np.maximum(bars, canvas.line(x - inner.width / 2, 0.07))
         bars = np.maximum(bars, canvas.line(y - inner.height * (1 - 1 / rows), 0.05))
     canvas.paint(pane.times(bars), frame, REVEAL - 0.01, clear=0.25)
+    if spec.sash and canvas.chance(OPEN_SHARE):
+        gap = inner.band(inner.bottom, inner.bottom + canvas.rng.uniform(0.15, 0.4))
+        canvas.paint(gap, UNLIT_ROOM, glass=1.0)
+        canvas.paint(gap.band(gap.top, gap.top + 0.05), frame, REVEAL, clear=0.25)
+    # From the street one sees the shaded underside of the head.
+    below_head = canvas.arch(box, spec.rise)
+    curve = spec.rise * (2 * (below_head.x - box.x) / box.width) ** 2
+    canvas.shade(below_head.times(np.exp((below_head.y + curve - box.top).clip(max=0) / 0.12)), 0.5)
 
 
 def _dress(canvas: Canvas, style: Style, spec: Window, trim: Field, box: Box) -> None:
@@ -113,14 +124,14 @@ def _apron(canvas: Canvas, style: Style, spec: Window, outer: Box, colour: Field
 def _shutters(canvas: Canvas, spec: Window, box: Box, colour: Field) -> None:
     half = box.width / 2
     shut = canvas.chance(0.13)
-    fading = canvas.rng.uniform(0.9, 1.12)
+    colour = mix(colour, BLEACHED, canvas.rng.uniform(0, 0.22))
     for side in (-1, 1):
         closed = shut or canvas.chance(0.06)
         x = box.x + side * (half / 2 if closed else 1.5 * half + 0.03)
         leaf = Box.on(x, box.bottom + 0.02, half - 0.015, box.height - 0.03 - spec.rise / 2)
         relief = -0.03 if closed else 0.1
         shape = canvas.rect(leaf)
-        tone = fading + 0.035 * canvas.noise(shape.cover.shape, 0.07, 0.4)
+        tone = canvas.rng.uniform(0.9, 1.02) + 0.04 * canvas.noise(shape.cover.shape, 0.07, 0.4)
         canvas.paint(shape, colour, relief, tone=tone)
         rail = leaf.bottom + 0.4 * leaf.height
         for low, high in ((leaf.bottom + 0.1, rail - 0.04), (rail + 0.04, leaf.top - 0.07)):
