@@ -1,0 +1,29 @@
+"""The moderngl scene engine. The world is in metres: x east, y north, z up."""
+
+from engine._camera import Camera, CameraPath, Pose
+from engine._gpu import Gpu, GraphicsError, Resources
+from engine._mesh import Geometry, Mesh
+from engine._scene import FrameTimes, Scene, render_frames
+from engine._shadows import ShadowMap
+from engine._table import DataTable
+from engine._target import Target
+from engine._window import NoDisplayError, Viewer
+
+__all__ = [
+    "Camera",
+    "CameraPath",
+    "DataTable",
+    "FrameTimes",
+    "Geometry",
+    "Gpu",
+    "GraphicsError",
+    "Mesh",
+    "NoDisplayError",
+    "Pose",
+    "Resources",
+    "Scene",
+    "ShadowMap",
+    "Target",
+    "Viewer",
+    "render_frames",
+]

@@ -1,11 +1,18 @@
-"""Seeded procedural painters for ground and roof materials, foliage and the countryside.
+"""Seeded procedural painters for ground and roof materials, foliage, clouds and the countryside.
 
 Images are sRGB with a top-left origin. They hold cavity shading, as under an overcast sky, and
 no sunlight.
 """
 
 from assets.materials._catalogue import MATERIAL_METRES, paint_material
+from assets.materials._clouds import paint_clouds
 from assets.materials._countryside import paint_countryside
 from assets.materials._foliage import paint_foliage
 
-__all__ = ["MATERIAL_METRES", "paint_countryside", "paint_foliage", "paint_material"]
+__all__ = [
+    "MATERIAL_METRES",
+    "paint_clouds",
+    "paint_countryside",
+    "paint_foliage",
+    "paint_material",
+]

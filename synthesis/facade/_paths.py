@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 UNREACHED = np.float32(1e30)
 _OVER_LIMIT = 1e3  # the repetition limit gives way only where no path can keep it
-_MEMORY_PERIODS = 16  # how long ago, in the output, a jump still counts towards monotony
+_MEMORY_LENGTHS = 4  # source lengths of output over which a jump counts towards monotony
 
 _Ints = NDArray[np.int32]
 _Floats = NDArray[np.float32]
@@ -231,12 +231,13 @@ def _walk(
                 for strip in range(depth - 1, -1, -1):
                     earlier = trails[trail, strip, _JUMP]
                     age = lands[earlier] + trails[trail, strip, _OFFSET] - here
-                    if slight or age > _MEMORY_PERIODS * period:
+                    if slight or age > _MEMORY_LENGTHS * length:
                         break
                     apart = abs(leaves[earlier] - leave)
                     shift_apart = abs(lands[earlier] - leaves[earlier] - land + leave)
-                    if apart < 0.75 * period and shift_apart < 0.5 * period:
-                        cost += monotony * (1 - age / (_MEMORY_PERIODS * period))
+                    if shift_apart < 0.5 * period:
+                        alike = 1.0 if apart < 0.75 * period else 0.5
+                        cost += monotony * alike * (1 - age / (_MEMORY_LENGTHS * length))
                 if cost + to_go < bar and _over_limit(trails, trail, depth, land, window, limit):
                     cost += _OVER_LIMIT
                 if cost + to_go >= bar:

@@ -16,7 +16,7 @@ from synthesis.facade._paths import UNREACHED, PathTable, Taste
 
 MAX_SIDE = 65_536  # pixels
 _REPETITION_PERIODS = 1.5
-_MONOTONY = 0.6
+_MONOTONY = 0.5
 _NOISE = 0.5  # at a variety of 1
 _BEAM = 12
 _STRETCH_COST = 600.0  # times the squared relative stretch, where stretch is allowed

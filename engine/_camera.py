@@ -1,0 +1,112 @@
+"""Poses, cameras and camera paths. The only module that uses pyrr and its row vectors."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pyrr import matrix44
+from scipy.interpolate import PchipInterpolator
+
+_Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Pose:
+    """Where a camera is and looks. Degrees: `yaw` clockwise from north, `pitch` upward."""
+
+    position: tuple[float, float, float]
+    yaw: float = 0.0
+    pitch: float = 0.0
+    field_of_view: float = 50.0  # vertical
+
+    @classmethod
+    def looking_at(cls, position: ArrayLike, target: ArrayLike) -> Self:
+        x, y, z = np.asarray(position, float).tolist()
+        east, north, up = np.subtract(target, position).tolist()
+        yaw, pitch = math.atan2(east, north), math.atan2(up, math.hypot(east, north))
+        return cls((x, y, z), math.degrees(yaw), math.degrees(pitch))
+
+    def axes(self) -> tuple[_Vector, _Vector, _Vector]:
+        """Unit vectors: right, up and forward."""
+        yaw, pitch = math.radians(self.yaw % 360), math.radians(self.pitch)
+        level = math.cos(pitch)
+        forward = np.array([math.sin(yaw) * level, math.cos(yaw) * level, math.sin(pitch)])
+        right = np.array([math.cos(yaw), -math.sin(yaw), 0.0])
+        return right, np.cross(right, forward), forward
+
+
+class Camera:
+    """A view of the world. Its matrices multiply column vectors in GLSL as they are."""
+
+    def __init__(self, pose: Pose, projection: _Vector) -> None:
+        self.pose = pose
+        self.position = np.array(pose.position, float)
+        self.right, self.up, self.forward = pose.axes()
+        view = matrix44.create_look_at(self.position, self.position + self.forward, self.up)
+        self.view_projection: _Vector = view @ projection
+        self._spread = np.array([1 / projection[0, 0], 1 / projection[1, 1]])
+        x, y, z, w = self.view_projection.T
+        planes = np.array([w + x, w - x, w + y, w - y, w + z, w - z])
+        self._planes = (planes / np.linalg.norm(planes[:, :3], axis=1, keepdims=True)).astype("f4")
+
+    @classmethod
+    def perspective(cls, pose: Pose, size: tuple[int, int], near: float, far: float) -> Self:
+        aspect = size[0] / size[1]
+        return cls(
+            pose, matrix44.create_perspective_projection(pose.field_of_view, aspect, near, far)
+        )
+
+    @classmethod
+    def orthographic(cls, pose: Pose, low: ArrayLike, high: ArrayLike) -> Self:
+        """The box from `low` to `high` along the pose's right, up and forward axes."""
+        left, bottom, near = np.asarray(low)
+        right, top, far = np.asarray(high)
+        return cls(pose, matrix44.create_orthogonal_projection(left, right, bottom, top, near, far))
+
+    def uniforms(self) -> dict[str, _Vector]:
+        """What `shaders/camera.glsl` declares."""
+        return {
+            "u_view_projection": self.view_projection,
+            "u_eye": self.position,
+            "u_right": self.right,
+            "u_up": self.up,
+            "u_forward": self.forward,
+            "u_view_spread": self._spread,
+        }
+
+    def sees(self, centres: NDArray[np.float32], radii: NDArray[np.float32]) -> NDArray[np.bool_]:
+        """Which spheres, with `(3, N)` centres, reach into the view."""
+        x, y, z = centres
+        inside = np.ones(len(radii), bool)
+        for a, b, c, d in self._planes:
+            inside &= a * x + b * y + c * z + radii > -d
+        return inside
+
+
+class CameraPath:
+    """Poses at increasing times in seconds, joined smoothly and without overshoot.
+
+    Yaw is taken as written, so 0 to 360 is a full turn.
+    """
+
+    def __init__(self, times: Sequence[float], poses: Sequence[Pose]) -> None:
+        if not poses or len(times) != len(poses) or np.any(np.diff(times) <= 0):
+            raise ValueError("a camera path needs one or more poses, at increasing times")
+        self.times, self.poses = tuple(times), tuple(poses)
+        self.duration = float(times[-1] - times[0])
+        values = [(*p.position, p.yaw, p.pitch, p.field_of_view) for p in poses]
+        self._curve = PchipInterpolator(times, values) if len(poses) > 1 else None
+
+    def at(self, seconds: float) -> Pose:
+        """The pose this long after the first. The ends hold."""
+        if self._curve is None or not 0 < seconds < self.duration:
+            return self.poses[0 if seconds <= 0 else -1]
+        x, y, z, yaw, pitch, field_of_view = self._curve(self.times[0] + seconds).tolist()
+        return Pose((x, y, z), yaw, pitch, field_of_view)
+
+    def spread(self, count: int) -> list[Pose]:
+        """`count` poses at even times from the first to the last."""
+        return [self.at(seconds) for seconds in np.linspace(0, self.duration, count)]

@@ -1,0 +1,190 @@
+"""The OpenGL context, and the owners that account for everything allocated in it."""
+
+import sys
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, Self, TypeVar
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from engine._glsl import load_source
+
+_Object = TypeVar("_Object")
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
+_DTYPES = {"uint8": "f1", "uint16": "nu2", "float16": "f2", "float32": "f4"}
+_DEPTH_BYTES = 4
+OPENGL_CURE = (
+    "on Debian or Ubuntu: sudo apt-get install libegl1 libgl1 libgl1-mesa-dri"
+    if sys.platform == "linux"
+    else "update the graphics driver"
+)
+
+
+class GraphicsError(RuntimeError):
+    """OpenGL is missing or cannot do what is asked. The message is one line with the cure."""
+
+
+def _open_offscreen() -> moderngl.Context:
+    attempts: list[dict[str, Any]] = [{}]
+    if sys.platform == "linux":  # the unversioned library names come only with -dev packages
+        attempts = [
+            {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"},
+            {"libgl": "libGL.so.1", "libx11": "libX11.so.6"},
+        ]
+    causes = []
+    for settings in attempts:
+        try:
+            return moderngl.create_context(require=330, standalone=True, **settings)
+        except Exception as error:  # glcontext raises plain exceptions
+            causes.append(" ".join(str(error).split()))
+    raise GraphicsError(f"OpenGL 3.3 is not available ({causes[0]}); {OPENGL_CURE}")
+
+
+class Gpu:
+    """An OpenGL 3.3 context, offscreen unless one is given, and its memory ledger."""
+
+    def __init__(self, context: moderngl.Context | None = None) -> None:
+        self._owns_context = context is None
+        self.context = context or _open_offscreen()
+        self.renderer: str = self.context.info["GL_RENDERER"]
+        self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE_RENDERERS)
+        self._ledger: Counter[str] = Counter()
+
+    def bytes_by_resource(self) -> dict[str, int]:
+        """The bytes now allocated under each label, mipmaps and samples included."""
+        return {label: size for label, size in sorted(self._ledger.items()) if size}
+
+    def release(self) -> None:
+        if self._owns_context:
+            self.context.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+
+class Resources:
+    """Owns OpenGL objects, which moderngl never frees by itself, and books their bytes."""
+
+    def __init__(self, gpu: Gpu) -> None:
+        self.gpu = gpu
+        self._owned: dict[int, tuple[Any, str, int]] = {}
+        self._programs: dict[object, moderngl.Program] = {}
+
+    def own(self, thing: _Object, label: str = "", size: int = 0) -> _Object:
+        """Release `thing` along with this owner, and book `size` bytes to `label` until then."""
+        self._owned[id(thing)] = (thing, label, size)
+        self.gpu._ledger[label] += size
+        return thing
+
+    def drop(self, thing: object) -> None:
+        """Release one object now."""
+        owned, label, size = self._owned.pop(id(thing))
+        self.gpu._ledger[label] -= size
+        owned.release()
+
+    def release(self) -> None:
+        for thing, _, _ in reversed(list(self._owned.values())):
+            self.drop(thing)
+        self._programs.clear()
+
+    def buffer(self, label: str, data: NDArray[Any], *, dynamic: bool = False) -> moderngl.Buffer:
+        buffer = self.gpu.context.buffer(np.ascontiguousarray(data).tobytes(), dynamic=dynamic)
+        return self.own(buffer, label, data.nbytes)
+
+    def texture(
+        self,
+        label: str,
+        pixels: NDArray[Any],
+        *,
+        mipmaps: bool = False,
+        repeat: bool = False,
+        smooth: bool = True,
+        anisotropy: int = 1,
+    ) -> Any:
+        """A texture of `(H, W, C)` pixels, or an array of `(layers, H, W, C)`. Row 0 is at v = 0."""
+        *layers, height, width, channels = pixels.shape
+        self._check_size(label, width, height)
+        context, data = self.gpu.context, np.ascontiguousarray(pixels)
+        make: Any = context.texture_array if layers else context.texture
+        texture = make((width, height, *layers), channels, data, dtype=_DTYPES[data.dtype.name])
+        texture.repeat_x = texture.repeat_y = repeat
+        texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
+        levels = max(width, height).bit_length() if mipmaps else 1
+        if mipmaps:
+            texture.build_mipmaps()
+            if anisotropy > 1:
+                texture.anisotropy = anisotropy
+        texels = sum(max(width >> level, 1) * max(height >> level, 1) for level in range(levels))
+        return self.own(texture, label, data.nbytes // (width * height) * texels)
+
+    def depth_texture(self, label: str, size: tuple[int, int]) -> moderngl.Texture:
+        self._check_size(label, *size)
+        return self.own(
+            self.gpu.context.depth_texture(size), label, size[0] * size[1] * _DEPTH_BYTES
+        )
+
+    def renderbuffer(
+        self, label: str, size: tuple[int, int], *, samples: int = 0, depth: bool = False
+    ) -> moderngl.Renderbuffer:
+        """RGBA8 or depth storage."""
+        self._check_size(label, *size)
+        make: Any = self.gpu.context.depth_renderbuffer if depth else self.gpu.context.renderbuffer
+        return self.own(make(size, samples=samples), label, size[0] * size[1] * 4 * max(samples, 1))
+
+    def framebuffer(self, colours: Any = (), depth: Any = None) -> moderngl.Framebuffer:
+        try:
+            return self.own(self.gpu.context.framebuffer(colours, depth))
+        except moderngl.Error as error:
+            raise GraphicsError(f"{self.gpu.renderer} cannot make a target: {error}") from None
+
+    def program(self, vertex: str, fragment: str, **defines: int) -> moderngl.Program:
+        """The program of two files in `shaders/`, compiled once for each set of defines."""
+        key = (vertex, fragment, *sorted(defines.items()))
+        if key not in self._programs:
+            try:
+                program = self.gpu.context.program(
+                    vertex_shader=load_source(vertex, defines),
+                    fragment_shader=load_source(fragment, defines),
+                )
+            except moderngl.Error as error:
+                log = " ".join(str(error).replace("=", "").split())
+                raise GraphicsError(f"{vertex} and {fragment} do not compile: {log}") from None
+            self._programs[key] = self.own(program)
+        return self._programs[key]
+
+    def bind(self, program: moderngl.Program, values: Mapping[str, Any]) -> None:
+        """Set every uniform of `program` from `values`, which must hold it and may hold more."""
+        unit = 0
+        for name in program:
+            member = program[name]
+            if not isinstance(member, moderngl.Uniform):
+                continue
+            value = values[name]
+            if hasattr(value, "use"):
+                value.use(unit)
+                member.value = unit
+                unit += 1
+            elif isinstance(value, np.ndarray):
+                member.write(value.astype(np.float32).tobytes())
+            else:
+                member.value = value
+
+    def draw_screen(self, program: moderngl.Program, values: Mapping[str, Any]) -> None:
+        """Run `program`, whose vertex shader is `screen.vert`, on the whole viewport."""
+        if program.extra is None:
+            program.extra = self.own(self.gpu.context.vertex_array(program, []))
+        self.bind(program, values)
+        program.extra.render(vertices=3)
+
+    def _check_size(self, label: str, width: int, height: int) -> None:
+        limit = self.gpu.context.info["GL_MAX_TEXTURE_SIZE"]
+        if max(width, height) > limit:
+            raise GraphicsError(
+                f"{label}: {width}x{height} is over the {limit} pixels a side "
+                f"that {self.gpu.renderer} allows"
+            )

@@ -1,0 +1,57 @@
+"""The one reader of the TOML files that users write."""
+
+import codecs
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from synthesis import InputError
+
+
+class FileModel(BaseModel):
+    """A table of a user's file. Unknown keys, infinities and NaN are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+_Model = TypeVar("_Model", bound=FileModel)
+
+
+def read_text(path: Path) -> str:
+    """UTF-8 text, or UTF-16 where a byte-order mark says so."""
+    try:
+        data = path.read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return data.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: byte {error.start} is not UTF-8; save it as UTF-8") from None
+
+
+def read_toml(path: Path, model: type[_Model]) -> _Model:
+    """`path` as a `model`, or an `InputError` that names the key and the cause."""
+    try:
+        return model.model_validate(tomllib.loads(read_text(path)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    except ValidationError as error:
+        # A misspelt key is also a missing one; the misspelling is the better news.
+        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in first["loc"])
+        cause = first["msg"].removeprefix("Value error, ")
+        if first["type"] == "extra_forbidden":
+            close = difflib.get_close_matches(str(first["loc"][-1]), _keys(model), 1)
+            cause = "unknown key" + (f"; did you mean {close[0]}?" if close else "")
+        raise InputError(": ".join(filter(None, (str(path), key, cause)))) from None
+
+
+def _keys(annotation: Any) -> list[str]:
+    """Every key of a model and of the models within it."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = annotation.model_fields
+        return [*fields, *(key for field in fields.values() for key in _keys(field.annotation))]
+    return [key for argument in get_args(annotation) for key in _keys(argument)]

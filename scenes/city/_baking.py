@@ -1,0 +1,66 @@
+"""Every facade decoded into one ordinary texture: the baseline that cut tables replace."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import DataTable, Resources
+from scenes._flat_facades import draw_flat
+
+_LARGEST_SIDE = 8192  # texels
+_GUTTER = 2
+
+
+def _shelve(sizes: NDArray[np.int64], side: int) -> NDArray[np.int64] | None:
+    """Corners for rectangles on shelves, tallest first; None if they do not fit the square."""
+    corners = np.empty_like(sizes)
+    x = y = shelf = 0
+    for index in np.argsort(-sizes[:, 1], kind="stable"):
+        width, height = sizes[index].tolist()
+        if x + width > side:
+            x, y, shelf = 0, y + shelf, 0
+        shelf = max(shelf, height)
+        if width > side or y + shelf > side:
+            return None
+        corners[index] = x, y
+        x += width
+    return corners
+
+
+def bake_atlas(
+    resources: Resources, sizes: NDArray[Any], uniforms: Mapping[str, Any], anisotropy: int
+) -> dict[str, Any]:
+    """Bake facades of `(N, 2)` texel sizes at the largest scale that fits; return the uniforms."""
+    context = resources.gpu.context
+    area = float(np.prod(sizes, axis=1, dtype=np.float64).sum())
+    side = int(
+        min(_LARGEST_SIDE, context.info["GL_MAX_TEXTURE_SIZE"], 1.5 * area**0.5 + sizes.max())
+    )
+    scale = min(side / area**0.5, 1.0)
+    while True:
+        baked = np.ceil(sizes * scale).astype(np.int64)
+        corners = _shelve(baked + 2 * _GUTTER, side)
+        if corners is not None:
+            break
+        scale *= 0.96
+    places = np.column_stack([corners + _GUTTER, baked]).astype(np.float32)
+
+    canvas = resources.renderbuffer("facade_baked", (side, side))
+    framebuffer = resources.framebuffer(canvas)
+    framebuffer.use()
+    framebuffer.clear(0.4, 0.4, 0.4, 0.0)
+    program = resources.program(
+        "facade_flat.vert", "facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=1
+    )
+    draw_flat(resources, program, uniforms, places / side, _GUTTER / baked)
+    pixels = np.empty((1, side, side, 4), np.uint8)
+    framebuffer.read_into(pixels, components=4)
+    resources.drop(framebuffer)
+    resources.drop(canvas)
+    return {
+        "u_baked": resources.texture("facade_baked", pixels, mipmaps=True, anisotropy=anisotropy),
+        "u_baked_texel": (1 / side, 1 / side),
+        "u_baked_places": DataTable(resources, "facade_baked", places),
+    }

@@ -1,0 +1,119 @@
+"""Bulk synthesis of a city's facades, in the background and nearest the camera first."""
+
+import queue
+import threading
+import time
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from scenes.city._layout import Layout
+from scenes.city._sources import Source
+from synthesis import load_arrays, make_key, map_threads, store_arrays
+from synthesis.facade import CutTables, Facade, FacadeSettings, FacadeSynthesizer
+
+# Three in a hundred is too little to see in a window's size, and spares most odd piers.
+_SETTINGS = FacadeSettings(variety=1.2, stretch=0.03)
+
+_Batch = tuple[NDArray[np.intp], list[Facade]]
+
+
+class FacadeWork:
+    """Fills `tables`. A facade depends on the seed and its wall, not on the order of the work."""
+
+    def __init__(self, layout: Layout, sources: Sequence[Source], seed: int) -> None:
+        self._walls, self._sources, self._seed = layout.walls, sources, seed
+        self._key = make_key("synthesis.facade", layout.key)
+        self._results: queue.Queue[_Batch | BaseException] = queue.Queue()
+        self._thread: threading.Thread | None = None
+        self._stopping = False
+        self._synthesizers: dict[int, FacadeSynthesizer] = {}
+        self.focus: ArrayLike = (0, 0, 0)  # walls near this come first
+        self.seconds = {"analysis": 0.0, "synthesis": 0.0}
+
+        walls, cached = self._walls, load_arrays(self._key)
+        self.ready = len(walls) if cached else 0
+        self.tables = CutTables.from_arrays(cached) if cached else CutTables(len(walls))
+        if not cached:
+            sizes = np.array([source.pixels.shape[1::-1] for source in sources])
+            self.tables.reserve(walls["source"], sizes[walls["source"]], walls["size"])
+
+    @property
+    def done(self) -> bool:
+        return self.ready == len(self._walls)
+
+    def collect(self, wait: float) -> bool:
+        """Start the work if need be, and take in what is ready within `wait` seconds.
+
+        Returns whether `tables` changed.
+        """
+        if self.done:
+            return False
+        if self._thread is None:
+            self._thread = threading.Thread(target=self._run, name="facades", daemon=True)
+            self._thread.start()
+        before, deadline = self.ready, time.perf_counter() + wait
+        while not self.done:
+            try:
+                result = self._results.get(timeout=max(deadline - time.perf_counter(), 0))
+            except queue.Empty:
+                break
+            if isinstance(result, BaseException):
+                self._thread = None
+                raise result
+            for index, facade in zip(*result, strict=True):
+                self.tables.put(index, facade, self._walls["source"][index])
+                self.ready += 1
+        if self.done:
+            self.stop()
+            store_arrays(self._key, self.tables.to_arrays())
+        return self.ready > before
+
+    def stop(self) -> None:
+        """Wait for the batches in hand, and take no more."""
+        self._stopping = True
+        if self._thread:
+            self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            start = time.perf_counter()
+            used = np.unique(self._walls["source"]).tolist()
+            wanted = (index for index in used if not self._stopping)
+            self._synthesizers = dict(zip(used, map_threads(self._analyse, wanted), strict=False))
+            analysed = time.perf_counter()
+            self.seconds["analysis"] = analysed - start
+            for batch in map_threads(self._synthesize, self._nearest_batches()):
+                self.seconds["synthesis"] = time.perf_counter() - analysed
+                self._results.put(batch)
+        except BaseException as error:
+            self._results.put(error)
+        finally:
+            self._synthesizers = {}
+
+    def _analyse(self, index: int) -> FacadeSynthesizer:
+        source = self._sources[index]
+        mask = source.pixels[..., 3] if source.mask_is_exact else None
+        return FacadeSynthesizer(source.pixels, hints=source.hints, window_mask=mask)
+
+    def _nearest_batches(self) -> Iterator[NDArray[np.intp]]:
+        batch, middle = self._walls["batch"].copy(), self._walls["middle"].copy()
+        waiting = np.arange(len(batch))
+        while len(waiting) and not self._stopping:
+            offset = middle[waiting] - np.asarray(self.focus, np.float32)
+            chosen = (
+                batch[waiting] == batch[waiting[np.einsum("ij,ij->i", offset, offset).argmin()]]
+            )
+            yield waiting[chosen]
+            waiting = waiting[~chosen]
+
+    def _synthesize(self, members: NDArray[np.intp]) -> _Batch:
+        walls = self._walls[members]
+        facades = self._synthesizers[walls["source"][0]].synthesize_walls(
+            walls["size"][:, 0].tolist(),
+            int(walls["size"][0, 1]),
+            seed=1_000_003 * self._seed + 15_485_863 * int(walls["batch"][0]),
+            settings=_SETTINGS,
+        )
+        return members, facades

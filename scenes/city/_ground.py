@@ -1,0 +1,191 @@
+"""The ground: roads, pavements, yards, parks, squares, and the land around.
+
+The pieces never overlap, so nothing fights for depth however far away it is.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass, field, replace
+from random import Random
+from typing import Any
+
+import numpy as np
+import shapely
+
+from engine import Geometry
+from scenes.city._convex import Plot, edges_of, points_of, polygon, unit
+from scenes.city._faces import Faces, at
+from scenes.city._streets import Road
+from scenes.city._town import Block, Town
+
+ROAD_LEVEL = -0.13  # metres; everything else stands at 0
+COUNTRY_METRES = 9000.0  # how far the land reaches beyond the town
+_COUNTRYSIDE_TILE_METRES = 2048.0
+_OUTER_ROAD_METRES = 5.0
+_VERGE_METRES = 12.0
+_KERB_TINT = (0.8, 0.8, 0.78)
+_KERB_RANGE = 260.0
+_PATH_METRES = 3.4
+
+
+@dataclass
+class Grounds:
+    """The ground's geometry, and the places on it that get trees and fountains."""
+
+    paved: Faces = field(default_factory=Faces)
+    woods: list[tuple[Any, float]] = field(default_factory=list)  # an area, and m² for each tree
+    fountains: list[complex] = field(default_factory=list)
+    outline: Any = None
+
+
+def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]:
+    """The grounds, the marked roads, and the countryside."""
+    grounds = Grounds()
+    kerbs = [_rounded(block.kerb) for block in town.blocks]
+    for block, kerb in zip(town.blocks, kerbs, strict=True):
+        _lay_block(grounds, block, kerb, random)
+
+    surfaces = [polygon(_road_corners(road)) for road in town.roads]
+    cells = [
+        polygon(block.cell.points).buffer(_OUTER_ROAD_METRES, quad_segs=2) for block in town.blocks
+    ]
+    tarmac = shapely.union_all(cells + surfaces).simplify(0.01)
+    for junction in shapely.get_parts(tarmac.difference(shapely.union_all(kerbs + surfaces))):
+        grounds.paved.begin()
+        grounds.paved.fill(junction, ROAD_LEVEL, "asphalt")
+
+    grounds.outline = tarmac.buffer(_VERGE_METRES, quad_segs=2).simplify(2.0)
+    verge = grounds.outline.difference(tarmac)
+    grounds.paved.begin()
+    grounds.paved.fill(verge, 0, "grass", (0.95, 0.95, 0.9))
+    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(tarmac))):
+        edge = points_of(ring)[::-1]
+        grounds.paved.band(edge, ROAD_LEVEL, edge, 0, "plaster", _KERB_TINT)
+    grounds.woods.append((grounds.outline.buffer(28).difference(tarmac.buffer(4)), 260))
+    return grounds, _roads(town.roads), _countryside(grounds.outline, town.radius)
+
+
+def _rounded(plot: Plot) -> Any:
+    if plot.girth < 4:
+        return shapely.Polygon()
+    return shapely.orient_polygons(polygon(plot.inset(3.0).points).buffer(3.0, quad_segs=3))
+
+
+def _lay_block(grounds: Grounds, block: Block, kerb: Any, random: Random) -> None:
+    if kerb.is_empty:
+        return
+    faces, grain = grounds.paved, block.kerb.grain
+    edge = points_of(kerb.exterior)
+    land = polygon(block.plot.points).intersection(kerb.buffer(-1.0))
+    built = shapely.union_all([building.tiers[0].footprint for building in block.buildings])
+    faces.begin(_KERB_RANGE)
+    stones = [
+        p + 0.28 * unit(1j * (unit(p - edge[i - 1]) + unit(n - p)))
+        for i, (p, n) in enumerate(edges_of(edge))
+    ]
+    faces.band(edge, 0.02, stones, 0.02, "plaster", _KERB_TINT)
+    faces.begin()
+    faces.band(edge, ROAD_LEVEL, edge, 0.02, "plaster", _KERB_TINT)
+    if block.use == "rows":  # the yard keeps clear of the street fronts
+        land = polygon(block.plot.inset(9.0).points)
+    if block.use == "towers" or land.is_empty:
+        faces.fill(kerb, 0, "pavement", grain=grain)
+        return
+    faces.fill(kerb.difference(land), 0, "pavement", grain=grain)
+    if block.use == "park":
+        _lay_park(grounds, block.plot, land, random)
+    elif block.use == "square":
+        _lay_square(grounds, block.plot, land)
+    else:
+        green = block.use == "houses" or random.random() < 0.7
+        shade = random.uniform(0.85, 1.05)
+        faces.fill(land, 0, "grass" if green else "cobbles", (shade,) * 3, grain)
+        yard = land.buffer(-1.5).difference(built.buffer(3.2, quad_segs=1))
+        grounds.woods.append((yard, 75 if green else 220))
+
+
+def _middle(plot: Plot) -> complex:
+    return complex(*polygon(plot.points).centroid.coords[0])
+
+
+def _lay_park(grounds: Grounds, plot: Plot, land: Any, random: Random) -> None:
+    middle, girth = _middle(plot), plot.girth
+    pond = paths = shapely.Polygon()
+    if girth > 8:
+        turn = random.uniform(0, math.tau)
+        angles = np.linspace(0, math.tau, 28, endpoint=False)
+        shape = [
+            cmath.rect(1 + 0.16 * math.sin(2 * a + turn) + 0.1 * math.sin(3 * a), a) for a in angles
+        ]
+        heart = polygon(middle + point * girth * (0.42 if girth > 20 else 0.2) for point in shape)
+        if girth > 20:
+            pond = heart
+        walks = []
+        for corner in plot.points:
+            sway = 1j * (corner - middle) * random.uniform(-0.12, 0.12)
+            line = [
+                middle + (corner - middle) * t + sway * math.sin(math.pi * t)
+                for t in np.linspace(0, 1, 8)
+            ]
+            walks.append(
+                shapely.LineString([(p.real, p.imag) for p in line]).buffer(
+                    _PATH_METRES / 2, quad_segs=1
+                )
+            )
+        paths = shapely.union_all([*walks, heart.buffer(_PATH_METRES, quad_segs=1)]).intersection(
+            land
+        )
+    lawn = land.difference(paths)
+    grounds.paved.fill(lawn, 0, "grass")
+    grounds.paved.fill(paths.difference(pond), 0, "gravel")
+    grounds.paved.fill(pond, 0, "water")
+    grounds.woods.append((lawn.buffer(-1.5), 85))
+
+
+def _lay_square(grounds: Grounds, plot: Plot, land: Any) -> None:
+    middle = _middle(plot)
+    beds = shapely.Polygon()
+    if plot.girth > 12:
+        grounds.fountains.append(middle)
+        reach = 4 * plot.girth
+        ways = [
+            shapely.LineString([(p.real, p.imag) for p in (middle - way, middle + way)]).buffer(5.5)
+            for way in (reach * plot.grain, reach * 1j * plot.grain)
+        ]
+        forum = shapely.Point(middle.real, middle.imag).buffer(0.72 * plot.girth, quad_segs=6)
+        beds = land.buffer(-3.0, join_style="mitre").difference(shapely.union_all([forum, *ways]))
+    grounds.paved.fill(land.difference(beds), 0, "cobbles", (1.18, 1.14, 1.06), plot.grain)
+    grounds.paved.fill(beds, 0, "grass")
+    grounds.woods.append((beds.buffer(-1.5), 110))
+
+
+def _road_corners(road: Road) -> list[complex]:
+    left = 1j * road.street.direction * (road.street.road + 0.1)  # just under the kerb
+    return [road.start - left, road.end - left, road.end + left, road.start + left]
+
+
+def _roads(roads: list[Road]) -> Geometry:
+    faces, markings = Faces(), []
+    for road in roads:
+        faces.begin()
+        faces.add([at(corner, ROAD_LEVEL) for corner in _road_corners(road)], "asphalt")
+        half, length = road.street.road, abs(road.end - road.start)
+        corners = ((half, 0), (half, length), (-half, length), (-half, 0))
+        markings.append([(across, along, half, length) for across, along in corners])
+    return faces.geometry(np.array(markings).reshape(-1, 4, 4))
+
+
+def _countryside(outline: Any, radius: float) -> Geometry:
+    """Rings of growing width, since long thin triangles shade badly and cull worse."""
+    faces, inner, reach = Faces(), outline, 1.2 * float(np.abs(outline.bounds).max()) + 200
+    while True:
+        disc = shapely.Point(0, 0).buffer(1.42 * reach, quad_segs=6)
+        faces.begin()
+        faces.fill(disc.difference(inner), 0, "grass")
+        if reach > radius + COUNTRY_METRES:
+            break
+        inner, reach = disc, 2 * reach
+    geometry = faces.geometry()
+    vertices = geometry.vertices.copy()
+    vertices["uv"] = vertices["position"][:, :2] / _COUNTRYSIDE_TILE_METRES
+    return replace(geometry, vertices=vertices)

@@ -1,0 +1,85 @@
+"""Where trees stand, and their crowns: a few clumps of leaves that face the camera."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from engine import Geometry
+from scenes.city._convex import edges_of, unit
+from scenes.city._faces import quads_to_geometry, unit_bytes
+from scenes.city._town import Town
+
+_STREET_SPACING_METRES = 11.5
+_CLUMPS = 9
+_FAR_CLUMPS = 3  # the first and largest, which alone are drawn beyond `_CLUMP_RANGE`
+_CLUMP_RANGE = 300.0
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_GREENS = np.array([(1.0, 1.0, 1.0), (1.35, 1.2, 0.8), (0.72, 0.85, 0.8), (1.1, 1.15, 0.9)])
+_VERTEX = np.dtype(
+    [
+        ("position", "f4", 3),
+        ("corner", "f4", 3),
+        ("crown", "f4", 4),
+        ("uv", "f4", 2),
+        ("tint", "u1", 4),
+    ]
+)
+
+
+def plant_trees(
+    town: Town, woods: Sequence[tuple[Any, float]], rng: np.random.Generator
+) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    """Each tree's foot, and the radius of its crown."""
+    feet, radii = [], []
+    for block in town.blocks:
+        for (a, b), side in zip(edges_of(block.kerb.points), block.kerb.sides, strict=True):
+            street = town.streets[side]
+            if street.has_trees:
+                for along in np.arange(13, abs(b - a) - 12, _STREET_SPACING_METRES):
+                    feet.append(a + unit(b - a) * complex(along, 1.0))
+                    radii.append(rng.uniform(0.55, 0.7) * street.pavement)
+    for area, each in woods:
+        if area.is_empty:
+            continue
+        left, bottom, right, top = area.bounds
+        pitch = each**0.5
+        x, y = np.meshgrid(np.arange(left, right, pitch), np.arange(bottom, top, pitch))
+        x, y = (axis + rng.uniform(0.1, 0.9, axis.shape) * pitch for axis in (x, y))
+        inside = shapely.contains_xy(area, x, y)
+        feet += (x + 1j * y)[inside].tolist()
+        radii += rng.uniform(2.6, 4.8, inside.sum()).tolist()
+    return np.array(feet, complex), np.array(radii)
+
+
+def make_crowns(
+    feet: NDArray[np.complex128], radii: NDArray[np.float64], rng: np.random.Generator
+) -> Geometry:
+    count = len(feet)
+    shape = (count, _CLUMPS)
+    large = np.arange(_CLUMPS) < _FAR_CLUMPS
+    turn = np.exp(1j * (2.4 * np.arange(_CLUMPS) + rng.uniform(0, 7, (count, 1))))
+    rise = np.where(large, np.resize([-0.15, 0.0, 0.45], _CLUMPS), rng.uniform(-0.55, 0.8, shape))
+    spread = turn * np.where(large, 0.3, 0.68 * np.sqrt(1.05 - rise**2))
+    outward = np.stack([spread.real, spread.imag, rise], axis=-1)
+    middle = np.stack([feet.real, feet.imag, 2.7 + 1.05 * radii], axis=1)
+    sizes = radii[:, None] * np.where(large, 0.92, rng.uniform(0.48, 0.62, shape))
+
+    vertices = np.zeros((*shape, 4), _VERTEX)
+    vertices["position"] = (middle[:, None] + outward * radii[:, None, None])[:, :, None]
+    vertices["corner"][..., :2], vertices["corner"][..., 2] = _CORNERS, sizes[..., None]
+    vertices["crown"][..., :3], vertices["crown"][..., 3] = (
+        outward[:, :, None],
+        radii[:, None, None],
+    )
+    mirror = np.stack([rng.choice((1, -1), shape), -np.ones(shape)], axis=-1)
+    cell = rng.integers(2, size=(*shape, 1, 2))
+    vertices["uv"] = (cell + 0.5 + 0.5 * _CORNERS * mirror[:, :, None]) / 2
+    green = _GREENS[rng.integers(len(_GREENS), size=count)] * rng.uniform(0.8, 1.15, (count, 1))
+    vertices["tint"][..., :3] = unit_bytes(green / 2)[:, None, None]
+
+    items = 2 * np.arange(count)[:, None] + ~large
+    ranges = np.tile([(0, np.inf), (0, _CLUMP_RANGE)], (count, 1))
+    return quads_to_geometry(vertices.reshape(-1, 4), items.ravel(), ranges, radii.repeat(2))

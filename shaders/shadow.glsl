@@ -1,0 +1,35 @@
+// Reads an engine.ShadowMap. SHADOW_TAPS is 1, or the side of a square of filtered taps.
+uniform sampler2DShadow u_shadow_map;
+uniform vec4 u_far_to_near;    // scale and shift between the two maps' clip spaces
+uniform vec3 u_shadow_layout;  // the far map's width; the near map's width and height
+uniform vec2 u_shadow_texel;
+
+float shadow_taps(vec2 uv, float depth) {
+    float lit = 0.0;
+    for (int y = 0; y < SHADOW_TAPS; ++y)
+        for (int x = 0; x < SHADOW_TAPS; ++x) {
+            vec2 offset = vec2(x, y) - 0.5 * float(SHADOW_TAPS - 1);
+            lit += texture(u_shadow_map, vec3(uv + offset * u_shadow_texel, depth));
+        }
+    return lit / float(SHADOW_TAPS * SHADOW_TAPS);
+}
+
+// `far` and `near` come from shadow_point().
+float sunlit(vec3 far, vec3 near) {
+    near.xy = near.xy * u_far_to_near.xy + u_far_to_near.zw;
+    float edge = max(abs(near.x), abs(near.y));
+    vec3 in_far = vec3((far.xy * 0.5 + 0.5) * vec2(u_shadow_layout.x, 1.0), far.z);
+    vec3 in_near = vec3((near.xy * 0.5 + 0.5) * u_shadow_layout.yz, near.z);
+    in_near.x += u_shadow_layout.x;
+    bool outside = max(abs(far.x), abs(far.y)) > 0.998;
+#if SHADOW_TAPS == 1
+    vec3 point = edge < 0.99 ? in_near : in_far;
+    float lit = shadow_taps(point.xy, point.z);
+#else
+    float lit = mix(
+        shadow_taps(in_near.xy, in_near.z),
+        shadow_taps(in_far.xy, in_far.z),
+        smoothstep(0.8, 0.98, edge));
+#endif
+    return outside ? 1.0 : lit;
+}

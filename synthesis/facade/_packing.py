@@ -1,0 +1,120 @@
+"""Facades packed into the three tables that `shaders/cut_decode.glsl` reads.
+
+The paper's shader finds a strip by binary search. Here a strip list is laid out on a regular grid
+of cells, each holding the one cut near it, so that one fetch does.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthesis.facade._assembly import FEATHER, Assembly, Facade
+
+_RECORD_TEXELS = 3
+_LARGEST_CELL = 96  # pixels; the shader blends across at most half a cell
+_NO_CUT = -1e6  # the position of a cut that is never near
+_BEND_BIAS = 128
+
+
+class _Rows:
+    """An `(N, 4)` array that grows at its end."""
+
+    def __init__(self, start: NDArray[Any]) -> None:
+        self._store, self._used = start, len(start)
+
+    @property
+    def array(self) -> NDArray[Any]:
+        return self._store[: self._used]
+
+    def append(self, rows: NDArray[Any]) -> int:
+        start, self._used = self._used, self._used + len(rows)
+        if self._used > len(self._store):
+            self._store = np.resize(self._store, (2 * self._used, 4))
+        self._store[start : self._used] = rows
+        return start
+
+
+class CutTables:
+    """The GPU's view of `count` facades. Equal cuts and equal strip lists are stored once.
+
+    `records` (float32) has three texels a facade: where its two strip lists start and their cell
+    sizes; its size, source layer and cut sampling; its source's size and its wall's.
+    `strips` (float32) has a texel a cell: the cut's position and address, and the offsets before
+    and after it. `cuts` (uint8) has four samples a texel; the last is the next texel's first.
+    """
+
+    def __init__(self, count: int) -> None:
+        self.records: NDArray[np.float32] = np.zeros((count * _RECORD_TEXELS, 4), np.float32)
+        # Cell 0 holds no cut, and covers any length whose cell density is 0.
+        self._strips = _Rows(np.array([[_NO_CUT, 0, 0, 0]], np.float32))
+        self._cuts = _Rows(np.full((1, 4), _BEND_BIAS, np.uint8))
+        self._cut_addresses: dict[bytes, int] = {}
+        self._list_addresses: dict[bytes, int] = {}
+
+    @property
+    def strips(self) -> NDArray[np.float32]:
+        return self._strips.array
+
+    @property
+    def cuts(self) -> NDArray[np.uint8]:
+        return self._cuts.array
+
+    def reserve(
+        self, layers: NDArray[Any], source_sizes: NDArray[Any], sizes: NDArray[Any]
+    ) -> None:
+        """Give every facade its whole source, stretched, until `put` replaces it."""
+        records = self.records.reshape(-1, _RECORD_TEXELS, 4)
+        records[:, 1, :2], records[:, 1, 2] = source_sizes, layers
+        records[:, 2, :2], records[:, 2, 2:] = source_sizes, sizes
+
+    def put(self, index: int, facade: Facade, layer: int) -> None:
+        """Make `facade`, whose source is texture layer `layer`, the facade numbered `index`."""
+        columns, rows = facade._columns, facade._rows
+        self.records.reshape(-1, _RECORD_TEXELS, 4)[index] = (
+            (*self._strip_list(columns), *self._strip_list(rows)),
+            (columns.length, rows.length, layer, 1 / rows.step),
+            (*facade.source_size, *facade.size),
+        )
+
+    def distinct(self) -> int:
+        """How many facades differ in their source or in their strips."""
+        recipes = self.records.reshape(-1, _RECORD_TEXELS * 4)[:, :8]
+        return len(np.unique(recipes, axis=0))
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        return {"records": self.records, "strips": self.strips, "cuts": self.cuts}
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "CutTables":
+        tables = cls(0)
+        tables.records = arrays["records"]
+        tables._strips, tables._cuts = _Rows(arrays["strips"]), _Rows(arrays["cuts"])
+        return tables
+
+    def _strip_list(self, assembly: Assembly) -> tuple[int, float]:
+        """The list's first texel, and its cells per pixel."""
+        positions, bends = assembly.positions, assembly.bends
+        if not len(positions):
+            return 0, 0.0
+        ends, starts = (positions + bends.max(axis=1))[:-1], (positions + bends.min(axis=1))[1:]
+        # With cells of half the narrowest gap, no cut comes within half a cell of another's cell.
+        cell = max(int((starts - ends).min(initial=2 * _LARGEST_CELL)) // 2, 2 * FEATHER)
+        centres = (np.arange(assembly.length // cell + 1) + 0.5) * cell
+        addresses = [self._cut(bend) for bend in bends]
+        entries = np.array(
+            [positions, addresses, assembly.offsets[:-1], assembly.offsets[1:]], np.float32
+        ).T
+        cells = entries[np.searchsorted((ends + starts) / 2, centres)]
+        key = cells.tobytes()
+        if key not in self._list_addresses:
+            self._list_addresses[key] = self._strips.append(cells)
+        return self._list_addresses[key], 1 / cell
+
+    def _cut(self, bend: NDArray[np.int8]) -> int:
+        key = bend.tobytes()
+        if key not in self._cut_addresses:
+            samples = 3 * np.arange(len(bend) // 3 + 1)[:, None] + np.arange(4)
+            texels = bend.take(samples, mode="clip").astype(np.int16) + _BEND_BIAS
+            self._cut_addresses[key] = self._cuts.append(texels)
+        return self._cut_addresses[key]
