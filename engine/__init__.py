@@ -3,6 +3,7 @@
 from engine._camera import Camera, CameraPath, Pose
 from engine._gpu import Gpu, GraphicsError, Resources
 from engine._mesh import Geometry, Mesh
+from engine._occlusion import Horizon
 from engine._scene import FrameTimes, Scene, render_frames
 from engine._shadows import ShadowMap
 from engine._table import DataTable
@@ -17,6 +18,7 @@ __all__ = [
     "Geometry",
     "Gpu",
     "GraphicsError",
+    "Horizon",
     "Mesh",
     "NoDisplayError",
     "Pose",

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine._camera import CameraPath, Pose
+from engine._camera import CameraPath
 
 _DEGREES_PER_POINT = 0.15
 _STEEPEST_PITCH = 89.0

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from engine._camera import Camera
 from engine._gpu import Resources
+from engine._occlusion import Horizon
 
 _FORMATS = {"float32": "f4", "uint8": "f1", "int32": "i4"}
 
@@ -29,6 +30,7 @@ class Geometry:
     triangles: NDArray[np.uint32]  # (T, 3), item after item
     starts: NDArray[np.int64]  # (N + 1,) each item's first triangle
     spheres: NDArray[np.float32]  # (N, 4) centre and radius
+    tops: NDArray[np.float32]  # (N,) the highest z
     ranges: NDArray[np.float32]  # (N, 2) the distances between which an item is drawn
 
 
@@ -45,14 +47,22 @@ class Mesh:
             self._vertices = resources.buffer(label, geometry.vertices)
             self._indices = resources.buffer(label, geometry.triangles, dynamic=True)
 
-    def select(self, camera: Camera, detail: float = 1.0) -> NDArray[np.intp]:
+    def select(
+        self, camera: Camera, detail: float = 1.0, horizon: Horizon | None = None
+    ) -> NDArray[np.intp]:
         """The items in view and in range, nearest first. `detail` scales the ranges."""
         items = np.flatnonzero(camera.sees(self._centres, self._radii))
         offsets = self._centres[:, items] - camera.position.astype(np.float32)[:, None]
         distance = np.sqrt((offsets * offsets).sum(axis=0))
         near, far = self._geometry.ranges[items].T * detail
         wanted = (distance >= near) & (distance < far)
-        return items[wanted][np.argsort(distance[wanted])]
+        items = items[wanted][np.argsort(distance[wanted])]
+        return items if horizon is None else self.unhidden(items, horizon)
+
+    def unhidden(self, items: NDArray[np.intp], horizon: Horizon) -> NDArray[np.intp]:
+        """Those of `items` that may show over `horizon`."""
+        geometry = self._geometry
+        return items[horizon.shows(geometry.spheres.take(items, axis=0), geometry.tops[items])]
 
     def select_as_from(self, camera: Camera, distance: float) -> NDArray[np.intp]:
         """The items in view that would be drawn if all were `distance` away."""

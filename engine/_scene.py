@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import Protocol
 
 import numpy as np
@@ -60,7 +60,7 @@ def render_frames(
     poses: Iterable[Pose],
     size: tuple[int, int],
     times: FrameTimes | None = None,
-) -> Iterator[Target]:
+) -> Generator[Target, None, None]:
     """Draw each pose and yield the target that holds it. `times` gets the finished GPU work."""
     target = Target(gpu, size, scene.samples)
     try:

@@ -17,6 +17,7 @@ from engine._gpu import Resources
 
 _STEPS_ACROSS_NEAR_MAP = 8
 _LOOK_AHEAD = 0.25  # of the near map's width
+_NOWHERE = (1e6, 1e6)
 _SLOPE_BIAS = 1.5  # texels
 
 
@@ -68,7 +69,9 @@ class ShadowMap:
             (pose, Camera.orthographic(pose, low, high)),
             ((pose, *cell), Camera.orthographic(pose, near_low, near_high)),
         )
-        for index, (state, sun_camera) in enumerate(maps):
+        # From high up the near map would cover little that is seen, and move all the time.
+        use_near = camera.position[2] < half
+        for index, (state, sun_camera) in enumerate(maps[: 1 + use_near]):
             if state != self._drawn[index]:
                 self._drawn[index] = state
                 self._framebuffer.viewport = self._viewports[index]
@@ -82,11 +85,11 @@ class ShadowMap:
         width, height = self._texture.size
         far_texels, near_texels = height, width - height
         extent = (high - low)[:2]
-        scale = extent / self._near_metres
+        shift = ((low + high)[:2] / 2 - cell[:2] * step) / half
         return {
             "u_shadow_map": self._texture,
             "u_shadow_matrix": maps[0][1].view_projection,
-            "u_far_to_near": np.append(scale, ((low + high)[:2] / 2 - cell[:2] * step) / half),
+            "u_far_to_near": np.append(extent / self._near_metres, shift if use_near else _NOWHERE),
             "u_shadow_layout": (far_texels / width, near_texels / width, near_texels / height),
             "u_shadow_texel": (1 / width, 1 / height),
             "u_shadow_lift": (extent.max() / far_texels, self._near_metres / near_texels),

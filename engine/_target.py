@@ -1,5 +1,6 @@
 """What a renderer draws into. The window, files, tests and benchmarks all use one."""
 
+import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,25 +8,37 @@ from engine._gpu import Gpu, Resources
 
 
 class Target:
-    """Colour and depth of `size` (width, height), with up to `samples` samples a pixel."""
+    """Colour and depth of `size` (width, height), anti-aliased according to `samples`.
+
+    0 is no anti-aliasing, 1 smooths edges in a pass afterwards, and more is multisampling, as far
+    as the GPU goes.
+    """
 
     def __init__(self, gpu: Gpu, size: tuple[int, int], samples: int = 0) -> None:
         self.size = size
+        self.samples = samples = min(samples, max(gpu.context.max_samples, 1))
         self._context = gpu.context
         self._resources = resources = Resources(gpu)
-        samples = min(samples, gpu.context.max_samples)
-        samples = samples if samples > 1 else 0
-        self.framebuffer = self._resolved = resources.framebuffer(
-            resources.renderbuffer("target", size, samples=samples),
-            resources.renderbuffer("target", size, samples=samples, depth=True),
-        )
+        stored = samples if samples > 1 else 0
+        depth = resources.renderbuffer("target", size, samples=stored, depth=True)
+        if samples == 1:
+            self._colour = resources.texture("target", np.zeros((*size[::-1], 4), np.uint8))
+        else:
+            self._colour = resources.renderbuffer("target", size, samples=stored)
+        self.framebuffer = self._resolved = resources.framebuffer(self._colour, depth)
         if samples:
             self._resolved = resources.framebuffer(resources.renderbuffer("target", size))
 
     def resolve(self) -> None:
-        """Merge the samples, once a frame is drawn."""
-        if self._resolved is not self.framebuffer:
+        """Anti-alias, once a frame is drawn."""
+        if self.samples > 1:
             self._context.copy_framebuffer(self._resolved, self.framebuffer)
+        elif self.samples:
+            self._resolved.use()
+            self._context.enable_only(moderngl.NOTHING)
+            program = self._resources.program("screen.vert", "smooth_edges.frag")
+            pixel = 1 / self.size[0], 1 / self.size[1]
+            self._resources.draw_screen(program, {"u_frame": self._colour, "u_pixel": pixel})
 
     def present(self) -> None:
         """Copy the resolved frame to the window."""

@@ -3,6 +3,13 @@ uniform sampler2DShadow u_shadow_map;
 uniform vec4 u_far_to_near;    // scale and shift between the two maps' clip spaces
 uniform vec3 u_shadow_layout;  // the far map's width; the near map's width and height
 uniform vec2 u_shadow_texel;
+uniform vec2 u_shadow_lift;    // metres a texel: far map, near map
+uniform mat4 u_shadow_matrix;
+
+vec3 shadow_point(vec3 world) {
+    vec3 clip = (u_shadow_matrix * vec4(world, 1.0)).xyz;
+    return vec3(clip.xy, clip.z * 0.5 + 0.5);
+}
 
 float shadow_taps(vec2 uv, float depth) {
     float lit = 0.0;

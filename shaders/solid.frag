@@ -25,7 +25,7 @@ void main() {
     albedo = mix(albedo, 0.35 + 2.2 * albedo, 0.9 * road_paint(v_road));
 #endif
 #if GROUND
-    vec3 ground = ground_map();
+    vec3 ground = ground_map(v_world);
     float open_sky = ground.r;
     albedo *= 0.5 + ground.b;
 #else

@@ -20,5 +20,5 @@ void main() {
 #if ROAD
     v_road = in_road;
 #endif
-    light_vertex(in_position, normalize(in_normal.xyz * 2.0 - 1.0), in_position);
+    light_vertex(in_position, normalize(in_normal.xyz * 2.0 - 1.0));
 }

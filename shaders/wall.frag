@@ -7,14 +7,14 @@
 uniform sampler2DArray u_rooms;  // for each source texel, the number of the nearest window
 in vec2 v_uv;
 flat in vec4 v_tint;
-flat in vec2 v_normal;
+flat in vec3 v_glass;
 flat in int v_number;
 out vec4 o_colour;
 
 const float LIT_ROOMS = 0.4;
 
 vec3 reflection(vec3 ray, float sun, float open_sky, out float strength) {
-    vec3 normal = vec3(v_normal, 0.0);
+    vec3 normal = vec3(v_glass.xy, 0.0);
     vec3 mirrored = reflect(ray, normal);
     float grazing = 1.0 - max(-dot(ray, normal), 0.0);
     strength = 0.14 + 0.6 * grazing * grazing * grazing;
@@ -40,18 +40,18 @@ vec3 room_light(Decoded texel) {
     // Rooms smaller than a pixel would twinkle, so they fade to their mean.
     float blur = smoothstep(1.2, 3.5, length(fwidth(v_world)));
     vec3 light = mix(lamp * lit, vec3(0.95, 0.62, 0.33) * 0.7 * LIT_ROOMS * u_lamps, blur);
-    return light * (0.3 + 1.6 * texel.colour.g);
+    return light * (0.18 + texel.colour.g * (0.8 + 2.5 * texel.colour.g));
 }
 
 void main() {
     Decoded texel = wall_texture(v_uv);
-    float sun = sun_share() * step(1e-3, v_sun);
+    float sun = sun_share() * step(1e-3, v_light.a);
     float open_sky = mix(0.62, 1.0, min(v_world.z * v_tint.a, 1.0));
     vec3 light = to_linear(texel.colour.rgb) * v_tint.rgb * irradiance(sun, open_sky);
 
     float strength;
     vec3 mirrored = reflection(normalize(v_world - u_eye), sun, open_sky, strength);
-    light = mix(light, mirrored, strength * texel.colour.a);
+    light = mix(light, mirrored, strength * v_glass.z * texel.colour.a);
 #if NIGHT
     light += room_light(texel) * texel.colour.a;
 #endif

@@ -3,7 +3,7 @@
 Images are `(H, W, C)` arrays with the origin at the top left.
 """
 
-from synthesis._cache import cached_arrays, load_arrays, make_key, store_arrays
+from synthesis._cache import cache_folder, cached_arrays, load_arrays, make_key, store_arrays
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
 from synthesis._files import atomic_path, check_writable
@@ -15,6 +15,7 @@ __all__ = [
     "InputError",
     "apply_coordinates",
     "atomic_path",
+    "cache_folder",
     "cached_arrays",
     "check_image_path",
     "check_writable",

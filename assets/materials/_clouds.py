@@ -13,8 +13,8 @@ def paint_clouds() -> NDArray[np.uint8]:
     rng = np.random.default_rng(11)
     density = sum(
         weight * noise(rng, finest, coarsest, size=_SIZE_PX)
-        for weight, finest, coarsest in ((0.85, 90, 330), (0.42, 25, 90), (0.2, 4, 25))
+        for weight, finest, coarsest in ((0.85, 90, 330), (0.36, 25, 90), (0.2, 3, 25))
     )
     density = np.asarray(density)
-    underside = ramp(blur(density, 3.0), 0.8, 2.3)
-    return to_bytes(255 * np.stack([ramp(density, 0.3, 1.35), underside], axis=-1))
+    underside = ramp(blur(density, 3.0), 1.1, 2.8)
+    return to_bytes(255 * np.stack([ramp(density, 0.25, 1.9), underside], axis=-1))

@@ -45,7 +45,7 @@ _COLOURS = {
         (1.1, 0.66, 0.48),
     ],
     12: [
-        (1.95, 1.35, 0.78),
+        (2.5, 1.7, 0.95),
         (0.45, 0.51, 0.65),
         (0.09, 0.22, 0.56),
         (0.62, 0.65, 0.72),
@@ -53,18 +53,18 @@ _COLOURS = {
         (1.3, 1.1, 0.92),
     ],
     28: [
-        (1.8, 1.55, 1.2),
-        (0.52, 0.6, 0.76),
+        (2.35, 2.0, 1.5),
+        (0.5, 0.59, 0.78),
         (0.09, 0.25, 0.7),
-        (0.6, 0.74, 0.94),
-        (0.4, 0.3, 0.14),
+        (0.68, 0.84, 1.08),
+        (0.55, 0.42, 0.2),
         (1.45, 1.4, 1.35),
     ],
     60: [
-        (1.65, 1.55, 1.38),
+        (2.05, 1.9, 1.65),
         (0.56, 0.65, 0.8),
         (0.09, 0.26, 0.74),
-        (0.6, 0.76, 0.98),
+        (0.68, 0.86, 1.12),
         (0.25, 0.2, 0.12),
         (1.55, 1.55, 1.55),
     ],
@@ -88,7 +88,7 @@ def daylight(hour: float) -> dict[str, Any]:
     colours = np.array([np.interp(elevation, list(_COLOURS), column) for column in table.T])
     light = {f"u_{name}": rgb for name, rgb in zip(_NAMES, colours.reshape(-1, 3), strict=True)}
     to_sun = _TO_MOON if elevation < _MOON_BELOW else np.maximum(to_sun, (-1, -1, _LOWEST_LIGHT))
-    bounce = 0.5 * light["u_sky_light"] + light["u_sun_light"] * (0.07 + 0.12 * to_sun[2])
+    bounce = 0.5 * light["u_sky_light"] + light["u_sun_light"] * (0.05 + 0.1 * to_sun[2])
     return light | {
         "u_to_sun": to_sun / np.linalg.norm(to_sun),
         "u_bounce_light": bounce * (1.1, 1.0, 0.85),

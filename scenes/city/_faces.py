@@ -34,7 +34,9 @@ def quads_to_geometry(
     if not len(items):
         spheres = np.empty((0, 4), np.float32)
         triangles = np.empty((0, 3), np.uint32)
-        return Geometry(vertices.ravel(), triangles, np.zeros(1, int), spheres, spheres[:, :2])
+        return Geometry(
+            vertices.ravel(), triangles, np.zeros(1, int), spheres, spheres[:, 0], spheres[:, :2]
+        )
     halves = np.stack([np.ones(len(items), bool), vertices[:, 2] != vertices[:, 3]], axis=1)
     corners = np.ones((len(items), 4), bool)
     corners[:, 3] = halves[:, 1]
@@ -47,10 +49,11 @@ def quads_to_geometry(
     high = np.maximum.reduceat(vertices["position"].max(axis=1), firsts)
     radii = np.linalg.norm(high - low, axis=1) / 2 + margin
     spheres = np.column_stack([(low + high) / 2, radii]).astype(np.float32)
+    tops = (high[:, 2] + margin).astype(np.float32)
     ranges = np.asarray(ranges, np.float32)
     ranges = ranges[used] if ranges.ndim == 2 else np.tile(ranges, (len(used), 1))
     return Geometry(
-        vertices[corners], triangles, starts[np.append(firsts, len(items))], spheres, ranges
+        vertices[corners], triangles, starts[np.append(firsts, len(items))], spheres, tops, ranges
     )
 
 

@@ -21,7 +21,7 @@ from scenes.city._walls import make_walls
 from synthesis import cached_arrays, make_key
 
 _MESHES = ("walls", "solids", "foliage", "roads", "ground", "land")
-_PLASTER_LEVEL = 232.0  # the sRGB level that a tint of 1 gives, a little darkened
+_PLASTER_LEVEL = 250.0  # above plaster's own sRGB level: bare masonry looks lighter than a facade
 _MARGIN_METRES = 45.0  # beyond the town's outline, for the trees round it
 
 

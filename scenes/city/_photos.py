@@ -1,5 +1,7 @@
 """What can be told from a plain facade photograph: its sky, its light and its windows."""
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
@@ -8,8 +10,9 @@ from scipy import ndimage
 _WORKING_SIDE = 256  # pixels
 _MOST_SKY = 0.3  # of the height
 _SKY_SHARE = 0.04  # of a row, below which the wall has begun
+_MOST_LEAN = 0.025  # rise over run
 _WALL_LEVEL = 150.0  # the sRGB level that walls are brought part of the way to
-_WINDOW_ALPHA = 170  # less than clear glass: a photograph has its own reflections
+_WINDOW_ALPHA = 170  # less than clear glass: these patches take in frames and blinds
 
 
 def wall_colour(rgb: NDArray[np.uint8]) -> NDArray[np.float64]:
@@ -43,6 +46,28 @@ def sky_rows(rgb: NDArray[np.uint8]) -> int:
     # Columns that are pale all the way down show the side of the picture, not its top.
     rows = int(((sky & ~sky[-1]).mean(axis=1) > _SKY_SHARE).sum())
     return (rows + 1) * factor if rows else 0
+
+
+def level_floors(rgb: NDArray[np.uint8]) -> tuple[float, ...]:
+    """The corners, for a QUAD transform, that bring each floor to one height at both edges.
+
+    Even a rectified photo leans a little, which would show as a step at every corner of a building.
+    """
+    height, width = rgb.shape[:2]
+    edges = np.abs(ndimage.gaussian_filter1d(rgb[..., 1].astype(np.float32), 1.5, axis=0, order=1))
+    left, right = edges[:, : width // 3].mean(axis=1), edges[:, -(width // 3) :].mean(axis=1)
+    rows = np.arange(height)
+    drops = np.linspace(-_MOST_LEAN, _MOST_LEAN, 41) * width  # from left edge to right
+
+    def agreement(ends: tuple[float, float]) -> float:
+        drop = np.linspace(*ends, height) / 3
+        a, b = np.interp(rows - drop, rows, left), np.interp(rows + drop, rows, right)
+        # The small charge keeps a photo with no clear floors as it is.
+        return -float(np.abs(a - b).mean()) * (1 + (abs(ends[0]) + abs(ends[1])) / width)
+
+    top, bottom = (drop / 2 for drop in max(product(drops, drops), key=agreement))
+    first, last = abs(top), height - abs(bottom)
+    return (0, first - top, 0, last - bottom, width, last + bottom, width, first + top)
 
 
 def even_light(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -84,9 +109,11 @@ def guess_windows(rgb: NDArray[np.uint8], floor_pixels: float) -> NDArray[np.uin
     panes = ndimage.binary_closing(glass, block(0.07, 0.07))
     panes = ndimage.binary_opening(panes, block(0.24, 0.13))
     labels, _ = ndimage.label(panes)
-    for number, (rows, _) in enumerate(ndimage.find_objects(labels), start=1):
-        if rows.stop - rows.start > 1.4 * floor or rows.start == 0:  # a shadow, or the roof
-            panes[labels == number] = False
+    for number, box in enumerate(ndimage.find_objects(labels), start=1):
+        patch = labels[box] == number
+        oblong = patch.mean() > 0.65 and max(patch.shape) < 1.2 * floor
+        if not oblong or box[0].start < 0.15 * floor:  # a shadow, a tree, or the roof
+            panes[box][patch] = False
     mask = Image.fromarray((panes & glass).astype(np.uint8) * np.uint8(_WINDOW_ALPHA))
     size = (mask.width * factor, mask.height * factor)
     return np.asarray(mask.resize(size, Image.Resampling.BILINEAR))[: len(rgb), : rgb.shape[1]]

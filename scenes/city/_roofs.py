@@ -51,6 +51,8 @@ def _add_pitched(
     shade, hue = random.uniform(0.78, 1.1), random.uniform(-0.05, 0.07) * (materials[0] != "slate")
     tint = (shade * (1 - hue / 2), shade * (1 + hue), shade * (1 + hue))
 
+    gable_look = ("slate", tint) if mansard else ("plaster", wall)
+
     faces.begin()
     depths = [min(abs(back - front) for front, back in ribs) for ribs in roofs]
     if len(roofs[0]) > 2 and roofs[0][0] == roofs[0][-1]:
@@ -75,7 +77,7 @@ def _add_pitched(
             for (a, b), turn in ((ribs[0], 1), (ribs[-1], -1)):
                 gable = [at(a + (b - a) * s, eaves + depth * h) for s, h in profile][::turn]
                 for i in range(1, len(gable) - 1):
-                    faces.add((gable[0], gable[i], gable[i + 1]), "plaster", wall)
+                    faces.add((gable[0], gable[i], gable[i + 1]), *gable_look)
 
     faces.begin(_TRIM_RANGE)
     depth = depths[0]

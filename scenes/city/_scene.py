@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from engine import Camera, CameraPath, Gpu, Mesh, Pose, Resources, ShadowMap, Target
+from engine import Camera, CameraPath, Gpu, Horizon, Mesh, Pose, Resources, ShadowMap, Target
 from scenes._facade_buffers import SOURCE_LABEL, TABLE_LABELS, FacadeBuffers, stack_layers
 from scenes.city._baking import bake_atlas
 from scenes.city._daylight import daylight
@@ -19,8 +19,8 @@ from scenes.city._view import PRESETS, TEXTURE_MODES, CityView
 from synthesis import InputError
 
 _FAR_SHADOW_TEXELS = 4096
-_CASTER_RANGES = (600.0, 120.0)  # the far and near maps hold what is drawn from this far away
-_HAZE_PER_METRE = 1 / 3400
+_CASTER_RANGES = (600.0, 140.0)  # the far and near maps hold what is drawn from this far away
+_HAZE_PER_METRE = 1 / 4400
 _LOWEST_EYE_METRES = 1.0
 _SAMPLE_ALPHA_TO_COVERAGE = 0x809E
 _LAYER_MULTIPLE = 64  # texels, so that the first six mipmaps halve exactly
@@ -60,7 +60,7 @@ class CityScene:
         self._uniforms: dict[str, Any] = self._facades.uniforms | {
             "u_rooms": resources.texture(SOURCE_LABEL, rooms, smooth=False),
             "u_ground_map": resources.texture("ground_map", layout.ground_map),
-            "u_ground_map_place": (0.5 / layout.reach, 0.5, 0.5),
+            "u_ground_map_scale": 0.5 / layout.reach,
             "u_haze": _HAZE_PER_METRE,
         }
         for name, pixels in city._pictures.items():
@@ -144,6 +144,8 @@ class CityScene:
             uniforms |= self._baked
             textures = "baked" if self._baked else "cuts"
 
+        walls = self._facing_walls(camera)
+        horizon = Horizon(camera.position, layout.walls["outline"][walls])
         defines = {
             "NIGHT": light["u_lamps"] > 0,
             "SHADOW_TAPS": preset.shadow_taps,
@@ -157,7 +159,7 @@ class CityScene:
                 f"{shader}.vert", f"{shader}.frag", **(defines | more)
             )
             if items is None:
-                items = self._meshes[mesh].select(camera, preset.detail)
+                items = self._meshes[mesh].select(camera, preset.detail, horizon)
             self._meshes[mesh].draw(program, uniforms, items)
 
         target.framebuffer.use()
@@ -168,13 +170,14 @@ class CityScene:
         draw(
             "walls",
             "wall",
-            self._facing_walls(camera),
+            self._meshes["walls"].unhidden(walls, horizon),
             TEXTURES=TEXTURE_MODES.index(textures),
             SHOW_CUTS=self.view.show_cuts,
             CLOUD_REFLECTIONS=preset.cloud_reflections,
         )
-        context.enable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
-        draw("foliage", "foliage", SHADOW_PASS=0)
+        if target.samples > 1:
+            context.enable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
+        draw("foliage", "foliage", SHADOW_PASS=0, MULTISAMPLED=target.samples > 1)
         context.disable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
         draw("ground", "solid", ROAD=0, GROUND=1, LAND=0)
         draw("roads", "solid", ROAD=1, GROUND=1, LAND=0)
@@ -194,7 +197,7 @@ class CityScene:
         uniforms = self._uniforms | sun.uniforms()
         depth = self._resources.program("depth.vert", "depth.frag")
         leaves = self._resources.program(
-            "foliage.vert", "foliage_depth.frag", SHADOW_PASS=1, SHADOW_TAPS=1
+            "foliage.vert", "foliage_depth.frag", SHADOW_PASS=1, NIGHT=0, SHADOW_TAPS=1
         )
         for name, program in (("walls", depth), ("solids", depth), ("foliage", leaves)):
             mesh = self._meshes[name]

@@ -17,7 +17,7 @@ from scenes.city import _photos
 from synthesis import InputError, cached_arrays, list_images, make_key, read_image, to_rgb8
 from synthesis.facade import FacadeHints, estimate_periods
 
-ROOM_TEXELS = 8  # source texels a side in one texel of the room map
+ROOM_TEXELS = 4  # source texels a side in one texel of the room map
 _FLOOR_METRES = 3.4  # assumed of a photo's floors
 _FEWEST_TEXELS_PER_METRE = 24.0
 _MOST_TEXELS_PER_METRE = 80.0
@@ -49,9 +49,9 @@ class Source:
         return (len(self.pixels) + (storeys - self.own_storeys) * floor) / self.texels_per_metre
 
     def rooms(self) -> NDArray[np.uint8]:
-        """`(H / 8, W / 8, 1)`: the number of the nearest window, so each can be lit alone."""
+        """`(H / 4, W / 4, 1)`: the number of the nearest window, so each can be lit alone."""
         glass = ndimage.maximum_filter(self.pixels[::2, ::2, 3] > 100, 2)
-        labels = ndimage.label(glass)[0][2 :: ROOM_TEXELS // 2, 2 :: ROOM_TEXELS // 2]
+        labels = ndimage.label(glass)[0][1 :: ROOM_TEXELS // 2, 1 :: ROOM_TEXELS // 2]
         _, nearest = ndimage.distance_transform_edt(labels == 0, return_indices=True)
         return (labels[tuple(nearest)] % 256).astype(np.uint8)[..., None]
 
@@ -162,7 +162,7 @@ def _load_photo(path: Path) -> Source:
 def _prepare(
     path: Path, rgb: NDArray[np.uint8], mask: NDArray[np.uint8] | None, sidecar: _Sidecar
 ) -> dict[str, NDArray[Any]]:
-    """Scale a photo by its floors, drop its sky, even out its light and find its windows."""
+    """Scale a photo by its floors, drop its sky, level it, even out its light and find its windows."""
     floor = sidecar.floor_pixels or estimate_periods(rgb)[1]
     scale = sidecar.pixels_per_metre or floor / _FLOOR_METRES
     top = 0 if sidecar.crop else _photos.sky_rows(rgb)
@@ -177,10 +177,19 @@ def _prepare(
             f"{path.with_suffix('.toml').name}"
         )
 
-    def resized(image: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        return np.asarray(Image.fromarray(image[top:]).resize(size, Image.Resampling.LANCZOS))
+    def resized(image: NDArray[np.uint8]) -> Image.Image:
+        return Image.fromarray(image[top:]).resize(size, Image.Resampling.LANCZOS)
 
-    colour = _photos.even_light(resized(rgb))
-    windows = _photos.guess_windows(colour, floor * zoom) if mask is None else resized(mask)
+    def levelled(image: Image.Image) -> NDArray[np.uint8]:
+        return np.asarray(
+            image.transform(size, Image.Transform.QUAD, lean, Image.Resampling.BICUBIC)
+        )
+
+    photo = resized(rgb)
+    lean = _photos.level_floors(np.asarray(photo))
+    colour = _photos.even_light(levelled(photo))
+    windows = (
+        _photos.guess_windows(colour, floor * zoom) if mask is None else levelled(resized(mask))
+    )
     measures = zoom, max(scale * zoom, _FEWEST_TEXELS_PER_METRE), floor * zoom
     return {"pixels": np.dstack([colour, windows]), "measures": np.array(measures)}

@@ -17,7 +17,7 @@ _CLUMPS = 9
 _FAR_CLUMPS = 3  # the first and largest, which alone are drawn beyond `_CLUMP_RANGE`
 _CLUMP_RANGE = 300.0
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-_GREENS = np.array([(1.0, 1.0, 1.0), (1.35, 1.2, 0.8), (0.72, 0.85, 0.8), (1.1, 1.15, 0.9)])
+_GREENS = np.array([(0.8, 0.72, 0.85), (1.05, 0.82, 0.7), (0.6, 0.6, 0.75), (0.85, 0.8, 0.8)])
 _VERTEX = np.dtype(
     [
         ("position", "f4", 3),

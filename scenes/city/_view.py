@@ -9,7 +9,7 @@ TEXTURE_MODES = ("cuts", "tiled", "stretched", "baked")  # in the order of wall_
 
 @dataclass(frozen=True)
 class Preset:
-    samples: int  # multisampling
+    samples: int  # see `engine.Target`
     anisotropy: int
     software_taps: int  # stands in for `anisotropy` on a software renderer
     shadow_taps: int  # a side
@@ -19,7 +19,7 @@ class Preset:
 
 
 PRESETS = {
-    "low": Preset(4, 4, 2, 1, (1024, 150.0), 0.7, False),
+    "low": Preset(1, 4, 2, 1, (1024, 130.0), 0.6, False),
     "medium": Preset(4, 8, 4, 2, (2048, 240.0), 1.3, True),
     "high": Preset(8, 16, 8, 3, (4096, 360.0), 3.0, True),
 }
@@ -30,7 +30,7 @@ class CityView:
     """What may change from one frame to the next."""
 
     textures: str = "cuts"
-    hour: float = 15.5  # solar time
+    hour: float = 15.0  # solar time
     show_cuts: bool = False
 
     def __post_init__(self) -> None:

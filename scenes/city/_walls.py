@@ -23,6 +23,7 @@ _VERTEX = np.dtype(
         ("normal", "f4", 2),
         ("uv", "f4", 2),
         ("tint", "u1", 4),
+        ("gloss", "f4"),
         ("facade", "i4"),
     ]
 )
@@ -35,6 +36,7 @@ WALL = np.dtype(
         ("shown_rows", "i4"),  # a set-back wall shows only the top of a full-height facade
         ("middle", "f4", 3),
         ("normal", "f4", 2),
+        ("outline", "f4", 5),  # x, y of its left end and of its right, and its top
     ]
 )
 
@@ -67,6 +69,7 @@ def make_walls(
     walls["building"], walls["source"], walls["batch"] = owner, source, batch
     walls["size"] = np.maximum(np.rint(np.stack([length, top], axis=1) * scale[:, None]), 1)
     walls["shown_rows"] = np.rint((top - base) * scale)
+    walls["outline"] = np.stack([start.real, start.imag, end.real, end.imag, top], axis=1)
     walls["normal"] = np.stack([normal.real, normal.imag], axis=1)
 
     plan, heights = np.stack([start, end, end, start], 1), np.stack([base, base, top, top], 1)
@@ -76,6 +79,8 @@ def make_walls(
     vertices["uv"][..., 0], vertices["uv"][..., 1] = (0, 1, 1, 0), 1 - heights / top[:, None]
     canyon = np.clip([b.tiers[-1].top for b in buildings], *_CANYON_METRES)
     vertices["tint"] = unit_bytes(np.column_stack([tints / 2, canyon / 255]))[owner, None]
+    # A guessed mask is good enough for lamplight, but reflections would show its faults.
+    vertices["gloss"] = np.array([s.mask_is_exact for s in sources])[source, None]
     vertices["facade"] = np.arange(len(walls))[:, None]
     walls["middle"] = vertices["position"].mean(axis=1)
     return walls, quads_to_geometry(vertices, np.arange(len(walls)), (0, np.inf))

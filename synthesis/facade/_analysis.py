@@ -74,29 +74,28 @@ def _spacings(
     return [_spacing(height, floor, cornice, street), _spacing(width, bay, bay / 4, bay / 4)]
 
 
-def analyse(rgb: NDArray[np.uint8], hints: FacadeHints, mask: NDArray[np.uint8] | None) -> Analysis:
-    """Analyse `(H, W, 3)` `rgb`, or read the cache. `(H, W)` `mask` marks its windows."""
-    size = rgb.shape[1], rgb.shape[0]
+def analyse(rgba: NDArray[np.uint8], hints: FacadeHints) -> Analysis:
+    """Analyse an `(H, W, 4)` image whose alpha marks its windows, or read the cache."""
+    size = rgba.shape[1], rgba.shape[0]
     step = -(-max(size) // _SAMPLES_PER_CUT)
     names = [field.name for field in fields(Jumps)]
 
     def compute() -> Arrays:
-        periods = np.array(estimate_periods(rgb))
+        periods = np.array(estimate_periods(rgba))
         spacings = _spacings(size, periods, hints)
-        variance = rgb[::step, ::step].reshape(-1, 3).var(axis=0).sum()
+        variance = rgba[::step, ::step, :3].reshape(-1, 3).var(axis=0).sum()
         gain = 1 / np.sqrt(2 * max(variance, 16.0))
 
         def search(axis: int) -> Jumps:
-            turned = rgb.swapaxes(0, 1) if axis == 0 else rgb
-            openings = None if mask is None else mask.mean(axis=1 - axis, dtype=np.float32)
-            return find_jumps(make_planes(turned, step, gain), spacings[axis], openings)
+            turned = rgba.swapaxes(0, 1) if axis == 0 else rgba
+            return find_jumps(make_planes(turned, step, gain), spacings[axis])
 
         arrays = {"periods": periods, "gain": np.array(gain)}
         for axis, jumps in enumerate(map_threads(search, range(2))):
             arrays |= {f"{name}{axis}": getattr(jumps, name) for name in names}
         return arrays
 
-    arrays = cached_arrays(make_key("synthesis.facade", rgb, hints, mask), compute)
+    arrays = cached_arrays(make_key("synthesis.facade", rgba, hints), compute)
     rows, columns = (
         Axis(spacing, Jumps(*(arrays[f"{name}{axis}"] for name in names)))
         for axis, spacing in enumerate(_spacings(size, arrays["periods"], hints))

@@ -29,7 +29,8 @@ class Assembly:
     def shuffle(self, image: NDArray[Any], feather: float) -> NDArray[Any]:
         """Reassemble the columns of `(H, W, C)` `image`, blending `feather` pixels each way."""
         height, width, channels = image.shape
-        result = np.empty((height, self.length, channels), image.dtype)
+        # In the image's own memory order, so that a transposed view is copied row by row.
+        result = np.empty_like(image, shape=(height, self.length, channels))
         edges = [0, *self.positions, self.length]
         for start, end, offset in zip(edges[:-1], edges[1:], self.offsets, strict=True):
             result[:, start:end] = image[:, start - offset : end - offset]

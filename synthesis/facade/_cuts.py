@@ -16,22 +16,32 @@ from synthesis._threads import map_threads
 Planes = NDArray[np.float32]
 
 BEND_COST = np.float32(0.004)  # for each pixel moved sideways: straight wins a tie
+_AVOID_COST = 0.25
 _WALL = np.float32(1e30)
 _PAD = 2  # a cut moves at most this many pixels from one sample to the next
 _LANDINGS_PER_BLOCK = 256  # keeps the sweep's two rows of costs near the L1 cache
 
 
-def make_planes(rgb: NDArray[np.uint8], step: int, gain: float) -> Planes:
-    """`(3, ceil(H / step), W)` colours times `gain`, averaged over every `step` rows."""
-    reduced = np.asarray(Image.fromarray(rgb).reduce((1, step)))
-    return np.multiply(reduced.transpose(2, 0, 1), np.float32(gain), dtype=np.float32, order="C")
+def make_planes(rgba: NDArray[np.uint8], step: int, gain: float) -> Planes:
+    """`(4, ceil(H / step), W)`, averaged over every `step` rows.
+
+    The first three are the colours times `gain`. The last is the cost of cutting there, from the
+    alpha channel, which marks what cuts should avoid.
+    """
+    pixels = np.ascontiguousarray(rgba)
+    # Four plain channels: as RGBA, alpha would weigh the other three.
+    bands = Image.frombuffer("CMYK", rgba.shape[1::-1], pixels, "raw", "CMYK", 0, 1).reduce(
+        (1, step)
+    )
+    gains = np.array([gain, gain, gain, _AVOID_COST / 255], np.float32)[:, None, None]
+    return np.multiply(np.asarray(bands).transpose(2, 0, 1), gains, dtype=np.float32, order="C")
 
 
 @njit(inline="always")
-def _mismatch(red: float, green: float, blue: float) -> float:
+def _mismatch(red: float, green: float, blue: float, avoid: float) -> float:
     """Squared distance plus the paper's fourth power, which punishes a few large errors."""
     squared = red * red + green * green + blue * blue
-    return squared + squared * squared
+    return squared + squared * squared + avoid
 
 
 @njit(inline="always")
@@ -55,10 +65,14 @@ def _sweep(planes: Planes, leave: int, reach: int, costs: NDArray[np.float32]) -
             for b in range(band):
                 x = leave - reach + b
                 red, green, blue = planes[0, y, x], planes[1, y, x], planes[2, y, x]
+                avoid = planes[3, y, x]
                 for i in range(count):
                     to = uintp(first + b + i)
                     here[b + _PAD, i] = _mismatch(
-                        planes[0, y, to] - red, planes[1, y, to] - green, planes[2, y, to] - blue
+                        planes[0, y, to] - red,
+                        planes[1, y, to] - green,
+                        planes[2, y, to] - blue,
+                        planes[3, y, to] + avoid,
                     ) + _cheapest_step(
                         above[b, i],
                         above[b + 1, i],
@@ -107,6 +121,7 @@ def _trace(
                     planes[0, y, to] - planes[0, y, x],
                     planes[1, y, to] - planes[1, y, x],
                     planes[2, y, to] - planes[2, y, x],
+                    planes[3, y, to] + planes[3, y, x],
                 ) + _cheapest_step(
                     total[y, b], total[y, b + 1], total[y, b + 2], total[y, b + 3], total[y, b + 4]
                 )

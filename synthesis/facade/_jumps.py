@@ -22,7 +22,6 @@ _WIDE_WEIGHT = 3.0  # squared mismatch within half a period, beyond that of the 
 _RHYTHM_WEIGHT = 40.0  # times the squared slip from where bays coincide, in periods
 _SLIP_IN_OPENING_WEIGHT = 20.0  # times the slip, where the cut passes through windows
 _OPENING_WEIGHT = 0.7
-_MASKED_OPENING_WEIGHT = 2.0  # a mask is certain, so it counts for more than an estimate
 _DETAIL_WEIGHT = 3.0  # for each period of average detail lost
 _ONE_OFF_WEIGHT = 1.0  # for each period repeated that has no twin in the source
 _TONE_WEIGHT = 3.0  # a step in brightness along the whole cut shows more than its square says
@@ -70,15 +69,15 @@ class Jumps:
         return self.bias + np.float32(_SEAM_WEIGHT) * seam
 
 
-def find_jumps(planes: Planes, spacing: Spacing, openings: NDArray[np.float32] | None) -> Jumps:
-    """Search and price all pairs, and keep a varied set. `openings` is `(W,)` window cover."""
+def find_jumps(planes: Planes, spacing: Spacing) -> Jumps:
+    """Search and price all pairs, and keep a varied set."""
     if spacing.last <= spacing.first:
         none = np.empty(0, np.int32)
         return Jumps(none, none, np.empty(0, np.float32), np.empty((0, 1), np.float32))
     leaves = np.arange(spacing.first, spacing.last + 1, spacing.reach, dtype=np.int32)
     lands = np.arange(spacing.first, spacing.last + 1, dtype=np.int32)
     seam = search_cuts(planes, leaves, spacing.reach)[:, lands]
-    bias = _price(planes, spacing, openings, leaves, lands)
+    bias = _price(planes[:3], spacing, planes[3].mean(axis=0), leaves, lands)
     leave, land = _select(bias + _SEAM_WEIGHT * seam, leaves, lands, spacing)
     errors, _ = trace_cuts(planes, leaves[leave], lands[land], spacing.reach)
     rows = errors.shape[1]
@@ -90,7 +89,7 @@ def find_jumps(planes: Planes, spacing: Spacing, openings: NDArray[np.float32] |
 def _price(
     planes: Planes,
     spacing: Spacing,
-    openings: NDArray[np.float32] | None,
+    openings: NDArray[np.float32],
     leaves: NDArray[np.int32],
     lands: NDArray[np.int32],
 ) -> NDArray[np.float32]:
@@ -112,12 +111,11 @@ def _price(
     one_off = np.cumsum(np.interp(lands, leaves, np.maximum(twins - usual, 0) / spread)) / period
     repeated = np.maximum(one_off[leaves - lands[0], None] - one_off, 0)
 
-    busy = np.sqrt((along**2).mean(axis=0)) if openings is None else openings
+    busy = np.sqrt((along**2).mean(axis=0)) if not openings.any() else openings
     busy = ndimage.uniform_filter1d(busy, 2 * spacing.reach + 1)
     low, high = np.percentile(busy[lands], (5, 80))
     busy = np.clip((busy - low) / max(high - low, 1e-6), 0, 1)
     crossing = 0.5 * (busy[leaves, None] + busy[lands])
-    opening_weight = _OPENING_WEIGHT if openings is None else _MASKED_OPENING_WEIGHT
 
     sampled = ndimage.uniform_filter1d(planes.sum(axis=0), spacing.reach | 1, axis=1)
     sampled = np.ascontiguousarray(sampled[:: -(-len(sampled) // _TONE_ROWS)].T)
@@ -132,7 +130,7 @@ def _price(
         + _NEAR_WEIGHT * near
         + _TONE_WEIGHT * tone
         + aligned
-        + crossing * (opening_weight + _SLIP_IN_OPENING_WEIGHT * slip)
+        + crossing * (_OPENING_WEIGHT + _SLIP_IN_OPENING_WEIGHT * slip)
         + _DETAIL_WEIGHT * lost
         + _ONE_OFF_WEIGHT * repeated
     ).astype(np.float32)

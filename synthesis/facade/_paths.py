@@ -228,6 +228,7 @@ def _walk(
                 cost += noise * _unit_hash(
                     seed, int(here / period), int(leave / period), int(land / period)
                 )
+                cost += 0.3 * noise * _unit_hash(seed, depth, jump, -1)  # among near twins
                 for strip in range(depth - 1, -1, -1):
                     earlier = trails[trail, strip, _JUMP]
                     age = lands[earlier] + trails[trail, strip, _OFFSET] - here

@@ -79,28 +79,31 @@ class _Assembler:
 
     def assemble(self, size: int, seed: int) -> Assembly:
         """An assembly as near to `size` as can be, and unlike those before it where possible."""
-        length = self._choose_length(size)
+        length = self._choose_length(size, seed)
         if 2 <= size < min(length * (1 - max(_MOST_ABSORBED, self._stretch)), self._spacing.length):
             return self._crop(size)
         taste = self._taste
         for attempt in range(_TRIES_FOR_A_NEW_PATH if taste.noise else 1):
-            path = self._table.walk(length, taste, seed + 7919 * attempt)
+            if attempt:
+                seed, taste = seed + 7919, replace(taste, noise=1.5 * taste.noise)
+                length = self._choose_length(size, seed)
+            path = self._table.walk(length, taste, seed)
             if path.tobytes() not in self._made:
                 break
-            taste = replace(taste, noise=1.6 * taste.noise)
         self._made.add(path.tobytes())
         leaves, lands = self._jumps.leaves[path], self._jumps.lands[path]
         offsets = np.concatenate([[0], np.cumsum(leaves - lands)]).astype(np.int32)
         _, bends = trace_cuts(self._planes, leaves, lands, self._spacing.reach)
         return Assembly(length, leaves + offsets[:-1], offsets, bends, self._step)
 
-    def _choose_length(self, size: int) -> int:
+    def _choose_length(self, size: int, seed: int) -> int:
         costs = self._table.size_costs
         lengths = np.flatnonzero(costs < UNREACHED)
         stretch = np.abs(lengths - size) / size
         allowed = stretch <= max(self._stretch, stretch.min())
         lengths, stretch = lengths[allowed], stretch[allowed]
-        return int(lengths[np.argmin(costs[lengths] + _STRETCH_COST * stretch**2)])
+        luck = self._taste.noise * np.random.default_rng(seed % 2**63).random(len(lengths))
+        return int(lengths[np.argmin(costs[lengths] + _STRETCH_COST * stretch**2 + 0.5 * luck)])
 
     def _crop(self, size: int) -> Assembly:
         """Below the narrowest path: both ends of the source, joined by a straight cut."""
@@ -130,12 +133,16 @@ class FacadeSynthesizer:
         hints: FacadeHints | None = None,
         window_mask: NDArray[Any] | None = None,
     ) -> None:
-        self._rgb = rgb = to_rgb8(image)
-        mask = None if window_mask is None else to_rgb8(window_mask)[..., 0]
-        if mask is not None and mask.shape != rgb.shape[:2]:
-            raise InputError(f"window_mask: shape {mask.shape} is not the image's {rgb.shape[:2]}")
-        self._analysis = analysis = analyse(rgb, hints or FacadeHints(), mask)
-        self._row_planes = make_planes(rgb.swapaxes(0, 1), analysis.step, analysis.gain)
+        rgb = to_rgb8(image)
+        mask = np.zeros_like(rgb) if window_mask is None else to_rgb8(window_mask)
+        if mask.shape != rgb.shape:
+            raise InputError(
+                f"window_mask: shape {mask.shape[:2]} is not the image's {rgb.shape[:2]}"
+            )
+        rgba = np.dstack([rgb, mask[..., 0]])
+        self._analysis = analysis = analyse(rgba, hints or FacadeHints())
+        self._pixels = rgba.view(np.uint32)  # one word a pixel is four times as fast to move
+        self._row_planes = make_planes(rgba.swapaxes(0, 1), analysis.step, analysis.gain)
 
     def synthesize(
         self, size: tuple[int, int], *, seed: int = 0, settings: FacadeSettings | None = None
@@ -166,12 +173,12 @@ class FacadeSynthesizer:
             analysis.rows, analysis.rows.jumps.costs(), self._row_planes, step, height, settings
         ).assemble(height, seed)
 
-        intermediate = rows.shuffle(self._rgb.swapaxes(0, 1), 0).swapaxes(0, 1)
-        planes = make_planes(intermediate, step, analysis.gain)
+        intermediate = rows.shuffle(self._pixels.swapaxes(0, 1), 0).swapaxes(0, 1)
+        planes = make_planes(np.ascontiguousarray(intermediate).view(np.uint8), step, analysis.gain)
         axis = analysis.columns
-        costs = axis.jumps.costs(np.bincount(rows.sources(), minlength=len(self._rgb)))
+        costs = axis.jumps.costs(np.bincount(rows.sources(), minlength=len(self._pixels)))
         columns = _Assembler(axis, costs, planes, step, max(widths, default=1), settings)
-        source_size = self._rgb.shape[1], self._rgb.shape[0]
+        source_size = self._pixels.shape[1], self._pixels.shape[0]
         return [
             Facade((width, height), source_size, rows, columns.assemble(width, seed + 104729 * i))
             for i, width in enumerate(widths)

@@ -1,0 +1,5 @@
+"""`python -m cutscape`."""
+
+from cutscape._main import main
+
+main()

@@ -1,0 +1,84 @@
+"""The city: cold and warm starts as a user runs them, then frames of cuts and tiles in turn."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from cutscape._bench._figure import Figure, Options, empty_cache
+from engine import FrameTimes, Gpu, render_frames
+from scenes.city import City, CityScene, CitySettings, CityView
+from synthesis import InputError
+
+_SIZE = (1280, 720)
+
+
+def _start(settings: CitySettings) -> tuple[float, dict[str, Any]]:
+    """Seconds for a new process to render one frame, and its report."""
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "report.json")
+        command = [sys.executable, "-m", "cutscape", "city", "--quality", "low", "--frames", "1"]
+        command += ["--buildings", str(settings.buildings), "--report", str(report)]
+        command += ["--facades", str(settings.facades)] if settings.facades else []
+        start = time.perf_counter()
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - start
+        if done.returncode:
+            cause = done.stderr.strip().rpartition("\n")[2].removeprefix("cutscape: ")
+            raise (InputError if done.returncode == 2 else OSError)(cause)
+        return seconds, json.loads(report.read_text("utf-8"))
+
+
+def _frame_times(settings: CitySettings, options: Options) -> dict[str, dict[str, float]]:
+    """The modes take turns at whole passes, so each redraws the same shadows."""
+    times = {"cuts": FrameTimes(), "tiled": FrameTimes()}
+    with Gpu() as gpu:
+        scene = CityScene(gpu, City(settings), "low")
+        poses = scene.paths["tour"].spread(10 if options.quick else 40)
+        for turn in range(2 if options.quick else 4):
+            options.progress("Frames")
+            for mode, kept in times.items():
+                scene.view = CityView(textures=mode)
+                # The first turn compiles shaders and is not counted.
+                for _ in render_frames(
+                    gpu, scene, poses if turn else poses[:2], _SIZE, kept if turn else None
+                ):
+                    pass
+        scene.release()
+    return {mode: kept.summary() for mode, kept in times.items()}
+
+
+def measure(options: Options) -> Iterator[Figure]:
+    settings = CitySettings(facades=options.facades)
+    if options.quick:
+        settings = CitySettings(400, facades=options.facades)
+    options.progress("Compiling kernels")
+    with empty_cache():
+        _start(CitySettings(1, facades=options.facades))
+    with empty_cache():
+        options.progress("Cold start")
+        cold, report = _start(settings)
+        options.progress("Warm start")
+        warm, _ = _start(settings)
+        frames = _frame_times(settings, options)
+
+    count, held, seconds = report["facades"], report["facade_bytes"], report["seconds"]
+    work = seconds["analysis"] + seconds["synthesis"] + seconds["sources"] * bool(options.facades)
+    yield Figure("Facades", count, "", "paper: 7,488", at_least=None if options.quick else 7488)
+    yield Figure("A facade, with analysis", 1000 * work / count, "ms", "paper: 625 ms", at_most=10)
+    yield Figure("Distinct facades", 100 * report["unique_facades"] / count, "%", at_least=95)
+    yield Figure("Start from the cache", warm, "s", f"empty cache: {cold:.1f} s", at_most=5)
+    yield Figure("GPU bytes a facade", held / count, "B", "paper: 8 KB", at_most=2000)
+    yield Figure("Fewest texels a metre", report["texels_per_metre"]["min"], "", at_least=24)
+    baked = f"{held / 1e6:.1f} MB against {report['baked_bytes'] / 1e6:,.0f} MB; paper: 115 x"
+    yield Figure("Smaller than baked", report["baked_bytes"] / held, "x", baked, at_least=300)
+    yield Figure("Peak RAM, empty cache", report["peak_rss_bytes"] / 1e6, "MB", at_most=1500)
+    cuts, tiled = frames["cuts"], frames["tiled"]
+    yield Figure("Median frame, cuts", cuts["median"], "ms", f"tiled: {tiled['median']:.1f} ms")
+    yield Figure("95th percentile frame", cuts["p95"], "ms", f"tiled: {tiled['p95']:.1f} ms")
+    yield Figure("Frame time over tiled", cuts["median"] / tiled["median"], "x", at_most=1.5)
+    yield Figure("1280x720, low quality", 1000 / cuts["median"], "FPS", at_least=10)

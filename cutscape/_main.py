@@ -1,0 +1,63 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from cutscape import __version__
+from cutscape._bench_command import bench
+from cutscape._city_command import city
+from cutscape._doctor import doctor
+from cutscape._facade_command import facade
+
+_BAD_INPUT, _FAILURE = 2, 1
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (city, facade, bench, doctor):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _cutscape(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Turn a few photographs into worlds."""
+    if version or context.invoked_subcommand is None:
+        typer.echo(f"cutscape {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command and return its exit status. Expected faults become one line."""
+    logging.basicConfig(format="cutscape: %(message)s")
+    try:
+        status = app(arguments, prog_name="cutscape", standalone_mode=False)
+    except Exception as error:
+        fault = _describe(error)
+        if fault is None:
+            raise
+        print("cutscape:", " ".join(fault[0].split("\n")), file=sys.stderr)
+        return fault[1]
+    return _FAILURE if status else 0
+
+
+def _describe(error: Exception) -> tuple[str, int] | None:
+    if hasattr(error, "format_message"):  # the parser's own
+        return error.format_message(), _BAD_INPUT
+    from engine import GraphicsError
+    from synthesis import InputError
+
+    if isinstance(error, InputError):
+        return str(error), _BAD_INPUT
+    if isinstance(error, GraphicsError | OSError):
+        return str(error), _FAILURE
+    if isinstance(error, MemoryError):
+        return "out of memory; ask for a smaller size", _FAILURE
+    return None
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,58 @@
+"""Options that several commands share."""
+
+import re
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_MOST_PIXELS = 400_000_000
+
+
+class Quality(StrEnum):
+    low = "low"
+    medium = "medium"
+    high = "high"
+
+
+Seed = Annotated[int, typer.Option(metavar="S", help="Another seed gives another result.")]
+Report = Annotated[
+    Path | None, typer.Option(metavar="FILE.json", help="Write timings and memory use.")
+]
+Picture = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")]
+Coords = Annotated[
+    Path | None, typer.Option(metavar="FILE.npy", help="Write each pixel's source x, y.")
+]
+Apply = Annotated[
+    list[str] | None,
+    typer.Option(metavar="MAP_IN:MAP_OUT", help="Put an aligned map through the same result."),
+]
+
+
+def parse_size(text: str, longest: int) -> tuple[int, int]:
+    """`WxH` as (width, height)."""
+    from synthesis import InputError
+
+    match = re.fullmatch(r"\s*([0-9]{1,12})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]{1,12})\s*", text)
+    if not match:
+        raise InputError(f"--size: {text!r} is not WxH in whole pixels, such as 1280x720")
+    width, height = int(match[1]), int(match[2])
+    if not (1 <= width <= longest and 1 <= height <= longest):
+        raise InputError(f"--size: {text} has a side outside 1 to {longest} pixels")
+    if width * height > _MOST_PIXELS:
+        raise InputError(f"--size: {text} is over the limit of {_MOST_PIXELS:,} pixels")
+    return width, height
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work, outputs that cannot be written or would replace another file given."""
+    from synthesis import InputError, check_writable
+
+    taken = {path.resolve(): "an input" for path in inputs if path}
+    for path in filter(None, outputs):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"{path}: is also {taken[path.resolve()]}; choose another name")
+        taken[path.resolve()] = "another output"

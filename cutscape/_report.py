@@ -1,0 +1,57 @@
+"""The figures behind `--report`."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from synthesis import atomic_path
+
+_VERSION = 1
+
+
+class Stopwatch:
+    """Seconds by stage."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = {}
+        self._start = time.perf_counter()
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
+
+    def summary(self) -> dict[str, float]:
+        seconds = self.seconds | {"total": time.perf_counter() - self._start}
+        return {name: round(value, 4) for name, value in seconds.items()}
+
+
+def peak_rss_bytes() -> int:
+    if sys.platform == "linux":  # getrusage there includes the peak of the parent process
+        match = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+        if match:
+            return 1024 * int(match[1])
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak
+
+
+def write_json(path: Path, values: dict[str, Any]) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(json.dumps({"version": _VERSION} | values, indent=2) + "\n", "utf-8")
+
+
+def write_report(path: Path | None, watch: Stopwatch, values: dict[str, Any]) -> None:
+    if path:
+        write_json(path, values | {"seconds": watch.summary(), "peak_rss_bytes": peak_rss_bytes()})

@@ -1,0 +1,74 @@
+"""What every synthesis command writes beside its picture: coordinates and aligned maps."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutscape._options import check_outputs
+from synthesis import (
+    InputError,
+    apply_coordinates,
+    atomic_path,
+    check_image_path,
+    read_image,
+    write_image,
+)
+
+
+def _split_pair(text: str) -> tuple[Path, Path]:
+    # The colon after a Windows drive letter is not the divider.
+    match = re.fullmatch(r"((?:[A-Za-z]:[\\/])?[^:]+):(.+)", text)
+    if not match:
+        raise InputError(f"--apply: {text!r} is not MAP_IN:MAP_OUT")
+    return Path(match[1]), Path(match[2])
+
+
+def read_aligned(path: Path, source: NDArray[Any]) -> NDArray[Any]:
+    """An image that must have the size of `source`."""
+    image = read_image(path)
+    if image.shape[:2] != source.shape[:2]:
+        sizes = (*image.shape[1::-1], *source.shape[1::-1])
+        raise InputError("{}: is {}x{} but the source is {}x{}".format(path, *sizes))
+    return image
+
+
+@dataclass(frozen=True)
+class Results:
+    """`-o`, `--coords` and `--apply`, checked and with their maps read."""
+
+    output: Path
+    coordinates: Path | None
+    maps: list[tuple[NDArray[Any], Path]]
+
+    @classmethod
+    def parse(
+        cls,
+        source: NDArray[Any],
+        inputs: list[Path | None],
+        output: Path,
+        coordinates: Path | None,
+        apply: list[str] | None,
+        report: Path | None,
+    ) -> "Results":
+        pairs = [_split_pair(text) for text in apply or ()]
+        pictures = [output, *(made for _, made in pairs)]
+        check_outputs([*pictures, coordinates, report], [*inputs, *(given for given, _ in pairs)])
+        for picture in pictures:
+            check_image_path(picture)
+        return cls(output, coordinates, [(read_aligned(a, source), b) for a, b in pairs])
+
+    def write(self, picture: NDArray[Any], coordinates: Callable[[], NDArray[np.int32]]) -> None:
+        write_image(self.output, picture)
+        if not self.coordinates and not self.maps:
+            return
+        sources = coordinates()
+        if self.coordinates:
+            with atomic_path(self.coordinates) as scratch, scratch.open("wb") as file:
+                np.save(file, sources)
+        for image, path in self.maps:
+            write_image(path, apply_coordinates(sources, image))

@@ -1,0 +1,125 @@
+"""Showing any scene: in a window, or offscreen into files and a report."""
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from cutscape._frames import FRAMES_PER_SECOND, Frame, FrameOutput, unused_path
+from cutscape._options import check_outputs, parse_size
+from cutscape._progress import ProgressLine
+from cutscape._report import Stopwatch
+from engine import CameraPath, FrameTimes, Gpu, NoDisplayError, Pose, Scene, Viewer, render_frames
+from scenes import read_camera_path
+from synthesis import InputError, write_image
+
+_LONGEST_SIDE = 16_384
+_MOST_FRAMES = 100_000  # five digits in a file's name
+_REPORT_FRAMES = 60
+_FLY_THROUGH_SECONDS = 5
+_FLY_THROUGH_SPEED = 3
+
+
+@dataclass
+class Showing:
+    """The options that all scenes share, checked."""
+
+    size: tuple[int, int]
+    path: str | CameraPath
+    frames: int | None
+    output: FrameOutput | None
+    offscreen: bool
+    _no_display: bool = False
+
+    @classmethod
+    def parse(
+        cls,
+        size: str,
+        path: str,
+        names: tuple[str, ...],
+        frames: int | None,
+        output: str | None,
+        report: Path | None,
+    ) -> "Showing":
+        """`names` are the scene's own paths."""
+        if frames is not None and not 1 <= frames <= _MOST_FRAMES:
+            raise InputError(f"--frames: {frames} is outside 1 to {_MOST_FRAMES}")
+        sink = None if output is None else FrameOutput(output)
+        if sink and sink.is_picture and frames not in (None, 1):
+            raise InputError(
+                f"--frames: {frames} do not fit in {output}; write a FOLDER/ or an .mp4"
+            )
+        if path not in names and not Path(path).is_file():
+            raise InputError(f"--path: {path!r} is not a file, nor one of {', '.join(names)}")
+        check_outputs([sink.first_file if sink else None, report], [Path(path)])
+        route = path if path in names else read_camera_path(path)
+        return cls(parse_size(size, _LONGEST_SIDE), route, frames, sink, bool(sink or report))
+
+    def open_window(self, title: str) -> Viewer | None:
+        """The window, or None if frames go to files, as they do where there is no display."""
+        if self.offscreen:
+            return None
+        try:
+            return Viewer(f"Cutscape {title}", self.size, _save_screenshot)
+        except NoDisplayError:
+            self.output = FrameOutput(str(unused_path(f"cutscape-{title}", ".mp4")))
+            self._no_display = True
+            return None
+
+    def route(self, paths: Mapping[str, CameraPath]) -> CameraPath:
+        return paths[self.path] if isinstance(self.path, str) else self.path
+
+    def render(
+        self, gpu: Gpu, scene: Scene, progress: ProgressLine, watch: Stopwatch
+    ) -> dict[str, Any]:
+        """Render offscreen, and return what every scene's report holds."""
+        poses, times = self._poses(self.route(scene.paths)), FrameTimes()
+        progress("Rendering", 0, len(poses))
+        with ExitStack() as stack:
+            write: Callable[[Frame], object] | None = None
+            if self.output:
+                write = stack.enter_context(self.output.open(self.size))
+            frames = stack.enter_context(
+                closing(render_frames(gpu, scene, poses, self.size, times))
+            )
+            for done in range(len(poses)):
+                with watch.stage("rendering"):
+                    target = next(frames)
+                if write:
+                    with watch.stage("writing"):
+                        write(target.read())
+                progress("Rendering", done + 1, len(poses))
+            held = gpu.bytes_by_resource()
+        if self._no_display and self.output:
+            typer.echo(f"There is no display, so a short fly-through is in {self.output.path}")
+        return {
+            "renderer": gpu.renderer,
+            "size": self.size,
+            "frames": len(poses),
+            "frame_ms": times.summary(),
+            "gpu_bytes": held,
+        }
+
+    def _poses(self, path: CameraPath) -> list[Pose]:
+        if self.frames:
+            return path.spread(self.frames)
+        if self._no_display:
+            count = _FLY_THROUGH_SECONDS * FRAMES_PER_SECOND
+            return [path.at(_FLY_THROUGH_SPEED * n / FRAMES_PER_SECOND) for n in range(count)]
+        if self.output is None:
+            return path.spread(_REPORT_FRAMES)
+        real_time = min(round(path.duration * FRAMES_PER_SECOND) + 1, _MOST_FRAMES)
+        return path.spread(1 if self.output.is_picture else real_time)
+
+
+def _save_screenshot(frame: Frame) -> str:
+    path = unused_path("cutscape", ".png")
+    try:
+        write_image(path, frame)
+    except (InputError, OSError) as error:
+        return str(error)
+    typer.echo(f"Saved {path}")
+    return f"Saved {path.name}"
