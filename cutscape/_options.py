@@ -47,7 +47,7 @@ def parse_size(text: str, longest: int) -> tuple[int, int]:
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    """Refuse, before any work, outputs that cannot be written or would replace another file given."""
+    """Refuse, before any work, outputs that cannot be written or would replace a given file."""
     from synthesis import InputError, check_writable
 
     taken = {path.resolve(): "an input" for path in inputs if path}

@@ -106,7 +106,7 @@ class Resources:
         smooth: bool = True,
         anisotropy: int = 1,
     ) -> Any:
-        """A texture of `(H, W, C)` pixels, or an array of `(layers, H, W, C)`. Row 0 is at v = 0."""
+        """A texture of `(H, W, C)` pixels, or an array of `(layers, H, W, C)`; row 0 at v = 0."""
         *layers, height, width, channels = pixels.shape
         self._check_size(label, width, height)
         context, data = self.gpu.context, np.ascontiguousarray(pixels)

@@ -52,9 +52,7 @@ def _open_window(title: str, size: tuple[int, int]) -> Any:
         config = pyglet.gl.Config(  # type: ignore[abstract]
             major_version=3, minor_version=3, forward_compatible=True, double_buffer=True
         )
-        return pyglet.window.Window(  # type: ignore[abstract]
-            *size, caption=title, resizable=True, config=config
-        )
+        return pyglet.window.Window(*size, caption=title, resizable=True, config=config)
     except Exception as error:
         cause = str(error) or type(error).__name__
         raise GraphicsError(f"no OpenGL 3.3 window ({cause}); {OPENGL_CURE}") from None
@@ -102,7 +100,7 @@ class Viewer:
             future = pool.submit(work)
             while not wait([future], timeout=0.1).done:
                 self._window.dispatch_events()
-                size = self._window.get_framebuffer_size()
+                size: tuple[int, int] = self._window.get_framebuffer_size()
                 self.gpu.context.screen.clear(0.07, 0.09, 0.12, viewport=(0, 0, *size))
                 self._overlay.set_text([status()], self._window.get_pixel_ratio())
                 self._overlay.draw(size)
@@ -125,7 +123,7 @@ class Viewer:
                 self._act(key, scene, pilot)
             scene.update()
 
-            size = self._window.get_framebuffer_size()
+            size: tuple[int, int] = self._window.get_framebuffer_size()
             if min(size) < 1:  # minimized
                 time.sleep(_OVERLAY_SECONDS)
                 continue

@@ -1,22 +1,21 @@
-// Anti-aliasing after the fact: blurs along the edge that the four corners of a pixel show.
+// Anti-aliasing after the fact: a short blur along the edge that crosses each 2x2 block of pixels.
 uniform sampler2D u_frame;
 uniform vec2 u_pixel;
 in vec2 v_screen;
 out vec4 o_colour;
 
-float brightness(vec2 uv) {
-    return texture(u_frame, uv).g;
-}
+const float FAINT = 0.03;  // differences in brightness below this are texture, not an edge
 
 void main() {
-    vec2 uv = v_screen * 0.5 + 0.5, corner = 0.5 * u_pixel, other = vec2(corner.x, -corner.y);
-    float rising = brightness(uv + corner) - brightness(uv - corner);
-    float falling = brightness(uv + other) - brightness(uv - other);
-    vec2 along = vec2(falling - rising, falling + rising);
+    vec2 uv = v_screen * 0.5 + 0.5;
+    // Each pixel of a block reads the block's corner nearest to it, and derivatives share the four.
+    vec2 outward = fract(gl_FragCoord.xy * 0.5) * 2.0 - 1.0;
+    float corner = texture(u_frame, uv + outward * u_pixel).g;
+    vec2 along = vec2(dFdy(corner), -dFdx(corner));
+    float strong = max(abs(along.x), abs(along.y)), weak = min(abs(along.x), abs(along.y));
     // The nearer an edge is to level or upright, the longer its steps and so the blur.
-    float faint = 0.06;
-    along /= min(abs(along.x), abs(along.y)) * 2.0 + faint;
-    along *= min(1.0, 0.9 / max(max(abs(along.x), abs(along.y)), 1e-4));
-    along *= u_pixel * smoothstep(0.03, 0.14, max(abs(rising), abs(falling)));
-    o_colour = vec4(0.5 * (texture(u_frame, uv + along).rgb + texture(u_frame, uv - along).rgb), 1.0);
+    float reach = min(1.0 / (2.0 * weak + FAINT), 0.85 / (strong + 1e-4));
+    along *= u_pixel * reach * smoothstep(FAINT, 4.0 * FAINT, strong);
+    vec3 sum = texture(u_frame, uv + along).rgb + texture(u_frame, uv - along).rgb;
+    o_colour = vec4(0.5 * sum, 1.0);
 }

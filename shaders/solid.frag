@@ -35,5 +35,5 @@ void main() {
 #if NIGHT
     light += LAMP_LIGHT * (6.0 * v_glow * u_lamps);
 #endif
-    o_colour = through_haze(light);
+    o_colour = through_haze(light, LAND == 1 ? haze(v_world) : v_haze);
 }

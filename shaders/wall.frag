@@ -46,7 +46,7 @@ vec3 room_light(Decoded texel) {
 void main() {
     Decoded texel = wall_texture(v_uv);
     float sun = sun_share() * step(1e-3, v_light.a);
-    float open_sky = mix(0.62, 1.0, min(v_world.z * v_tint.a, 1.0));
+    float open_sky = mix(0.72, 1.0, min(v_world.z * v_tint.a, 1.0));
     vec3 light = to_linear(texel.colour.rgb) * v_tint.rgb * irradiance(sun, open_sky);
 
     float strength;
@@ -55,7 +55,7 @@ void main() {
 #if NIGHT
     light += room_light(texel) * texel.colour.a;
 #endif
-    o_colour = through_haze(light);
+    o_colour = through_haze(light, v_haze);
 #if SHOW_CUTS
     vec2 line = clamp(1.5 - abs(texel.past_cut) / max(fwidth(v_uv * v_facade.xy), 1.5), 0.0, 1.0);
     line *= clamp(12.0 / fwidth(v_uv * v_facade.xy), 0.0, 1.0);

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import importlib.util
 import os
+import re
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +18,9 @@ from platformdirs import user_cache_path
 from synthesis._files import atomic_path
 
 Arrays = dict[str, NDArray[Any]]
+
+_LIMIT_BYTES = 2_000_000_000
+_ENTRY = re.compile(r"[a-z_.]+-[0-9a-f]{32}\.npz")
 
 
 def cache_folder() -> Path:
@@ -49,8 +53,11 @@ def make_key(package: str, *inputs: object) -> str:
 
 def load_arrays(key: str) -> Arrays | None:
     """The entry under `key`, or None."""
+    path = cache_folder() / f"{key}.npz"
     try:
-        with (cache_folder() / f"{key}.npz").open("rb") as file, np.load(file) as entry:
+        with path.open("rb") as file, np.load(file) as entry:
+            with suppress(OSError):
+                os.utime(path)
             return {name: entry[name] for name in entry.files}
     except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
         return None
@@ -60,6 +67,18 @@ def store_arrays(key: str, arrays: Arrays) -> None:
     """Keep `arrays` under `key`, if the cache can be written."""
     with suppress(OSError), atomic_path(cache_folder() / f"{key}.npz") as scratch:
         np.savez(scratch, allow_pickle=False, **arrays)
+    with suppress(OSError):
+        _evict()
+
+
+def _evict() -> None:
+    """Delete the entries used longest ago, down to the size limit. Other files are left alone."""
+    entries = [path for path in cache_folder().iterdir() if _ENTRY.fullmatch(path.name)]
+    total = 0
+    for path in sorted(entries, key=lambda path: -path.stat().st_mtime):
+        total += path.stat().st_size
+        if total > _LIMIT_BYTES:
+            path.unlink()
 
 
 def cached_arrays(key: str, compute: Callable[[], Arrays]) -> Arrays:

@@ -109,6 +109,7 @@ def _write_deep(path: Path, image: NDArray[np.uint16]) -> None:
     spec.alpha_channel = channels - 1 if channels in (2, 4) else -1
     spec.attribute("oiio:UnassociatedAlpha", 1)
     output = oiio.ImageOutput.create(str(path))
+    assert output, "OpenImageIO always writes PNG and TIFF"
     pixels = np.ascontiguousarray(image)
     if not (output.open(str(path), spec) and output.write_image(pixels) and output.close()):
         raise OSError(output.geterror())

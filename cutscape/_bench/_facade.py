@@ -57,7 +57,7 @@ def measure(options: Options) -> Iterator[Figure]:
         yield Figure(job, 1000 * ours, "ms", f"seam-carving: {1000 * theirs:,.0f} ms")
         yield Figure("Speed over seam-carving", theirs / ours, "x", at_least=40)
 
-    ratios = []
+    ratios: list[float] = []
     for image in images:
         options.progress("Enlargements", len(ratios), len(images))
         width, height = np.rint(np.multiply(image.shape[1::-1], _ENLARGEMENT)).astype(int).tolist()

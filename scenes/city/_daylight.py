@@ -38,7 +38,7 @@ _COLOURS = {
     ],
     3: [
         (1.5, 0.62, 0.22),
-        (0.36, 0.37, 0.48),
+        (0.46, 0.46, 0.58),
         (0.08, 0.15, 0.36),
         (0.52, 0.42, 0.42),
         (1.2, 0.5, 0.08),
@@ -46,7 +46,7 @@ _COLOURS = {
     ],
     12: [
         (2.5, 1.7, 0.95),
-        (0.45, 0.51, 0.65),
+        (0.6, 0.65, 0.8),
         (0.09, 0.22, 0.56),
         (0.62, 0.65, 0.72),
         (0.7, 0.42, 0.14),
@@ -54,7 +54,7 @@ _COLOURS = {
     ],
     28: [
         (2.35, 2.0, 1.5),
-        (0.5, 0.59, 0.78),
+        (0.6, 0.68, 0.86),
         (0.09, 0.25, 0.7),
         (0.68, 0.84, 1.08),
         (0.55, 0.42, 0.2),
@@ -62,7 +62,7 @@ _COLOURS = {
     ],
     60: [
         (2.05, 1.9, 1.65),
-        (0.56, 0.65, 0.8),
+        (0.62, 0.71, 0.88),
         (0.09, 0.26, 0.74),
         (0.68, 0.86, 1.12),
         (0.25, 0.2, 0.12),
@@ -88,7 +88,7 @@ def daylight(hour: float) -> dict[str, Any]:
     colours = np.array([np.interp(elevation, list(_COLOURS), column) for column in table.T])
     light = {f"u_{name}": rgb for name, rgb in zip(_NAMES, colours.reshape(-1, 3), strict=True)}
     to_sun = _TO_MOON if elevation < _MOON_BELOW else np.maximum(to_sun, (-1, -1, _LOWEST_LIGHT))
-    bounce = 0.5 * light["u_sky_light"] + light["u_sun_light"] * (0.05 + 0.1 * to_sun[2])
+    bounce = 0.62 * light["u_sky_light"] + light["u_sun_light"] * (0.05 + 0.1 * to_sun[2])
     return light | {
         "u_to_sun": to_sun / np.linalg.norm(to_sun),
         "u_bounce_light": bounce * (1.1, 1.0, 0.85),

@@ -6,6 +6,7 @@ The pieces never overlap, so nothing fights for depth however far away it is.
 import cmath
 import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from random import Random
 from typing import Any
 
@@ -15,13 +16,14 @@ import shapely
 from engine import Geometry
 from scenes.city._convex import Plot, edges_of, points_of, polygon, unit
 from scenes.city._faces import Faces, at
-from scenes.city._streets import Road
+from scenes.city._streets import Road, Street
 from scenes.city._town import Block, Town
 
 ROAD_LEVEL = -0.13  # metres; everything else stands at 0
 COUNTRY_METRES = 9000.0  # how far the land reaches beyond the town
 _COUNTRYSIDE_TILE_METRES = 2048.0
 _OUTER_ROAD_METRES = 5.0
+_LANE_METRES = 6000.0
 _VERGE_METRES = 12.0
 _KERB_TINT = (0.8, 0.8, 0.78)
 _KERB_RANGE = 260.0
@@ -55,14 +57,33 @@ def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]
         grounds.paved.fill(junction, ROAD_LEVEL, "asphalt")
 
     grounds.outline = tarmac.buffer(_VERGE_METRES, quad_segs=2).simplify(2.0)
-    verge = grounds.outline.difference(tarmac)
+    lanes = _country_lanes(town, tarmac)
+    ways_out = shapely.union_all([polygon(_road_corners(lane)) for lane in lanes])
+    verge = grounds.outline.difference(tarmac).difference(ways_out)
     grounds.paved.begin()
     grounds.paved.fill(verge, 0, "grass", (0.95, 0.95, 0.9))
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(tarmac))):
         edge = points_of(ring)[::-1]
         grounds.paved.band(edge, ROAD_LEVEL, edge, 0, "plaster", _KERB_TINT)
-    grounds.woods.append((grounds.outline.buffer(28).difference(tarmac.buffer(4)), 260))
-    return grounds, _roads(town.roads), _countryside(grounds.outline, town.radius)
+    grounds.woods.append(
+        (grounds.outline.buffer(28).difference(tarmac.union(ways_out).buffer(4)), 260)
+    )
+    return grounds, _roads(town.roads, lanes), _countryside(grounds.outline, ways_out, town.radius)
+
+
+def _country_lanes(town: Town, tarmac: Any) -> list[Road]:
+    """The avenues carried on through the fields, in lengths that grow with the distance."""
+    lanes = []
+    for quarter in range(4):
+        outward = town.streets[0].direction * 1j**quarter
+        far = outward * (town.radius + _LANE_METRES)
+        paved = shapely.LineString([(0, 0), (far.real, far.imag)]).intersection(tarmac)
+        start = float(np.linalg.norm(shapely.get_coordinates(paved), axis=1).max(initial=0))
+        if start > _OUTER_ROAD_METRES + 10:
+            lane = Street(0j, outward, 3.6, 0.0, False)
+            stations = outward * np.geomspace(start, abs(far), 12)
+            lanes += [Road(a, b, lane) for a, b in pairwise(stations.tolist())]
+    return lanes
 
 
 def _rounded(plot: Plot) -> Any:
@@ -164,7 +185,7 @@ def _road_corners(road: Road) -> list[complex]:
     return [road.start - left, road.end - left, road.end + left, road.start + left]
 
 
-def _roads(roads: list[Road]) -> Geometry:
+def _roads(roads: list[Road], lanes: list[Road]) -> Geometry:
     faces, markings = Faces(), []
     for road in roads:
         faces.begin()
@@ -172,16 +193,22 @@ def _roads(roads: list[Road]) -> Geometry:
         half, length = road.street.road, abs(road.end - road.start)
         corners = ((half, 0), (half, length), (-half, length), (-half, 0))
         markings.append([(across, along, half, length) for across, along in corners])
+    for lane in lanes:  # level with the fields, and with no end near enough for a crossing
+        faces.begin()
+        faces.add([at(corner, 0) for corner in _road_corners(lane)], "asphalt")
+        half, start, end = lane.street.road, abs(lane.start), abs(lane.end)
+        corners = ((half, start), (half, end), (-half, end), (-half, start))
+        markings.append([(across, along, half, 1e6) for across, along in corners])
     return faces.geometry(np.array(markings).reshape(-1, 4, 4))
 
 
-def _countryside(outline: Any, radius: float) -> Geometry:
+def _countryside(outline: Any, lanes: Any, radius: float) -> Geometry:
     """Rings of growing width, since long thin triangles shade badly and cull worse."""
     faces, inner, reach = Faces(), outline, 1.2 * float(np.abs(outline.bounds).max()) + 200
     while True:
         disc = shapely.Point(0, 0).buffer(1.42 * reach, quad_segs=6)
         faces.begin()
-        faces.fill(disc.difference(inner), 0, "grass")
+        faces.fill(disc.difference(inner).difference(lanes), 0, "grass")
         if reach > radius + COUNTRY_METRES:
             break
         inner, reach = disc, 2 * reach

@@ -11,7 +11,8 @@ _WORKING_SIDE = 256  # pixels
 _MOST_SKY = 0.3  # of the height
 _SKY_SHARE = 0.04  # of a row, below which the wall has begun
 _MOST_LEAN = 0.025  # rise over run
-_WALL_LEVEL = 150.0  # the sRGB level that walls are brought part of the way to
+_SHADOW_LIFT = 0.85  # exponent
+_WALL_LEVEL = 145.0  # the sRGB level that walls are brought part of the way to
 _WINDOW_ALPHA = 170  # less than clear glass: these patches take in frames and blinds
 
 
@@ -89,7 +90,9 @@ def even_light(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:
     )
     exposure = np.clip(_WALL_LEVEL / wall.max(), 0.6, 1.6) ** 0.5
     gain = (exposure * np.exp(-tilt)).astype(np.float32)
-    return np.clip(rgb * gain[..., None] + 0.5, 0, 255).astype(np.uint8)
+    # The photo's own shadows are lifted, since the renderer adds its own on top.
+    lifted = (255 * np.linspace(0, 1, 256) ** _SHADOW_LIFT).astype(np.float32)[rgb]
+    return np.clip(lifted * gain[..., None] + 0.5, 0, 255).astype(np.uint8)
 
 
 def guess_windows(rgb: NDArray[np.uint8], floor_pixels: float) -> NDArray[np.uint8]:

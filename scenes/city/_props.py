@@ -31,7 +31,7 @@ _LAMP_SPACING_METRES = 30.0
 def _hull(sections: Sequence[tuple[float, float, float]]) -> Any:
     """The convex solid through (x, half width, z) points, mirrored across its middle."""
     return trimesh.convex.convex_hull(
-        [(x, side * y, z) for x, y, z in sections for side in (1, -1)]
+        np.array([(x, side * y, z) for x, y, z in sections for side in (1, -1)])
     )
 
 

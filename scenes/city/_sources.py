@@ -1,6 +1,7 @@
 """The images that walls are made from, with their scale: built in, or from a folder of photos."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -60,10 +61,10 @@ class _Sidecar(FileModel):
     """`NAME.toml` beside a photo. Pixels are those of the upright file."""
 
     version: Literal[1] = 1
-    pixels_per_metre: float | None = Field(None, ge=1, le=10_000)
-    floor_pixels: float | None = Field(None, ge=4, le=100_000)
-    street_pixels: float | None = Field(None, ge=0)
-    cornice_pixels: float | None = Field(None, ge=0)
+    pixels_per_metre: float | None = Field(default=None, ge=1, le=10_000)
+    floor_pixels: float | None = Field(default=None, ge=4, le=100_000)
+    street_pixels: float | None = Field(default=None, ge=0)
+    cornice_pixels: float | None = Field(default=None, ge=0)
     crop: tuple[NonNegativeInt, NonNegativeInt, PositiveInt, PositiveInt] | None = None
     storeys: tuple[PositiveInt, PositiveInt] | None = None
     pitched: bool | None = None
@@ -75,7 +76,7 @@ class _Sidecar(FileModel):
         return self
 
 
-def source_names(folder: Path | None) -> list[str] | list[Path]:
+def source_names(folder: Path | None) -> Sequence[str | Path]:
     """What `load_source` takes, for each built-in exemplar or each photo in `folder`."""
     if folder is None:
         return list(EXEMPLAR_NAMES)
@@ -162,7 +163,7 @@ def _load_photo(path: Path) -> Source:
 def _prepare(
     path: Path, rgb: NDArray[np.uint8], mask: NDArray[np.uint8] | None, sidecar: _Sidecar
 ) -> dict[str, NDArray[Any]]:
-    """Scale a photo by its floors, drop its sky, level it, even out its light and find its windows."""
+    """Scale a photo by its floors, drop its sky, level it, even its light, find its windows."""
     floor = sidecar.floor_pixels or estimate_periods(rgb)[1]
     scale = sidecar.pixels_per_metre or floor / _FLOOR_METRES
     top = 0 if sidecar.crop else _photos.sky_rows(rgb)

@@ -58,7 +58,8 @@ def plan_streets(radius: float, random: Random) -> StreetPlan:
         return len(streets) - 1
 
     def cut(plots: list[Plot], side: int, skip: float = 0.0) -> list[Plot]:
-        street, result = streets[side], []
+        street = streets[side]
+        result: list[Plot] = []
         for plot in plots:
             parts = plot.split(street.point, 1j * street.direction, side)
             whole = min(part.girth for part in parts) < _SMALLEST_GIRTH or random.random() < skip

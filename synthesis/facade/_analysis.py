@@ -13,7 +13,8 @@ from synthesis.facade._cuts import make_planes
 from synthesis.facade._jumps import Jumps, Spacing, find_jumps
 from synthesis.facade._rhythm import estimate_periods
 
-_SAMPLES_PER_CUT = 256  # along the source's longer side
+_SAMPLES_PER_CUT = 256  # at most, along the source's longer side
+_USUAL_STEP = 4  # pixels between samples; less only on small sources
 _REACH_PERIODS = 0.09
 _MAX_REACH = 48  # pixels
 _MIN_STRIP_PERIODS = 0.45
@@ -77,7 +78,9 @@ def _spacings(
 def analyse(rgba: NDArray[np.uint8], hints: FacadeHints) -> Analysis:
     """Analyse an `(H, W, 4)` image whose alpha marks its windows, or read the cache."""
     size = rgba.shape[1], rgba.shape[0]
-    step = -(-max(size) // _SAMPLES_PER_CUT)
+    step = max(
+        min(-(-2 * max(size) // _SAMPLES_PER_CUT), _USUAL_STEP), -(-max(size) // _SAMPLES_PER_CUT)
+    )
     names = [field.name for field in fields(Jumps)]
 
     def compute() -> Arrays:

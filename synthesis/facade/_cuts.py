@@ -6,6 +6,8 @@ masking, keeps cuts from crossing, lets the shader find a cut from a coarse inde
 on the intermediate result so cheap to solve exactly that no path maps need to be stored.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit, uintp
 from numpy.typing import NDArray
@@ -18,6 +20,7 @@ Planes = NDArray[np.float32]
 BEND_COST = np.float32(0.004)  # for each pixel moved sideways: straight wins a tie
 _AVOID_COST = 0.25
 _WALL = np.float32(1e30)
+_STRETCHES = 16
 _PAD = 2  # a cut moves at most this many pixels from one sample to the next
 _LANDINGS_PER_BLOCK = 256  # keeps the sweep's two rows of costs near the L1 cache
 
@@ -45,7 +48,7 @@ def _mismatch(red: float, green: float, blue: float, avoid: float) -> float:
 
 
 @njit(inline="always")
-def _cheapest_step(far_a: float, near_a: float, same: float, near_b: float, far_b: float) -> float:
+def _cheapest_step(far_a: Any, near_a: Any, same: Any, near_b: Any, far_b: Any) -> Any:
     return min(same, min(min(near_a, near_b), min(far_a, far_b) + BEND_COST) + BEND_COST)
 
 
@@ -53,7 +56,7 @@ def _cheapest_step(far_a: float, near_a: float, same: float, near_b: float, far_
 def _sweep(planes: Planes, leave: int, reach: int, costs: NDArray[np.float32]) -> None:
     """The best cut from `leave` to every landing at once: the landings are the vector lanes."""
     _, rows, width = planes.shape
-    band = 2 * reach + 1
+    band, stretches = 2 * reach + 1, len(costs)
     above = np.empty((band + 2 * _PAD, _LANDINGS_PER_BLOCK), np.float32)
     here = np.empty((band + 2 * _PAD, _LANDINGS_PER_BLOCK), np.float32)
     for first in range(0, width - 2 * reach, _LANDINGS_PER_BLOCK):
@@ -61,6 +64,7 @@ def _sweep(planes: Planes, leave: int, reach: int, costs: NDArray[np.float32]) -
         for b in range(band + 2 * _PAD):
             for i in range(count):
                 above[b, i] = here[b, i] = 0.0 if _PAD <= b < band + _PAD else _WALL
+        stretch = 0
         for y in range(rows):
             for b in range(band):
                 x = leave - reach + b
@@ -81,21 +85,25 @@ def _sweep(planes: Planes, leave: int, reach: int, costs: NDArray[np.float32]) -
                         above[b + 4, i],
                     )
             above, here = here, above
-        for i in range(count):
-            best = _WALL
-            for b in range(band):
-                best = min(best, above[b + _PAD, i])
-            costs[first + reach + i] = best / rows
+            if (y + 1) * stretches >= (stretch + 1) * rows:
+                for b in range(band):
+                    for i in range(count):
+                        to = uintp(first + reach + i)
+                        costs[stretch, to] = min(costs[stretch, to], above[b + _PAD, i])
+                stretch += 1
 
 
 def search_cuts(planes: Planes, leaves: NDArray[np.int32], reach: int) -> NDArray[np.float32]:
-    """`(len(leaves), W)`: the cost, a row, of the best pair of cuts to every landing column.
+    """`(len(leaves), stretches, W)`: the cost of the best pair of cuts to every landing column.
 
-    Landings nearer than `reach` to an edge cost infinity. Leaves must keep that distance.
+    The cost is given from the top to the end of each of a few equal stretches of rows, and divided
+    by the number of rows. Landings nearer than `reach` to an edge cost a great deal. Leaves must
+    keep that distance.
     """
-    costs = np.full((len(leaves), planes.shape[2]), np.inf, np.float32)
+    _, rows, width = planes.shape
+    costs = np.full((len(leaves), min(rows, _STRETCHES), width), _WALL, np.float32)
     list(map_threads(lambda i: _sweep(planes, int(leaves[i]), reach, costs[i]), range(len(leaves))))
-    return costs
+    return costs / np.float32(rows)
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -104,7 +112,6 @@ def _trace(
     leaves: NDArray[np.int32],
     lands: NDArray[np.int32],
     reach: int,
-    errors: NDArray[np.float32],
     bends: NDArray[np.int8],
 ) -> None:
     rows = planes.shape[1]
@@ -136,15 +143,13 @@ def _trace(
                 cost = total[y, at + move] + BEND_COST * abs(move)
                 if cost < best:
                     best, came = cost, at + move
-            errors[pair, y] = total[y + 1, at] - total[y, came]
             at = came
 
 
 def trace_cuts(
     planes: Planes, leaves: NDArray[np.int32], lands: NDArray[np.int32], reach: int
-) -> tuple[NDArray[np.float32], NDArray[np.int8]]:
-    """`(N, rows)` twice: the cost and the bend, row by row, of the best cut for N pairs."""
-    errors = np.empty((len(leaves), planes.shape[1]), np.float32)
+) -> NDArray[np.int8]:
+    """`(N, rows)`: the bend of the best cut for each of N pairs."""
     bends = np.empty((len(leaves), planes.shape[1]), np.int8)
-    _trace(planes, leaves, lands, reach, errors, bends)
-    return errors, bends
+    _trace(planes, leaves, lands, reach, bends)
+    return bends

@@ -7,12 +7,14 @@ through openings, and for lowering the facade's detail.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numba import njit, uintp
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from synthesis.facade._cuts import Planes, search_cuts, trace_cuts
+from synthesis.facade._cuts import Planes, search_cuts
 
 # Colours are scaled so that two unrelated pixels differ by about 1; costs are in that unit.
 _SEAM_WEIGHT = 1.5
@@ -26,8 +28,7 @@ _DETAIL_WEIGHT = 3.0  # for each period of average detail lost
 _ONE_OFF_WEIGHT = 1.0  # for each period repeated that has no twin in the source
 _TONE_WEIGHT = 3.0  # a step in brightness along the whole cut shows more than its square says
 
-_SEAM_STRETCHES = 32
-_TONE_ROWS = 32
+_TONE_ROWS = 16
 _CHEAPEST_KEPT = 1600
 _SHIFTS_KEPT = 1200
 _CONTEXT_COLUMNS = 1024
@@ -61,7 +62,7 @@ class Jumps:
         so pricing them anew is a weighted sum.
         """
         stretches = self.seams.shape[1]
-        weights = np.ones(stretches)
+        weights: NDArray[Any] = np.ones(stretches)
         if row_use is not None:
             stretch = np.arange(len(row_use)) * stretches // len(row_use)
             weights = np.bincount(stretch, row_use, stretches)
@@ -76,13 +77,10 @@ def find_jumps(planes: Planes, spacing: Spacing) -> Jumps:
         return Jumps(none, none, np.empty(0, np.float32), np.empty((0, 1), np.float32))
     leaves = np.arange(spacing.first, spacing.last + 1, spacing.reach, dtype=np.int32)
     lands = np.arange(spacing.first, spacing.last + 1, dtype=np.int32)
-    seam = search_cuts(planes, leaves, spacing.reach)[:, lands]
+    so_far = search_cuts(planes, leaves, spacing.reach)[..., spacing.first : spacing.last + 1]
     bias = _price(planes[:3], spacing, planes[3].mean(axis=0), leaves, lands)
-    leave, land = _select(bias + _SEAM_WEIGHT * seam, leaves, lands, spacing)
-    errors, _ = trace_cuts(planes, leaves[leave], lands[land], spacing.reach)
-    rows = errors.shape[1]
-    ends = np.linspace(0, rows, min(rows, _SEAM_STRETCHES) + 1).round().astype(int)
-    seams = np.add.reduceat(errors, ends[:-1], axis=1) / np.diff(ends).astype(np.float32)
+    leave, land = _select(bias + _SEAM_WEIGHT * so_far[:, -1], leaves, lands, spacing)
+    seams = np.diff(so_far[leave, :, land], axis=1, prepend=np.float32(0)) * so_far.shape[1]
     return Jumps(leaves[leave], lands[land], bias[leave, land], seams)
 
 
@@ -146,18 +144,12 @@ def _context(
     stride = -(-planes.shape[2] // _CONTEXT_COLUMNS)
     outlines = ndimage.uniform_filter(np.sqrt(edges), (3, int(period / 16) | 1))
     outlines *= 0.5 / max(float(outlines.std()), 1e-3)
-    colours = 0.7 * ndimage.uniform_filter(planes, (1, 2, 3 * stride))
-    soft = np.concatenate([colours, outlines[None]])[:, ::2, ::stride]
-    # Whole numbers in float64 add up exactly, so the result is the same for any BLAS threading.
-    columns = np.rint(soft.reshape(-1, soft.shape[2]).astype(np.float64) * 64)
+    paired = 0.35 * (planes[:, ::2] + np.roll(planes, -1, axis=1)[:, ::2])
+    soft = np.concatenate([ndimage.uniform_filter1d(paired, 3 * stride), outlines[None, ::2]])
+    columns = np.ascontiguousarray(soft[..., ::stride].reshape(4 * soft.shape[1], -1), np.float32)
     width = columns.shape[1]
-    products = columns.T @ columns
-    norms = products.diagonal()
-    distance = (norms[:, None] + norms - 2 * products) / (64**2 * soft.shape[1])
-
-    diagonal_sums = np.zeros((width + 1, width + 1))
-    for x in range(width):
-        diagonal_sums[x + 1, 1:] = diagonal_sums[x, :-1] + distance[x]
+    diagonal_sums = np.zeros((width + 1, width + 1), np.float32)
+    _sum_diagonals(columns / np.float32(np.sqrt(soft.shape[1])), diagonal_sums)
     a, b = leaves[:, None] // stride, np.arange(planes.shape[2]) // stride
     means = []
     for radius in (period / 8, period / 2):
@@ -166,6 +158,23 @@ def _context(
         total = diagonal_sums[a + after, b + after] - diagonal_sums[a - before, b - before]
         means.append((total / (before + after)).astype(np.float32))
     return means
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _sum_diagonals(columns: NDArray[np.float32], sums: NDArray[np.float32]) -> None:
+    """`sums[a, b]` gets the squared distances of all pairs of columns before a and b, in step."""
+    features, width = columns.shape
+    for a in range(width):
+        for b in range(width - a):
+            sums[a + 1, uintp(a + b + 1)] = sums[a, uintp(a + b)]
+        for f in range(0, features, 2):
+            first, second = columns[f, a], columns[f + 1, a]
+            for b in range(width - a):
+                one, two = columns[f, uintp(a + b)] - first, columns[f + 1, uintp(a + b)] - second
+                sums[a + 1, uintp(a + b + 1)] += one * one + two * two
+    for a in range(width + 1):
+        for b in range(a):
+            sums[a, b] = sums[b, a]
 
 
 def _natural_alignments(
@@ -202,7 +211,10 @@ def _select(
     leave, land, shift = leave[shift != 0], land[shift != 0], shift[shift != 0]
 
     def firsts(groups: NDArray[np.integer]) -> NDArray[np.intp]:
-        return np.sort(np.unique(groups, return_index=True)[1])
+        groups = groups - groups.min()
+        first = np.full(groups.max() + 1, len(groups))
+        np.minimum.at(first, groups, np.arange(len(groups)))
+        return np.sort(first[first < len(groups)])
 
     grain = -(-spacing.length // _CONTEXT_COLUMNS)
     place = (leaves[leave] / (spacing.period / 2)).astype(np.int64)

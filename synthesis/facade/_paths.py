@@ -7,6 +7,7 @@ estimate of the cost to go. A strip is at least `min_strip` wide, which rules ou
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import njit, uintp
@@ -142,7 +143,7 @@ _JUMP, _START, _END, _OFFSET = range(4)
 
 
 @njit(cache=True, nogil=True)
-def _over_limit(trails: _Ints, trail: int, depth: int, start: int, window: int, limit: int) -> bool:
+def _over_limit(trails: _Ints, trail: int, depth: int, start: Any, window: int, limit: int) -> bool:
     """Whether strip `depth`, begun at `start`, shows a column too often within one window.
 
     A column shows at itself plus its strip's offset, so offsets alone give the distances.
@@ -264,4 +265,4 @@ def _walk(
             paid[slot] = price[slot]
         trails, grown = grown, trails
         alive, depth = kept, depth + 1
-    return best_cost, best[:best_depth]
+    return float(best_cost), best[:best_depth]

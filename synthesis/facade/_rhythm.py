@@ -35,7 +35,8 @@ def _row_period(grey: NDArray[np.float32]) -> float:
         return rows / _DEFAULT_REPEATS
     sides = np.sqrt(np.abs(ndimage.gaussian_filter(grey, 0.8, order=(0, 1))))
     sides = ndimage.gaussian_filter(sides, (rows / 150, 1.5))
-    sides -= ndimage.gaussian_filter1d(sides, rows / 5, axis=0, truncate=2)
+    trend = ndimage.uniform_filter1d(sides, int(0.45 * rows), axis=0)
+    sides -= ndimage.uniform_filter1d(trend, int(0.45 * rows), axis=0)
     power = (np.abs(fft.rfft(sides, 2 * rows, axis=0)) ** 2).sum(axis=1)
     match = fft.irfft(power)[:rows]
     lags = np.arange(max(2, rows // _MOST_REPEATS), int(rows / _FEWEST_REPEATS))

@@ -93,7 +93,7 @@ class _Assembler:
         self._made.add(path.tobytes())
         leaves, lands = self._jumps.leaves[path], self._jumps.lands[path]
         offsets = np.concatenate([[0], np.cumsum(leaves - lands)]).astype(np.int32)
-        _, bends = trace_cuts(self._planes, leaves, lands, self._spacing.reach)
+        bends = trace_cuts(self._planes, leaves, lands, self._spacing.reach)
         return Assembly(length, leaves + offsets[:-1], offsets, bends, self._step)
 
     def _choose_length(self, size: int, seed: int) -> int:
