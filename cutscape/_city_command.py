@@ -56,8 +56,10 @@ def city(
     from cutscape._showing import Showing
     from engine import Gpu
     from scenes.city import City, CityScene, CitySettings, CityView
+    from synthesis import list_images
 
-    showing = Showing.parse(size, path, _PATHS, frames, output, report)
+    photos = list_images(facades) if facades else []
+    showing = Showing.parse(size, path, _PATHS, frames, output, report, photos)
     settings = CitySettings(buildings, seed, facades)
     view = CityView(textures.value, hour, show_cuts)
     preset = quality.value if quality else None

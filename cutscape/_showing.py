@@ -1,6 +1,6 @@
 """Showing any scene: in a window, or offscreen into files and a report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,6 +43,7 @@ class Showing:
         frames: int | None,
         output: str | None,
         report: Path | None,
+        inputs: Sequence[Path | None],
     ) -> "Showing":
         """`names` are the scene's own paths."""
         if frames is not None and not 1 <= frames <= _MOST_FRAMES:
@@ -54,7 +55,7 @@ class Showing:
             )
         if path not in names and not Path(path).is_file():
             raise InputError(f"--path: {path!r} is not a file, nor one of {', '.join(names)}")
-        check_outputs([sink.first_file if sink else None, report], [Path(path)])
+        check_outputs([sink.first_file if sink else None, report], [Path(path), *inputs])
         route = path if path in names else read_camera_path(path)
         return cls(parse_size(size, _LONGEST_SIDE), route, frames, sink, bool(sink or report))
 

@@ -1,6 +1,7 @@
 """The one image reader and writer."""
 
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,9 @@ def read_image(path: str | Path) -> NDArray[Any]:
     except IsADirectoryError:
         raise InputError(f"{path}: is a folder, not an image") from None
     except UnidentifiedImageError:
+        with suppress(ValueError):  # Pillow lacks some TIFF layouts, such as 16-bit grey and alpha
+            if path.suffix.lower() in (".tif", ".tiff"):
+                return _read_deep(path)
         raise InputError(f"{path}: not an image, or a damaged one") from None
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
         raise InputError(f"{path}: cannot be read: {error}") from None

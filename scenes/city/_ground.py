@@ -185,20 +185,24 @@ def _road_corners(road: Road) -> list[complex]:
     return [road.start - left, road.end - left, road.end + left, road.start + left]
 
 
+def _markings(half: float, start: float, end: float, length: float) -> list[tuple[float, ...]]:
+    """What `road_paint.glsl` takes, at each of `_road_corners`."""
+    corners = (half, start), (half, end), (-half, end), (-half, start)
+    return [(across, along, half, length) for across, along in corners]
+
+
 def _roads(roads: list[Road], lanes: list[Road]) -> Geometry:
     faces, markings = Faces(), []
     for road in roads:
         faces.begin()
         faces.add([at(corner, ROAD_LEVEL) for corner in _road_corners(road)], "asphalt")
         half, length = road.street.road, abs(road.end - road.start)
-        corners = ((half, 0), (half, length), (-half, length), (-half, 0))
-        markings.append([(across, along, half, length) for across, along in corners])
+        markings.append(_markings(half, 0, length, length))
     for lane in lanes:  # level with the fields, and with no end near enough for a crossing
         faces.begin()
         faces.add([at(corner, 0) for corner in _road_corners(lane)], "asphalt")
         half, start, end = lane.street.road, abs(lane.start), abs(lane.end)
-        corners = ((half, start), (half, end), (-half, end), (-half, start))
-        markings.append([(across, along, half, 1e6) for across, along in corners])
+        markings.append(_markings(half, start, end, 1e6))
     return faces.geometry(np.array(markings).reshape(-1, 4, 4))
 
 

@@ -104,7 +104,7 @@ def _divide(use: Use, plot: Plot, random: Random) -> list[Lot]:
         return _lots.house_lots(plot, random)
     if use != "rows":
         return []
-    whole = plot.area < 3600 and random.random() < 0.3
+    whole = plot.area < 4800 and random.random() < (0.4 if plot.area < 3400 else 0.15)
     if whole and (courtyard := _lots.courtyard_lot(plot, random)):
         return [courtyard]
     return _lots.row_lots(plot, random) or _lots.parcel_lots(plot, 420, random, set_backs=1)

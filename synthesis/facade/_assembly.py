@@ -36,8 +36,8 @@ class Assembly:
             result[:, start:end] = image[:, start - offset : end - offset]
         along = (np.arange(height) + 0.5) / self.step - 0.5
         for cut, (position, bend) in enumerate(zip(self.positions, self.bends, strict=True)):
-            start = max(position + int(bend.min()) - FEATHER, 0)
-            end = min(position + int(bend.max()) + FEATHER, self.length)
+            start = max(position + int(bend.min(initial=0)) - FEATHER, 0)
+            end = min(position + int(bend.max(initial=0)) + FEATHER, self.length)
             columns = np.arange(start, end)
             before, after = (
                 image[:, np.clip(columns - offset, 0, width - 1)]

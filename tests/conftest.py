@@ -1,0 +1,55 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    os.environ["CUTSCAPE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def samples():
+    if not SAMPLES.is_dir():
+        pytest.skip("the sample photos are not beside this checkout, in ../shared/samples")
+    return SAMPLES
+
+
+@pytest.fixture
+def gpu():
+    from engine import Gpu
+
+    with Gpu() as context:
+        yield context
+
+
+@pytest.fixture(scope="session")
+def grid_facade():
+    """240x230: a blue 20 px cornice, 4 floors of 6 windows on a 40 px grid, a red 50 px street."""
+    image = np.full((230, 240, 3), (190, 170, 140), float)
+    image[:20] = (60, 80, 200)
+    image[180:] = (170, 40, 40)
+    for left in range(12, 240, 40):
+        image[195:225, left - 4 : left + 20] = (90, 20, 20)
+        for top in range(28, 180, 40):
+            image[top : top + 24, left : left + 16] = 25
+    image += np.random.default_rng(0).normal(0, 3, image.shape)
+    return image.clip(0, 255).astype(np.uint8)
+
+
+@pytest.fixture(scope="session")
+def facade_folder(tmp_path_factory, grid_facade):
+    from synthesis import write_image
+
+    folder = tmp_path_factory.mktemp("facades")
+    write_image(folder / "warm.png", grid_facade.repeat(2, axis=0).repeat(2, axis=1))
+    write_image(folder / "cool.png", grid_facade[..., ::-1].repeat(3, axis=0).repeat(3, axis=1))
+    return folder

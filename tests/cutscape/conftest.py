@@ -1,0 +1,94 @@
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from PIL import ImageGrab
+
+from synthesis import read_image
+
+PATIENCE_SECONDS = 120
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.1)
+    return result
+
+
+class Session:
+    """`cutscape` in a real window, driven by real events."""
+
+    def __init__(self, display, folder, arguments):
+        self.display, self.folder = display, folder
+        self.environment = os.environ | {"DISPLAY": display}
+        command = [sys.executable, "-m", "cutscape", *map(str, arguments)]
+        self.process = subprocess.Popen(command, cwd=folder, env=self.environment)
+        self.window = self.until(lambda: self.send("search --onlyvisible --name Cutscape")).split()[
+            0
+        ]
+        self.send(f"windowmove {self.window} 0 0 windowfocus {self.window} mousemove 200 150")
+
+    def until(self, condition):
+        def alive_and_true():
+            assert self.process.poll() is None, "the application ended"
+            return condition()
+
+        return wait_until(alive_and_true)
+
+    def send(self, words):
+        command = ["xdotool", *words.split()]
+        done = subprocess.run(
+            command, env=self.environment, capture_output=True, text=True, check=False
+        )
+        return done.stdout
+
+    def screen(self):
+        return np.asarray(ImageGrab.grab(xdisplay=self.display)).astype(int)
+
+    def screenshot(self):
+        """The frame that the application itself saves."""
+        before = set(self.folder.glob("cutscape-*.png"))
+        self.send("key p")
+        [path] = self.until(lambda: set(self.folder.glob("cutscape-*.png")) - before)
+        return read_image(path).astype(int)
+
+    def quit(self):
+        self.send("key Escape")
+        return self.process.wait(PATIENCE_SECONDS)
+
+
+@pytest.fixture
+def launch(tmp_path):
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        assert not os.environ.get("CI"), "CI must test the real window"
+        pytest.skip("needs Xvfb and xdotool")
+    command = [
+        "Xvfb",
+        "-displayfd",
+        "1",
+        "-screen",
+        "0",
+        "1280x800x24",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+    ]
+    sessions = []
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        display = ":" + server.stdout.readline().strip()
+
+        def start(*arguments):
+            sessions.append(Session(display, tmp_path, arguments))
+            return sessions[-1]
+
+        yield start
+        for session in sessions:
+            session.process.kill()
+            session.process.wait()
+        server.terminate()

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+import shapely
+
+from scenes.city._convex import polygon
+from scenes.city._sources import load_source, source_names
+from scenes.city._tours import make_paths
+from scenes.city._town import plan_town
+from scenes.city._walls import make_walls
+from synthesis import map_threads
+
+
+@pytest.fixture(scope="module")
+def sources():
+    return list(map_threads(load_source, source_names(None)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_default_town(sources, seed):
+    town = plan_town(1672, seed, sources)
+    buildings = town.buildings
+    walls, _ = make_walls(buildings, sources, np.ones((1672, 3)))
+    assert len(buildings) == 1672
+    assert len(walls) >= 7488
+    assert {block.use for block in town.blocks} == {"towers", "rows", "houses", "park", "square"}
+
+    shapes = np.array([building.tiers[0].footprint for building in buildings])
+    assert shapely.is_valid(shapes).all()
+    assert shapely.union_all(shapes).area == pytest.approx(shapely.area(shapes).sum(), rel=1e-6)
+    for block in town.blocks:
+        plot = polygon(block.plot.points).buffer(0.01)
+        assert all(plot.contains(building.tiers[0].footprint) for building in block.buildings)
+
+    assert any(shape.interiors for shape in shapes), "courtyards"
+    assert (shapely.area(shapes) < 0.9 * shapely.area(shapely.convex_hull(shapes))).sum() > 100, (
+        "Ls"
+    )
+    assert sum(len(building.tiers) > 1 for building in buildings) > 20, "set-backs"
+    assert 0.2 < np.mean([bool(building.roofs) for building in buildings]) < 0.8, "pitched roofs"
+    tops = np.array([building.tiers[-1].top for building in buildings])
+    remoteness = shapely.distance(shapes, shapely.Point(0, 0)) / town.radius
+    assert tops[remoteness < 0.2].mean() > 3 * tops[remoteness > 0.8].mean()
+
+
+def test_walls_keep_their_scale_and_share_floors(sources):
+    buildings = plan_town(200, 0, sources).buildings
+    walls, _ = make_walls(buildings, sources, np.ones((200, 3)))
+    ends = walls["outline"]
+    metres = np.stack([np.hypot(*(ends[:, :2] - ends[:, 2:4]).T), ends[:, 4]], axis=1)
+    scale = np.array([source.texels_per_metre for source in sources])[walls["source"], None]
+    np.testing.assert_allclose(walls["size"], metres * scale, atol=0.51)
+    tiers = np.stack([walls["building"], walls["size"][:, 1], walls["batch"]], axis=1)
+    assert len(np.unique(tiers, axis=0)) == len(np.unique(tiers[:, :2], axis=0))
+
+
+@pytest.mark.parametrize(
+    ("count", "seed"), [(1, 0), (7, 1), (60, 2), (400, 3), (1672, 0), (1672, 9)]
+)
+def test_no_path_enters_a_building(sources, count, seed):
+    town = plan_town(count, seed, sources)
+    tiers = [tier for building in town.buildings for tier in building.tiers]
+    tops = np.array([tier.top for tier in tiers])
+    tree = shapely.STRtree([tier.footprint for tier in tiers])
+    paths = make_paths(town.streets[0].direction, town.radius, tops.max())
+    for path in paths.values():
+        points = np.array([pose.position for pose in path.spread(1500)])
+        pose, tier = tree.query(shapely.points(points[:, :2]), "dwithin", distance=2)
+        assert (points[pose, 2] > tops[tier] + 8).all()
+        assert points[:, 2].min() > 1.5
+    assert paths["loop"].poses[-1].yaw - paths["loop"].poses[0].yaw == pytest.approx(360)

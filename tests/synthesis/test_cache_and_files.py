@@ -1,0 +1,59 @@
+import os
+
+import numpy as np
+import pytest
+
+from synthesis import atomic_path, cached_arrays, load_arrays, make_key, map_threads, store_arrays
+
+ENTRY = {"values": np.arange(1000)}
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path))
+    return tmp_path
+
+
+def test_keys_tell_inputs_apart():
+    zeros = np.zeros(4, np.uint8)
+    inputs = [(zeros,), (zeros.reshape(2, 2),), (zeros.view(np.int8),), (1, 23), (12, 3)]
+    assert len({make_key("synthesis", *values) for values in inputs}) == len(inputs)
+
+
+@pytest.mark.parametrize("keep", [0, 50, 4000])
+def test_a_damaged_entry_is_made_again(cache, keep):
+    store_arrays("key", ENTRY)
+    (cache / "key.npz").write_bytes((cache / "key.npz").read_bytes()[:keep])
+    assert load_arrays("key") is None
+    cached_arrays("key", lambda: ENTRY)
+    np.testing.assert_array_equal(load_arrays("key")["values"], ENTRY["values"])
+
+
+def test_a_cache_that_cannot_be_written_still_computes(cache, monkeypatch):
+    (cache / "file").touch()
+    monkeypatch.setenv("CUTSCAPE_CACHE", str(cache / "file" / "below"))
+    assert cached_arrays("key", lambda: ENTRY) is ENTRY
+
+
+def test_only_the_oldest_own_entries_are_evicted(cache, monkeypatch):
+    monkeypatch.setattr("synthesis._cache._LIMIT_BYTES", 20_000)
+    (cache / "mine.npz").write_bytes(bytes(50_000))
+    keys = [make_key("synthesis", number) for number in range(3)]
+    for age, key in enumerate(keys):
+        store_arrays(key, ENTRY)
+        os.utime(cache / f"{key}.npz", (age, age))
+    assert {path.stem for path in cache.iterdir()} == {"mine", *keys[1:]}
+
+
+def test_a_failed_write_leaves_the_old_file_alone(tmp_path):
+    path = tmp_path / "result.txt"
+    path.write_text("old")
+    with pytest.raises(OSError, match=r"result\.txt: .*No space"), atomic_path(path) as scratch:
+        scratch.write_text("half")
+        raise OSError(28, "No space left on device")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_threads_keep_order_and_may_nest():
+    sums = map_threads(lambda n: sum(map_threads(abs, range(n))), range(30))
+    assert list(sums) == [n * (n - 1) // 2 for n in range(30)]
