@@ -27,7 +27,7 @@ class Scene(Protocol):
         """Draw and resolve one frame."""
 
     def update(self) -> None:
-        """Take in finished background work, without waiting. A window calls this every frame."""
+        """Take in finished background work. A window calls this every frame."""
 
     def confine(self, pose: Pose) -> Pose:
         """The nearest pose that a user may take."""

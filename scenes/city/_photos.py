@@ -40,8 +40,8 @@ def sky_rows(rgb: NDArray[np.uint8]) -> int:
     """How many rows at the top show sky: bright, white or blue, and unlike the wall."""
     small, factor = _small(rgb)
     top = small[: int(len(small) * _MOST_SKY) + 1]
-    red, _, blue = top.transpose(2, 0, 1)
-    pale = (top.min(axis=2) > 225) | ((blue > 175) & (blue > red + 15))
+    red, green, blue = top.transpose(2, 0, 1)
+    pale = (top.min(axis=2) > 225) | ((blue > 175) & (green > 120) & (blue > red + 15))
     pale &= np.linalg.norm(top - wall_colour(rgb), axis=2) > 45
     sky = np.logical_and.accumulate(pale, axis=0)
     # Columns that are pale all the way down show the side of the picture, not its top.

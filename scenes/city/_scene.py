@@ -22,6 +22,7 @@ _FAR_SHADOW_TEXELS = 4096
 _CASTER_RANGES = (600.0, 140.0)  # the far and near maps hold what is drawn from this far away
 _HAZE_PER_METRE = 1 / 4400
 _LOWEST_EYE_METRES = 1.0
+_SOFTWARE_TURN_SECONDS = 0.1
 _SAMPLE_ALPHA_TO_COVERAGE = 0x809E
 _LAYER_MULTIPLE = 64  # texels, so that the first six mipmaps halve exactly
 
@@ -79,7 +80,8 @@ class CityScene:
 
     def update(self) -> None:
         """Take in the facades that the background work has finished."""
-        self._city._work.collect(wait=0)
+        # Software drawing takes every core and holds the GIL, so the work needs turns of its own.
+        self._city._work.collect(wait=_SOFTWARE_TURN_SECONDS if self._gpu.is_software else 0.0)
 
     def confine(self, pose: Pose) -> Pose:
         x, y, z = pose.position

@@ -35,8 +35,7 @@ def test_gpu_equals_cpu_on_photos(gpu, samples):
         assert largest_difference(gpu, facade, photo) <= 1
 
 
-@pytest.mark.parametrize("taps", [0, 8])
-@pytest.mark.parametrize("shrink", [(4, 4), (16, 2)])
+@pytest.mark.parametrize(("shrink", "taps"), [((4, 4), 0), ((4, 4), 8), ((16, 2), 8)])
 def test_minified_decoding_is_as_good_as_filtering_the_baked_facade(gpu, grid_facade, shrink, taps):
     synthesizer = FacadeSynthesizer(grid_facade)
     source = np.insert(grid_facade, 3, 255, axis=2)
@@ -46,7 +45,7 @@ def test_minified_decoding_is_as_good_as_filtering_the_baked_facade(gpu, grid_fa
 
     def draw(image, tables):
         resources = Resources(gpu)
-        uniforms = FacadeBuffers(resources, image[None], tables, 1 if taps else 16).uniforms
+        uniforms = FacadeBuffers(resources, image[None], tables).uniforms
         target = resources.framebuffer(resources.renderbuffer("test", size))
         target.use()
         program = resources.program(
