@@ -34,21 +34,20 @@ def _start(settings: CitySettings) -> tuple[float, dict[str, Any]]:
 
 
 def _frame_times(settings: CitySettings, options: Options) -> dict[str, dict[str, float]]:
-    """The modes take turns at whole passes, so each redraws the same shadows."""
+    """The modes take turns frame by frame, each in its own scene, so both redraw their shadows."""
     times = {"cuts": FrameTimes(), "tiled": FrameTimes()}
+    town = City(settings)
+    poses = town.paths["tour"].spread(10 if options.quick else 120)
     with Gpu() as gpu:
-        scene = CityScene(gpu, City(settings), "low")
-        poses = scene.paths["tour"].spread(10 if options.quick else 40)
-        for turn in range(2 if options.quick else 4):
-            options.progress("Frames")
-            for mode, kept in times.items():
-                scene.view = CityView(textures=mode)
-                # The first turn compiles shaders and is not counted.
-                for _ in render_frames(
-                    gpu, scene, poses if turn else poses[:2], _SIZE, kept if turn else None
-                ):
-                    pass
-        scene.release()
+        scenes = [CityScene(gpu, town, "low", CityView(textures=mode)) for mode in times]
+        runs = []
+        for scene, kept in zip(scenes, times.values(), strict=True):
+            list(render_frames(gpu, scene, poses[:: len(poses) // 3], _SIZE))  # compiles shaders
+            runs.append(render_frames(gpu, scene, poses, _SIZE, kept))
+        for done, _ in enumerate(zip(*runs, strict=True)):
+            options.progress("Frames", done, len(poses))
+        for scene in scenes:
+            scene.release()
     return {mode: kept.summary() for mode, kept in times.items()}
 
 
