@@ -1,0 +1,7 @@
+"""Proxy-guided texture synthesis (Bonneel, van de Panne, Lefebvre and Drettakis, 2010)."""
+
+from synthesis.guided._labels import STANDARD_LABELS
+from synthesis.guided._painting import Painting, paint
+from synthesis.guided._style import Style
+
+__all__ = ["STANDARD_LABELS", "Painting", "Style", "paint"]

@@ -1,0 +1,151 @@
+"""The analysis of a labelled photo, which is cached: everything the kernels read of it.
+
+Synthesis runs on a reduced sheet that holds the photo and, beside it, its mirror image, which
+doubles the outlines to choose from. Sheet coordinates have pixel centres at whole numbers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage, spatial
+
+from synthesis._cache import Arrays
+from synthesis.guided import _guides as g
+from synthesis.guided._chamfer import SPACINGS, neighbourhood
+from synthesis.guided._labels import resize_labels
+from synthesis.guided._matte import fit_sky, resized, sky_gradient
+
+SIMILAR = 4  # the k of k-coherence
+_SMOOTHING_VOTE = 9  # pixels; what a vote this wide removes is an outline's detail
+_MOST_OUTLINE_POINTS = 2400
+_FEATURES = 6
+
+
+class Sheet(NamedTuple):
+    """Named arrays, as numba kernels take them."""
+
+    colour: NDArray[np.float32]  # (H, 2W, 3), with the sky's gradient replaced by its mean
+    guide: g.Bytes
+    similar: NDArray[np.int16]  # (H, W, SIMILAR, 2) y, x of like neighbourhoods elsewhere
+    members: NDArray[np.int16]  # (N, 2) y, x of usable pixels, by label and then by place
+    member_starts: NDArray[np.int64]  # (labels + 1,)
+    clearance: NDArray[np.int64]  # (labels,) the EDGE that a label's members keep
+    outline_points: NDArray[np.int16]  # (M, 2) y, x
+    outline_masks: NDArray[np.int32]  # (M, levels, labels)
+
+
+def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) -> Arrays:
+    """`rgb` and `labels` are `factor` times the sheet's half in size. `sky` may be -1."""
+    cover = np.zeros(labels.shape, np.float32)
+    gradient = np.zeros((1, 1, 3), np.float32)
+    drawn = labels
+    if sky >= 0:
+        labels, cover = fit_sky(rgb, labels, sky)
+        gradient = sky_gradient(rgb, cover)
+    size = labels.shape[1] // factor, labels.shape[0] // factor
+    mean_sky = gradient.mean(axis=(0, 1))
+    levelled = rgb + cover[..., None] * (mean_sky - resized(gradient, labels.shape[::-1]))
+    colour = resized(levelled, size, Image.Resampling.BOX)
+    small = _reduce_labels(labels, drawn, size, count)
+
+    guide = _describe(colour, small, count)
+    similar = _similar(colour, guide)
+    colour, guide = (np.concatenate([half, half[:, ::-1]], axis=1) for half in (colour, guide))
+    # Patches that ran from the photo into its mirror image would look like a kaleidoscope.
+    if size[0] > 8:
+        guide[:, size[0] - 1 : size[0] + 1, g.LABEL] = g.UNUSABLE
+    sheet = Sheet(colour, guide, similar, *_members(guide, count), *_outlines(guide, count))
+    return sheet._asdict() | {"cover": (255 * cover + 0.5).astype(np.uint8), "gradient": gradient}
+
+
+def _reduce_labels(labels: g.Bytes, drawn: g.Bytes, size: tuple[int, int], count: int) -> g.Bytes:
+    small = resize_labels(labels, size).copy()
+    for label in range(count):  # a label too thin to win a vote still gets some pixels
+        if not (small[:, :-1] == label).any():
+            y, x = np.nonzero(drawn == label)
+            column = np.minimum(x * size[0] // drawn.shape[1], max(size[0] - 2, 0))
+            small[y * size[1] // drawn.shape[0], column] = label
+    return small
+
+
+def _describe(colour: NDArray[np.float32], labels: g.Bytes, count: int) -> g.Bytes:
+    smooth = g.vote(labels, _SMOOTHING_VOTE)
+    place = g.place_by_row(labels)
+    guide = g.make_guide(labels, count, place)
+    guide[..., g.SMOOTH_LABEL] = smooth
+    guide[..., g.EDGE] = np.minimum(guide[..., g.EDGE], _distance_to_unusable(labels))
+
+    grey = colour.mean(axis=2)
+    inner = guide[..., g.EDGE] > 2 * g.UNITS_PER_PIXEL
+    fine = np.abs(grey - ndimage.uniform_filter(grey, 3)) * inner
+    detail = ndimage.uniform_filter(fine, 7) / np.maximum(ndimage.uniform_filter(1.0 * inner, 7), 0.1)
+    blobs = np.linalg.norm(
+        ndimage.gaussian_filter(colour, (1, 1, 0)) - ndimage.gaussian_filter(colour, (5, 5, 0)), axis=2
+    ) * (guide[..., g.EDGE] > 5 * g.UNITS_PER_PIXEL)
+    blobs = ndimage.maximum_filter(blobs, 5)
+    for label in range(count):
+        mask = labels == label
+        if mask.any():
+            usual = np.median(blobs[mask]) + 4
+            guide[mask, g.DETAIL] = np.clip(64 * detail[mask] / (detail[mask].mean() + 0.5), 0, 255)
+            guide[mask, g.ODDITY] = np.clip(32 * (blobs[mask] / usual - 1), 0, 255)
+    return guide
+
+
+def _distance_to_unusable(labels: g.Bytes) -> NDArray[np.float64]:
+    if not (labels == g.UNUSABLE).any():
+        return np.full(labels.shape, g.FARTHEST, float)
+    return np.asarray(g.UNITS_PER_PIXEL * ndimage.distance_transform_edt(labels != g.UNUSABLE))
+
+
+def _similar(colour: NDArray[np.float32], guide: g.Bytes) -> NDArray[np.int16]:
+    """For each pixel, like 5x5 neighbourhoods of the same label, chosen to lie far apart."""
+    height, width = colour.shape[:2]
+    padded = np.pad(colour, ((2, 2), (2, 2), (0, 0)), mode="edge")
+    patches = np.lib.stride_tricks.sliding_window_view(padded, (5, 5), (0, 1)).reshape(-1, 75)
+    sample = patches[:: max(len(patches) // 4000, 1)].astype(np.float64)
+    sample -= sample.mean(axis=0)
+    basis = np.linalg.eigh(np.einsum("na,nb->ab", sample, sample))[1][:, -_FEATURES:]
+    flat = guide.reshape(height * width, -1).astype(np.float32)
+    guides = flat[:, g.LABEL] * 1e4, 0.3 * flat[:, g.PLACE], 8 * np.sqrt(flat[:, g.EDGE])
+    features = np.column_stack([np.einsum("na,af->nf", patches, basis.astype(np.float32)), *guides])
+
+    grid = np.indices((height, width)).reshape(2, -1).T
+    pool = np.flatnonzero((grid % 2 == 0).all(axis=1))
+    tree = spatial.cKDTree(features[pool])
+    found = tree.query(features, [min(n + 1, len(pool)) for n in range(3 * SIMILAR)], eps=2, workers=-1)[1]
+    options = grid[pool[found]].astype(np.int16)
+    # Farthest-first choice (Hochbaum and Shmoys), starting from the pixel itself.
+    apart = np.abs(options - grid[:, None]).max(axis=2)
+    chosen = []
+    for _ in range(SIMILAR):
+        chosen.append(options[np.arange(len(grid)), np.minimum(apart, 24).argmax(axis=1)])
+        apart = np.minimum(apart, np.abs(options - chosen[-1][:, None]).max(axis=2))
+    return np.stack(chosen, axis=1).reshape(height, width, SIMILAR, 2)
+
+
+def _members(guide: g.Bytes, count: int) -> tuple[NDArray[np.int16], NDArray[np.int64], NDArray[np.int64]]:
+    lists, clearances = [], []
+    for label in range(count):
+        mask = guide[..., g.LABEL] == label
+        # Pixels next to an outline hold some of the other side's colour.
+        edges = guide[mask, g.EDGE]
+        clearances.append(int(min(3 * g.UNITS_PER_PIXEL, np.median(edges))) if len(edges) else 0)
+        points = np.argwhere(mask & (guide[..., g.EDGE] >= clearances[-1]))
+        lists.append(points[np.argsort(guide[*points.T, g.PLACE], kind="stable")])
+    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
+    return np.concatenate(lists).astype(np.int16), starts, np.array(clearances, np.int64)
+
+
+def _outlines(guide: g.Bytes, count: int) -> tuple[NDArray[np.int16], NDArray[np.int32]]:
+    smooth = guide[..., g.SMOOTH_LABEL]
+    border = (np.roll(smooth, 1, 0) != smooth) | (np.roll(smooth, 1, 1) != smooth)
+    border[0] = border[:, 0] = False
+    points = np.argwhere(border & (guide[..., g.LABEL] != g.UNUSABLE))
+    points = points[np.random.default_rng(0).permutation(len(points))[:_MOST_OUTLINE_POINTS]]
+    masks = np.empty((len(points), len(SPACINGS), count), np.int32)
+    for (y, x), mask in zip(points.tolist(), masks, strict=True):
+        neighbourhood(guide, y, x, mask)
+    return points.astype(np.int16), masks

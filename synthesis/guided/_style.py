@@ -1,0 +1,113 @@
+"""A labelled photo, analysed and ready to paint with."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from synthesis._cache import cached_arrays, make_key
+from synthesis._errors import InputError
+from synthesis._images import to_rgb8
+from synthesis.guided._exemplar import Sheet, analyse
+from synthesis.guided._guides import UNUSABLE
+from synthesis.guided._labels import (
+    SAME_COLOUR,
+    STANDARD_LABELS,
+    Colour,
+    check_shape,
+    resize_labels,
+    split_labels,
+)
+from synthesis.guided._matte import guess_sky, resized
+
+_SHEET_PIXELS = 125_000  # at most, in the photo's half of the sheet
+_MOST_DETAIL = 4  # photo pixels a side, for each sheet pixel, that the analysis looks at
+_SMALLEST_SIDE = 16
+
+
+class Style:
+    """`photo` with its label map, which has the photo's shape at any size.
+
+    `colours` are the labels found. Pixels labelled in the colour `unusable`, and transparent ones,
+    are never copied. `sky` is the sky's colour; without it the standard colour or a smooth label at
+    the top is taken. `name` stands for the label map in errors.
+    """
+
+    def __init__(
+        self,
+        photo: NDArray[Any],
+        labels: NDArray[Any],
+        *,
+        sky: Colour | None = None,
+        unusable: Colour | None = None,
+        name: str = "labels",
+    ) -> None:
+        self._photo = photo = np.atleast_3d(photo)
+        height, width = photo.shape[:2]
+        if min(height, width) < _SMALLEST_SIDE:
+            raise InputError(f"photo: {width}x{height} is under {_SMALLEST_SIDE} pixels a side")
+        check_shape(labels, photo, name)
+        self._factor = factor = min(int(np.ceil(np.sqrt(height * width / _SHEET_PIXELS))), min(height, width) // 8)
+        detail = min(factor, _MOST_DETAIL)
+        size = width // factor * detail, height // factor * detail
+
+        def reduced(image: NDArray[np.uint8], how: Image.Resampling) -> NDArray[np.uint8]:
+            box = (0, 0, width // factor * factor, height // factor * factor)
+            return np.asarray(Image.fromarray(image).resize(size, how, box, reducing_gap=2))
+
+        self._rgb = rgb = reduced(to_rgb8(photo), Image.Resampling.LANCZOS)
+        opaque = None
+        if photo.shape[2] in (2, 4):
+            opaque = reduced(to_rgb8(photo[..., -1]), Image.Resampling.BOX)[..., 0] > 250
+
+        def compute() -> dict[str, NDArray[Any]]:
+            indices, palette = split_labels(labels, name)
+            whole = round(width * detail / factor), round(height * detail / factor)
+            indices = resize_labels(indices, whole)[: size[1], : size[0]].copy()
+            if opaque is not None:
+                indices[~opaque] = UNUSABLE
+            if unusable is not None:
+                indices[indices == find_colour(palette, unusable)] = UNUSABLE
+            used = np.flatnonzero(np.bincount(indices.ravel(), minlength=UNUSABLE)[:UNUSABLE])
+            if not len(used):
+                raise InputError(f"{name}: leaves no pixel of the photo to paint with")
+            renumbered = np.full(UNUSABLE + 1, UNUSABLE, np.uint8)
+            renumbered[used] = np.arange(len(used))
+            indices, palette = renumbered[indices], palette[used]
+            above = find_colour(palette, sky or STANDARD_LABELS["sky"])
+            above = guess_sky(rgb, indices) if above < 0 and sky is None else above
+            arrays = analyse(rgb, indices, len(used), above, detail)
+            return arrays | {"palette": palette, "sky": np.array(above)}
+
+        key = make_key("synthesis.guided", rgb, np.asarray(labels), opaque, sky, unusable, factor)
+        arrays = cached_arrays(key, compute)
+        self._sheet = Sheet(*(arrays[field] for field in Sheet._fields))
+        self._cover, self._gradient, self._sky = arrays["cover"], arrays["gradient"], int(arrays["sky"])
+        self.colours: tuple[Colour, ...] = tuple(map(tuple, arrays["palette"].tolist()))
+
+    def index_of(self, colour: Sequence[int]) -> int:
+        """The label that has `colour`, allowing for noise; or -1."""
+        return find_colour(np.array(self.colours), colour)
+
+    def texture(self) -> tuple[NDArray[np.float32], NDArray[np.float32], int]:
+        """For a renderer: the photo, the sky's gradient, and photo pixels a side in a sheet pixel.
+
+        The photo is `(H, W, 4)` sRGB levels with the gradient taken out, and the sky's cover from 0
+        to 1. The gradient is `(h, w, 3)`, from the top of the photo to the lowest of its sky.
+        """
+        cover = self._cover[..., None] / np.float32(255)
+        detail = self._rgb - cover * resized(self._gradient, self._rgb.shape[1::-1])
+        scale = len(self._rgb) // len(self._sheet.colour)
+        return np.dstack([detail, cover]), self._sky_band(), scale
+
+    def _sky_band(self) -> NDArray[np.float32]:
+        rows = np.flatnonzero((self._cover > 127).any(axis=1))
+        share = (rows.max(initial=0) + 1) / len(self._cover)
+        return np.asarray(self._gradient[: max(round(share * len(self._gradient)), 1)])
+
+
+def find_colour(palette: NDArray[Any], colour: Sequence[int]) -> int:
+    distances = np.linalg.norm(palette - np.asarray(colour), axis=1)
+    return int(distances.argmin()) if distances.min() < SAME_COLOUR else -1
