@@ -8,7 +8,7 @@ from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
 from synthesis._files import atomic_path, check_writable
 from synthesis._images import check_image_path, list_images, read_image, to_rgb8, write_image
-from synthesis._metrics import detail_ratio
+from synthesis._metrics import detail_map, detail_ratio
 from synthesis._threads import map_threads
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "cached_arrays",
     "check_image_path",
     "check_writable",
+    "detail_map",
     "detail_ratio",
     "list_images",
     "load_arrays",

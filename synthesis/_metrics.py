@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 from synthesis._images import luminance
 
 
-def _detail(image: NDArray[Any]) -> float:
+def detail_map(image: NDArray[Any]) -> NDArray[np.float32]:
+    """`(H, W)`: the magnitude of the luminance gradient, in levels a pixel."""
     grey = luminance(image)
-    if min(grey.shape) < 2:
-        return 0.0
-    return float(np.hypot(*np.gradient(grey)).mean())
+    return np.hypot(*np.gradient(grey)) if min(grey.shape) > 1 else np.zeros_like(grey)
 
 
 def detail_ratio(result: NDArray[Any], source: NDArray[Any]) -> float:
     """Mean luminance gradient magnitude of `result` over that of `source`; 1 for a flat source."""
-    reference = _detail(source)
-    return _detail(result) / reference if reference else 1.0
+    reference = float(detail_map(source).mean())
+    return float(detail_map(result).mean()) / reference if reference else 1.0

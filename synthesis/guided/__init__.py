@@ -2,6 +2,7 @@
 
 from synthesis.guided._labels import STANDARD_LABELS
 from synthesis.guided._painting import Painting, paint
+from synthesis.guided._repainting import Repainter
 from synthesis.guided._style import Style
 
-__all__ = ["STANDARD_LABELS", "Painting", "Style", "paint"]
+__all__ = ["STANDARD_LABELS", "Painting", "Repainter", "Style", "paint"]

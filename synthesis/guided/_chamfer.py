@@ -34,7 +34,9 @@ def neighbourhood(guide: Bytes, y: int, x: int, masks: Masks) -> None:
             winner = 0
             for row in range(top, top + spacing, spacing // 4):
                 for column in range(left, left + spacing, spacing // 4):
-                    label = guide[min(max(row, 0), height - 1), min(max(column, 0), width - 1), LABEL]
+                    label = guide[
+                        min(max(row, 0), height - 1), min(max(column, 0), width - 1), LABEL
+                    ]
                     if label < count:
                         votes[label] += 1
                         if votes[label] > votes[winner]:

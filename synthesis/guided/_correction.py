@@ -54,7 +54,10 @@ def _choose(sheet: Sheet, canvas: Canvas, pixels: NDArray[np.int32]) -> None:
             dy, dx = neighbour // 3 - 1, neighbour % 3 - 1
             if state[y + dy, x + dx] != FRESH:
                 continue
-            py, px = int(coordinates[y + dy, x + dx, 1]) - dy, int(coordinates[y + dy, x + dx, 0]) - dx
+            py, px = (
+                int(coordinates[y + dy, x + dx, 1]) - dy,
+                int(coordinates[y + dy, x + dx, 0]) - dx,
+            )
             if not (2 <= py < rows - 2 and 2 <= px < columns - 2):
                 if neighbour == 4:
                     break
@@ -70,7 +73,10 @@ def _choose(sheet: Sheet, canvas: Canvas, pixels: NDArray[np.int32]) -> None:
                     folded = min(px, columns - 1 - px)
                     sy, sx = similar[py, folded, k, 0], similar[py, folded, k, 1]
                     sx = sx if folded == px else columns - 1 - sx
-                if not (2 <= sy < rows - 2 and 2 <= sx < columns - 2) or source[sy, sx, LABEL] != labels[y, x]:
+                if (
+                    not (2 <= sy < rows - 2 and 2 <= sx < columns - 2)
+                    or source[sy, sx, LABEL] != labels[y, x]
+                ):
                     continue
                 cost = _GUIDE_WEIGHT * guide_cost(source, sy, sx, layout, y, x)
                 for oy in range(-2, 3):
@@ -80,7 +86,10 @@ def _choose(sheet: Sheet, canvas: Canvas, pixels: NDArray[np.int32]) -> None:
                 if cost >= best:
                     continue
                 repeated = False
-                for ty in range(max(y - _REPEAT_REACH, 0), min(y + _REPEAT_REACH + 1, height) if count > 1 or k >= 0 else 0):
+                for ty in range(
+                    max(y - _REPEAT_REACH, 0),
+                    min(y + _REPEAT_REACH + 1, height) if count > 1 or k >= 0 else 0,
+                ):
                     for tx in range(max(x - _REPEAT_REACH, 0), min(x + _REPEAT_REACH + 1, width)):
                         repeated |= coordinates[ty, tx, 0] == sx and coordinates[ty, tx, 1] == sy
                 if not repeated:

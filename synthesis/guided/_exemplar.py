@@ -15,12 +15,13 @@ from synthesis._cache import Arrays
 from synthesis.guided import _guides as g
 from synthesis.guided._chamfer import SPACINGS, neighbourhood
 from synthesis.guided._labels import resize_labels
-from synthesis.guided._matte import fit_sky, resized, sky_gradient
+from synthesis.guided._matte import cloud_cover, fit_sky, resized, sky_gradient
 
 SIMILAR = 4  # the k of k-coherence
 _SMOOTHING_VOTE = 9  # pixels; what a vote this wide removes is an outline's detail
 _MOST_OUTLINE_POINTS = 2400
 _FEATURES = 6
+_RARE_SHARE = 6e-4
 
 
 class Sheet(NamedTuple):
@@ -44,6 +45,7 @@ def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) ->
     if sky >= 0:
         labels, cover = fit_sky(rgb, labels, sky)
         gradient = sky_gradient(rgb, cover)
+        cover *= 1 - cloud_cover(rgb, gradient)
     size = labels.shape[1] // factor, labels.shape[0] // factor
     mean_sky = gradient.mean(axis=(0, 1))
     levelled = rgb + cover[..., None] * (mean_sky - resized(gradient, labels.shape[::-1]))
@@ -80,10 +82,13 @@ def _describe(colour: NDArray[np.float32], labels: g.Bytes, count: int) -> g.Byt
     grey = colour.mean(axis=2)
     inner = guide[..., g.EDGE] > 2 * g.UNITS_PER_PIXEL
     fine = np.abs(grey - ndimage.uniform_filter(grey, 3)) * inner
-    detail = ndimage.uniform_filter(fine, 7) / np.maximum(ndimage.uniform_filter(1.0 * inner, 7), 0.1)
+    detail = ndimage.uniform_filter(fine, 7) / np.maximum(
+        ndimage.uniform_filter(1.0 * inner, 7), 0.1
+    )
     blobs = np.linalg.norm(
-        ndimage.gaussian_filter(colour, (1, 1, 0)) - ndimage.gaussian_filter(colour, (5, 5, 0)), axis=2
-    ) * (guide[..., g.EDGE] > 5 * g.UNITS_PER_PIXEL)
+        ndimage.gaussian_filter(colour, (1, 1, 0)) - ndimage.gaussian_filter(colour, (5, 5, 0)),
+        axis=2,
+    ) * (guide[..., g.EDGE] > 4 * g.UNITS_PER_PIXEL)
     blobs = ndimage.maximum_filter(blobs, 5)
     for label in range(count):
         mask = labels == label
@@ -91,7 +96,17 @@ def _describe(colour: NDArray[np.float32], labels: g.Bytes, count: int) -> g.Byt
             usual = np.median(blobs[mask]) + 4
             guide[mask, g.DETAIL] = np.clip(64 * detail[mask] / (detail[mask].mean() + 0.5), 0, 255)
             guide[mask, g.ODDITY] = np.clip(32 * (blobs[mask] / usual - 1), 0, 255)
+    guide[..., g.ODDITY] = np.maximum(guide[..., g.ODDITY], _rare_colours(colour, inner))
     return guide
+
+
+def _rare_colours(colour: NDArray[np.float32], inner: NDArray[np.bool_]) -> g.Bytes:
+    """High round spots whose colour hardly occurs in the photo, as a house's or a coat's."""
+    bins = tuple(np.moveaxis((colour.clip(0, 255) // 16).astype(np.intp), 2, 0))
+    counts = np.zeros((16, 16, 16))
+    np.add.at(counts, bins, 1)
+    share = 27 * ndimage.uniform_filter(counts, 3)[bins] / inner.size
+    return np.asarray(ndimage.maximum_filter((share < _RARE_SHARE) & inner, 5) * np.uint8(200))
 
 
 def _distance_to_unusable(labels: g.Bytes) -> NDArray[np.float64]:
@@ -115,7 +130,9 @@ def _similar(colour: NDArray[np.float32], guide: g.Bytes) -> NDArray[np.int16]:
     grid = np.indices((height, width)).reshape(2, -1).T
     pool = np.flatnonzero((grid % 2 == 0).all(axis=1))
     tree = spatial.cKDTree(features[pool])
-    found = tree.query(features, [min(n + 1, len(pool)) for n in range(3 * SIMILAR)], eps=2, workers=-1)[1]
+    found = tree.query(
+        features, [min(n + 1, len(pool)) for n in range(3 * SIMILAR)], eps=2, workers=-1
+    )[1]
     options = grid[pool[found]].astype(np.int16)
     # Farthest-first choice (Hochbaum and Shmoys), starting from the pixel itself.
     apart = np.abs(options - grid[:, None]).max(axis=2)
@@ -126,7 +143,9 @@ def _similar(colour: NDArray[np.float32], guide: g.Bytes) -> NDArray[np.int16]:
     return np.stack(chosen, axis=1).reshape(height, width, SIMILAR, 2)
 
 
-def _members(guide: g.Bytes, count: int) -> tuple[NDArray[np.int16], NDArray[np.int64], NDArray[np.int64]]:
+def _members(
+    guide: g.Bytes, count: int
+) -> tuple[NDArray[np.int16], NDArray[np.int64], NDArray[np.int64]]:
     lists, clearances = [], []
     for label in range(count):
         mask = guide[..., g.LABEL] == label

@@ -23,8 +23,8 @@ class Effort:
     poisson_iterations: int
 
 
-THOROUGH = Effort(34, 500, 1.6, 2, 6)
-QUICK = Effort(26, 100, 0.0, 1, 3)
+THOROUGH = Effort(34, 420, 1.6, 2, 6)
+EFFORTS = Effort(26, 80, 0.0, 1, 3), Effort(30, 200, 0.0, 1, 4), THOROUGH
 
 
 def blank_canvas(sheet: Sheet, guide: g.Bytes) -> Canvas:
@@ -45,28 +45,40 @@ def fill(
     sheet: Sheet,
     canvas: Canvas,
     correction: NDArray[np.float32],
+    wanted: NDArray[np.bool_],
     new_outlines: NDArray[np.bool_],
     effort: Effort,
     rng: np.random.Generator,
 ) -> None:
-    """Paint every pixel that needs it. Outlines are made anew only within `new_outlines`."""
+    """Paint the `wanted` pixels, and any that patches reach. Outlines are made anew only within `new_outlines`."""
 
     def grow(seeds: NDArray[np.intp], outline: bool, again: bool = False) -> None:
         seed = int(rng.integers(2**31))
         grow_patches(sheet, canvas, seeds, outline, again, effort.radius, effort.tries, seed)
 
     edge = canvas.guide[..., g.EDGE]
-    border = new_outlines & (edge <= g.UNITS_PER_PIXEL)
-    grow(rng.permutation(np.flatnonzero(border & (canvas.state < KEPT))), outline=True)
+    border = wanted & new_outlines & (edge <= g.UNITS_PER_PIXEL)
+    # Outward from one column, so that an outline goes on unbroken for as long as it fits.
+    seeds = np.flatnonzero(border & (canvas.state < KEPT))
+    from_start = np.abs(seeds % edge.shape[1] - edge.shape[1] * rng.uniform(0.3, 0.7))
+    grow(seeds[np.argsort(from_start + 6 * rng.random(len(seeds)))], outline=True)
     for _ in range(2 if effort.refinements else 0):
-        grow(_worst_seams(sheet, canvas, border, int(border.sum()) // 90, rng), outline=True, again=True)
+        grow(
+            _worst_seams(sheet, canvas, border, int(border.sum()) // 90, rng),
+            outline=True,
+            again=True,
+        )
 
     # From the outlines inward, so that each patch has painted neighbours to match.
-    waiting = np.flatnonzero(canvas.state < KEPT)
-    grow(waiting[np.argsort(edge.ravel()[waiting] + 60 * rng.random(len(waiting)))], outline=False)
-    count = int(effort.refinements * len(waiting) / 2000)
-    for _ in range(2 if count else 0):
-        grow(_worst_seams(sheet, canvas, edge > 4 * g.UNITS_PER_PIXEL, count, rng), outline=False, again=True)
+    waiting = np.flatnonzero(wanted & (canvas.state < KEPT))
+    grow(waiting[np.argsort(edge.ravel()[waiting] + 12 * rng.random(len(waiting)))], outline=False)
+    count = int(effort.refinements * len(waiting) / 3000)
+    for _ in range(3 if count else 0):
+        grow(
+            _worst_seams(sheet, canvas, edge > 4 * g.UNITS_PER_PIXEL, count, rng),
+            outline=False,
+            again=True,
+        )
     correct(sheet, canvas, effort.corrections)
     stitch(sheet, canvas, correction, effort.poisson_iterations)
 
@@ -78,8 +90,12 @@ def _worst_seams(
     x, y = np.moveaxis(canvas.coordinates.astype(np.intp), 2, 0)
     rows, columns = sheet.colour.shape[:2]
     error = np.zeros(x.shape, np.float32)
-    error[:, :-1] += np.abs(sheet.colour[y, np.minimum(x + 1, columns - 1)][:, :-1] - canvas.colour[:, 1:]).sum(axis=2)
-    error[:-1] += np.abs(sheet.colour[np.minimum(y + 1, rows - 1), x][:-1] - canvas.colour[1:]).sum(axis=2)
+    error[:, :-1] += np.abs(
+        sheet.colour[y, np.minimum(x + 1, columns - 1)][:, :-1] - canvas.colour[:, 1:]
+    ).sum(axis=2)
+    error[:-1] += np.abs(sheet.colour[np.minimum(y + 1, rows - 1), x][:-1] - canvas.colour[1:]).sum(
+        axis=2
+    )
     error = ndimage.uniform_filter(error, 7) * (within & (canvas.state == FRESH))
     error *= rng.uniform(0.9, 1.1, error.shape)
     peaks = np.flatnonzero((error > 1) & (error == ndimage.maximum_filter(error, 13)))

@@ -39,7 +39,7 @@ class Canvas(NamedTuple):
     state: Bytes
     coordinates: NDArray[np.float32]  # 2: x, y on the sheet
     colour: NDArray[np.float32]  # 3
-    cost: NDArray[np.float32]
+    cost: NDArray[np.float32]  # a fresh pixel's guide cost; the gain from replacing a kept one
     usage: NDArray[np.float32]  # how often each cell of the photo is shown
 
 
@@ -67,7 +67,10 @@ def outline_fits(source: Bytes, sy: int, sx: int, layout: Bytes, y: int, x: int)
     edge = layout[y, x, EDGE]
     return bool(
         layout[y, x, DISTANCES + source[sy, sx, SMOOTH_LABEL]] <= _DRIFT
-        and (edge > STRAY or source[sy, sx, DISTANCES + layout[y, x, OTHER]] <= edge + STRAY * slack + 1)
+        and (
+            edge > STRAY
+            or source[sy, sx, DISTANCES + layout[y, x, OTHER]] <= edge + STRAY * slack + 1
+        )
     )
 
 

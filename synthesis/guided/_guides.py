@@ -90,5 +90,7 @@ def straight_borders(labels: Bytes, shortest: int) -> NDArray[np.bool_]:
     """The pixels on level borders, such as horizons, that run for `shortest` pixels or more."""
     border = np.diff(labels, axis=0, prepend=labels[:1]) != 0
     thick = ndimage.maximum_filter1d(border, 2, axis=0)
-    runs = ndimage.maximum_filter1d(ndimage.minimum_filter1d(thick, shortest, axis=1), shortest, axis=1)
+    runs = ndimage.maximum_filter1d(
+        ndimage.minimum_filter1d(thick, shortest, axis=1), shortest, axis=1
+    )
     return np.asarray(runs & border)

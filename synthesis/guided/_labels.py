@@ -89,7 +89,7 @@ def _palette(
         alike = distance < (3 if crisp else SAME_COLOUR)
         share = weights[alike].sum() / total
         weights[alike] = 0
-        soft_edge = share < 0.02 and _is_blend(colour, np.array(palette).reshape(-1, 3))
+        soft_edge = share < 0.02 and is_blend(colour, np.array(palette).reshape(-1, 3))
         if crisp or not palette or (share > _SMALLEST_SHARE and not soft_edge):
             palette.append(colour)
         if len(palette) > MOST_LABELS:
@@ -97,7 +97,7 @@ def _palette(
     return np.array(palette, np.int32)
 
 
-def _is_blend(colour: NDArray[Any], palette: NDArray[Any]) -> bool:
+def is_blend(colour: NDArray[Any], palette: NDArray[Any]) -> bool:
     """Whether `colour` lies between two of `palette`."""
     start, along = palette[:, None], (palette - palette[:, None]).astype(float)
     share = ((colour - start) * along).sum(axis=2) / np.maximum((along**2).sum(axis=2), 1)

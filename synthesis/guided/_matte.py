@@ -18,9 +18,14 @@ _CLEAR_CONTRAST = 3.0  # between the two sides of an outline, in their own sprea
 _GRADIENT_SIDE = 96  # pixels
 
 
-def resized(image: _Floats, size: tuple[int, int], how: Image.Resampling = Image.Resampling.BILINEAR) -> _Floats:
+def resized(
+    image: _Floats, size: tuple[int, int], how: Image.Resampling = Image.Resampling.BILINEAR
+) -> _Floats:
     """`(H, W, C)` floats at `size` (width, height)."""
-    bands = [Image.fromarray(np.ascontiguousarray(band)).resize(size, how) for band in np.moveaxis(image, 2, 0)]
+    bands = [
+        Image.fromarray(np.ascontiguousarray(band)).resize(size, how)
+        for band in np.moveaxis(image, 2, 0)
+    ]
     return np.stack(bands, axis=2)
 
 
@@ -77,11 +82,21 @@ def sky_gradient(rgb: Bytes, cover: _Floats) -> _Floats:
         normal = np.einsum("yxa,yxb,yx->ab", terms, terms, weights)
         normal += np.diag([1e-6, 1, 1, 3, 3, 3]) * 2e-4 * weights.sum()
         fit = terms @ np.linalg.solve(normal, np.einsum("yxa,yxc,yx->ac", terms, colour, weights))
-        misfit = np.linalg.norm(colour - fit, axis=2) * np.where(colour[..., 0] > fit[..., 0], 1.5, 0.7)
+        misfit = np.linalg.norm(colour - fit, axis=2) * np.where(
+            colour[..., 0] > fit[..., 0], 1.5, 0.7
+        )
         weights = (pure / (1 + (misfit / 14) ** 2) ** 2).astype(np.float32)
     gradient = fit + _spread((colour - fit).astype(np.float32), weights, _GRADIENT_SIDE / 16)
     low, high = colour[pure].min(axis=0), colour[pure].max(axis=0)
     return np.asarray(np.clip(gradient, low, high), np.float32)
+
+
+def cloud_cover(rgb: Bytes, gradient: _Floats) -> _Floats:
+    """How far each pixel is from the sky's colour towards white. Cloud hides the gradient."""
+    clear = resized(gradient, rgb.shape[1::-1])
+    to_white = 255 - clear
+    share = ((rgb - clear) * to_white).sum(axis=2) / ((to_white**2).sum(axis=2) + 40**2)
+    return np.asarray(np.clip(1.3 * share - 0.1, 0, 1), np.float32)
 
 
 def guess_sky(rgb: Bytes, labels: Bytes) -> int:

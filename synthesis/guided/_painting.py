@@ -13,7 +13,7 @@ from synthesis._errors import InputError
 from synthesis._threads import map_threads
 from synthesis.guided import _guides as g
 from synthesis.guided._fill import THOROUGH, blank_canvas, fill
-from synthesis.guided._labels import describe, resize_labels, split_labels
+from synthesis.guided._labels import SAME_COLOUR, describe, is_blend, resize_labels, split_labels
 from synthesis.guided._matte import resized
 from synthesis.guided._style import Style
 
@@ -51,15 +51,22 @@ def paint(style: Style, layout: NDArray[Any], *, seed: int = 0, name: str = "lay
     canvas = blank_canvas(style._sheet, guide)
     correction = np.zeros_like(canvas.colour)
     rng = np.random.default_rng(seed % 2**64)
-    fill(style._sheet, canvas, correction, np.ones(labels.shape, bool), THOROUGH, rng)
+    everywhere = np.ones(labels.shape, bool)
+    fill(style._sheet, canvas, correction, everywhere, everywhere, THOROUGH, rng)
     return _magnify(style, canvas.coordinates, correction, canvas.labels, cell, (width, height))
 
 
 def _label_for(style: Style, colour: NDArray[Any], name: str) -> int:
     label = style.index_of(colour.tolist())
+    palette = np.array(style.colours)
+    distances = np.linalg.norm(palette - colour, axis=1)
+    if label < 0 and distances.min() < 2 * SAME_COLOUR and is_blend(colour, palette):
+        return int(distances.argmin())  # a gradient, which the two maps divide at different tones
     if label < 0:
         known = ", ".join(describe(known) for known in style.colours)
-        raise InputError(f"{name}: the colour {describe(colour.tolist())} is not in the photo's labels, which are {known}")
+        raise InputError(
+            f"{name}: the colour {describe(colour.tolist())} is not in the photo's labels, which are {known}"
+        )
     return label
 
 
@@ -76,7 +83,12 @@ def _slack(labels: g.Bytes, guide: g.Bytes, straight: NDArray[np.bool_]) -> NDAr
 
 
 def _magnify(
-    style: Style, sources: _Floats, correction: _Floats, labels: g.Bytes, cell: float, size: tuple[int, int]
+    style: Style,
+    sources: _Floats,
+    correction: _Floats,
+    labels: g.Bytes,
+    cell: float,
+    size: tuple[int, int],
 ) -> Painting:
     photo, factor = style._photo, style._factor
     colours = photo[..., :3] if photo.shape[2] > 2 else photo[..., :1]
@@ -88,7 +100,13 @@ def _magnify(
     pixels = colours[: used[1], : used[0]].astype(np.float32) / np.float32(level)
     pixels = resized(pixels, read_size, Image.Resampling.LANCZOS) if read_size != used else pixels
     cover = resized(style._cover[..., None] / np.float32(255), read_size)
-    detail = np.dstack([np.broadcast_to(pixels, (*pixels.shape[:2], 3)) - cover * resized(style._gradient, read_size), cover])
+    detail = np.dstack(
+        [
+            np.broadcast_to(pixels, (*pixels.shape[:2], 3))
+            - cover * resized(style._gradient, read_size),
+            cover,
+        ]
+    )
 
     lowest = (np.flatnonzero((labels == style._sky).any(axis=1)).max(initial=0) + 1) / len(labels)
     sky = resized(style._sky_band(), (size[0], max(round(lowest * size[1]), 1)))
@@ -103,7 +121,9 @@ def _magnify(
     if read_size != used:
         found = ((found + 0.5) * np.divide(used, read_size)).astype(np.int32)
     image = np.clip(image[..., : colours.shape[2]], 0, 255) * level
-    return Painting((image if photo.dtype.kind == "f" else np.rint(image)).astype(photo.dtype), found)
+    return Painting(
+        (image if photo.dtype.kind == "f" else np.rint(image)).astype(photo.dtype), found
+    )
 
 
 @njit(cache=True, nogil=True, fastmath=True)

@@ -32,10 +32,16 @@ from synthesis.guided._guides import EDGE, LABEL, UNITS_PER_PIXEL
 from synthesis.guided._search import find_patch
 
 _GROWTH, _GROWTH_MARGIN = 1.25, 9.0  # a patch spreads while it costs less than its seed by these
-_FIT_WEIGHT = 0.05  # of a pixel's guide cost, against the seam's colour differences
-_LABEL_SEAM = 60.0
+_FIT_WEIGHT = 0.12  # of a pixel's guide cost, against the seam's colour differences
+_LABEL_SEAM = 150.0
 _SILHOUETTE = 2 * UNITS_PER_PIXEL  # pixels this near an outline of their own patch make it sharp
 _FIXED = np.float32(1e5)
+
+
+@njit(inline="always")
+def _harshness(difference: float) -> float:
+    """A seam would rather go a long way round than through an edge."""
+    return difference * (0.6 + difference / 16)
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -63,11 +69,16 @@ def _flood(
         sy, sx = ty + dy, tx + dx
         if not (0 <= ty < height and 0 <= tx < width and 0 <= sy < rows and 0 <= sx < columns):
             continue
-        if state[ty, tx] == LOCKED or (row - middle) ** 2 + (column - middle) ** 2 > radius * radius:
+        if (
+            state[ty, tx] == LOCKED
+            or (row - middle) ** 2 + (column - middle) ** 2 > radius * radius
+        ):
             continue
         cost = guide_cost(source, sy, sx, layout, ty, tx)
         if outline:
-            if not outline_fits(source, sy, sx, layout, ty, tx) or (layout[ty, tx, EDGE] > STRAY and cost > limit):
+            if not outline_fits(source, sy, sx, layout, ty, tx) or (
+                layout[ty, tx, EDGE] > STRAY and cost > limit
+            ):
                 continue
         elif head > 1:
             if source[sy, sx, LABEL] != own or labels[ty, tx] != own or cost > limit:
@@ -80,8 +91,18 @@ def _flood(
                 if source[py, px, EDGE] <= _SILHOUETTE:
                     continue
         costs[row, column] = cost
-        top, bottom, left, right = min(top, row), max(bottom, row), min(left, column), max(right, column)
-        for next_row, next_column in ((row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)):
+        top, bottom, left, right = (
+            min(top, row),
+            max(bottom, row),
+            min(left, column),
+            max(right, column),
+        )
+        for next_row, next_column in (
+            (row - 1, column),
+            (row + 1, column),
+            (row, column - 1),
+            (row, column + 1),
+        ):
             if not seen[next_row, next_column]:
                 seen[next_row, next_column] = True
                 queue[tail] = next_row * side + next_column
@@ -90,7 +111,9 @@ def _flood(
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _lay(sheet: Sheet, canvas: Canvas, y: int, x: int, dy: int, dx: int, outline: bool, radius: int) -> None:
+def _lay(
+    sheet: Sheet, canvas: Canvas, y: int, x: int, dy: int, dx: int, outline: bool, radius: int
+) -> None:
     """Grow the patch with source offset (dy, dx) from (y, x), and paint the part that wins."""
     costs, top, bottom, left, right = _flood(sheet, canvas, y, x, dy, dx, outline, radius)
     source, colour = sheet.guide, sheet.colour
@@ -109,12 +132,18 @@ def _lay(sheet: Sheet, canvas: Canvas, y: int, x: int, dy: int, dx: int, outline
                 sy, sx = min(max(ty + dy, 0), rows - 1), min(max(tx + dx, 0), columns - 1)
                 done = True
                 if outline or labels[ty, tx] == labels[y, x]:
-                    clash[row, column] = 0.5 + colour_distance(colour, sy, sx, painted, ty, tx)
-                    clash[row, column] += _LABEL_SEAM * (outline and source[sy, sx, LABEL] != labels[ty, tx])
+                    clash[row, column] = 0.5 + _harshness(
+                        colour_distance(colour, sy, sx, painted, ty, tx)
+                    )
+                    clash[row, column] += _LABEL_SEAM * (
+                        outline and source[sy, sx, LABEL] != labels[ty, tx]
+                    )
             if cost == NO_FIT:
                 preference[row, column] = -_FIXED
             elif done:
-                preference[row, column] = _FIT_WEIGHT * (paid[ty, tx] - cost) if state[ty, tx] == FRESH else -0.05
+                preference[row, column] = (
+                    _FIT_WEIGHT * (paid[ty, tx] - cost) if state[ty, tx] == FRESH else paid[ty, tx]
+                )
             else:
                 preference[row, column] = _FIXED
     edges = np.zeros((2, *shape), np.float32)
@@ -132,8 +161,10 @@ def _lay(sheet: Sheet, canvas: Canvas, y: int, x: int, dy: int, dx: int, outline
                 if state[ty, tx] == FRESH and state[ty + way, tx + 1 - way] == FRESH:
                     sy = min(int(canvas.coordinates[ty, tx, 1]) + way, rows - 1)
                     sx = min(int(canvas.coordinates[ty, tx, 0]) + 1 - way, columns - 1)
-                    old = min(colour_distance(colour, sy, sx, painted, ty + way, tx + 1 - way), here + there)
-                edges[way, row, column] = here + there - old
+                    old = colour_distance(colour, sy, sx, painted, ty + way, tx + 1 - way)
+                    old = min(_harshness(old), here + there)
+                # Uneven weights keep a seam that must cross an edge from running straight.
+                edges[way, row, column] = (here + there - old) * (0.5 + np.random.random())  # noqa: NPY002
                 preference[row, column] += old
                 preference[next_row, next_column] += old
 
@@ -144,6 +175,11 @@ def _lay(sheet: Sheet, canvas: Canvas, y: int, x: int, dy: int, dx: int, outline
             if chosen[row, column]:
                 ty, tx = origin_y + row, origin_x + column
                 sy, sx = ty + dy, tx + dx
+                if state[ty, tx] == FRESH:
+                    was = usage_cell(
+                        columns, int(coordinates[ty, tx, 1]), int(coordinates[ty, tx, 0])
+                    )
+                    usage[was] -= 1 / USAGE_CELL**2
                 state[ty, tx], labels[ty, tx] = FRESH, source[sy, sx, LABEL]
                 coordinates[ty, tx, 0], coordinates[ty, tx, 1] = sx, sy
                 paid[ty, tx] = costs[top + row, left + column]
@@ -177,8 +213,8 @@ def grow_patches(
         for ty in range(max(y - 4, 0), min(y + 5, height)):
             for tx in range(max(x - 4, 0), min(x + 5, width)):
                 wanting += again or state[ty, tx] == EMPTY or state[ty, tx] == STALE
-        effort = tries if wanting > 20 else 16
-        sy, sx = find_patch(sheet, canvas, y, x, outline, effort)
+        effort = (tries // 3 if again else tries) if wanting > 20 else 16
+        sy, sx = find_patch(sheet, canvas, y, x, outline, again, effort)
         if sy >= 0:
             _lay(sheet, canvas, y, x, sy - y, sx - x, outline, radius if wanting > 6 else 8)
         else:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from synthesis._poisson import solve_poisson
 from synthesis.guided._exemplar import Sheet
-from synthesis.guided._fit import FRESH, Canvas
+from synthesis.guided._fit import EMPTY, FRESH, Canvas
 from synthesis.guided._guides import EDGE, LABEL, UNITS_PER_PIXEL
 
 _Floats = NDArray[np.float32]
 _SCREENING = 1 / 16**2  # a correction fades over about 16 pixels
-_LARGEST_STEP = 30.0  # sRGB levels; more is an object cut in two, which no tone can mend
+_LARGEST_STEP = 55.0  # sRGB levels; more is an object cut in two, which no tone can mend
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -30,7 +30,12 @@ def _equations(
     divergence: _Floats,
 ) -> int:
     source, colour = sheet.guide, sheet.colour
-    labels, state, coordinates, painted = canvas.labels, canvas.state, canvas.coordinates, canvas.colour
+    labels, state, coordinates, painted = (
+        canvas.labels,
+        canvas.state,
+        canvas.coordinates,
+        canvas.colour,
+    )
     height, width = labels.shape
     rows, columns = source.shape[:2]
     count = 0
@@ -42,6 +47,8 @@ def _equations(
             for dy, dx in ((0, 1), (1, 0), (0, -1), (-1, 0)):
                 ty, tx = y + dy, x + dx
                 if not (0 <= ty < height and 0 <= tx < width) or labels[ty, tx] != labels[y, x]:
+                    continue
+                if state[ty, tx] == EMPTY:
                     continue
                 fresh = state[ty, tx] == FRESH
                 if not fresh:

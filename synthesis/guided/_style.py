@@ -11,7 +11,7 @@ from synthesis._cache import cached_arrays, make_key
 from synthesis._errors import InputError
 from synthesis._images import to_rgb8
 from synthesis.guided._exemplar import Sheet, analyse
-from synthesis.guided._guides import UNUSABLE
+from synthesis.guided._guides import LABEL, UNUSABLE
 from synthesis.guided._labels import (
     SAME_COLOUR,
     STANDARD_LABELS,
@@ -49,7 +49,9 @@ class Style:
         if min(height, width) < _SMALLEST_SIDE:
             raise InputError(f"photo: {width}x{height} is under {_SMALLEST_SIDE} pixels a side")
         check_shape(labels, photo, name)
-        self._factor = factor = min(int(np.ceil(np.sqrt(height * width / _SHEET_PIXELS))), min(height, width) // 8)
+        self._factor = factor = min(
+            int(np.ceil(np.sqrt(height * width / _SHEET_PIXELS))), min(height, width) // 8
+        )
         detail = min(factor, _MOST_DETAIL)
         size = width // factor * detail, height // factor * detail
 
@@ -84,8 +86,17 @@ class Style:
         key = make_key("synthesis.guided", rgb, np.asarray(labels), opaque, sky, unusable, factor)
         arrays = cached_arrays(key, compute)
         self._sheet = Sheet(*(arrays[field] for field in Sheet._fields))
-        self._cover, self._gradient, self._sky = arrays["cover"], arrays["gradient"], int(arrays["sky"])
+        self._cover, self._gradient, self._sky = (
+            arrays["cover"],
+            arrays["gradient"],
+            int(arrays["sky"]),
+        )
         self.colours: tuple[Colour, ...] = tuple(map(tuple, arrays["palette"].tolist()))
+
+    def shares(self) -> list[float]:
+        """How much of the photo each label covers."""
+        labels = self._sheet.guide[..., LABEL]
+        return [float((labels == label).mean()) for label in range(len(self.colours))]
 
     def index_of(self, colour: Sequence[int]) -> int:
         """The label that has `colour`, allowing for noise; or -1."""

@@ -1,0 +1,112 @@
+"""Resynthesis of what reprojection lost or distorted (Bonneel et al. 2010, sections 6.2 and 6.3)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from synthesis.guided import _guides as g
+from synthesis.guided._fill import EFFORTS, THOROUGH, blank_canvas, fill
+from synthesis.guided._fit import EMPTY, FRESH, KEPT, LOCKED, STALE
+from synthesis.guided._plate import Plate, label_slivers, pack, unpack
+from synthesis.guided._style import Style
+
+_Mask = NDArray[np.bool_]
+_OVERLAP = 5  # cells round a gap in which a new patch may look for its seam
+_SAFETY = 5  # cells round the view that are kept painted
+_RECALLED_DISTORTION = 0.08
+
+
+def _dilate(mask: _Mask, radius: int) -> _Mask:
+    """By a square, in doubling steps: several times faster than a general filter."""
+    result = mask.copy()
+    for view in (result, result.T):
+        reached = 0
+        while reached < radius:
+            step = min(reached + 1, radius - reached)
+            before = view.copy(order="K")
+            view[step:] |= before[:-step]
+            view[:-step] |= before[step:]
+            reached += step
+    return result
+
+
+def _open(mask: _Mask, radius: int) -> _Mask:
+    return _dilate(~_dilate(~mask, radius), radius)
+
+
+class Repainter:
+    """Completes the plates of a moving view. The layout of a plate is in `docs/landscape.md`.
+
+    The view lies `margin` (x, y) cells inside the plate. Gaps in the margin wait until they come
+    near the view, by when they are wide enough for whole outlines. `level` is the label whose
+    borders stay straight when far off, or -1. `effort` is 0, 1 or 2.
+    """
+
+    def __init__(
+        self, style: Style, margin: tuple[int, int], level: int = -1, effort: int = 0, seed: int = 0
+    ) -> None:
+        self._style, self._margin, self._level = style, margin, level
+        self._effort = EFFORTS[effort]
+        self._rng = np.random.default_rng(seed % 2**64)
+
+    def repaint(self, proxy: Plate, plate: Plate, recalled: Plate | None = None) -> _Mask:
+        """Complete `plate` in place for the `(H, W, 4)` `proxy`, and return which cells are new.
+
+        `recalled` is an earlier plate, reprojected to this view. It wins where it is undistorted.
+        """
+        sheet = self._style._sheet
+        guide = g.make_guide(
+            proxy[..., 1].astype(np.uint8), len(self._style.colours), proxy[..., 2]
+        )
+        guide[..., g.SLACK] = self._slack(guide)
+        settled = None if recalled is None else _recall(plate, recalled)
+        canvas = blank_canvas(sheet, guide)
+        unpack(sheet, canvas, plate)
+
+        # Lone flags are numerical noise, and crumbs of old frame inside a gap would show as such.
+        state = canvas.state
+        stale = state == STALE
+        state[stale & ~_open(stale, 1)] = KEPT
+        painted = state != EMPTY
+        crumbs = painted & ~_open(painted, 1)
+        state[crumbs], canvas.labels[crumbs] = EMPTY, guide[crumbs, g.LABEL]
+
+        lacking = state < KEPT
+        wanted = self._urgent(lacking)
+        wide = _dilate(_open(lacking, 2), 2) | (state == STALE)
+        label_slivers(canvas, plate, lacking & ~wide)
+        free = _dilate(wanted, _OVERLAP) | (canvas.cost > 0)
+        state[(state == KEPT) & ~(free if settled is None else free & ~settled)] = LOCKED
+
+        correction = np.ascontiguousarray(plate[3, ..., :3])
+        effort = THOROUGH if wanted.mean() > 0.7 else self._effort
+        fill(sheet, canvas, correction, wanted, wide, effort, self._rng)
+        pack(canvas, correction, proxy, plate, int(self._rng.integers(2**20)))
+        return np.asarray(state == FRESH)
+
+    def _slack(self, guide: g.Bytes) -> NDArray[Any]:
+        if self._level < 0:
+            return np.array(255)
+        away = guide[..., g.DISTANCES + self._level].astype(np.int16)
+        return np.maximum(10 * (away - 10), guide[..., g.PLACE] // 2 * (away < 36)).clip(0, 255)
+
+    def _urgent(self, lacking: _Mask) -> _Mask:
+        """The gaps that reach the view or come near it."""
+        x, y = (max(side - _SAFETY, 0) for side in self._margin)
+        gaps, count = ndimage.label(lacking)
+        near = np.zeros(count + 1, bool)
+        near[gaps[y : len(gaps) - y, x : gaps.shape[1] - x]] = True
+        near[0] = False
+        return np.asarray(near[gaps])
+
+
+def _recall(plate: Plate, recalled: Plate) -> _Mask:
+    """Take over the recalled cells, open a gap along the new joins, and return those cells."""
+    good = (recalled[0, ..., 3] >= 0) & (np.abs(recalled[1, ..., 2]) < _RECALLED_DISTORTION)
+    settled = _open(good, 2)
+    changed = settled & ((recalled[1, ..., 3] != plate[1, ..., 3]) | (plate[0, ..., 3] < 0))
+    plate[:, changed] = recalled[:, changed]
+    plate[0, _dilate(changed, 1) & ~settled, 3] = -1
+    return settled
