@@ -10,16 +10,25 @@ import typer
 class Suite(StrEnum):
     facade = "facade"
     city = "city"
+    paint = "paint"
+    landscape = "landscape"
 
 
 def bench(
     suites: Annotated[
-        list[Suite] | None, typer.Argument(metavar="[SUITE]...", help="facade, city; all if none.")
+        list[Suite] | None,
+        typer.Argument(metavar="[SUITE]...", help=f"{', '.join(Suite)}; all if none."),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Smaller cases, fewer repeats.")] = False,
     facades: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Facade photos to use instead of the built-in ones."),
+    ] = None,
+    landscapes: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Photos with NAME.labels.png and NAME.target.png, for paint."
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.json.")
@@ -28,4 +37,10 @@ def bench(
     """Measure speed and memory, each beside its baseline."""
     from cutscape._bench import run_suites
 
-    run_suites([suite.value for suite in dict.fromkeys(suites or Suite)], quick, facades, output)
+    run_suites(
+        [suite.value for suite in dict.fromkeys(suites or Suite)],
+        quick,
+        facades,
+        landscapes,
+        output,
+    )

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cutscape._options import Quality, Report, Seed
+from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, Seed
 
 _PATHS = ("tour", "still", "loop", "street")
 
@@ -28,7 +28,7 @@ def city(
     textures: Annotated[Textures, typer.Option(help="How walls are textured.")] = Textures.cuts,
     hour: Annotated[float, typer.Option(metavar="H", help="Time of day, 0 to 24.")] = 15.0,
     show_cuts: Annotated[bool, typer.Option("--show-cuts", help="Draw the cuts.")] = False,
-    size: Annotated[str, typer.Option(metavar="WxH", help="Of the picture.")] = "1280x720",
+    size: FrameSize = "1280x720",
     quality: Annotated[
         Quality | None, typer.Option(help="[default: low in software, high on a GPU]")
     ] = None,
@@ -36,13 +36,8 @@ def city(
     path: Annotated[
         str, typer.Option(metavar="NAME|FILE", help=f"{', '.join(_PATHS)}, or a TOML file.")
     ] = "tour",
-    frames: Annotated[
-        int | None, typer.Option(metavar="N", help="Poses to render, spread along the path.")
-    ] = None,
-    output: Annotated[
-        str | None,
-        typer.Option("-o", "--output", metavar="OUT", help="FILE.png, FOLDER/ or FILE.mp4."),
-    ] = None,
+    frames: Frames = None,
+    output: FrameOut = None,
     report: Report = None,
 ) -> None:
     """Fly through a city in which every wall has its own facade.

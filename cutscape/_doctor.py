@@ -28,7 +28,14 @@ _SMALLEST_TEXTURE_LIMIT = 8192  # the shadow maps of the high preset
 
 def doctor() -> None:
     """Check OpenGL and everything else that Cutscape needs."""
-    checks: list[Callable[[], Iterator[_Finding]]] = [_packages, _opengl, _display, _video, _cache]
+    checks: list[Callable[[], Iterator[_Finding]]] = [
+        _packages,
+        _opengl,
+        _display,
+        _video,
+        _photos,
+        _cache,
+    ]
     healthy = True
     for check in checks:
         try:
@@ -106,6 +113,16 @@ def _video() -> Iterator[_Finding]:
         yield _OK, "video", f"ffmpeg {imageio_ffmpeg.get_ffmpeg_version()}"
     except (RuntimeError, OSError):
         yield _NOTE, "video", "no ffmpeg, so no MP4; install ffmpeg and put it on PATH"
+
+
+def _photos() -> Iterator[_Finding]:
+    from assets.styles import PHOTO_STYLES, find_photo
+
+    if all(map(find_photo, PHOTO_STYLES)):
+        yield _OK, "styles", ", ".join(PHOTO_STYLES)
+    else:
+        cure = "on Debian or Ubuntu: sudo apt-get install lomiri-wallpapers-16.04"
+        yield _NOTE, "styles", f"no photos, so the landscape uses painted styles; {cure}"
 
 
 def _cache() -> Iterator[_Finding]:

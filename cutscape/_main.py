@@ -11,11 +11,13 @@ from cutscape._bench_command import bench
 from cutscape._city_command import city
 from cutscape._doctor import doctor
 from cutscape._facade_command import facade
+from cutscape._landscape_command import landscape
+from cutscape._paint_command import paint
 
 _BAD_INPUT, _FAILURE = 2, 1
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (city, facade, bench, doctor):
+for _command in (city, landscape, facade, paint, bench, doctor):
     app.command()(_command)
 
 

@@ -21,6 +21,13 @@ Seed = Annotated[int, typer.Option(metavar="S", help="Another seed gives another
 Report = Annotated[
     Path | None, typer.Option(metavar="FILE.json", help="Write timings and memory use.")
 ]
+FrameSize = Annotated[str, typer.Option(metavar="WxH", help="Of the picture.")]
+Frames = Annotated[
+    int | None, typer.Option(metavar="N", help="Poses to render, spread along the path.")
+]
+FrameOut = Annotated[
+    str | None, typer.Option("-o", "--output", metavar="OUT", help="FILE.png, FOLDER/ or FILE.mp4.")
+]
 Picture = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")]
 Coords = Annotated[
     Path | None, typer.Option(metavar="FILE.npy", help="Write each pixel's source x, y.")

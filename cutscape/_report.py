@@ -32,11 +32,21 @@ class Stopwatch:
         return {name: round(value, 4) for name, value in seconds.items()}
 
 
+def _linux_bytes(field: str) -> int | None:
+    if sys.platform != "linux":
+        return None
+    match = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    return 1024 * int(match[1]) if match else None
+
+
+def rss_bytes() -> int:
+    """Memory in use now, or where that is not known, at its peak."""
+    return _linux_bytes("VmRSS") or peak_rss_bytes()
+
+
 def peak_rss_bytes() -> int:
-    if sys.platform == "linux":  # getrusage there includes the peak of the parent process
-        match = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-        if match:
-            return 1024 * int(match[1])
+    if peak := _linux_bytes("VmHWM"):  # getrusage there includes the peak of the parent process
+        return peak
     if sys.platform == "win32":
         import psutil
 

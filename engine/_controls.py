@@ -17,7 +17,7 @@ _SPEED_STEP = 1.25
 class Pilot:
     """Follows a path until the user moves or looks; flies freely from there."""
 
-    def __init__(self, path: CameraPath, speed: float = 20.0) -> None:
+    def __init__(self, path: CameraPath, speed: float) -> None:
         self.pose = path.at(0)
         self.touring = True
         self.speed = speed

@@ -107,9 +107,9 @@ class Viewer:
                 self._window.flip()
             return future.result()
 
-    def run(self, scene: Scene, path: CameraPath) -> None:
-        """Show `scene`, starting along `path`, until the user closes the window."""
-        pilot = self._pilot = Pilot(path)
+    def run(self, scene: Scene, path: CameraPath, speed: float = 20.0) -> None:
+        """Show `scene`, starting along `path`, until the window closes. `speed` is in m/s."""
+        pilot = self._pilot = Pilot(path, speed)
         last, refreshed = time.perf_counter(), 0.0
         while not self._closed:
             now = time.perf_counter()

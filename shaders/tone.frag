@@ -45,7 +45,8 @@ vec3 reflection(vec3 direction, float inverse_depth, bool wanted) {
     int step = 0;
     do {
         float along = hit ? 0.5 * (low + high) : low + 1.0 / float(REFLECTION_STEPS);
-        float there = texelFetch(u_samples, cell_at(mix(start, end, along)), 0).z;
+        vec4 met = texelFetch(u_samples, cell_at(mix(start, end, along)), 0);
+        float there = met.w == u_water.x ? 0.0 : met.z;
         bool behind = there > inverse_depth * (1.0 - along) * 1.02 + 1e-7 && there < 1.5 * inverse_depth;
         step = behind && !hit ? max(step, REFLECTION_STEPS - 4) : step;
         hit = hit || behind;
@@ -53,11 +54,11 @@ vec3 reflection(vec3 direction, float inverse_depth, bool wanted) {
         high = behind ? along : high;
     } while (wanted && ++step < REFLECTION_STEPS);
 
-    vec2 found = mix(start, end, high);
+    vec2 found = mix(start, end, high) - vec2(0.0, 0.5);
     ivec2 cell = cell_at(found);
     vec4 seen = photo(texelFetch(u_sources, cell, 0).xy, u_photo_level + 1.0), graded = grade(cell, mirrored);
     vec3 colour = (seen.rgb + seen.a * sky(mirrored)) * graded.a + graded.rgb;
-    float known = smoothstep(0.0, 14.0, found.y) * float(hit || texelFetch(u_samples, cell, 0).z < inverse_depth);
+    float known = smoothstep(0.0, 14.0, found.y);
     return mix(sky(mirrored), colour, known) * (1.0 + 1.5 * ripple);
 }
 

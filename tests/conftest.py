@@ -53,3 +53,25 @@ def facade_folder(tmp_path_factory, grid_facade):
     write_image(folder / "warm.png", grid_facade.repeat(2, axis=0).repeat(2, axis=1))
     write_image(folder / "cool.png", grid_facade[..., ::-1].repeat(3, axis=0).repeat(3, axis=1))
     return folder
+
+
+@pytest.fixture(scope="session")
+def valley():
+    """A 240x320 photo and labels: graded sky, a saw-toothed ridge, grass that coarsens, a lake."""
+    from scipy import ndimage
+
+    from synthesis.guided import STANDARD_LABELS
+
+    rng = np.random.default_rng(0)
+    y, x = np.indices((240, 320))
+    labels = np.zeros((240, 320), int)
+    labels[y > 70 + 14 * np.sin(x / 45) + 10 * np.abs(x % 12 / 6 - 1)] = 1
+    labels[y > 125 + 4 * np.sin(x / 30)] = 3
+    labels[y > 200] = 4
+    fine, coarse = (ndimage.gaussian_filter(rng.normal(size=y.shape), s) * s for s in (0.7, 2.5))
+    grain = np.where((labels == 3) & (y > 160), coarse, fine)[..., None] * 50
+    tones = np.array([(0, 0, 0), (130, 120, 115), (0, 0, 0), (70, 140, 50), (30, 60, 90)])
+    sky = np.stack([60 + y + 0.2 * x, 110 + y, 220 + 0 * y], axis=-1)
+    photo = np.where(labels[..., None] == 0, sky, tones[labels] + grain)
+    colours = np.array(list(STANDARD_LABELS.values()), np.uint8)
+    return photo.clip(0, 255).astype(np.uint8), colours[labels]

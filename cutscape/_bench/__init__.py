@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cutscape import __version__
-from cutscape._bench import _city, _facade
+from cutscape._bench import _city, _facade, _landscape, _paint
 from cutscape._bench._figure import Figure, Options
 from cutscape._progress import ProgressLine
 from cutscape._report import write_json
@@ -19,10 +19,21 @@ from synthesis import check_writable
 
 __all__ = ["run_suites"]
 
-_SUITES = {"facade": _facade.measure, "city": _city.measure}
+_SUITES = {
+    "facade": _facade.measure,
+    "city": _city.measure,
+    "paint": _paint.measure,
+    "landscape": _landscape.measure,
+}
 
 
-def run_suites(names: list[str], quick: bool, facades: Path | None, output: Path | None) -> None:
+def run_suites(
+    names: list[str],
+    quick: bool,
+    facades: Path | None,
+    landscapes: Path | None,
+    output: Path | None,
+) -> None:
     if output:
         check_writable(output / "bench.json")
     with Gpu() as gpu:
@@ -37,7 +48,7 @@ def run_suites(names: list[str], quick: bool, facades: Path | None, output: Path
     console.print(", ".join(f"{key} {value}" for key, value in machine.items()), markup=False)
     for name in names:
         with ProgressLine() as progress:
-            figures = list(_SUITES[name](Options(quick, facades, progress)))
+            figures = list(_SUITES[name](Options(quick, facades, landscapes, progress)))
         console.print(_table(name + " (quick: smaller than the targets' cases)" * quick, figures))
         results[name] = [asdict(figure) | {"met": figure.met} for figure in figures]
     if output:

@@ -1,8 +1,7 @@
 """One facade from a cold cache, beside seam carving; and the detail that enlargements keep."""
 
 import statistics
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from assets.facades import EXEMPLAR_NAMES, paint_exemplar
-from cutscape._bench._figure import Figure, Options, empty_cache
+from cutscape._bench._figure import Figure, Options, empty_cache, seconds_for
 from synthesis import InputError, detail_ratio, list_images, read_image, to_rgb8
 from synthesis.facade import FacadeSynthesizer
 
@@ -22,12 +21,6 @@ _ENLARGEMENT = (1.75, 1.4)
 def _resize(image: NDArray[np.uint8], size: tuple[int, int]) -> NDArray[Any]:
     with empty_cache():
         return FacadeSynthesizer(image).synthesize(size).render(image)
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def measure(options: Options) -> Iterator[Figure]:
@@ -44,7 +37,7 @@ def measure(options: Options) -> Iterator[Figure]:
 
     options.progress("One facade")
     _resize(photo, _SIZE)
-    ours = statistics.median(_seconds(lambda: _resize(photo, _SIZE)) for _ in range(5))
+    ours = statistics.median(seconds_for(lambda: _resize(photo, _SIZE)) for _ in range(5))
     job = "{}x{} to {}x{}, with analysis".format(*reduced.size, *_SIZE)
     try:
         import seam_carving
@@ -53,7 +46,7 @@ def measure(options: Options) -> Iterator[Figure]:
     else:
         options.progress("Seam carving")
         seam_carving.resize(photo[:32, :32], (40, 40))  # it compiles kernels too
-        theirs = _seconds(lambda: seam_carving.resize(photo, _SIZE))
+        theirs = seconds_for(lambda: seam_carving.resize(photo, _SIZE))
         yield Figure(job, 1000 * ours, "ms", f"seam-carving: {1000 * theirs:,.0f} ms")
         yield Figure("Speed over seam-carving", theirs / ours, "x", at_least=40)
 

@@ -2,7 +2,8 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from cutscape._progress import ProgressLine
 class Options:
     quick: bool
     facades: Path | None
+    landscapes: Path | None
     progress: ProgressLine
 
 
@@ -36,6 +38,12 @@ class Figure:
             (self.at_least is None or self.value >= self.at_least)
             and (self.at_most is None or self.value <= self.at_most)
         )
+
+
+def seconds_for(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from synthesis.guided import STANDARD_LABELS
 
 VIEWS = ("picture", "proxy", "guide", "depth", "distortion", "resynthesized")
 _PLATE = ("u_samples", "u_sources", "u_jacobians", "u_tones")
-_SPARE_DETAIL = 1.2  # photo texels a pixel, so that a patch stays sharp as it grows
+_SPARE_DETAIL = 1.4  # photo texels a pixel, so that a patch stays sharp as it slides and grows
 
 
 class Planes:
@@ -75,7 +75,7 @@ class Passes:
         photo, gradient, scale = style.style.texture()
         cells = photo.shape[1] // scale, photo.shape[0] // scale
         mean_sky = gradient.mean(axis=(0, 1))
-        texels = min(scale, _SPARE_DETAIL * lens.pixels_per_cell)
+        texels = min(2.5 * scale, _SPARE_DETAIL * lens.pixels_per_cell)
         indices = np.array([*(style.labels[name] for name in stand_ins.values()), 0], np.float32)
 
         def palette(colours: Any) -> Any:
@@ -90,7 +90,7 @@ class Passes:
                 ),
                 "u_mean_sky": mean_sky / 255,
                 "u_photo_cells": cells,
-                "u_photo_level": math.log2(texels / lens.pixels_per_cell) - 0.7,
+                "u_photo_level": math.log2(texels / lens.pixels_per_cell) - 0.8,
                 "u_sky_gradient": resources.texture("style", (gradient / 255).astype(np.float32)),
                 "u_first_indices": indices[:4],
                 "u_last_indices": indices[4:],
@@ -162,4 +162,4 @@ def _photo_bytes(
     )
     size = max(round(cells[0] * texels), 1), max(round(cells[1] * texels), 1)
     bands = Image.fromarray(pixels).split()
-    return np.dstack([band.resize(size, Image.Resampling.LANCZOS) for band in bands])
+    return np.dstack([np.asarray(band.resize(size, Image.Resampling.LANCZOS)) for band in bands])

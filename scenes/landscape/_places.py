@@ -109,7 +109,7 @@ def _lake(rng: np.random.Generator) -> Proxy:
     rock = heights + 25 * patchy > 105
     place = _labelled(heights, "grass", trees=woods, rock=rock)
     return _with_paths(
-        place, [(-10, -22, 6, 2), (18, -16, 6, 20), (50, -12, 6, -8), (82, -8, 7, -42)], 2
+        place, [(-8, -31, 6, 4), (10, -33, 6, 18), (28, -35, 6, 2), (46, -35, 6, -24)], 2
     )
 
 
@@ -132,7 +132,7 @@ def _island(rng: np.random.Generator) -> Proxy:
         rock=heights + 18 * rough > 52,
     )
     return _with_paths(
-        place, [(-25, -22, 6, 6), (5, -12, 6, -8), (35, -6, 6, 10), (62, -8, 7, 40)], 1
+        place, [(-25, -8, 6, 6), (-5, -4, 6, -10), (15, -3, 6, 4), (35, -4, 6, 16)], 1
     )
 
 
@@ -169,9 +169,7 @@ def _arch(rng: np.random.Generator) -> Proxy:
     tower = [(128, 215, 6, 17), (126, 216, 26, 11), (129, 214, 44, 9)]
     boulders = [(-75, 118, 8, 7), (-86, 122, 7, 5), (72, 128, 8, 6)]
     place = replace(place, spheres=np.vstack([_chain(span, rng), _chain(tower, rng), boulders]))
-    return _with_paths(
-        place, [(-30, -18, 5, 10), (-5, -6, 5, 0), (22, 6, 5, -6), (50, 20, 6, -26)], 6
-    )
+    return _with_paths(place, [(-25, -8, 5, 10), (-6, 0, 5, 0), (13, 8, 5, 2), (32, 16, 5, -16)], 6)
 
 
 _PLACES: dict[str, Callable[[np.random.Generator], Proxy]] = {

@@ -23,8 +23,8 @@ _VERTEX = np.dtype([("position", "f4", 3), ("first_labels", "u1", 4), ("last_lab
 class Proxy:
     """A place to paint. `heights[j, i]` and `labels[j, i]` are at x = `axis[i]`, y = `axis[j]`.
 
-    `axis` rises, and may be denser where the camera goes. Labels index the standard ones; land under
-    0 is water. `spheres` is `(N, 4)` centres and radii, all rock.
+    `axis` rises, and may be denser where the camera goes. Labels index the standard ones; land
+    under 0 is water. `spheres` is `(N, 4)` centres and radii, all rock.
     """
 
     axis: NDArray[np.float64]
@@ -88,7 +88,7 @@ def _shading(normals: NDArray[Any]) -> NDArray[Any]:
 def _terrain(proxy: Proxy) -> list[tuple[NDArray[Any], NDArray[Any]]]:
     """Square tiles of the heightfield, with its rim drawn out to the horizon."""
     axis = np.concatenate([[-_WORLD_METRES], proxy.axis, [_WORLD_METRES]])
-    heights, labels = (np.pad(values, 1, mode="edge") for values in (proxy.heights, proxy.labels))
+    heights, labels = np.pad(proxy.heights, 1, mode="edge"), np.pad(proxy.labels, 1, mode="edge")
     north, east = np.gradient(heights, axis, axis)
     shading = _shading(np.stack([-east, -north, np.ones_like(east)], axis=-1))
     weights = ndimage.gaussian_filter(np.eye(len(LABELS))[labels], (0.6, 0.6, 0))

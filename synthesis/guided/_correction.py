@@ -103,7 +103,7 @@ def correct(sheet: Sheet, canvas: Canvas, passes: int) -> None:
         pixels = found[: _seam_pixels(canvas, (0, 3, 1, 2)[subpass % 4], found)]
         tasks = np.array_split(pixels, len(pixels) // _PIXELS_PER_TASK + 1)
         run = map if len(tasks) == 1 else map_threads
-        list(run(lambda task: _choose(sheet, canvas, task), tasks))  # type: ignore[operator]
+        list(run(lambda task: _choose(sheet, canvas, task), tasks))
         y, x, sy, sx = pixels.T
         canvas.coordinates[y, x] = pixels[:, :1:-1]
         canvas.colour[y, x] = sheet.colour[sy, sx]

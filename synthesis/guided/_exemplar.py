@@ -54,7 +54,7 @@ def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) ->
 
     guide = _describe(colour, small, count)
     similar = _similar(colour, guide)
-    colour, guide = (np.concatenate([half, half[:, ::-1]], axis=1) for half in (colour, guide))
+    colour, guide = np.hstack([colour, colour[:, ::-1]]), np.hstack([guide, guide[:, ::-1]])
     # Patches that ran from the photo into its mirror image would look like a kaleidoscope.
     if size[0] > 8:
         guide[:, size[0] - 1 : size[0] + 1, g.LABEL] = g.UNUSABLE

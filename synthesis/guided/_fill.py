@@ -38,6 +38,7 @@ def blank_canvas(sheet: Sheet, guide: g.Bytes) -> Canvas:
         np.zeros((*shape, 3), np.float32),
         np.zeros(shape, np.float32),
         np.zeros(tuple(cells), np.float32),
+        np.zeros(len(sheet.clearance), np.float32),
     )
 
 
@@ -50,7 +51,7 @@ def fill(
     effort: Effort,
     rng: np.random.Generator,
 ) -> None:
-    """Paint the `wanted` pixels, and any that patches reach. Outlines are made anew only within `new_outlines`."""
+    """Paint the `wanted` pixels, and any that patches reach. Only `new_outlines` gets any."""
 
     def grow(seeds: NDArray[np.intp], outline: bool, again: bool = False) -> None:
         seed = int(rng.integers(2**31))

@@ -23,7 +23,7 @@ from synthesis.guided._guides import (
 # The state of a pixel. From STALE on it has a colour; from KEPT on it needs no work.
 EMPTY, STALE, KEPT, LOCKED, FRESH = range(5)
 
-NO_FIT = np.float32(1e6)
+NO_FIT = 1e6
 STRAY = 13 * UNITS_PER_PIXEL  # the farthest that a treetop or a notch reaches past the layout
 _DRIFT = 3.5 * UNITS_PER_PIXEL  # the farthest that the smoothed outline strays from it
 _DISTANCE_WEIGHT = 0.9
@@ -41,6 +41,7 @@ class Canvas(NamedTuple):
     colour: NDArray[np.float32]  # 3
     cost: NDArray[np.float32]  # a fresh pixel's guide cost; the gain from replacing a kept one
     usage: NDArray[np.float32]  # how often each cell of the photo is shown
+    hunger: NDArray[np.float32]  # (labels,) from 0 to 1: how much a label has to regain in detail
 
 
 USAGE_CELL = 8  # sheet pixels a side
@@ -53,7 +54,7 @@ def guide_cost(source: Bytes, sy: int, sx: int, layout: Bytes, y: int, x: int) -
     for channel in range(DISTANCES, source.shape[2]):
         cost += abs(_ROOTS[source[sy, sx, channel]] - _ROOTS[layout[y, x, channel]])
     place = abs(np.float32(source[sy, sx, PLACE]) - np.float32(layout[y, x, PLACE]))
-    return _DISTANCE_WEIGHT * cost + _PLACE_WEIGHT * place  # type: ignore[return-value]
+    return float(_DISTANCE_WEIGHT * cost + _PLACE_WEIGHT * place)
 
 
 @njit(inline="always")
@@ -80,7 +81,7 @@ def colour_distance(
 ) -> float:
     """The mean absolute difference of the three channels."""
     total = abs(a[ay, ax, 0] - b[by, bx, 0]) + abs(a[ay, ax, 1] - b[by, bx, 1])
-    return (total + abs(a[ay, ax, 2] - b[by, bx, 2])) * np.float32(1 / 3)  # type: ignore[no-any-return]
+    return (total + abs(a[ay, ax, 2] - b[by, bx, 2])) * np.float32(1 / 3)
 
 
 @njit(inline="always")

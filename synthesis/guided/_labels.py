@@ -81,7 +81,8 @@ def _palette(
     colours: NDArray[np.int64], weights: NDArray[np.intp], crisp: bool, name: str
 ) -> NDArray[np.int32]:
     """The colours of the flat areas, each the commonest of those near it."""
-    total, palette = weights.sum(), []
+    total = weights.sum()
+    palette: list[NDArray[np.int64]] = []
     weights = weights.copy()
     while weights.any():
         colour = colours[weights.argmax()]

@@ -26,7 +26,7 @@ def resized(
         Image.fromarray(np.ascontiguousarray(band)).resize(size, how)
         for band in np.moveaxis(image, 2, 0)
     ]
-    return np.stack(bands, axis=2)
+    return np.stack([np.asarray(band) for band in bands], axis=2)
 
 
 def _spread(values: _Floats, weights: _Floats, width: float) -> _Floats:

@@ -1,4 +1,4 @@
-"""One still from a layout, magnified to the photo's full detail (Bonneel et al. 2010, section 5)."""
+"""One still from a layout, magnified to the photo's full detail (Bonneel et al., section 5)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -65,7 +65,8 @@ def _label_for(style: Style, colour: NDArray[Any], name: str) -> int:
     if label < 0:
         known = ", ".join(describe(known) for known in style.colours)
         raise InputError(
-            f"{name}: the colour {describe(colour.tolist())} is not in the photo's labels, which are {known}"
+            f"{name}: the colour {describe(colour.tolist())} is not in the photo's labels, "
+            f"which are {known}"
         )
     return label
 
@@ -99,7 +100,7 @@ def _magnify(
     read_size = max(round(used[0] * cell / factor), 1), max(round(used[1] * cell / factor), 1)
     pixels = colours[: used[1], : used[0]].astype(np.float32) / np.float32(level)
     pixels = resized(pixels, read_size, Image.Resampling.LANCZOS) if read_size != used else pixels
-    cover = resized(style._cover[..., None] / np.float32(255), read_size)
+    cover = resized(style._cover[..., None].astype(np.float32) / 255, read_size)
     detail = np.dstack(
         [
             np.broadcast_to(pixels, (*pixels.shape[:2], 3))

@@ -48,7 +48,7 @@ def _harshness(difference: float) -> float:
 def _flood(
     sheet: Sheet, canvas: Canvas, y: int, x: int, dy: int, dx: int, outline: bool, radius: int
 ) -> tuple[NDArray[np.float32], int, int, int, int]:
-    """The guide cost wherever the patch can go, else NO_FIT, round the seed; and its bounds there."""
+    """Round the seed: the guide cost wherever the patch can go, else NO_FIT; and its bounds."""
     source, layout, labels, state = sheet.guide, canvas.guide, canvas.labels, canvas.state
     coordinates = canvas.coordinates
     height, width = labels.shape
@@ -164,7 +164,7 @@ def _lay(
                     old = colour_distance(colour, sy, sx, painted, ty + way, tx + 1 - way)
                     old = min(_harshness(old), here + there)
                 # Uneven weights keep a seam that must cross an edge from running straight.
-                edges[way, row, column] = (here + there - old) * (0.5 + np.random.random())  # noqa: NPY002
+                edges[way, row, column] = (here + there - old) * (0.5 + np.random.random())
                 preference[row, column] += old
                 preference[next_row, next_column] += old
 
@@ -200,7 +200,7 @@ def grow_patches(
     seed: int,
 ) -> None:
     """Lay a patch at each of `seeds` (flat indices) that is not painted yet, or `again` at all."""
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     state = canvas.state
     height, width = state.shape
     hopeless = np.zeros((height // 4 + 1, width // 4 + 1), np.bool_)

@@ -14,12 +14,22 @@ from numpy.typing import NDArray
 
 from synthesis.guided._exemplar import Sheet
 from synthesis.guided._fit import EMPTY, FRESH, KEPT, STALE, STRAY, USAGE_CELL, Canvas, usage_cell
-from synthesis.guided._guides import DISTANCES, LABEL, SLACK, UNITS_PER_PIXEL, UNUSABLE
+from synthesis.guided._guides import (
+    DETAIL,
+    DISTANCES,
+    EDGE,
+    LABEL,
+    SLACK,
+    UNITS_PER_PIXEL,
+    UNUSABLE,
+)
 
 Plate = NDArray[np.float32]  # (4, H, W, 4)
 
-_TOLERANCE, _TOLERANCE_NOISE = 0.42, 0.3  # in the log of area, before a patch is made anew
+_TOLERANCE, _TOLERANCE_NOISE = 0.26, 0.24  # in the log of area, before a patch is made anew
+_SHRINKING = 0.55  # counts for less than growing, which blurs
 _MOST_STRETCH = 1.75  # along any one direction
+_MOST_SHEAR = 0.55
 _EAGER_FROM = 0.5  # of the tolerance: a new patch nearby takes these pixels too
 _EAGERNESS = 8.0
 _RELUCTANCE = -0.15
@@ -53,13 +63,56 @@ def unpack(sheet: Sheet, canvas: Canvas, plate: Plate) -> None:
             turn, skew = np.hypot(a + d, b - c) / 2, np.hypot(a - d, b + c) / 2
             stretch = max(turn + skew, 1 / max(turn - skew, 1e-3))
             tolerance = _TOLERANCE + _TOLERANCE_NOISE * plate[1, y, x, 3]
-            worn = max(abs(plate[1, y, x, 2]) / tolerance, (stretch - 1) / (_MOST_STRETCH - 1))
+            worn = max(
+                max(plate[1, y, x, 2], -_SHRINKING * plate[1, y, x, 2]) / tolerance,
+                (stretch - 1) / (_MOST_STRETCH - 1),
+                max(abs(b), abs(c)) / _MOST_SHEAR,
+            )
             state[y, x], labels[y, x] = STALE if worn > 1 else KEPT, label
             gain[y, x] = _RELUCTANCE + _EAGERNESS * max(worn - _EAGER_FROM, 0)
             coordinates[y, x, 0], coordinates[y, x, 1] = plate[1, y, x, 0], plate[1, y, x, 1]
-            usage[usage_cell(columns, sy, sx)] += 0.6 / USAGE_CELL**2
+            usage[usage_cell(columns, sy, sx)] += 1 / USAGE_CELL**2
             for channel in range(3):
                 painted[y, x, channel] = colour[sy, sx, channel]
+
+
+@njit(cache=True, nogil=True)
+def inspect(
+    sheet: Sheet, canvas: Canvas, plate: Plate, raw: NDArray[np.bool_], detail: NDArray[np.float64]
+) -> None:
+    """Find what parallax has done to outlines, and add up each label's detail and cells.
+
+    A cell that shows one of the photo's outlines, but has been left behind by it, is lost. A cell
+    on a border that shows none is marked `raw`.
+    """
+    source, labels, state, coordinates = (
+        sheet.guide,
+        canvas.labels,
+        canvas.state,
+        canvas.coordinates,
+    )
+    height, width = labels.shape
+    for y in range(2, height - 2):
+        for x in range(2, width - 2):
+            if state[y, x] == EMPTY:
+                continue
+            sx, sy, own = (
+                int(coordinates[y, x, 0] + 0.5),
+                int(coordinates[y, x, 1] + 0.5),
+                labels[y, x],
+            )
+            detail[own, 0] += source[sy, sx, DETAIL] * (1 - 0.4 * max(plate[1, y, x, 2], 0))
+            detail[own, 1] += 1
+            if source[sy, sx, EDGE] > 1.5 * UNITS_PER_PIXEL:
+                for ty, tx in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
+                    raw[y, x] |= labels[ty, tx] != own and state[ty, tx] != EMPTY
+            elif sheet.clearance[own] > 1.5 * UNITS_PER_PIXEL:
+                alone = True
+                for ty in range(y - 2, y + 3):
+                    for tx in range(x - 2, x + 3):
+                        alone &= labels[ty, tx] == own
+                if alone:
+                    state[y, x] = EMPTY
 
 
 @njit(cache=True, nogil=True)

@@ -1,4 +1,4 @@
-"""Resynthesis of what reprojection lost or distorted (Bonneel et al. 2010, sections 6.2 and 6.3)."""
+"""Resynthesis of what reprojection lost or distorted (Bonneel et al., sections 6.2 and 6.3)."""
 
 from typing import Any
 
@@ -9,12 +9,16 @@ from scipy import ndimage
 from synthesis.guided import _guides as g
 from synthesis.guided._fill import EFFORTS, THOROUGH, blank_canvas, fill
 from synthesis.guided._fit import EMPTY, FRESH, KEPT, LOCKED, STALE
-from synthesis.guided._plate import Plate, label_slivers, pack, unpack
+from synthesis.guided._patches import grow_patches
+from synthesis.guided._plate import Plate, inspect, label_slivers, pack, unpack
 from synthesis.guided._style import Style
 
 _Mask = NDArray[np.bool_]
 _OVERLAP = 5  # cells round a gap in which a new patch may look for its seam
 _SAFETY = 5  # cells round the view that are kept painted
+_REPAIRS = 6  # outline patches a plate, at most
+_RAW_CELLS = 13  # in 11x11, before a border is repaired
+_REPAIR_GAIN = 40.0
 _RECALLED_DISTORTION = 0.08
 
 
@@ -49,6 +53,7 @@ class Repainter:
     ) -> None:
         self._style, self._margin, self._level = style, margin, level
         self._effort = EFFORTS[effort]
+        self._first_detail = np.full(len(style.colours), np.nan)
         self._rng = np.random.default_rng(seed % 2**64)
 
     def repaint(self, proxy: Plate, plate: Plate, recalled: Plate | None = None) -> _Mask:
@@ -64,27 +69,62 @@ class Repainter:
         settled = None if recalled is None else _recall(plate, recalled)
         canvas = blank_canvas(sheet, guide)
         unpack(sheet, canvas, plate)
+        raw, detail = np.zeros(guide.shape[:2], bool), np.zeros((len(canvas.hunger), 2))
+        inspect(sheet, canvas, plate, raw, detail)
+        canvas.hunger[:] = self._hunger(detail, raw.size)
 
         # Lone flags are numerical noise, and crumbs of old frame inside a gap would show as such.
         state = canvas.state
         stale = state == STALE
         state[stale & ~_open(stale, 1)] = KEPT
         painted = state != EMPTY
-        crumbs = painted & ~_open(painted, 1)
+        crumbs = painted & (~_open(painted, 1) | _adrift(canvas.labels, guide[..., g.LABEL]))
         state[crumbs], canvas.labels[crumbs] = EMPTY, guide[crumbs, g.LABEL]
 
         lacking = state < KEPT
         wanted = self._urgent(lacking)
         wide = _dilate(_open(lacking, 2), 2) | (state == STALE)
         label_slivers(canvas, plate, lacking & ~wide)
-        free = _dilate(wanted, _OVERLAP) | (canvas.cost > 0)
+        repairs = self._repairs(raw, guide)
+        canvas.cost[_dilate(raw, 1) & _dilate(repairs, 10)] = _REPAIR_GAIN
+        free = _dilate(wanted, _OVERLAP) | (canvas.cost > 0) | _dilate(repairs, 14)
         state[(state == KEPT) & ~(free if settled is None else free & ~settled)] = LOCKED
 
         correction = np.ascontiguousarray(plate[3, ..., :3])
         effort = THOROUGH if wanted.mean() > 0.7 else self._effort
+        seeds = np.flatnonzero(repairs & (state != LOCKED))
+        grow_patches(
+            sheet,
+            canvas,
+            seeds,
+            True,
+            True,
+            effort.radius,
+            effort.tries,
+            int(self._rng.integers(2**31)),
+        )
         fill(sheet, canvas, correction, wanted, wide, effort, self._rng)
         pack(canvas, correction, proxy, plate, int(self._rng.integers(2**20)))
         return np.asarray(state == FRESH)
+
+    def _hunger(self, detail: NDArray[np.float64], cells: int) -> NDArray[np.float64]:
+        """New patches make up for a label whose detail has sunk below that of its first showing."""
+        total, count = detail.T
+        mean = np.where(count > 0.01 * cells, total / np.maximum(count, 1), np.nan)
+        self._first_detail = np.where(np.isnan(self._first_detail), mean, self._first_detail)
+        return np.asarray(
+            np.nan_to_num(12 * (1.03 - mean / (self._first_detail + 1e-6))).clip(0, 1)
+        )
+
+    def _repairs(self, raw: _Mask, guide: g.Bytes) -> _Mask:
+        """A few cells on long stretches of border that show none of the photo's outlines."""
+        y, x = np.nonzero(raw & (guide[..., g.EDGE] <= 3 * g.UNITS_PER_PIXEL))
+        chosen = np.zeros_like(raw)
+        for index in self._rng.permutation(len(y))[: 4 * _REPAIRS]:
+            around = np.s_[max(y[index] - 5, 0) : y[index] + 6, max(x[index] - 5, 0) : x[index] + 6]
+            if raw[around].sum() >= _RAW_CELLS and not chosen[around].any():
+                chosen[y[index], x[index]] = np.count_nonzero(chosen) < _REPAIRS
+        return chosen
 
     def _slack(self, guide: g.Bytes) -> NDArray[Any]:
         if self._level < 0:
@@ -100,6 +140,19 @@ class Repainter:
         near[gaps[y : len(gaps) - y, x : gaps.shape[1] - x]] = True
         near[0] = False
         return np.asarray(near[gaps])
+
+
+def _adrift(shown: g.Bytes, proxy: g.Bytes) -> _Mask:
+    """Bits of outline that have come loose from the body of their label."""
+    astray = shown != proxy
+    pieces, count = ndimage.label(astray, np.ones((3, 3)))
+    held = np.zeros(count + 1, bool)
+    held[0] = True
+    y, x = np.nonzero(astray)
+    for dy, dx in ((0, 1), (1, 0), (0, -1), (-1, 0)):
+        beside = (y + dy).clip(0, len(shown) - 1), (x + dx).clip(0, shown.shape[1] - 1)
+        held[pieces[y, x][~astray[beside] & (shown[beside] == shown[y, x])]] = True
+    return np.asarray(~held[pieces])
 
 
 def _recall(plate: Plate, recalled: Plate) -> _Mask:

@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from synthesis.guided._chamfer import chamfer, neighbourhood
+from synthesis.guided._chamfer import SPACINGS, chamfer, neighbourhood
 from synthesis.guided._exemplar import SIMILAR, Sheet
 from synthesis.guided._fit import (
     EMPTY,
@@ -51,17 +51,17 @@ def _judge(
     """The mean cost of laying source (sy, sx) on (y, x), or something above `bar`."""
     source, colour, layout = sheet.guide, sheet.colour, canvas.guide
     labels, state, painted, usage = canvas.labels, canvas.state, canvas.colour, canvas.usage
-    coordinates = canvas.coordinates
+    coordinates, hungers = canvas.coordinates, canvas.hunger
     height, width = labels.shape
     rows, columns = source.shape[:2]
     if not (0 <= sy < rows and 0 <= sx < columns):
-        return NO_FIT  # type: ignore[return-value]
+        return NO_FIT
     own = labels[y, x]
     if outline:
         if not outline_fits(source, sy, sx, layout, y, x):
-            return NO_FIT  # type: ignore[return-value]
+            return NO_FIT
     elif source[sy, sx, LABEL] != own or source[sy, sx, EDGE] < sheet.clearance[own]:
-        return NO_FIT  # type: ignore[return-value]
+        return NO_FIT
     taps = (2 * _WINDOW // _STRIDE + 1) ** 2
     total = taps * _MIRROR_COST * (2 * sx >= columns)
     # A patch that runs off the photo ends in a straight line.
@@ -96,16 +96,18 @@ def _judge(
             ):
                 total += weight * _MISFIT
                 continue
-            odd = source[py, px, ODDITY]
-            cost = guide_cost(source, py, px, layout, ty, tx) + _ODD_COST * odd
+            odd, hunger = source[py, px, ODDITY], hungers[source[py, px, LABEL]]
+            cost = guide_cost(source, py, px, layout, ty, tx) + _ODD_COST * odd * (1 - hunger)
             cost += min(usage[usage_cell(columns, py, px)], 4) * (
                 _REPEAT_COST + _ODD_REPEAT_COST * odd
             )
             detail = np.int32(source[py, px, DETAIL])
-            cost += _DETAIL_COST * (max(72 - detail, 0) + 0.4 * max(detail - 110, 0))
+            cost += _DETAIL_COST * (
+                max(72 + 120 * hunger - detail, 0) + 0.4 * max(detail - 110 - 150 * hunger, 0)
+            )
             if state[ty, tx] != EMPTY:
                 difference = colour_distance(colour, py, px, painted, ty, tx)
-                # A patch that meets its own mirror image matches perfectly, and looks like an ink blot.
+                # A patch matches its own mirror image perfectly, and makes an ink blot with it.
                 folded = (
                     abs(coordinates[ty, tx, 1] - py) < 3
                     and abs(columns - coordinates[ty, tx, 0] - px) < 24
@@ -128,18 +130,18 @@ def _outline_options(
 ) -> int:
     """The source's outline points that are nearest by Chamfer distance on the voting stack."""
     all_masks = sheet.outline_masks
-    masks = np.empty(all_masks.shape[1:], np.int32)
+    masks = np.empty((len(SPACINGS), len(sheet.clearance)), np.int32)
     neighbourhood(canvas.guide, y, x, masks)
     scores, kept = np.empty(_OUTLINE_FINALISTS), 0
     for point in range(len(all_masks)):
         bar = scores[kept - 1] if kept == _OUTLINE_FINALISTS else _WORST_CHAMFER
-        score = 12 * np.random.random()  # noqa: NPY002
+        score = 12 * np.random.random()
         for level in range(masks.shape[0]):
             for label in range(masks.shape[1]):
                 if score < bar:
-                    score += chamfer(
-                        np.int64(masks[level, label]), np.int64(all_masks[point, level, label])
-                    ) / (1 + 2 * level)  # type: ignore[arg-type]
+                    score += chamfer(masks[level, label], all_masks[point, level, label]) / (
+                        1 + 2 * level
+                    )
         if score < bar:
             kept = min(kept + 1, _OUTLINE_FINALISTS)
             slot = kept - 1
@@ -173,7 +175,7 @@ def find_patch(
         for count in range(tries):
             share = abs(
                 canvas.guide[y, x, PLACE] / 255 + 0.6 * (np.random.random() - np.random.random())
-            )  # noqa: NPY002
+            )
             member = min(first + int((1 - abs(1 - share)) * (last - first)), last - 1)
             options[count, 0], options[count, 1] = (
                 sheet.members[member, 0],
@@ -195,17 +197,17 @@ def find_patch(
                 count += 1
 
     own_y, own_x = canvas.coordinates[y, x, 1], canvas.coordinates[y, x, 0]
-    best, best_y, best_x = np.float64(NO_FIT), -1, -1
+    best, best_y, best_x = NO_FIT, -1, -1
     for option in range(count + tries // 4 + 8):
         if option < count:
             sy, sx = options[option, 0], options[option, 1]
         elif best_y >= 0:  # then settle it, a few pixels at a time
-            sy, sx = best_y + np.random.randint(-3, 4), best_x + np.random.randint(-3, 4)  # noqa: NPY002
+            sy, sx = best_y + np.random.randint(-3, 4), best_x + np.random.randint(-3, 4)
         else:
             break
         if again and abs(sy - own_y) + abs(sx - own_x) < 5:
             continue
-        cost = _judge(sheet, canvas, y, x, sy, sx, outline, again, best)  # type: ignore[arg-type]
+        cost = _judge(sheet, canvas, y, x, sy, sx, outline, again, best)
         if cost < best:
-            best, best_y, best_x = cost, sy, sx  # type: ignore[assignment]
+            best, best_y, best_x = cost, sy, sx
     return best_y, best_x

@@ -141,3 +141,4 @@ def test_bench_measures_beside_baselines(folder):
     assert all(figure["value"] > 0 for figure in figures.values())
     assert figures["Median frame, cuts"]["baseline"].startswith("tiled: ")
     assert figures["Smaller than baked"]["met"]
+    assert figures["Ends of the loop, PSNR"]["met"]

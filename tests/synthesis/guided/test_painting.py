@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from synthesis import InputError, apply_coordinates, detail_map, detail_ratio, read_image
+from synthesis.guided import STANDARD_LABELS, Style, paint
+
+
+@pytest.fixture(scope="module")
+def style(valley):
+    return Style(*valley)
+
+
+def smooth_layout(width=400, height=260):
+    y, x = np.indices((height, width))
+    layout = np.full((height, width, 3), STANDARD_LABELS["sky"], np.uint8)
+    layout[y > 0.35 * height + 12 * np.cos(x / 50)] = STANDARD_LABELS["rock"]
+    layout[y > 0.55 * height + 5 * np.cos(x / 40)] = STANDARD_LABELS["grass"]
+    layout[y > 0.85 * height] = STANDARD_LABELS["water"]
+    return layout
+
+
+@pytest.fixture(scope="module")
+def painting(style):
+    return paint(style, smooth_layout())
+
+
+def test_smooth_outlines_gain_teeth_and_the_shore_stays_straight(valley, painting):
+    shown = apply_coordinates(painting.coordinates, valley[1])
+    assert (shown == smooth_layout()).all(axis=2).mean() > 0.95
+
+    def roughness(labels):
+        return np.abs(np.diff((labels == STANDARD_LABELS["sky"]).all(axis=2).sum(axis=0))).mean()
+
+    assert roughness(shown) > 0.8 * roughness(valley[1]) > 3 * roughness(smooth_layout())
+    assert np.ptp((shown == STANDARD_LABELS["water"]).all(axis=2).sum(axis=0)) <= 1
+
+
+def test_sky_is_one_gradient_and_far_ground_is_finer(valley, painting):
+    assert 0.85 < detail_ratio(painting.image, valley[0]) < 1.25
+    sky = painting.image[:65].astype(float)
+    assert (
+        np.abs(
+            sky - sky.mean(axis=1, keepdims=True) - sky.mean(axis=0) + sky.mean(axis=(0, 1))
+        ).max()
+        < 8
+    )
+    assert sky[60, :, 1].mean() > sky[0, :, 1].mean() + 30
+    detail = detail_map(painting.image)
+    assert detail[152:170].mean() > 1.3 * detail[198:215].mean()
+
+
+def test_seeds_repeat_on_any_thread_count(style, painting, monkeypatch):
+    monkeypatch.setattr("synthesis._threads.thread_count", lambda: 1)
+    np.testing.assert_array_equal(paint(style, smooth_layout()).image, painting.image)
+    assert (paint(style, smooth_layout(), seed=1).coordinates != painting.coordinates).mean() > 0.5
+
+
+@settings(max_examples=12)
+@given(width=st.integers(1, 90), height=st.integers(1, 90), blocks=st.integers(1, 30))
+def test_any_layout_is_filled_from_inside_the_photo(style, width, height, blocks):
+    choice = (
+        np.random.default_rng(blocks).integers(4, size=(90, 90)).repeat(blocks, 0).repeat(blocks, 1)
+    )
+    result = paint(style, np.array(style.colours, np.uint8)[choice[:height, :width]])
+    assert result.image.shape == (height, width, 3)
+    assert result.coordinates.min() >= 0
+    assert (result.coordinates.max(axis=(0, 1)) < (320, 240)).all()
+
+
+def test_transparent_pixels_are_never_copied_and_16_bits_stay(valley):
+    photo = np.dstack([valley[0], np.full((240, 320), 255, np.uint8)]).astype(np.uint16) * 257
+    photo[:, 100:150, 3] = 0
+    result = paint(Style(photo, valley[1]), smooth_layout())
+    assert result.image.dtype == np.uint16
+    assert apply_coordinates(result.coordinates, photo[..., 3]).all()
+
+
+def test_errors_name_the_shape_and_the_colour(valley, style):
+    with pytest.raises(InputError, match=r"l\.png: is 320x200, a different shape from its 320x240"):
+        Style(valley[0], valley[1][:200], name="l.png")
+    layout = smooth_layout()
+    layout[:30, :30] = STANDARD_LABELS["snow"]
+    with pytest.raises(InputError, match=r"t\.png: the colour #ffffff \(255, 255, 255, snow\)"):
+        paint(style, layout, name="t.png")
+
+
+@pytest.mark.parametrize(
+    "name", ["alpine_meadow", "desert_arch", "desert_mesa", "mountain_lake_forest"]
+)
+def test_photos_stay_sharp_and_obey_the_layout(samples, name):
+    photo, labels, layout = (
+        read_image(samples / "landscapes" / f"{name}.{end}")
+        for end in ("jpg", "labels.png", "target.png")
+    )
+    result = paint(Style(photo, labels), layout)
+    assert 0.85 <= detail_ratio(result.image, photo) <= 1.25
+    assert (apply_coordinates(result.coordinates, labels) == layout).all(axis=2).mean() >= 0.9
