@@ -10,7 +10,7 @@ uniform float u_photo_level;
 layout(location = 0) out vec4 o_grade;  // half of what to add, biased; half the factor
 layout(location = 1) out vec4 o_backdrop;  // the sky or the reflection, and how much it reflects
 
-const float HAZE_METRES = 16000.0;
+const float HAZE_METRES = 6000.0;
 const vec3 DEEP_WATER = vec3(0.07, 0.15, 0.17);
 const int REFLECTION_STEPS = 14;
 
@@ -23,7 +23,7 @@ vec3 sky(vec3 direction) {
 vec4 grade(ivec2 cell, vec3 direction) {
     float inverse_depth = texelFetch(u_samples, cell, 0).z;
     vec4 tone = texelFetch(u_tones, cell, 0);
-    float haze = inverse_depth > 0.0 ? min(1.0 / (1.0 + inverse_depth * HAZE_METRES), 0.3) : 0.0;
+    float haze = inverse_depth > 0.0 ? min(1.0 / (1.0 + inverse_depth * HAZE_METRES), 0.1) : 0.0;
     float factor = tone.a * (1.0 - haze);
     return vec4(tone.rgb / 255.0 * factor + haze * sky(vec3(direction.xy, 0.03)), factor);
 }
@@ -56,7 +56,8 @@ vec3 reflection(vec3 direction, float inverse_depth, bool wanted) {
 
     vec2 found = mix(start, end, high) - vec2(0.0, 0.5);
     ivec2 cell = cell_at(found);
-    vec4 seen = photo(texelFetch(u_sources, cell, 0).xy, u_photo_level + 1.0), graded = grade(cell, mirrored);
+    vec2 source = texelFetch(u_sources, cell, 0).xy + clamp(found - vec2(cell) - 0.5, -0.5, 0.5);
+    vec4 seen = photo(source, u_photo_level + 1.9), graded = grade(cell, mirrored);
     vec3 colour = (seen.rgb + seen.a * sky(mirrored)) * graded.a + graded.rgb;
     float known = smoothstep(0.0, 14.0, found.y);
     return mix(sky(mirrored), colour, known) * (1.0 + 1.5 * ripple);
@@ -67,15 +68,21 @@ void main() {
     vec3 direction = cell_direction(gl_FragCoord.xy);
     vec4 own = texelFetch(u_samples, cell, 0), graded = grade(cell, direction);
     bool below = direction.z < 0.0;
-    bool water = below && own.w == u_water.x;
     o_backdrop = vec4(sky(direction), 0.0);
 #if WATER
+    // Where the photo has no shore, the water laps a cell onto the land, which hides the cells' steps.
+    float around = 0.0;
+    for (int tap = 0; tap < 9; ++tap) {
+        vec2 offset = vec2(tap % 3, tap / 3) - 1.0;
+        around += float(texelFetch(u_samples, cell_at(gl_FragCoord.xy + offset), 0).w == u_water.x);
+    }
+    float wet = float(below) * max(float(own.w == u_water.x), u_water.y * around / 5.0);
     // Water is level at 0, which gives its depth also under the cells of the shore.
     float level_depth = -(u_from_cells * vec3(gl_FragCoord.xy, 1.0)).z / max(u_eye.z, 0.1);
     float grazing = 1.0 + direction.z;
-    vec3 mirror = mix(DEEP_WATER, reflection(direction, level_depth, water), 0.2 + 0.62 * grazing * grazing * grazing);
+    vec3 mirror = mix(DEEP_WATER, reflection(direction, level_depth, wet > 0.0), 0.2 + 0.62 * grazing * grazing * grazing);
     float amount = u_water.y > 0.0 ? 0.93 : 0.25 + 0.4 * grazing * grazing;
-    o_backdrop = vec4(below ? mirror : o_backdrop.rgb, water ? amount : 0.0);
+    o_backdrop = vec4(below ? mirror : o_backdrop.rgb, amount * wet);
 #endif
     o_grade = vec4(0.5 * graded.rgb + 0.5, 0.5 * graded.a);
 }

@@ -12,6 +12,7 @@ from PIL import Image
 from engine import Gpu, Mesh, Pose, Resources, Target
 from scenes.landscape._lens import Lens
 from scenes.landscape._styles import LandscapeStyle
+from synthesis import map_threads
 from synthesis.guided import STANDARD_LABELS
 
 VIEWS = ("picture", "proxy", "guide", "depth", "distortion", "resynthesized")
@@ -72,9 +73,8 @@ class Passes:
             "plates", np.zeros((*lens.cells[::-1], 1), np.uint8), smooth=False
         )
 
-        photo, gradient, scale = style.style.texture()
+        photo, mean_sky, gradient, scale = style.style.texture()
         cells = photo.shape[1] // scale, photo.shape[0] // scale
-        mean_sky = gradient.mean(axis=(0, 1))
         texels = min(2.5 * scale, _SPARE_DETAIL * lens.pixels_per_cell)
         indices = np.array([*(style.labels[name] for name in stand_ins.values()), 0], np.float32)
 
@@ -86,11 +86,11 @@ class Passes:
             | self._tones.uniforms
             | {
                 "u_photo": resources.texture(
-                    "style", _photo_bytes(photo, mean_sky, cells, texels), mipmaps=True
+                    "style", _resampled(photo, cells, texels, lens.pixels_per_cell), mipmaps=True
                 ),
                 "u_mean_sky": mean_sky / 255,
                 "u_photo_cells": cells,
-                "u_photo_level": math.log2(texels / lens.pixels_per_cell) - 0.8,
+                "u_photo_level": math.log2(texels / lens.pixels_per_cell) - 0.6,
                 "u_sky_gradient": resources.texture("style", (gradient / 255).astype(np.float32)),
                 "u_first_indices": indices[:4],
                 "u_last_indices": indices[4:],
@@ -149,17 +149,18 @@ class Passes:
         )
 
 
-def _photo_bytes(
-    photo: NDArray[np.float32], mean_sky: NDArray[Any], cells: tuple[int, int], texels: float
+def _resampled(
+    photo: NDArray[np.uint8], cells: tuple[int, int], texels: float, pixels: float
 ) -> NDArray[np.uint8]:
-    """As `shaders/photo.glsl` reads it."""
-    cover = photo[..., 3:]
-    pixels = (
-        np.dstack([photo[..., :3] + mean_sky * cover, 255 * cover])
-        .round()
-        .clip(0, 255)
-        .astype(np.uint8)
+    """At `texels` a cell, with no detail finer than `pixels` a cell, which would shimmer."""
+
+    def resample(band: Image.Image) -> Image.Image:
+        for scale in (min(pixels, band.width / cells[0]), texels):
+            size = max(round(cells[0] * scale), 1), max(round(cells[1] * scale), 1)
+            band = band.resize(size, Image.Resampling.LANCZOS)
+        return band
+
+    # Each channel goes alone, since this alpha is not an opacity.
+    return np.asarray(
+        Image.merge("RGBA", list(map_threads(resample, Image.fromarray(photo).split())))
     )
-    size = max(round(cells[0] * texels), 1), max(round(cells[1] * texels), 1)
-    bands = Image.fromarray(pixels).split()
-    return np.dstack([np.asarray(band.resize(size, Image.Resampling.LANCZOS)) for band in bands])

@@ -21,6 +21,8 @@ SIMILAR = 4  # the k of k-coherence
 _SMOOTHING_VOTE = 9  # pixels; what a vote this wide removes is an outline's detail
 _MOST_OUTLINE_POINTS = 2400
 _FEATURES = 6
+_FOREIGN_ODDS = 10.0
+_RECLAIM_PIXELS = 14
 _RARE_SHARE = 6e-4
 
 
@@ -50,7 +52,9 @@ def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) ->
     mean_sky = gradient.mean(axis=(0, 1))
     levelled = rgb + cover[..., None] * (mean_sky - resized(gradient, labels.shape[::-1]))
     colour = resized(levelled, size, Image.Resampling.BOX)
-    small = _reduce_labels(labels, drawn, size, count)
+    small = _keep_every_label(
+        _reclaim(colour, resize_labels(labels, size), count, sky), drawn, count
+    )
 
     guide = _describe(colour, small, count)
     similar = _similar(colour, guide)
@@ -59,11 +63,32 @@ def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) ->
     if size[0] > 8:
         guide[:, size[0] - 1 : size[0] + 1, g.LABEL] = g.UNUSABLE
     sheet = Sheet(colour, guide, similar, *_members(guide, count), *_outlines(guide, count))
-    return sheet._asdict() | {"cover": (255 * cover + 0.5).astype(np.uint8), "gradient": gradient}
+    texture = (np.dstack([levelled, 255 * cover]) + 0.5).clip(0, 255).astype(np.uint8)
+    return sheet._asdict() | {"texture": texture, "gradient": gradient}
 
 
-def _reduce_labels(labels: g.Bytes, drawn: g.Bytes, size: tuple[int, int], count: int) -> g.Bytes:
-    small = resize_labels(labels, size).copy()
+def _colour_bins(colour: NDArray[np.float32]) -> tuple[NDArray[np.intp], ...]:
+    return tuple(np.moveaxis((colour.clip(0, 255) // 16).astype(np.intp), 2, 0))
+
+
+def _reclaim(colour: NDArray[np.float32], labels: g.Bytes, count: int, sky: int) -> g.Bytes:
+    """Give a neighbour back what a rough outline left outside it, such as the tip of a tree."""
+    guide = g.make_guide(labels, count, np.zeros(labels.shape))
+    bins, usable = _colour_bins(colour), labels != g.UNUSABLE
+    own, other = (np.where(usable, which, 0) for which in (labels, guide[..., g.OTHER]))
+    counts = np.zeros((count, 16, 16, 16))
+    np.add.at(counts, (own, *bins), usable)
+    counts = ndimage.gaussian_filter(counts, (0, 0.6, 0.6, 0.6))
+    likelihood = counts / np.maximum(counts.sum(axis=(1, 2, 3), keepdims=True), 1)
+    foreign = likelihood[other, *bins] > _FOREIGN_ODDS * likelihood[own, *bins]
+    foreign &= usable & (guide[..., g.EDGE] <= _RECLAIM_PIXELS * g.UNITS_PER_PIXEL) & (other != sky)
+    # Only what hangs together with that neighbour: a like colour elsewhere is a coincidence.
+    joined = ndimage.binary_propagation(foreign & (guide[..., g.EDGE] <= 3), mask=foreign)
+    return np.where(joined, other, labels).astype(np.uint8)
+
+
+def _keep_every_label(small: g.Bytes, drawn: g.Bytes, count: int) -> g.Bytes:
+    size = small.shape[::-1]
     for label in range(count):  # a label too thin to win a vote still gets some pixels
         if not (small[:, :-1] == label).any():
             y, x = np.nonzero(drawn == label)
@@ -102,7 +127,7 @@ def _describe(colour: NDArray[np.float32], labels: g.Bytes, count: int) -> g.Byt
 
 def _rare_colours(colour: NDArray[np.float32], inner: NDArray[np.bool_]) -> g.Bytes:
     """High round spots whose colour hardly occurs in the photo, as a house's or a coat's."""
-    bins = tuple(np.moveaxis((colour.clip(0, 255) // 16).astype(np.intp), 2, 0))
+    bins = _colour_bins(colour)
     counts = np.zeros((16, 16, 16))
     np.add.at(counts, bins, 1)
     share = 27 * ndimage.uniform_filter(counts, 3)[bins] / inner.size

@@ -24,6 +24,7 @@ class Effort:
 
 
 THOROUGH = Effort(34, 420, 1.6, 2, 6)
+FIRST_PLATE = Effort(34, 260, 1.1, 1, 4)
 EFFORTS = Effort(26, 80, 0.0, 1, 3), Effort(30, 200, 0.0, 1, 4), THOROUGH
 
 

@@ -95,8 +95,8 @@ def cloud_cover(rgb: Bytes, gradient: _Floats) -> _Floats:
     """How far each pixel is from the sky's colour towards white. Cloud hides the gradient."""
     clear = resized(gradient, rgb.shape[1::-1])
     to_white = 255 - clear
-    share = ((rgb - clear) * to_white).sum(axis=2) / ((to_white**2).sum(axis=2) + 40**2)
-    return np.asarray(np.clip(1.3 * share - 0.1, 0, 1), np.float32)
+    share = ((rgb - clear) * to_white).sum(axis=2) / ((to_white**2).sum(axis=2) + 80**2)
+    return np.asarray(np.clip(1.7 * share - 0.3, 0, 1), np.float32)
 
 
 def guess_sky(rgb: Bytes, labels: Bytes) -> int:

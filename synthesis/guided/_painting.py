@@ -100,7 +100,7 @@ def _magnify(
     read_size = max(round(used[0] * cell / factor), 1), max(round(used[1] * cell / factor), 1)
     pixels = colours[: used[1], : used[0]].astype(np.float32) / np.float32(level)
     pixels = resized(pixels, read_size, Image.Resampling.LANCZOS) if read_size != used else pixels
-    cover = resized(style._cover[..., None].astype(np.float32) / 255, read_size)
+    cover = resized(np.divide(style._cover[..., None], 255, dtype=np.float32), read_size)
     detail = np.dstack(
         [
             np.broadcast_to(pixels, (*pixels.shape[:2], 3))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from synthesis.guided import _guides as g
-from synthesis.guided._fill import EFFORTS, THOROUGH, blank_canvas, fill
+from synthesis.guided._fill import EFFORTS, FIRST_PLATE, blank_canvas, fill
 from synthesis.guided._fit import EMPTY, FRESH, KEPT, LOCKED, STALE
 from synthesis.guided._patches import grow_patches
 from synthesis.guided._plate import Plate, inspect, label_slivers, pack, unpack
@@ -91,7 +91,11 @@ class Repainter:
         state[(state == KEPT) & ~(free if settled is None else free & ~settled)] = LOCKED
 
         correction = np.ascontiguousarray(plate[3, ..., :3])
-        effort = THOROUGH if wanted.mean() > 0.7 else self._effort
+        effort = (
+            max(self._effort, FIRST_PLATE, key=lambda e: e.tries)
+            if wanted.mean() > 0.7
+            else self._effort
+        )
         seeds = np.flatnonzero(repairs & (state != LOCKED))
         grow_patches(
             sheet,

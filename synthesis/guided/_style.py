@@ -20,7 +20,7 @@ from synthesis.guided._labels import (
     resize_labels,
     split_labels,
 )
-from synthesis.guided._matte import guess_sky, resized
+from synthesis.guided._matte import guess_sky
 
 _SHEET_PIXELS = 125_000  # at most, in the photo's half of the sheet
 _MOST_DETAIL = 4  # photo pixels a side, for each sheet pixel, that the analysis looks at
@@ -59,7 +59,7 @@ class Style:
             box = (0, 0, width // factor * factor, height // factor * factor)
             return np.asarray(Image.fromarray(image).resize(size, how, box, reducing_gap=2))
 
-        self._rgb = rgb = reduced(to_rgb8(photo), Image.Resampling.LANCZOS)
+        rgb = reduced(to_rgb8(photo), Image.Resampling.LANCZOS)
         opaque = None
         if photo.shape[2] in (2, 4):
             opaque = reduced(to_rgb8(photo[..., -1]), Image.Resampling.BOX)[..., 0] > 250
@@ -86,11 +86,8 @@ class Style:
         key = make_key("synthesis.guided", rgb, np.asarray(labels), opaque, sky, unusable, factor)
         arrays = cached_arrays(key, compute)
         self._sheet = Sheet(*(arrays[field] for field in Sheet._fields))
-        self._cover, self._gradient, self._sky = (
-            arrays["cover"],
-            arrays["gradient"],
-            int(arrays["sky"]),
-        )
+        self._texture, self._gradient = arrays["texture"], arrays["gradient"]
+        self._cover, self._sky = self._texture[..., 3], int(arrays["sky"])
         self.colours: tuple[Colour, ...] = tuple(map(tuple, arrays["palette"].tolist()))
 
     def shares(self) -> list[float]:
@@ -102,16 +99,15 @@ class Style:
         """The label that has `colour`, allowing for noise; or -1."""
         return find_colour(np.array(self.colours), colour)
 
-    def texture(self) -> tuple[NDArray[np.float32], NDArray[np.float32], int]:
-        """For a renderer: the photo, the sky's gradient, and photo pixels a side in a sheet pixel.
+    def texture(self) -> tuple[NDArray[np.uint8], NDArray[np.float32], NDArray[np.float32], int]:
+        """For a renderer: the photo, its mean sky, its sky's gradient, and its scale on the sheet.
 
-        The photo is `(H, W, 4)` sRGB levels with the gradient taken out, and the sky's cover from 0
-        to 1. The gradient is `(h, w, 3)`, from the top of the photo to the lowest of its sky.
+        The photo is `(H, W, 4)`: alpha is how much of a pixel is clear sky, and that share holds the
+        mean sky in place of the gradient. The gradient is `(h, w, 3)` sRGB levels, from the top of
+        the photo to the lowest of its sky. The scale is in photo pixels a sheet pixel.
         """
-        cover = self._cover[..., None] / np.float32(255)
-        detail = self._rgb - cover * resized(self._gradient, self._rgb.shape[1::-1])
-        scale = len(self._rgb) // len(self._sheet.colour)
-        return np.dstack([detail, cover]), self._sky_band(), scale
+        scale = len(self._texture) // len(self._sheet.colour)
+        return self._texture, self._gradient.mean(axis=(0, 1)), self._sky_band(), scale
 
     def _sky_band(self) -> NDArray[np.float32]:
         rows = np.flatnonzero((self._cover > 127).any(axis=1))
