@@ -41,6 +41,7 @@ def unpack(sheet: Sheet, canvas: Canvas, plate: Plate) -> None:
     source, colour, layout = sheet.guide, sheet.colour, canvas.guide
     labels, state, coordinates = canvas.labels, canvas.state, canvas.coordinates
     painted, gain, usage = canvas.colour, canvas.cost, canvas.usage
+    hunger = canvas.hunger
     rows, columns = source.shape[:2]
     for y in range(labels.shape[0]):
         for x in range(labels.shape[1]):
@@ -64,7 +65,8 @@ def unpack(sheet: Sheet, canvas: Canvas, plate: Plate) -> None:
             stretch = max(turn + skew, 1 / max(turn - skew, 1e-3))
             tolerance = _TOLERANCE + _TOLERANCE_NOISE * plate[1, y, x, 3]
             worn = max(
-                max(plate[1, y, x, 2], -_SHRINKING * plate[1, y, x, 2]) / tolerance,
+                max(plate[1, y, x, 2] * (1 + hunger[label]), -_SHRINKING * plate[1, y, x, 2])
+                / tolerance,
                 (stretch - 1) / (_MOST_STRETCH - 1),
                 max(abs(b), abs(c)) / _MOST_SHEAR,
             )
@@ -107,9 +109,9 @@ def inspect(
                 for ty, tx in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
                     raw[y, x] |= labels[ty, tx] != own and state[ty, tx] != EMPTY
             elif sheet.clearance[own] > 1.5 * UNITS_PER_PIXEL:
-                alone = True
-                for ty in range(y - 2, y + 3):
-                    for tx in range(x - 2, x + 3):
+                alone, reach = True, 2 if source[sy, sx, LABEL] == own else 1
+                for ty in range(y - reach, y + reach + 1):
+                    for tx in range(x - reach, x + reach + 1):
                         alone &= labels[ty, tx] == own
                 if alone:
                     state[y, x] = EMPTY

@@ -53,6 +53,7 @@ class Repainter:
     ) -> None:
         self._style, self._margin, self._level = style, margin, level
         self._effort = EFFORTS[effort]
+        self._last_hunger = np.zeros(len(style.colours), np.float32)
         self._first_detail = np.full(len(style.colours), np.nan)
         self._rng = np.random.default_rng(seed % 2**64)
 
@@ -67,7 +68,7 @@ class Repainter:
         )
         guide[..., g.SLACK] = self._slack(guide)
         settled = None if recalled is None else _recall(plate, recalled)
-        canvas = blank_canvas(sheet, guide)
+        canvas = blank_canvas(sheet, guide)._replace(hunger=self._last_hunger)
         unpack(sheet, canvas, plate)
         raw, detail = np.zeros(guide.shape[:2], bool), np.zeros((len(canvas.hunger), 2))
         inspect(sheet, canvas, plate, raw, detail)
