@@ -1,13 +1,14 @@
 """`cutscape city`."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, Seed
+from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, given, parse_numbers
 
 _PATHS = ("tour", "still", "loop", "street")
 
@@ -19,60 +20,153 @@ class Textures(StrEnum):
     baked = "baked"
 
 
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
 def city(
-    facades: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Facade photos to use instead of the built-in ones."),
+    scene_file: Annotated[
+        Path | None, typer.Argument(metavar="[SCENE.toml]", help="A scene; options override it.")
     ] = None,
-    buildings: Annotated[int, typer.Option(metavar="N", help="The size of the town.")] = 1672,
-    textures: Annotated[Textures, typer.Option(help="How walls are textured.")] = Textures.cuts,
-    hour: Annotated[float, typer.Option(metavar="H", help="Time of day, 0 to 24.")] = 15.0,
+    facades: Annotated[
+        Path | None, _option("DIR", "Facade photos to use instead of the built-in ones.")
+    ] = None,
+    buildings: Annotated[int | None, _option("N", "The size of the town. [default: 1672]")] = None,
+    footprints: Annotated[
+        Path | None, _option("F.geojson", "Real buildings instead of the town.")
+    ] = None,
+    mesh: Annotated[Path | None, _option("F", "A massing model (OBJ, glTF, GLB) instead.")] = None,
+    mesh_scale: Annotated[float | None, _option("M", "Metres in one of the model's units.")] = None,
+    mesh_up: Annotated[str | None, _option("y|z", "The model's upward axis.")] = None,
+    seed: Annotated[int | None, _option("S", "Another seed gives another town.")] = None,
+    textures: Annotated[
+        Textures | None, typer.Option(help="How walls are textured. [default: cuts]")
+    ] = None,
+    hour: Annotated[float | None, _option("H", "Time of day, 0 to 24. [default: 15]")] = None,
     show_cuts: Annotated[bool, typer.Option("--show-cuts", help="Draw the cuts.")] = False,
     size: FrameSize = "1280x720",
     quality: Annotated[
         Quality | None, typer.Option(help="[default: low in software, high on a GPU]")
     ] = None,
-    seed: Seed = 0,
     path: Annotated[
-        str, typer.Option(metavar="NAME|FILE", help=f"{', '.join(_PATHS)}, or a TOML file.")
-    ] = "tour",
+        str | None, _option("NAME|FILE", f"{', '.join(_PATHS)}, or a TOML file.")
+    ] = None,
     frames: Frames = None,
     output: FrameOut = None,
     report: Report = None,
+    save: Annotated[Path | None, _option("CITY", "Write the whole baked city as one file.")] = None,
+    load: Annotated[Path | None, _option("CITY", "Open such a file, with no synthesis.")] = None,
+    export: Annotated[
+        Path | None, _option("F.glb", "Write a glTF file with baked textures.")
+    ] = None,
+    texture_budget: Annotated[
+        float, _option("MILLIONS", "Texels in all of the export's textures.")
+    ] = 64.0,
+    region: Annotated[str | None, _option("W,S,E,N", "Export only this part, in metres.")] = None,
 ) -> None:
     """Fly through a city in which every wall has its own facade.
 
-    Opens a window, or renders offscreen with -o or --report.
+    Opens a window, unless -o, --report, --save or --export is given.
     """
     from cutscape._progress import ProgressLine
     from cutscape._report import Stopwatch, write_report
 
     watch = Stopwatch()
+    from cutscape._options import check_outputs
     from cutscape._showing import Showing
     from engine import Gpu
-    from scenes.city import City, CityScene, CitySettings, CityView
-    from synthesis import list_images
+    from scenes.city import City, CityScene, CitySetup, export_glb, read_city_scene
+    from synthesis import InputError, list_images
 
-    photos = list_images(facades) if facades else []
-    showing = Showing.parse(size, path, _PATHS, frames, output, report, photos)
-    settings = CitySettings(buildings, seed, facades)
-    view = CityView(textures.value, hour, show_cuts)
-    preset = quality.value if quality else None
+    making = given(
+        facades=facades,
+        buildings=buildings,
+        footprints=footprints,
+        mesh=mesh,
+        mesh_scale=mesh_scale,
+        mesh_up=mesh_up,
+        seed=seed,
+    )
+    if load and (making or scene_file):
+        other = f"--{next(iter(making)).replace('_', '-')}" if making else "a scene file"
+        raise InputError(f"--load: a baked city is already made, so {other} cannot change it")
+    if export and export.suffix.lower() != ".glb":
+        raise InputError(f"--export: {export} should end in .glb")
+    if region and not export:
+        raise InputError("--region: goes with --export")
+    west, south, east, north = (
+        parse_numbers("--region", region, "W,S,E,N", float) if region else (0, 0, 0, 0)
+    )
+
+    setup = read_city_scene(scene_file) if scene_file else CitySetup()
+    view = replace(setup.view, show_cuts=show_cuts, **given(textures=textures, hour=hour))
+    setup = replace(
+        setup,
+        settings=replace(setup.settings, **making),
+        view=view,
+        **given(quality=quality, path=path),
+    )
+    settings = setup.settings
+    inputs = [
+        scene_file,
+        load,
+        settings.footprints,
+        settings.mesh,
+        *(prop.model for prop in settings.props),
+    ]
+    inputs += list_images(settings.facades) if settings.facades else []
+    showing = Showing.parse(size, setup.path, _PATHS, frames, output, report, inputs)
+    check_outputs(
+        [save, export, report, showing.output.first_file if showing.output else None], inputs
+    )
+
+    def make(progress: ProgressLine) -> City:
+        return City.load(load) if load else City(settings, progress)
+
     with ExitStack() as stack:
-        if viewer := showing.open_window("city"):
+        if not (save or export) and (viewer := showing.open_window("city")):
+            from cutscape._editors._city_studio import CityPanels, CityStudio
+
             stack.enter_context(viewer)
             with ProgressLine() as progress:
-                town = viewer.wait_for(lambda: City(settings, progress), lambda: progress.text)
-            scene = CityScene(viewer.gpu, town, preset, view)
-            stack.callback(scene.release)
-            viewer.run(scene, showing.route(scene.paths))
+                town = viewer.wait_for(lambda: make(progress), lambda: progress.text)
+            studio = CityStudio(
+                viewer, town, setup, showing.path_editor(), load or scene_file, bool(load)
+            )
+            stack.callback(studio.release)
+            viewer.run(studio, showing.route(studio.paths), panels=CityPanels(studio))
             return
-        gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
-        town = City(settings, progress)
+
+        drawing = bool(showing.output or report)
+        gpu = stack.enter_context(Gpu()) if drawing or export else None
+        progress = stack.enter_context(ProgressLine())
+        town = make(progress)
         town.synthesize(progress)
-        with watch.stage("upload"):
-            scene = CityScene(gpu, town, preset, view)
-        stack.callback(scene.release)
-        values = showing.render(gpu, scene, progress, watch) | scene.statistics()
-        watch.seconds |= values["seconds"]
-        write_report(report, watch, values | {"quality": scene.quality, "textures": view.textures})
+        values: dict[str, Any] = {}
+        if save:
+            progress("Saving")
+            with watch.stage("saving"):
+                town.save(save)
+        if gpu and export:
+            progress("Exporting")
+            with watch.stage("export"):
+                values["export"] = written = export_glb(
+                    gpu,
+                    town,
+                    export,
+                    texture_budget,
+                    (west, south, east, north) if region else None,
+                )
+            typer.echo(
+                f"{export}: {written['facades']:,} facades at {written['texels_per_metre']:g} "
+                f"texels a metre; {written['texels'] / 1e6:.1f} of {texture_budget:g} million"
+            )
+        if gpu and drawing:
+            with watch.stage("upload"):
+                scene = CityScene(gpu, town, setup.quality, view)
+            stack.callback(scene.release)
+            values |= showing.render(gpu, scene, progress, watch) | scene.statistics()
+            watch.seconds |= values["seconds"]
+            write_report(
+                report, watch, values | {"quality": scene.quality, "textures": view.textures}
+            )

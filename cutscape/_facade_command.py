@@ -6,9 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cutscape._options import Apply, Coords, Picture, Report, Seed, parse_size
-
-_LONGEST_SIDE = 65_536
+from cutscape._options import Apply, Coords, Report, Seed
 
 
 class Decoder(StrEnum):
@@ -18,8 +16,41 @@ class Decoder(StrEnum):
 
 def facade(
     source: Annotated[Path, typer.Argument(metavar="IN", help="A facade, seen head-on.")],
-    size: Annotated[str, typer.Option(metavar="WxH", help="Of the result, in pixels.")],
-    output: Picture,
+    size: Annotated[
+        str | None, typer.Option(metavar="WxH", help="Of the result, in pixels.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")
+    ] = None,
+    pin: Annotated[
+        list[str] | None, typer.Option(metavar="X,Y,W,H:X2,Y2", help="Put this part of IN there.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="X:X2", help="A control cut: put this column there.")
+    ] = None,
+    row: Annotated[
+        list[str] | None, typer.Option(metavar="Y:Y2", help="The same for a row.")
+    ] = None,
+    uncut: Annotated[Path | None, typer.Option(metavar="MASK", help="White is never cut.")] = None,
+    once: Annotated[
+        Path | None, typer.Option(metavar="MASK", help="White is never cut or repeated.")
+    ] = None,
+    variants: Annotated[
+        int, typer.Option(metavar="N", help="Write OUT-1 to OUT-N, all different.")
+    ] = 1,
+    repetition_limit: Annotated[
+        int, typer.Option(metavar="R", help="Times a line may show within the window.")
+    ] = 2,
+    repetition_window: Annotated[
+        int | None, typer.Option(metavar="PIXELS", help="[default: 1.5 bays or floors]")
+    ] = None,
+    corners: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X,Y,...", help="The wall's four corners, in a photo with perspective."
+        ),
+    ] = None,
+    edit: Annotated[bool, typer.Option("--edit", help="Open the editor.")] = False,
     decoder: Annotated[
         Decoder, typer.Option(help="gpu decodes with the city's fragment shader.")
     ] = Decoder.cpu,
@@ -29,38 +60,60 @@ def facade(
     report: Report = None,
 ) -> None:
     """Resize a facade by adding or removing whole bays and floors."""
+    from cutscape._frames import unused_path
+    from cutscape._options import parse_numbers, parse_size
     from cutscape._progress import ProgressLine
     from cutscape._report import Stopwatch, write_report
-    from cutscape._results import Results
-    from synthesis import detail_ratio, read_image
+    from cutscape._results import Results, read_aligned
+    from synthesis import InputError, detail_ratio, read_image
 
     watch = Stopwatch()
-    wanted = parse_size(size, _LONGEST_SIDE)
+    for name, value in (("--size", size), ("-o", output)):
+        if value is None and not edit:
+            raise InputError(f"{name} is needed, unless --edit is given")
+    wanted = parse_size(size, 65_536) if size is not None else None
+    pins = [parse_numbers("--pin", text, "X,Y,W,H:X2,Y2", int) for text in pin or ()]
+    columns = [parse_numbers("--column", text, "X:X2", int) for text in column or ()]
+    rows = [parse_numbers("--row", text, "Y:Y2", int) for text in row or ()]
+    points = parse_numbers("--corners", corners, "X,Y,X,Y,X,Y,X,Y", float) if corners else None
     with watch.stage("reading"):
         image = read_image(source)
-        results = Results.parse(image, [source], output, coords, apply, report)
+        output = output or unused_path(source.stem, ".png")
+        results = Results.parse(
+            image, [source, uncut, once], output, coords, apply, report, 1 if edit else variants
+        )
+        masks = [None if path is None else read_aligned(path, image) for path in (uncut, once)]
 
-    from synthesis.facade import FacadeSynthesizer
+    from cutscape._facade_job import FacadeJob
+    from synthesis.facade import FacadeControl, FacadeSettings, Pin
 
+    control = FacadeControl(
+        [Pin(*numbers) for numbers in pins],
+        [(a, b) for a, b in columns],
+        [(a, b) for a, b in rows],
+        *masks,
+    )
+    settings = FacadeSettings(repetition_limit, repetition_window)
+    job = FacadeJob(image, points, control, settings, seed, decoder is Decoder.gpu)
+    if edit:
+        job.edit(wanted, results)
+        return
+    assert wanted
     with ProgressLine() as progress:
         progress("Finding cuts (the first run also compiles kernels)")
         with watch.stage("analysis"):
-            synthesizer = FacadeSynthesizer(image)
+            synthesizer = job.synthesizer
         with watch.stage("synthesis"):
-            result = synthesizer.synthesize(wanted, seed=seed)
-        with watch.stage("decoding"):
-            if decoder is Decoder.gpu:
-                from engine import Gpu
-                from scenes import decode_on_gpu
-
-                with Gpu() as gpu:
-                    picture = decode_on_gpu(gpu, result, image)
-            else:
-                picture = result.render(image)
-        with watch.stage("writing"):
-            results.write(picture, result.coordinates)
+            made = synthesizer.synthesize_variants(
+                wanted, variants, seed=seed, settings=settings, control=job.control
+            )
+        for number, result in reversed(list(enumerate(made))):
+            with watch.stage("decoding"):
+                picture = job.decode(result)
+            with watch.stage("writing"):
+                results.write(picture, job.coordinates_of(result), number)
     if report:
-        ratio = round(detail_ratio(picture, image), 4)
+        ratio = round(detail_ratio(picture, job.image), 4)
         write_report(
-            report, watch, {"size": wanted, "strips": result.strips, "detail_ratio": ratio}
+            report, watch, {"size": wanted, "strips": made[0].strips, "detail_ratio": ratio}
         )

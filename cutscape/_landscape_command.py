@@ -1,13 +1,14 @@
 """`cutscape landscape`."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, Seed
+from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, given
 
 _PATHS = ("tour", "still", "loop", "walk")
 _METRES_A_SECOND = 4.0
@@ -24,7 +25,9 @@ class View(StrEnum):
 
 
 def landscape(
-    place: Annotated[str, typer.Argument(metavar="[SCENE]", help="lake, island or arch.")] = "lake",
+    place: Annotated[
+        str, typer.Argument(metavar="[SCENE]", help="lake, island, arch, or a scene file.")
+    ] = "lake",
     style: Annotated[
         str | None,
         typer.Option(
@@ -36,12 +39,14 @@ def landscape(
     view: Annotated[View, typer.Option(help="What to show.")] = View.picture,
     size: FrameSize = "1280x720",
     quality: Annotated[
-        Quality, typer.Option(help="How hard new patches are sought.")
-    ] = Quality.low,
-    seed: Seed = 0,
+        Quality | None, typer.Option(help="How hard new patches are sought. [default: low]")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help="Another seed gives another result.")
+    ] = None,
     path: Annotated[
-        str, typer.Option(metavar="NAME|FILE", help=f"{', '.join(_PATHS)}, or a TOML file.")
-    ] = "tour",
+        str | None, typer.Option(metavar="NAME|FILE", help=f"{', '.join(_PATHS)}, or a TOML file.")
+    ] = None,
     frames: Frames = None,
     output: FrameOut = None,
     report: Report = None,
@@ -56,35 +61,48 @@ def landscape(
     watch = Stopwatch()
     from cutscape._showing import Showing
     from engine import Gpu
-    from scenes.landscape import LandscapeScene, LandscapeStyle, load_style, make_place, style_names
+    from scenes import landscape as land
     from synthesis import InputError
 
     if (photo is None) != (labels is None) or (photo and style):
         raise InputError("--photo and --labels go together, in place of --style")
-    inputs = [photo, labels, Path(style) if style else None]
-    showing = Showing.parse(size, path, _PATHS, frames, output, report, inputs)
-    proxy = make_place(place)
+    setup = land.read_landscape_scene(place) if Path(place).suffix else land.LandscapeSetup(place)
+    setup = replace(setup, **given(style=photo or style, seed=seed, quality=quality, path=path))
+    inputs = [Path(place), labels, Path(setup.style) if setup.style else None]
+    showing = Showing.parse(size, setup.path, _PATHS, frames, output, report, inputs)
+    proxy = land.make_place(setup.place)
 
-    def load(progress: ProgressLine) -> LandscapeStyle:
+    def load(progress: ProgressLine) -> land.LandscapeStyle:
         progress("Analysing the photo")
         with watch.stage("analysis"):
-            return load_style(photo or style or _BEST_STYLE.get(place) or style_names()[0], labels)
+            return land.load_style(
+                setup.style or _BEST_STYLE.get(setup.place) or land.style_names()[0], labels
+            )
 
     with ExitStack() as stack:
+
+        def show(gpu: Gpu, look: land.LandscapeStyle, background: bool) -> land.LandscapeScene:
+            scene = land.LandscapeScene(
+                gpu,
+                proxy,
+                look,
+                setup.quality,
+                seed=setup.seed,
+                view=view.value,
+                background=background,
+            )
+            stack.callback(scene.release)
+            return scene
+
         if viewer := showing.open_window("landscape"):
             stack.enter_context(viewer)
             with ProgressLine() as progress:
                 look = viewer.wait_for(lambda: load(progress), lambda: progress.text)
-            scene = LandscapeScene(
-                viewer.gpu, proxy, look, quality.value, seed=seed, view=view.value, background=True
-            )
-            stack.callback(scene.release)
-            viewer.run(scene, showing.route(scene.paths), _METRES_A_SECOND)
+            scene, paths = show(viewer.gpu, look, background=True), showing.path_editor()
+            stack.callback(paths.rescue)
+            viewer.run(scene, showing.route(scene.paths), _METRES_A_SECOND, paths)
             return
         gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
-        scene = LandscapeScene(
-            gpu, proxy, load(progress), quality.value, seed=seed, view=view.value
-        )
-        stack.callback(scene.release)
+        scene = show(gpu, load(progress), background=False)
         values = showing.render(gpu, scene, progress, watch) | scene.statistics()
         write_report(report, watch, values | {"quality": scene.quality})

@@ -1,10 +1,10 @@
 """Options that several commands share."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -51,6 +51,28 @@ def parse_size(text: str, longest: int) -> tuple[int, int]:
     if width * height > _MOST_PIXELS:
         raise InputError(f"--size: {text} is over the limit of {_MOST_PIXELS:,} pixels")
     return width, height
+
+
+def parse_numbers(option: str, text: str, form: str, kind: Callable[[str], Any]) -> list[Any]:
+    """As many finite numbers as `form` shows, divided by commas, colons or spaces."""
+    from synthesis import InputError
+
+    try:
+        numbers = [kind(part) for part in re.split(r"[,:;\s]+", text.strip())]
+    except ValueError:
+        numbers = []
+    if len(numbers) != len(re.split("[,:]", form)) or not all(
+        abs(number) < 1e9 for number in numbers
+    ):
+        raise InputError(f"{option}: {text!r} is not {form}" + " in whole pixels" * (kind is int))
+    return numbers
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """Those that the user gave, to lay over a scene file's values."""
+    return {
+        name: getattr(value, "value", value) for name, value in options.items() if value is not None
+    }
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

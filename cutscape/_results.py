@@ -19,6 +19,8 @@ from synthesis import (
     write_image,
 )
 
+_MOST_VARIANTS = 100
+
 
 def _split_pair(text: str) -> tuple[Path, Path]:
     # The colon after a Windows drive letter is not the divider.
@@ -44,6 +46,7 @@ class Results:
     output: Path
     coordinates: Path | None
     maps: list[tuple[NDArray[Any], Path]]
+    variants: int
 
     @classmethod
     def parse(
@@ -54,21 +57,39 @@ class Results:
         coordinates: Path | None,
         apply: list[str] | None,
         report: Path | None,
+        variants: int = 1,
     ) -> "Results":
+        if not 1 <= variants <= _MOST_VARIANTS:
+            raise InputError(f"--variants: {variants} is outside 1 to {_MOST_VARIANTS}")
         pairs = [_split_pair(text) for text in apply or ()]
         pictures = [output, *(made for _, made in pairs)]
-        check_outputs([*pictures, coordinates, report], [*inputs, *(given for given, _ in pairs)])
         for picture in pictures:
             check_image_path(picture)
-        return cls(output, coordinates, [(read_aligned(a, source), b) for a, b in pairs])
+        written = [
+            _numbered(path, n, variants)
+            for path in (*pictures, coordinates)
+            if path
+            for n in range(variants)
+        ]
+        check_outputs([*written, report], [*inputs, *(given for given, _ in pairs)])
+        return cls(output, coordinates, [(read_aligned(a, source), b) for a, b in pairs], variants)
 
-    def write(self, picture: NDArray[Any], coordinates: Callable[[], NDArray[np.int32]]) -> None:
-        write_image(self.output, picture)
+    def write(
+        self, picture: NDArray[Any], coordinates: Callable[[], NDArray[np.int32]], variant: int = 0
+    ) -> None:
+        write_image(_numbered(self.output, variant, self.variants), picture)
         if not self.coordinates and not self.maps:
             return
         sources = coordinates()
         if self.coordinates:
-            with atomic_path(self.coordinates) as scratch, scratch.open("wb") as file:
+            with (
+                atomic_path(_numbered(self.coordinates, variant, self.variants)) as scratch,
+                scratch.open("wb") as file,
+            ):
                 np.save(file, sources)
         for image, path in self.maps:
-            write_image(path, apply_coordinates(sources, image))
+            write_image(_numbered(path, variant, self.variants), apply_coordinates(sources, image))
+
+
+def _numbered(path: Path, variant: int, count: int) -> Path:
+    return path.with_stem(f"{path.stem}-{variant + 1}") if count > 1 else path

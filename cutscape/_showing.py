@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from cutscape._editors._path_editor import PathEditor
 from cutscape._frames import FRAMES_PER_SECOND, Frame, FrameOutput, unused_path
 from cutscape._options import check_outputs, parse_size
 from cutscape._progress import ProgressLine
@@ -32,13 +33,14 @@ class Showing:
     frames: int | None
     output: FrameOutput | None
     offscreen: bool
+    path_file: Path | None
     _no_display: bool = False
 
     @classmethod
     def parse(
         cls,
         size: str,
-        path: str,
+        path: str | Path,
         names: tuple[str, ...],
         frames: int | None,
         output: str | None,
@@ -53,22 +55,33 @@ class Showing:
             raise InputError(
                 f"--frames: {frames} do not fit in {output}; write a FOLDER/ or an .mp4"
             )
+        path = str(path)
         if path not in names and not Path(path).is_file():
             raise InputError(f"--path: {path!r} is not a file, nor one of {', '.join(names)}")
         check_outputs([sink.first_file if sink else None, report], [Path(path), *inputs])
         route = path if path in names else read_camera_path(path)
-        return cls(parse_size(size, _LONGEST_SIDE), route, frames, sink, bool(sink or report))
+        return cls(
+            parse_size(size, _LONGEST_SIDE),
+            route,
+            frames,
+            sink,
+            bool(sink or report),
+            None if path in names else Path(path),
+        )
 
     def open_window(self, title: str) -> Viewer | None:
         """The window, or None if frames go to files, as they do where there is no display."""
         if self.offscreen:
             return None
         try:
-            return Viewer(f"Cutscape {title}", self.size, _save_screenshot)
+            return Viewer(f"Cutscape {title}", self.size, save_screenshot)
         except NoDisplayError:
             self.output = FrameOutput(str(unused_path(f"cutscape-{title}", ".mp4")))
             self._no_display = True
             return None
+
+    def path_editor(self) -> PathEditor:
+        return PathEditor(None if isinstance(self.path, str) else self.path, self.path_file)
 
     def route(self, paths: Mapping[str, CameraPath]) -> CameraPath:
         return paths[self.path] if isinstance(self.path, str) else self.path
@@ -116,7 +129,7 @@ class Showing:
         return path.spread(1 if self.output.is_picture else real_time)
 
 
-def _save_screenshot(frame: Frame) -> str:
+def save_screenshot(frame: Frame) -> str:
     path = unused_path("cutscape", ".png")
     try:
         write_image(path, frame)

@@ -8,7 +8,7 @@ from engine._scene import FrameTimes, Scene, render_frames
 from engine._shadows import ShadowMap
 from engine._table import DataTable
 from engine._target import Target
-from engine._window import NoDisplayError, Viewer
+from engine._window import NoDisplayError, Panels, Viewer
 
 __all__ = [
     "Camera",
@@ -21,6 +21,7 @@ __all__ = [
     "Horizon",
     "Mesh",
     "NoDisplayError",
+    "Panels",
     "Pose",
     "Resources",
     "Scene",

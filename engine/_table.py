@@ -27,14 +27,18 @@ class DataTable:
         self._texture = self._resources.texture(self._label, rows, smooth=False)
 
     def update(self, texels: NDArray[Any], start: int = 0, stop: int | None = None) -> None:
-        """Upload the rows in which `texels[start:stop]` lie. The table grows as needed."""
+        """Upload `texels[start:stop]` and nothing else, unless the table has to grow."""
         if len(texels) > self._texture.height * _WIDTH:
             self.replace(texels, _GROWTH)
             return
-        first, last = start // _WIDTH, -(-(len(texels) if stop is None else stop) // _WIDTH)
-        if last > first:
-            rows = _to_rows(texels[first * _WIDTH : last * _WIDTH], last - first)
-            self._texture.write(rows, viewport=(0, first, _WIDTH, last - first))
+        stop = len(texels) if stop is None else stop
+        while start < stop:
+            row, column = divmod(start, _WIDTH)
+            width = min(_WIDTH - column, stop - start)
+            rows = (stop - start) // _WIDTH if width == _WIDTH else 1
+            part = np.ascontiguousarray(texels[start : start + width * rows])
+            self._texture.write(part, viewport=(column, row, width, rows))
+            start += width * rows
 
     def use(self, unit: int) -> None:
         self._texture.use(unit)

@@ -4,15 +4,16 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from engine._camera import CameraPath
+from engine._camera import CameraPath, Pose
 from engine._controls import Pilot
 from engine._gpu import OPENGL_CURE, Gpu, GraphicsError
+from engine._input import Input
 from engine._overlay import Overlay
 from engine._scene import FrameTimes, Scene
 from engine._target import Target
@@ -21,7 +22,7 @@ _Result = TypeVar("_Result")
 _OVERLAY_SECONDS = 0.25  # between refreshes of the figures
 _NOTICE_SECONDS = 4.0
 _LONGEST_STEP_SECONDS = 0.5  # a stall must not throw the camera
-_KEY_CHARACTERS = {"BRACKETLEFT": "[", "BRACKETRIGHT": "]", "COMMA": ",", "PERIOD": "."}
+_PANEL_SECONDS = 1 / 60
 _HELP = (
     "W A S D\tmove; Shift is faster, the wheel sets the speed",
     "Q E\tdown, up",
@@ -58,6 +59,21 @@ def _open_window(title: str, size: tuple[int, int]) -> Any:
         raise GraphicsError(f"no OpenGL 3.3 window ({cause}); {OPENGL_CURE}") from None
 
 
+class Panels(Protocol):
+    """What an application adds to the window."""
+
+    visible: bool
+
+    def react(self, viewer: "Viewer") -> None:
+        """Answer this frame's `viewer.pressed` and `viewer.clicked`, shown or not."""
+
+    def draw(self, viewer: "Viewer") -> None:
+        """Build ImGui windows, while `visible`."""
+
+    def help(self) -> list[str]:
+        """Lines of a key, a tab and what it does."""
+
+
 class Viewer:
     """A resizable window. `save_screenshot` takes a frame and returns a line to show."""
 
@@ -73,54 +89,98 @@ class Viewer:
             names = {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
         self.gpu = Gpu(moderngl.create_context(require=330, **names))
         self._save_screenshot = save_screenshot
+        self._input = Input(self._window)
         self._overlay = Overlay(self.gpu)
+        self._gui: Any = None
+        self._pilot = Pilot(CameraPath([0], [Pose((0, 0, 0))]), 0)
         self._target: Target | None = None
         self._target_settings: object = None
-        self._held: set[str] = set()
-        self._pressed: list[str] = []
-        self._pilot: Pilot | None = None
         self._times = FrameTimes(keep=20)
-        self._closed = self._mouse_held = self._show_help = False
-        self._show_overlay = True
+        self._show_help, self._show_overlay = False, True
         self._notice = ("", 0.0)
-        self._window.push_handlers(self)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._overlay.release()
-        if self._target:
-            self._target.release()
+        for owner in (self._overlay, self._target, self._gui):
+            if owner:
+                owner.release()
         self._window.close()
+
+    @property
+    def pressed(self) -> list[str]:
+        """The keys that went down this frame, outside text fields: "K", "CTRL+S"."""
+        return self._input.pressed
+
+    @property
+    def clicked(self) -> tuple[float, float] | None:
+        """Where the scene was clicked this frame, from 0 to 1 from the top left."""
+        return self._input.clicked
+
+    @property
+    def pose(self) -> Pose:
+        """The camera's, during `run`. Setting it ends a tour."""
+        return self._pilot.pose
+
+    @pose.setter
+    def pose(self, pose: Pose) -> None:
+        self._pilot.pose, self._pilot.touring = pose, False
+
+    def follow(self, path: CameraPath) -> None:
+        """Tour `path` from its start."""
+        self._pilot = self._input.pilot = Pilot(path, self._pilot.speed)
+
+    def notify(self, text: str) -> None:
+        """Show a line for a few seconds."""
+        self._notice = (text, time.perf_counter() + _NOTICE_SECONDS)
+
+    def picture(self, slot: str, rgb: NDArray[np.uint8]) -> Any:
+        """An ImGui texture of `(H, W, 3)` pixels, uploaded whenever `slot` gets a new array."""
+        return self._gui.picture(slot, rgb)
 
     def wait_for(self, work: Callable[[], _Result], status: Callable[[], str]) -> _Result:
         """Run `work`, which must not use OpenGL, on a thread, and show `status` meanwhile."""
         with ThreadPoolExecutor(1) as pool:
             future = pool.submit(work)
             while not wait([future], timeout=0.1).done:
-                self._window.dispatch_events()
-                size: tuple[int, int] = self._window.get_framebuffer_size()
-                self.gpu.context.screen.clear(0.07, 0.09, 0.12, viewport=(0, 0, *size))
+                self._input.poll()
+                size = self._clear()
                 self._overlay.set_text([status()], self._window.get_pixel_ratio())
                 self._overlay.draw(size)
                 self._window.flip()
             return future.result()
 
-    def run(self, scene: Scene, path: CameraPath, speed: float = 20.0) -> None:
+    def run_panels(self, panels: Panels) -> None:
+        """Show `panels` alone, until the window closes."""
+        last = time.perf_counter()
+        while not self._input.closed:
+            time.sleep(max(last + _PANEL_SECONDS - time.perf_counter(), 0))
+            now = time.perf_counter()
+            self._input.poll()
+            panels.react(self)
+            self._draw_panels(panels, self._clear(), now - last)
+            self._window.flip()
+            last = now
+
+    def run(
+        self, scene: Scene, path: CameraPath, speed: float = 20.0, panels: Panels | None = None
+    ) -> None:
         """Show `scene`, starting along `path`, until the window closes. `speed` is in m/s."""
-        pilot = self._pilot = Pilot(path, speed)
+        self._pilot = self._input.pilot = Pilot(path, speed)
         last, refreshed = time.perf_counter(), 0.0
-        while not self._closed:
+        while not self._input.closed:
             now = time.perf_counter()
             elapsed, last = now - last, now
-            self._window.dispatch_events()
+            self._input.poll()
             # A tap that begins and ends within one slow frame still counts for that frame.
-            pressed, self._pressed = self._pressed, []
-            pilot.advance(min(elapsed, _LONGEST_STEP_SECONDS), self._held | set(pressed))
+            pilot, pressed = self._pilot, self.pressed
+            pilot.advance(min(elapsed, _LONGEST_STEP_SECONDS), self._input.held | set(pressed))
             pilot.pose = pilot.pose if pilot.touring else scene.confine(pilot.pose)
             for key in pressed:
-                self._act(key, scene, pilot)
+                self._act(key, scene)
+            if panels:
+                panels.react(self)
             scene.update()
 
             size: tuple[int, int] = self._window.get_framebuffer_size()
@@ -128,18 +188,38 @@ class Viewer:
                 time.sleep(_OVERLAY_SECONDS)
                 continue
             target = self._fit_target(size, scene.samples)
-            scene.draw(target, pilot.pose)
+            scene.draw(target, self.pose)
             if "P" in pressed or "F12" in pressed:
-                self._notice = (self._save_screenshot(target.read()), now + _NOTICE_SECONDS)
+                self.notify(self._save_screenshot(target.read()))
             if pressed or now - refreshed > _OVERLAY_SECONDS:
                 refreshed = now
-                self._overlay.set_text(self._lines(scene, pilot), self._window.get_pixel_ratio())
+                self._overlay.set_text(self._lines(scene, panels), self._window.get_pixel_ratio())
             self.gpu.context.screen.scissor = (0, 0, *size)
             self.gpu.context.screen.use()
             target.present()
             self._overlay.draw(size)
+            self._draw_panels(panels, size, elapsed)
             self._window.flip()
             self._times.add(1000 * (time.perf_counter() - now))
+
+    def _clear(self) -> tuple[int, int]:
+        size: tuple[int, int] = self._window.get_framebuffer_size()
+        self.gpu.context.screen.clear(0.07, 0.09, 0.12, viewport=(0, 0, *size))
+        return size
+
+    def _draw_panels(self, panels: Panels | None, size: tuple[int, int], seconds: float) -> None:
+        if not (panels and panels.visible and min(size) > 0):
+            self._input.gui = None
+            return
+        if self._gui is None:
+            from engine._gui import Gui  # slow to import, and panels may never be opened
+
+            self._gui = Gui(self.gpu)
+        self._input.gui = self._gui
+        points = self._window.width, self._window.height
+        self._gui.begin(points, size[0] / points[0], seconds)
+        panels.draw(self)
+        self._gui.end(size)
 
     def _fit_target(self, size: tuple[int, int], samples: int) -> Target:
         if self._target is None or self._target_settings != (size, samples):
@@ -148,9 +228,9 @@ class Viewer:
             self._target, self._target_settings = Target(self.gpu, size, samples), (size, samples)
         return self._target
 
-    def _act(self, key: str, scene: Scene, pilot: Pilot) -> None:
+    def _act(self, key: str, scene: Scene) -> None:
         if key == "T":
-            pilot.touring = not pilot.touring
+            self._pilot.touring = not self._pilot.touring
         elif key in ("H", "F1"):
             self._show_help = not self._show_help
         elif key == "O":
@@ -158,61 +238,18 @@ class Viewer:
         elif key in scene.actions():
             scene.actions()[key][1]()
 
-    def _lines(self, scene: Scene, pilot: Pilot) -> list[str]:
+    def _lines(self, scene: Scene, panels: Panels | None) -> list[str]:
         lines = []
         if self._show_overlay:
             frame_ms = max(self._times.summary()["median"], 0.1)
             megabytes = sum(self.gpu.bytes_by_resource().values()) / 1e6
             lines += [f"{1000 / frame_ms:.1f} FPS   {frame_ms:.1f} ms   GPU {megabytes:.0f} MB"]
             lines += scene.status()
-            lines += [("Tour" if pilot.touring else f"{pilot.speed:.0f} m/s") + "   H for keys"]
+            motion = "Tour" if self._pilot.touring else f"{self._pilot.speed:.0f} m/s"
+            lines += [f"{motion}   H for keys" + "   M for panels" * bool(panels)]
         if self._show_help:
             lines += [*_HELP, *(f"{key}\t{text}" for key, (text, _) in scene.actions().items())]
+            lines += panels.help() if panels else []
         if time.perf_counter() < self._notice[1]:
             lines.append(self._notice[0])
         return lines
-
-    def _hold_mouse(self, hold: bool) -> None:
-        self._mouse_held = hold
-        self._window.set_exclusive_mouse(hold)
-
-    # pyglet calls the handlers below by name; True keeps its own from running too.
-
-    def on_key_press(self, symbol: int, _modifiers: int) -> bool:
-        key = _key_name(symbol)
-        if key == "ESCAPE" and not self._mouse_held:
-            self._closed = True
-        elif key in ("ESCAPE", "TAB"):
-            self._hold_mouse(not self._mouse_held)
-        self._held.add(key)
-        self._pressed.append(key)
-        return True
-
-    def on_key_release(self, symbol: int, _modifiers: int) -> None:
-        self._held.discard(_key_name(symbol))
-
-    def on_deactivate(self) -> None:
-        self._held.clear()
-
-    def on_mouse_drag(self, _x: int, _y: int, right: int, up: int, *_: int) -> None:
-        if self._pilot:
-            self._pilot.look(right, up)
-
-    def on_mouse_motion(self, x: int, y: int, right: int, up: int) -> None:
-        if self._mouse_held:
-            self.on_mouse_drag(x, y, right, up)
-
-    def on_mouse_scroll(self, _x: int, _y: int, _sideways: float, notches: float) -> None:
-        if self._pilot:
-            self._pilot.change_speed(notches)
-
-    def on_close(self) -> bool:
-        self._closed = True
-        return True
-
-
-def _key_name(symbol: int) -> str:
-    from pyglet.window import key
-
-    name = key.symbol_string(symbol).lstrip("_")
-    return _KEY_CHARACTERS.get(name, name)

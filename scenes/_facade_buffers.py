@@ -47,10 +47,12 @@ class FacadeBuffers:
             "u_cuts": self._cuts,
         }
 
-    def send_changes(self) -> None:
-        """Upload the records, and the strips and cuts that are new since the last call."""
+    def send_changes(self, facade: int | None = None) -> None:
+        """Upload the record of `facade`, or all, and the strips and cuts that are new."""
         tables = self._tables
-        self._records.update(tables.records)
+        self._records.update(
+            tables.records, *(() if facade is None else (3 * facade, 3 * facade + 3))
+        )
         self._strips.update(tables.strips, self._sent[0])
         self._cuts.update(tables.cuts, self._sent[1])
         self._sent = len(tables.strips), len(tables.cuts)

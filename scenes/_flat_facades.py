@@ -23,12 +23,16 @@ def draw_flat(
     uniforms: Mapping[str, Any],
     places: NDArray[Any],
     margins: NDArray[Any],
+    numbers: NDArray[Any] | None = None,
 ) -> None:
-    """Draw facade i at `places[i]` (corner and size, 0 to 1), and `margins[i]` of itself beyond."""
+    """Draw facade i at `places[i]` (corner and size, 0 to 1), and `margins[i]` of itself beyond.
+
+    With `numbers`, it is facade `numbers[i]` instead.
+    """
     vertices = np.empty((len(places), len(_CORNERS)), _VERTEX)
     vertices["uv"] = _CORNERS + (2 * _CORNERS - 1) * margins[:, None]
     vertices["position"] = 2 * (places[:, None, :2] + vertices["uv"] * places[:, None, 2:]) - 1
-    vertices["facade"] = np.arange(len(places))[:, None]
+    vertices["facade"] = (np.arange(len(places)) if numbers is None else numbers)[:, None]
     buffer = resources.buffer("flat_facades", vertices)
     layout = ("2f 2f 1i", "in_position", "in_uv", "in_facade")
     if program.get("in_uv", None) is None:

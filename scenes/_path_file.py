@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from engine import CameraPath, Pose
-from scenes._toml import FileModel, read_toml
+from scenes._toml import FileModel, read_toml, write_toml
 from synthesis import InputError
 
 _Metres = Annotated[float, Field(ge=-1e6, le=1e6)]
@@ -34,3 +34,12 @@ def read_camera_path(path: str | Path) -> CameraPath:
             raise InputError(f"{path}: keys.{number}.time: {key.time} is not after {before.time}")
     poses = [Pose(key.position, key.yaw, key.pitch, key.field_of_view) for key in keys]
     return CameraPath([key.time for key in keys], poses)
+
+
+def write_camera_path(path: str | Path, camera_path: CameraPath) -> None:
+    """Write a file that `read_camera_path` gives back unchanged."""
+    keys = [
+        _Key(time=time, **vars(pose))
+        for time, pose in zip(camera_path.times, camera_path.poses, strict=True)
+    ]
+    write_toml(Path(path), _PathFile(version=1, keys=keys))

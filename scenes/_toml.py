@@ -2,13 +2,15 @@
 
 import codecs
 import difflib
+import os
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+import tomli_w
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from synthesis import InputError
+from synthesis import InputError, atomic_path
 
 
 class FileModel(BaseModel):
@@ -40,13 +42,37 @@ def read_toml(path: Path, model: type[_Model]) -> _Model:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     except ValidationError as error:
         # A misspelt key is also a missing one; the misspelling is the better news.
-        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        first = min(
+            error.errors(),
+            key=lambda fault: (fault["loc"] != ("version",), fault["type"] != "extra_forbidden"),
+        )
         key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in first["loc"])
         cause = first["msg"].removeprefix("Value error, ")
+        if first["loc"] == ("version",) and isinstance(first["input"], int):
+            cause = f"{first['input']} is not one that this release reads; upgrade Cutscape"
         if first["type"] == "extra_forbidden":
             close = difflib.get_close_matches(str(first["loc"][-1]), _keys(model), 1)
             cause = "unknown key" + (f"; did you mean {close[0]}?" if close else "")
         raise InputError(": ".join(filter(None, (str(path), key, cause)))) from None
+
+
+def write_toml(path: Path, model: FileModel) -> None:
+    """Atomically. Keys that are not set are left out."""
+    with atomic_path(path) as scratch:
+        scratch.write_text(tomli_w.dumps(model.model_dump(mode="json", exclude_none=True)), "utf-8")
+
+
+def beside(file: Path, name: str) -> Path:
+    """A path written in `file`: relative to its folder, with either kind of slash."""
+    return file.parent / Path(name.replace("\\", "/")).expanduser()
+
+
+def relative_to(file: Path, path: Path) -> str:
+    """The reverse of `beside`."""
+    try:
+        return Path(os.path.relpath(path.resolve(), file.resolve().parent)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.resolve().as_posix()
 
 
 def _keys(annotation: Any) -> list[str]:

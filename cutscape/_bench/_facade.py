@@ -10,8 +10,9 @@ from PIL import Image
 
 from assets.facades import EXEMPLAR_NAMES, paint_exemplar
 from cutscape._bench._figure import Figure, Options, empty_cache, seconds_for
+from cutscape._facade_job import FacadeJob
 from synthesis import InputError, detail_ratio, list_images, read_image, to_rgb8
-from synthesis.facade import FacadeSynthesizer
+from synthesis.facade import FacadeControl, FacadeSettings, FacadeSynthesizer
 
 _SOURCE_SIDE = 512
 _SIZE = (900, 640)
@@ -21,6 +22,22 @@ _ENLARGEMENT = (1.75, 1.4)
 def _resize(image: NDArray[np.uint8], size: tuple[int, int]) -> NDArray[Any]:
     with empty_cache():
         return FacadeSynthesizer(image).synthesize(size).render(image)
+
+
+def _editor_milliseconds(photo: NDArray[np.uint8]) -> float:
+    """Dragging the corner out to `_SIZE`, and then a pinned feature across the result."""
+    session = FacadeJob(photo, None, FacadeControl(), FacadeSettings(), 0, on_gpu=False).session(
+        None
+    )
+    times = []
+    for width, height in np.linspace(session.design.size, _SIZE, 30).astype(int).tolist():
+        session.resize(width, height)
+        times.append(session.milliseconds)
+    session.pin_result(100, 300, 160, 380)
+    for x in range(100, 700, 20):
+        session.move_pin(0, x, 300)
+        times.append(session.milliseconds)
+    return float(np.percentile(times, 95))
 
 
 def measure(options: Options) -> Iterator[Figure]:
@@ -49,6 +66,8 @@ def measure(options: Options) -> Iterator[Figure]:
         theirs = seconds_for(lambda: seam_carving.resize(photo, _SIZE))
         yield Figure(job, 1000 * ours, "ms", f"seam-carving: {1000 * theirs:,.0f} ms")
         yield Figure("Speed over seam-carving", theirs / ours, "x", at_least=40)
+
+    yield Figure("Editor update, 95th percentile", _editor_milliseconds(photo), "ms", at_most=50)
 
     ratios: list[float] = []
     for image in images:

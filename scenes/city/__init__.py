@@ -1,7 +1,23 @@
-"""The procedural city, in which every wall decodes its own facade from the cut table."""
+"""The city, in which every wall decodes its own facade from the cut table."""
 
-from scenes.city._model import City, CitySettings
+from scenes.city._editing import Wall
+from scenes.city._export import export_glb
+from scenes.city._model import City
 from scenes.city._scene import CityScene
+from scenes.city._scene_file import CitySetup, read_city_scene, write_city_scene
+from scenes.city._settings import CitySettings, Prop, WallEdit
 from scenes.city._view import CityView
 
-__all__ = ["City", "CityScene", "CitySettings", "CityView"]
+__all__ = [
+    "City",
+    "CityScene",
+    "CitySettings",
+    "CitySetup",
+    "CityView",
+    "Prop",
+    "Wall",
+    "WallEdit",
+    "export_glb",
+    "read_city_scene",
+    "write_city_scene",
+]

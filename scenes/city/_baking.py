@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from engine import DataTable, Resources
 from scenes._flat_facades import draw_flat
+from synthesis import InputError
 
 _LARGEST_SIDE = 8192  # texels
 _GUTTER = 2
@@ -29,22 +30,31 @@ def _shelve(sizes: NDArray[np.int64], side: int) -> NDArray[np.int64] | None:
     return corners
 
 
-def bake_atlas(
-    resources: Resources, sizes: NDArray[Any], uniforms: Mapping[str, Any], anisotropy: int
-) -> dict[str, Any]:
-    """Bake facades of `(N, 2)` texel sizes at the largest scale that fits; return the uniforms."""
-    context = resources.gpu.context
-    area = float(np.prod(sizes, axis=1, dtype=np.float64).sum())
-    side = int(
-        min(_LARGEST_SIDE, context.info["GL_MAX_TEXTURE_SIZE"], 1.5 * area**0.5 + sizes.max())
-    )
+def bake_page(
+    resources: Resources,
+    sizes: NDArray[Any],
+    uniforms: Mapping[str, Any],
+    side: int,
+    numbers: NDArray[Any] | None = None,
+) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
+    """Bake facades of `(N, 2)` texel sizes, as large as fits a square of at most `side`.
+
+    Returns the RGBA pixels, and each facade's corner and size in them.
+    """
+    area = float(np.prod(sizes + 2 * _GUTTER, axis=1, dtype=np.float64).sum())
+    limit = resources.gpu.context.info["GL_MAX_TEXTURE_SIZE"]
+    side = int(min(side, limit, 1.5 * area**0.5 + sizes.max()))
     scale = min(side / area**0.5, 1.0)
     while True:
         baked = np.ceil(sizes * scale).astype(np.int64)
         corners = _shelve(baked + 2 * _GUTTER, side)
         if corners is not None:
             break
-        scale *= 0.96
+        if baked.max() == 1:
+            raise InputError(
+                f"texture budget: {len(sizes):,} facades do not fit {side}x{side} texels"
+            )
+        scale *= 0.97
     places = np.column_stack([corners + _GUTTER, baked]).astype(np.float32)
 
     canvas = resources.renderbuffer("facade_baked", (side, side))
@@ -54,13 +64,23 @@ def bake_atlas(
     program = resources.program(
         "facade_flat.vert", "facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=1
     )
-    draw_flat(resources, program, uniforms, places / side, _GUTTER / baked)
-    pixels = np.empty((1, side, side, 4), np.uint8)
+    draw_flat(resources, program, uniforms, places / side, _GUTTER / baked, numbers)
+    pixels = np.empty((side, side, 4), np.uint8)
     framebuffer.read_into(pixels, components=4)
     resources.drop(framebuffer)
     resources.drop(canvas)
+    return pixels, places
+
+
+def bake_atlas(
+    resources: Resources, sizes: NDArray[Any], uniforms: Mapping[str, Any], anisotropy: int
+) -> dict[str, Any]:
+    """Bake every facade, and return the uniforms that `shaders/wall_texture.glsl` reads it by."""
+    pixels, places = bake_page(resources, sizes, uniforms, _LARGEST_SIDE)
     return {
-        "u_baked": resources.texture("facade_baked", pixels, mipmaps=True, anisotropy=anisotropy),
-        "u_baked_texel": (1 / side, 1 / side),
+        "u_baked": resources.texture(
+            "facade_baked", pixels[None], mipmaps=True, anisotropy=anisotropy
+        ),
+        "u_baked_texel": (1 / len(pixels),) * 2,
         "u_baked_places": DataTable(resources, "facade_baked", places),
     }

@@ -14,7 +14,7 @@ from synthesis import load_arrays, make_key, map_threads, store_arrays
 from synthesis.facade import CutTables, Facade, FacadeSettings, FacadeSynthesizer
 
 # Three in a hundred is too little to see in a window's size, and spares most odd piers.
-_SETTINGS = FacadeSettings(variety=1.2, stretch=0.03)
+WALL_SETTINGS = FacadeSettings(variety=1.2, stretch=0.03)
 
 _Batch = tuple[NDArray[np.intp], list[Facade]]
 
@@ -22,20 +22,25 @@ _Batch = tuple[NDArray[np.intp], list[Facade]]
 class FacadeWork:
     """Fills `tables`. A facade depends on the seed and its wall, not on the order of the work."""
 
-    def __init__(self, layout: Layout, sources: Sequence[Source], seed: int) -> None:
+    def __init__(
+        self, layout: Layout, sources: Sequence[Source], seed: int, baked: CutTables | None = None
+    ) -> None:
         self._walls, self._sources, self._seed = layout.walls, sources, seed
         self._key = make_key("synthesis.facade", layout.key)
         self._results: queue.Queue[_Batch | BaseException] = queue.Queue()
         self._thread: threading.Thread | None = None
         self._stopping = False
+        self._begun = np.zeros(len(layout.walls), bool)
         self._synthesizers: dict[int, FacadeSynthesizer] = {}
         self.focus: ArrayLike = (0, 0, 0)  # walls near this come first
         self.seconds = {"analysis": 0.0, "synthesis": 0.0}
 
-        walls, cached = self._walls, load_arrays(self._key)
-        self.ready = len(walls) if cached else 0
-        self.tables = CutTables.from_arrays(cached) if cached else CutTables(len(walls))
-        if not cached:
+        self.edited: list[int] = []  # the facades replaced since they were made, in order
+        walls, cached = self._walls, None if baked else load_arrays(self._key)
+        made = baked or (CutTables.from_arrays(cached) if cached else None)
+        self.ready = len(walls) if made else 0
+        self.tables = made or CutTables(len(walls))
+        if not made:
             sizes = np.array([source.pixels.shape[1::-1] for source in sources])
             self.tables.reserve(walls["source"], sizes[walls["source"]], walls["size"])
 
@@ -50,7 +55,8 @@ class FacadeWork:
         """
         if self.done:
             return False
-        if self._thread is None:
+        if self._thread is None or (self._stopping and not self._thread.is_alive()):
+            self._stopping = False
             self._thread = threading.Thread(target=self._run, name="facades", daemon=True)
             self._thread.start()
         before, deadline = self.ready, time.perf_counter() + wait
@@ -69,6 +75,25 @@ class FacadeWork:
             self.stop()
             store_arrays(self._key, self.tables.to_arrays())
         return self.ready > before
+
+    def replace(self, index: int, facade: Facade) -> None:
+        """Give one wall another facade, once all are made."""
+        self.tables.put(index, facade, self._walls["source"][index])
+        self.edited.append(index)
+
+    def synthesizer(self, wall: int) -> FacadeSynthesizer:
+        source = int(self._walls["source"][wall])
+        if source not in self._synthesizers:
+            self._synthesizers[source] = self._analyse(source)
+        return self._synthesizers[source]
+
+    def original(self, wall: int) -> Facade:
+        """A wall's facade as bulk synthesis makes it."""
+        self.synthesizer(wall)
+        members, facades = self._synthesize(
+            np.flatnonzero(self._walls["batch"] == self._walls["batch"][wall])
+        )
+        return facades[members.tolist().index(wall)]
 
     def stop(self) -> None:
         """Wait for the batches in hand, and take no more."""
@@ -99,12 +124,13 @@ class FacadeWork:
 
     def _nearest_batches(self) -> Iterator[NDArray[np.intp]]:
         batch, middle = self._walls["batch"].copy(), self._walls["middle"].copy()
-        waiting = np.arange(len(batch))
+        waiting = np.flatnonzero(~self._begun)
         while len(waiting) and not self._stopping:
             offset = middle[waiting] - np.asarray(self.focus, np.float32)
             chosen = (
                 batch[waiting] == batch[waiting[np.einsum("ij,ij->i", offset, offset).argmin()]]
             )
+            self._begun[waiting[chosen]] = True
             yield waiting[chosen]
             waiting = waiting[~chosen]
 
@@ -114,6 +140,6 @@ class FacadeWork:
             walls["size"][:, 0].tolist(),
             int(walls["size"][0, 1]),
             seed=1_000_003 * self._seed + 15_485_863 * int(walls["batch"][0]),
-            settings=_SETTINGS,
+            settings=WALL_SETTINGS,
         )
         return members, facades

@@ -17,7 +17,7 @@ Tint = Sequence[float]  # factors on the material's sRGB colour, up to 2
 
 WHITE = (1.0, 1.0, 1.0)
 _LAYERS = {name: layer for layer, name in enumerate(MATERIAL_METRES)}
-_VERTEX = [("position", "f4", 3), ("normal", "u1", 4), ("uv", "f4", 2), ("tint", "u1", 4)]
+SOLID_VERTEX = [("position", "f4", 3), ("normal", "u1", 4), ("uv", "f4", 2), ("tint", "u1", 4)]
 
 
 def at(point: complex, height: float) -> Point:
@@ -57,6 +57,21 @@ def quads_to_geometry(
     )
 
 
+def triangulate(area: Any) -> NDArray[np.float64]:
+    """`(T, 3, 2)` anticlockwise triangles that cover any shapely area."""
+    pieces = [np.empty((0, 3, 2))]
+    for part in shapely.get_parts(area):
+        if isinstance(part, shapely.Polygon) and not part.is_empty:
+            rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(part)]
+            ends = np.cumsum([len(ring) for ring in rings], dtype=np.uint32)
+            points = np.concatenate(rings)
+            pieces.append(points[mapbox_earcut.triangulate_float64(points, ends).reshape(-1, 3)])
+    triangles = np.concatenate(pieces)
+    clockwise = np.linalg.det(triangles[:, 1:] - triangles[:, :1]) < 0
+    triangles[clockwise] = triangles[clockwise, ::-1]
+    return triangles
+
+
 def unit_bytes(values: ArrayLike) -> NDArray[np.uint8]:
     return np.rint(np.clip(values, 0, 1) * 255).astype(np.uint8)
 
@@ -86,19 +101,8 @@ class Faces:
         self, area: Any, height: float, material: str, tint: Tint = WHITE, grain: complex = 1
     ) -> None:
         """Cover any shapely area with level, upward faces."""
-        for part in shapely.get_parts(area):
-            if not isinstance(part, shapely.Polygon) or part.is_empty:
-                continue
-            rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(part)]
-            ends = np.cumsum([len(ring) for ring in rings], dtype=np.uint32)
-            points = np.concatenate(rings)
-            for a, b, c in points[
-                mapbox_earcut.triangulate_float64(points, ends).reshape(-1, 3)
-            ].tolist():
-                if (b[0] - a[0]) * (c[1] - a[1]) < (b[1] - a[1]) * (c[0] - a[0]):
-                    b, c = c, b
-                corners = [(x, y, height) for x, y in (a, b, c)]
-                self.add(corners, material, tint, grain)
+        for triangle in triangulate(area).tolist():
+            self.add([(x, y, height) for x, y in triangle], material, tint, grain)
 
     def band(
         self,
@@ -171,7 +175,9 @@ class Faces:
         axes = np.stack([across, np.cross(across, normal)], axis=1)
         metres = np.array(list(MATERIAL_METRES.values()), np.float32)[styles[:, 1].astype(int)]
 
-        vertices = np.zeros((len(corners), 4), _VERTEX + [("road", "f4", 4)] * (extra is not None))
+        vertices = np.zeros(
+            (len(corners), 4), SOLID_VERTEX + [("road", "f4", 4)] * (extra is not None)
+        )
         vertices["position"] = corners
         vertices["normal"] = unit_bytes(np.column_stack([normal / 2 + 0.5, styles[:, 5]]))[:, None]
         vertices["uv"] = corners @ (axes / metres[:, None, None]).swapaxes(1, 2)

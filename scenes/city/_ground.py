@@ -5,6 +5,7 @@ The pieces never overlap, so nothing fights for depth however far away it is.
 
 import cmath
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from random import Random
@@ -28,6 +29,9 @@ _VERGE_METRES = 12.0
 _KERB_TINT = (0.8, 0.8, 0.78)
 _KERB_RANGE = 260.0
 _PATH_METRES = 3.4
+_APRON_METRES = 1.5
+_LANE_GAP_METRES = 13.0
+_TILE_METRES = 130.0
 
 
 @dataclass
@@ -68,7 +72,7 @@ def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]
     grounds.woods.append(
         (grounds.outline.buffer(28).difference(tarmac.union(ways_out).buffer(4)), 260)
     )
-    return grounds, _roads(town.roads, lanes), _countryside(grounds.outline, ways_out, town.radius)
+    return grounds, _roads(town.roads, lanes), countryside(grounds.outline, ways_out, town.radius)
 
 
 def _country_lanes(town: Town, tarmac: Any) -> list[Road]:
@@ -206,7 +210,7 @@ def _roads(roads: list[Road], lanes: list[Road]) -> Geometry:
     return faces.geometry(np.array(markings).reshape(-1, 4, 4))
 
 
-def _countryside(outline: Any, lanes: Any, radius: float) -> Geometry:
+def countryside(outline: Any, lanes: Any, radius: float) -> Geometry:
     """Rings of growing width, since long thin triangles shade badly and cull worse."""
     faces, inner, reach = Faces(), outline, 1.2 * float(np.abs(outline.bounds).max()) + 200
     while True:
@@ -220,3 +224,55 @@ def _countryside(outline: Any, lanes: Any, radius: float) -> Geometry:
     vertices = geometry.vertices.copy()
     vertices["uv"] = vertices["position"][:, :2] / _COUNTRYSIDE_TILE_METRES
     return replace(geometry, vertices=vertices)
+
+
+def lay_ground_between(footprints: Sequence[Any]) -> tuple[Grounds, Geometry, Geometry]:
+    """The same for buildings with no known streets: narrow gaps are paved, and wide ones green."""
+
+    def grown(shape: Any, metres: float) -> Any:
+        return shapely.buffer(shape, metres, join_style="mitre", mitre_limit=1.6)
+
+    grounds = Grounds()
+    aprons = shapely.union_all(grown(footprints, _APRON_METRES)).simplify(0.3)
+    near = shapely.union_all(grown(footprints, _LANE_GAP_METRES / 2))
+    lanes = (
+        shapely.union_all(grown(shapely.get_parts(near), 1 - _LANE_GAP_METRES / 2))
+        .simplify(0.5)
+        .union(aprons)
+    )
+    grounds.outline = shapely.buffer(near.simplify(4), 22, quad_segs=2).simplify(3)
+    pieces = (
+        ("pavement", aprons),
+        ("asphalt", lanes.difference(aprons)),
+        ("grass", grounds.outline.difference(lanes)),
+    )
+    for material, area in pieces:
+        for tile in _tiles(area):
+            grounds.paved.begin()
+            grounds.paved.fill(tile, 0, material)
+    # Round a few buildings, trees would only hide them.
+    each = 120 if len(footprints) > 50 else 900
+    grounds.woods += [(tile, each) for tile in _tiles(grounds.outline.difference(near))]
+    radius = float(np.abs(grounds.outline.bounds).max())
+    return grounds, _roads([], []), countryside(grounds.outline, shapely.Polygon(), radius)
+
+
+def _tiles(area: Any) -> Iterator[Any]:
+    """`area` in pieces that are small enough to cull."""
+    if area.is_empty:
+        return
+    left, bottom, right, top = area.bounds
+    if max(right - left, top - bottom) <= _TILE_METRES:
+        yield area
+        return
+    x, y = (left + right) / 2, (bottom + top) / 2
+    halves = (
+        [(left, bottom, x, top), (x, bottom, right, top)]
+        if right - left > top - bottom
+        else [(left, bottom, right, y), (left, y, right, top)]
+    )
+    for half in halves:
+        parts = shapely.get_parts(area.intersection(shapely.box(*half)))
+        yield from _tiles(
+            shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+        )

@@ -1,14 +1,13 @@
 """A top view that lights the ground: how open the sky is, lamp light, and slow variation."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from scipy import ndimage
-
-from scenes.city._town import Building
 
 _METRES_PER_TEXEL = 1.0
 _LARGEST_SIDE = 4096
@@ -17,7 +16,8 @@ _LAMP_SPREAD_METRES = 5.0
 
 def paint_ground_map(
     reach: float,
-    buildings: Sequence[Building],
+    footprints: Sequence[Any],
+    tops: Sequence[float],
     trees: NDArray[np.complex128],
     lamps: Sequence[complex],
     rng: np.random.Generator,
@@ -27,11 +27,10 @@ def paint_ground_map(
     scale = side / (2 * reach)
     plan = Image.new("F", (side, side))
     pen = ImageDraw.Draw(plan)
-    for building in buildings:
-        tier = building.tiers[0]
-        for hole, ring in enumerate(shapely.get_rings(tier.footprint)):
+    for footprint, top in zip(footprints, tops, strict=True):
+        for hole, ring in enumerate(shapely.get_rings(footprint)):
             outline = (shapely.get_coordinates(ring) + reach) * scale
-            pen.polygon(outline.ravel().tolist(), 0 if hole else building.tiers[-1].top)
+            pen.polygon(outline.ravel().tolist(), 0 if hole else top)
     heights = np.asarray(plan)
 
     def blurred(values: NDArray[np.float32], metres: float) -> NDArray[np.float32]:

@@ -1,92 +1,140 @@
-"""Everything about a city but its facades, as arrays: built from the plan, or read from cache."""
+"""Everything about a city but its facades, as arrays: built from its site, or read from a file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from random import Random
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine import Geometry
+from engine import CameraPath, Geometry, Pose
 from scenes.city._faces import Faces
-from scenes.city._ground import lay_ground
+from scenes.city._geojson import read_footprints
 from scenes.city._ground_map import paint_ground_map
+from scenes.city._massing import read_massing
 from scenes.city._photos import wall_colour
-from scenes.city._roofs import add_roofs
+from scenes.city._settings import MOST_BUILDINGS, CitySettings
+from scenes.city._sites import Site, massing_site, survey_site, town_site
 from scenes.city._sources import Source
-from scenes.city._town import plan_town
 from scenes.city._trees import make_crowns, plant_trees
 from scenes.city._walls import make_walls
-from synthesis import cached_arrays, make_key
+from synthesis import InputError, cached_arrays, make_key
 
-_MESHES = ("walls", "solids", "foliage", "roads", "ground", "land")
+Arrays = dict[str, NDArray[Any]]
+
+MESHES = ("walls", "solids", "foliage", "roads", "ground", "land")
+_PATHS = ("tour", "still", "loop", "street")
 _PLASTER_LEVEL = 250.0  # above plaster's own sRGB level: bare masonry looks lighter than a facade
 _MARGIN_METRES = 45.0  # beyond the town's outline, for the trees round it
+
+
+def geometry_arrays(name: str, geometry: Geometry) -> Arrays:
+    return {f"{name}_{part}": array for part, array in vars(geometry).items()}
+
+
+def geometry_from(arrays: Mapping[str, NDArray[Any]], name: str) -> Geometry:
+    return Geometry(*(arrays[f"{name}_{field.name}"] for field in fields(Geometry)))
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     key: str  # names it, and so its facades, in the cache
+    arrays: Arrays  # all that the other fields are read from
     meshes: dict[str, Geometry]
     walls: NDArray[Any]  # `WALL` records
+    panels: NDArray[Any]  # `PANEL` records
     ground_map: NDArray[np.uint8]
-    radius: float
+    paths: dict[str, CameraPath]
+    buildings: int
     reach: float  # of the ground map and the shadows
     clearance: float  # the highest point of any building
-    east: complex  # the direction of the first avenue
+
+    @classmethod
+    def from_arrays(cls, key: str, arrays: Arrays) -> "Layout":
+        paths = {}
+        for name in _PATHS:
+            keys = arrays[f"path_{name}"].tolist()
+            poses = [Pose((x, y, z), *angles) for _, x, y, z, *angles in keys]
+            paths[name] = CameraPath([key[0] for key in keys], poses)
+        buildings, reach, clearance = arrays["measures"].tolist()
+        meshes = {name: geometry_from(arrays, name) for name in MESHES}
+        records = arrays["walls"], arrays["panels"], arrays["ground_map"]
+        return cls(key, arrays, meshes, *records, paths, int(buildings), reach, clearance)
 
 
-def make_layout(buildings: int, seed: int, sources: Sequence[Source]) -> Layout:
+def make_layout(settings: CitySettings, sources: Sequence[Source]) -> tuple[Layout, dict[str, int]]:
+    """The layout, and counts of what reading its footprints took."""
+    seed, counts = settings.seed, {}
+    random = Random(f"details {seed}")
+    shape: list[Any] = [settings.buildings]
+    survey = massing = None
+    if settings.footprints:
+        survey = read_footprints(Path(settings.footprints))
+        counts = {"footprints_repaired": survey.repaired, "footprints_skipped": survey.skipped}
+        shape = [[(f.shape.wkb, f.height, f.levels) for f in survey.footprints]]
+        if len(survey.footprints) > MOST_BUILDINGS:
+            raise InputError(f"{settings.footprints}: has over {MOST_BUILDINGS:,} buildings")
+    elif settings.mesh:
+        massing = read_massing(Path(settings.mesh), settings.mesh_up, settings.mesh_scale)
+        panels = [panel for wall in massing.walls for panel in wall]
+        shape = [massing.rest, *(value for panel in panels for value in vars(panel).values())]
+
+    def build() -> Arrays:
+        if survey:
+            return _furnish(survey_site(survey, sources, random), sources, random)
+        if massing:
+            return _furnish(massing_site(massing, sources, random), sources, random)
+        return _furnish(town_site(settings.buildings, seed, sources, random), sources, random)
+
     inputs = [value for source in sources for value in vars(source).values()]
-    key = make_key("scenes.city", buildings, seed, *inputs)
-    arrays = cached_arrays(key, lambda: _build(buildings, seed, sources))
-    meshes = {
-        name: Geometry(*(arrays[f"{name}_{field.name}"] for field in fields(Geometry)))
-        for name in _MESHES
-    }
-    radius, reach, clearance, *east = arrays["measures"].tolist()
-    return Layout(
-        key, meshes, arrays["walls"], arrays["ground_map"], radius, reach, clearance, complex(*east)
-    )
+    key = make_key("scenes.city", seed, *shape, *inputs)
+    return Layout.from_arrays(key, cached_arrays(key, build)), counts
 
 
-def _build(count: int, seed: int, sources: Sequence[Source]) -> dict[str, NDArray[Any]]:
+def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     from scenes.city import _props  # trimesh is slow to import, and a cached city needs none
 
-    town = plan_town(count, seed, sources)
-    buildings = town.buildings
-    random = Random(f"details {seed}")
     rng = np.random.default_rng(random.getrandbits(64))
-
+    count, grounds = len(site.sources), site.grounds
     # No two coats of paint are quite the same.
     tints = rng.uniform(0.86, 1.12, (count, 1)) * (
         1 + rng.normal(0, 0.045, (count, 1)) * (1, 0, -1.3)
     )
-    walls, wall_geometry = make_walls(buildings, sources, tints)
-    masonry = [wall_colour(source.pixels) / _PLASTER_LEVEL for source in sources]
+    walls, panels, wall_geometry = make_walls(site.walls, site.sources, sources, tints)
+    masonry = np.array([wall_colour(source.pixels) / _PLASTER_LEVEL for source in sources])
     solids = Faces()
-    clearance = max(
-        add_roofs(solids, building, (masonry[building.source] * tint**0.5).tolist(), random)
-        for building, tint in zip(buildings, tints, strict=True)
-    )
-    grounds, roads, land = lay_ground(town, random)
-    feet, radii = plant_trees(town, grounds.woods, rng)
+    clearance = site.add_roofs(solids, masonry[site.sources] * tints**0.5, random)
+    paths = site.paths(clearance)
+    walked = np.array([complex(*pose.position[:2]) for pose in paths["street"].spread(80)])
+    feet, radii = plant_trees(site.trees, grounds.woods, walked, rng)
     _props.add_trunks(solids, feet, rng)
-    _props.add_cars(solids, town.roads, rng)
+    _props.add_cars(solids, site.roads, rng)
     _props.add_fountains(solids, grounds.fountains)
-    lamps = _props.add_lamps(solids, town.roads)
+    lamps = _props.add_lamps(solids, site.roads) + grounds.fountains
 
     reach = float(np.abs(grounds.outline.bounds).max()) + _MARGIN_METRES
     crowns = make_crowns(feet, radii, rng)
-    meshes = (wall_geometry, solids.geometry(), crowns, roads, grounds.paved.geometry(), land)
-    east = town.streets[0].direction
-    return {
+    meshes = (
+        wall_geometry,
+        solids.geometry(),
+        crowns,
+        site.marked_roads,
+        grounds.paved.geometry(),
+        site.land,
+    )
+    arrays = {
         "walls": walls,
-        "ground_map": paint_ground_map(reach, buildings, feet, lamps + grounds.fountains, rng),
-        "measures": np.array([town.radius, reach, clearance, east.real, east.imag]),
-    } | {
-        f"{name}_{part}": array
-        for name, geometry in zip(_MESHES, meshes, strict=True)
-        for part, array in vars(geometry).items()
+        "panels": panels,
+        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, rng),
+        "measures": np.array([count, reach, clearance]),
     }
+    for name, geometry in zip(MESHES, meshes, strict=True):
+        arrays |= geometry_arrays(name, geometry)
+    for name, path in paths.items():
+        keys = zip(path.times, path.poses, strict=True)
+        arrays[f"path_{name}"] = np.array(
+            [(t, *p.position, p.yaw, p.pitch, p.field_of_view) for t, p in keys]
+        )
+    return arrays

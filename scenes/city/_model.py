@@ -1,44 +1,39 @@
 """A city without a GPU: its sources, its layout and its facades."""
 
+import logging
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from assets import materials
 from engine import CameraPath
+from scenes.city._archive import Baked, read_baked, write_baked
+from scenes.city._editing import Wall
 from scenes.city._facade_work import FacadeWork
-from scenes.city._layout import make_layout
-from scenes.city._sources import load_source, source_names
-from scenes.city._tours import make_paths
+from scenes.city._layout import Layout, make_layout
+from scenes.city._placed import place_props
+from scenes.city._settings import CitySettings, WallEdit
+from scenes.city._sources import Source, load_source, source_names
+from scenes.city._walls import pick_wall
 from synthesis import InputError, cached_arrays, make_key, map_threads
-
-_MOST_BUILDINGS = 50_000
 
 Progress = Callable[[str, int, int], None]
 
+_SAME_WALL_METRES = 0.5
 
-@dataclass(frozen=True)
-class CitySettings:
-    """What decides a city. `facades` is a folder of photos, or None for the built-in exemplars."""
-
-    buildings: int = 1672
-    seed: int = 0
-    facades: Path | None = None
-
-    def __post_init__(self) -> None:
-        if not 1 <= self.buildings <= _MOST_BUILDINGS:
-            raise InputError(f"buildings: {self.buildings} is outside 1 to {_MOST_BUILDINGS}")
+_log = logging.getLogger(__name__)
 
 
 class City:
     """A laid-out town. Its facades are made by `synthesize`, or while a `CityScene` shows it.
 
-    `progress` is called with a stage's name, the steps done and their number.
+    `progress` is called with a stage's name, the steps done and their number. `settings` follows
+    the edits made.
     """
 
     def __init__(
@@ -47,61 +42,130 @@ class City:
         self.settings = settings = settings or CitySettings()
         report = progress or (lambda *_: None)
         start = time.perf_counter()
+        self._props = place_props(settings.props)
         names = source_names(None if settings.facades is None else Path(settings.facades))
         stage = "Reading photos" if settings.facades else "Painting exemplars"
         report(stage, 0, len(names))
-        self._sources = []
+        self._sources: list[Source] = []
         for source in map_threads(load_source, names):
             self._sources.append(source)
             report(stage, len(self._sources), len(names))
         loaded = time.perf_counter()
 
         report("Laying out the town", 0, 1)
-        self._layout, self._pictures = self._lay_out()
-        self._work = FacadeWork(self._layout, self._sources, settings.seed)
-        self._seconds = {"sources": loaded - start, "layout": time.perf_counter() - loaded}
-        layout = self._layout
-        self.paths: Mapping[str, CameraPath] = make_paths(
-            layout.east, layout.radius, layout.clearance
-        )
-
-    def _lay_out(self) -> list[Any]:
-        """The layout is mostly Python and the pictures mostly numpy, so they overlap well."""
+        # The layout is mostly Python and the pictures mostly numpy, so they overlap well.
         jobs: list[Callable[[], Any]] = [
-            lambda: make_layout(self.settings.buildings, self.settings.seed, self._sources),
+            lambda: make_layout(settings, self._sources),
             lambda: cached_arrays(make_key("assets.materials"), _paint_pictures),
         ]
-        return list(map_threads(lambda job: job(), jobs))
+        (layout, self._counts), self._pictures = map_threads(lambda job: job(), jobs)
+        self._layout: Layout = layout
+        self._work = FacadeWork(layout, self._sources, settings.seed)
+        self._seconds = {"sources": loaded - start, "layout": time.perf_counter() - loaded}
+        self._waiting_edits = settings.edits
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """A city that `save` wrote. It needs no other file and no synthesis."""
+        start = time.perf_counter()
+        baked, city = read_baked(Path(path)), cls.__new__(cls)
+        city.settings = CitySettings(baked.layout.buildings, baked.seed, edits=baked.edits)
+        city._sources, city._layout, city._pictures = baked.sources, baked.layout, baked.pictures
+        city._props, city._counts, city._waiting_edits = baked.props, {}, ()
+        city._work = FacadeWork(baked.layout, baked.sources, baked.seed, baked.tables)
+        city._seconds = {"loading": time.perf_counter() - start}
+        return city
+
+    def save(self, path: str | Path) -> None:
+        """Make every facade, and write the whole city as one file, atomically."""
+        self.synthesize()
+        parts = self._sources, self._layout, self._pictures, self._props, self._work.tables
+        write_baked(Path(path), Baked(self.settings.seed, self.settings.edits, *parts))
+
+    @property
+    def paths(self) -> Mapping[str, CameraPath]:
+        """`tour`, `still`, `loop` and `street`."""
+        return self._layout.paths
+
+    @property
+    def complete(self) -> bool:
+        """Whether every facade is made."""
+        return self._work.done and not self._waiting_edits
 
     def synthesize(self, progress: Progress | None = None) -> None:
         """Make every facade that is not made yet."""
-        work = self._work
         try:
-            while not work.done:
+            while not self.complete:
                 if progress:
                     progress(*self._stage())
-                work.collect(wait=0.1)
+                self._collect(0.1)
         except BaseException:
-            work.stop()
+            self._work.stop()
             raise
 
-    def _stage(self) -> tuple[str, int, int]:
-        ready, count = self._work.ready, len(self._layout.walls)
-        return "Synthesizing facades" if ready else "Compiling kernels, finding cuts", ready, count
+    def pick(
+        self, origin: tuple[float, float, float], direction: tuple[float, float, float]
+    ) -> int | None:
+        """The number of the first wall that a ray meets."""
+        return pick_wall(self._layout.panels, origin, direction)
+
+    def wall(self, number: int) -> Wall:
+        """One wall as it is now. Every facade is made first."""
+        walls, work = self._layout.walls, self._work
+        if not 0 <= number < len(walls):
+            raise InputError(f"wall: {number} is outside 0 to {len(walls) - 1}")
+        self.synthesize()
+        panels = self._layout.panels[self._layout.panels["wall"] == number]
+        plan = np.vstack([panels["outline"][:, :2], panels["outline"][-1, 2:4]])
+        edges = (plan, panels["base"][0]), (plan[::-1], panels["outline"][0, 4])
+        outline = np.vstack([np.insert(edge, 2, height, axis=1) for edge, height in edges])
+        x, y, z = walls["middle"][number].astype(float).round(2).tolist()
+        edit = next((e for e in self.settings.edits if self._wall_at(e.at) == number), None)
+        source = self._sources[walls["source"][number]]
+        parts = work.tables.bytes_of(number), edit, work.synthesizer(number), work.original(number)
+        return Wall(number, (x, y, z), source.name, source.pixels, outline, *parts)
+
+    def edit(self, edit: WallEdit) -> None:
+        """Change one wall, and note that in `settings`. A `CityScene` uploads just that wall."""
+        number = self._wall_at(edit.at)
+        if number is None:
+            raise InputError(f"edit: no wall has its middle at {list(edit.at)}")
+        self._work.replace(number, self.wall(number).preview(edit.seed, edit.pins))
+        others = (e for e in self.settings.edits if self._wall_at(e.at) != number)
+        self.settings = replace(self.settings, edits=(*others, edit))
 
     def statistics(self) -> dict[str, Any]:
         """Counts, and seconds by stage, as in the report of `cutscape city`."""
         walls = self._layout.walls
         texels = walls["size"][:, 0].astype(np.int64) * walls["shown_rows"]
         scales = [self._sources[index].texels_per_metre for index in np.unique(walls["source"])]
-        return {
-            "buildings": self.settings.buildings,
+        return self._counts | {
+            "buildings": self._layout.buildings,
             "facades": len(walls),
             "unique_facades": self._work.tables.distinct(),
             "baked_bytes": 3 * int(texels.sum()),
             "texels_per_metre": {"min": round(min(scales), 1), "max": round(max(scales), 1)},
             "seconds": self._seconds | self._work.seconds,
         }
+
+    def _collect(self, seconds: float) -> None:
+        """Take in finished facades. The scene's edits go on top of the last, outside the cache."""
+        self._work.collect(seconds)
+        if self._work.done and self._waiting_edits:
+            edits, self._waiting_edits = self._waiting_edits, ()
+            for edit in edits:
+                try:
+                    self.edit(edit)
+                except InputError as error:  # it stays in the settings, so that saving keeps it
+                    _log.warning("%s; left out", error)
+
+    def _wall_at(self, point: tuple[float, float, float]) -> int | None:
+        distances = np.linalg.norm(self._layout.walls["middle"] - point, axis=1)
+        return int(distances.argmin()) if distances.min() < _SAME_WALL_METRES else None
+
+    def _stage(self) -> tuple[str, int, int]:
+        ready, count = self._work.ready, len(self._layout.walls)
+        return "Synthesizing facades" if ready else "Compiling kernels, finding cuts", ready, count
 
 
 def _paint_pictures() -> dict[str, NDArray[Any]]:

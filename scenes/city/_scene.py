@@ -45,17 +45,35 @@ class CityScene:
         self._resources = resources = Resources(gpu)
         self._anisotropy = 1 if gpu.is_software else preset.anisotropy
         self._baked: dict[str, Any] = {}
+        self._baked_resources = resources.own(Resources(gpu))
 
         layout, sources = city._layout, city._sources
         self._meshes = {
             name: Mesh(resources, "geometry", geometry) for name, geometry in layout.meshes.items()
         }
+        self._outlines = layout.panels["outline"].copy()
+        self._outlines[~layout.panels["solid"], 4] = -np.inf  # these hide nothing for certain
+        self._props = Mesh(resources, "props", city._props.geometry)
+        self._prop_uniforms = {
+            "u_materials": resources.texture(
+                "props",
+                city._props.textures,
+                mipmaps=True,
+                repeat=True,
+                anisotropy=self._anisotropy,
+            ),
+            "u_materials_texel": (1 / city._props.textures.shape[1],) * 2,
+        }
+        self._edits_sent = len(city._work.edited)
         layers = stack_layers([source.pixels for source in sources], _LAYER_MULTIPLE)
         self._facades = FacadeBuffers(resources, layers, city._work.tables, self._anisotropy)
         self._facades_sent = city._work.ready
         rooms = stack_layers([s.rooms() for s in sources], _LAYER_MULTIPLE // ROOM_TEXELS)
         bounds = np.array(
-            [(-layout.reach, -layout.reach, -1), (layout.reach, layout.reach, layout.clearance)]
+            [
+                (-layout.reach, -layout.reach, -1),
+                (layout.reach, layout.reach, max(layout.clearance, *city._props.geometry.tops, 0)),
+            ]
         )
         self._shadows = ShadowMap(resources, bounds, _FAR_SHADOW_TEXELS, *preset.near_shadow)
         self._uniforms: dict[str, Any] = self._facades.uniforms | {
@@ -81,7 +99,7 @@ class CityScene:
     def update(self) -> None:
         """Take in the facades that the background work has finished."""
         # Software drawing takes every core and holds the GIL, so the work needs turns of its own.
-        self._city._work.collect(wait=_SOFTWARE_TURN_SECONDS if self._gpu.is_software else 0.0)
+        self._city._collect(_SOFTWARE_TURN_SECONDS if self._gpu.is_software else 0.0)
 
     def confine(self, pose: Pose) -> Pose:
         x, y, z = pose.position
@@ -141,13 +159,13 @@ class CityScene:
         if textures == "baked":
             if not self._baked and self._city._work.done:
                 self._baked = bake_atlas(
-                    self._resources, layout.walls["size"], uniforms, self._anisotropy
+                    self._baked_resources, layout.walls["size"], uniforms, self._anisotropy
                 )
             uniforms |= self._baked
             textures = "baked" if self._baked else "cuts"
 
         walls = self._facing_walls(camera)
-        horizon = Horizon(camera.position, layout.walls["outline"][walls])
+        horizon = Horizon(camera.position, self._outlines[walls])
         defines = {
             "NIGHT": light["u_lamps"] > 0,
             "SHADOW_TAPS": preset.shadow_taps,
@@ -169,6 +187,11 @@ class CityScene:
         context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         context.depth_func = "<="
         draw("solids", "solid", ROAD=0, GROUND=0, LAND=0)
+        if len(props := self._props.select(camera)):
+            program = self._resources.program(
+                "solid.vert", "solid.frag", **defines, ROAD=0, GROUND=0, LAND=0
+            )
+            self._props.draw(program, uniforms | self._prop_uniforms, props)
         draw(
             "walls",
             "wall",
@@ -190,9 +213,8 @@ class CityScene:
 
     def _facing_walls(self, camera: Camera) -> NDArray[np.intp]:
         items = self._meshes["walls"].select(camera)
-        walls = self._city._layout.walls[items]
-        towards = camera.position[:2] - walls["middle"][:, :2]
-        return items[(towards * walls["normal"]).sum(axis=1) > 0]
+        ends = self._outlines[items, :4] - np.tile(camera.position[:2], 2)
+        return items[ends[:, 2] * ends[:, 1] > ends[:, 3] * ends[:, 0]]
 
     def _cast(self, sun: Camera, near: bool) -> None:
         """Draw what casts shadows, for the near map or the far one."""
@@ -201,10 +223,14 @@ class CityScene:
         leaves = self._resources.program(
             "foliage.vert", "foliage_depth.frag", SHADOW_PASS=1, NIGHT=0, SHADOW_TAPS=1
         )
-        for name, program in (("walls", depth), ("solids", depth), ("foliage", leaves)):
-            mesh = self._meshes[name]
-            distance = _CASTER_RANGES[near]
-            mesh.draw(program, uniforms, mesh.select_as_from(sun, distance))
+        for mesh in (
+            self._meshes["walls"],
+            self._meshes["solids"],
+            self._props,
+            self._meshes["foliage"],
+        ):
+            program = leaves if mesh is self._meshes["foliage"] else depth
+            mesh.draw(program, uniforms, mesh.select_as_from(sun, _CASTER_RANGES[near]))
 
     def _send_facades(self) -> None:
         work = self._city._work
@@ -213,6 +239,14 @@ class CityScene:
             self._facades.send_changes()
             if work.done:
                 self._facades.trim()
+        for facade in work.edited[self._edits_sent :]:
+            self._facades.send_changes(facade)
+            self._edits_sent += 1
+            self._drop_baked()
+
+    def _drop_baked(self) -> None:
+        self._baked_resources.release()
+        self._baked = {}
 
     def _facade_bytes(self) -> int:
         ledger = self._gpu.bytes_by_resource()

@@ -126,7 +126,7 @@ def _build(
         elif remoteness < 0.55 and random.random() < 0.05:
             storeys += random.randint(3, 6)
         neighbour = buildings[-1].source if buildings else -1
-        index = _choose_source(sources, storeys, neighbour, random)
+        index = choose_source(sources, storeys, neighbour, random)
         source = sources[index]
         storeys = max(storeys, min(source.own_storeys - 2, source.storeys[0], storeys + 2))
         pitched = source.pitched and storeys <= 8 and random.random() < 0.92
@@ -135,7 +135,7 @@ def _build(
     return buildings
 
 
-def _choose_source(sources: Sequence[Source], storeys: int, neighbour: int, random: Random) -> int:
+def choose_source(sources: Sequence[Source], storeys: int, neighbour: int, random: Random) -> int:
     """A source that suits the height, or comes nearest, and seldom the one next door."""
     misfits = [max(s.storeys[0] - storeys, storeys - s.storeys[1], 0) for s in sources]
     least = min(misfits)

@@ -1,6 +1,7 @@
 """Where trees stand, and their crowns: a few clumps of leaves that face the camera."""
 
 from collections.abc import Sequence
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -29,18 +30,32 @@ _VERTEX = np.dtype(
 )
 
 
-def plant_trees(
-    town: Town, woods: Sequence[tuple[Any, float]], rng: np.random.Generator
-) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
-    """Each tree's foot, and the radius of its crown."""
-    feet, radii = [], []
+def street_trees(town: Town, random: Random) -> list[tuple[complex, float]]:
+    """The foot and the crown's radius of each tree on the pavements."""
+    trees = []
     for block in town.blocks:
         for (a, b), side in zip(edges_of(block.kerb.points), block.kerb.sides, strict=True):
             street = town.streets[side]
-            if street.has_trees:
-                for along in np.arange(13, abs(b - a) - 12, _STREET_SPACING_METRES):
-                    feet.append(a + unit(b - a) * complex(along, 1.0))
-                    radii.append(rng.uniform(0.55, 0.7) * street.pavement)
+            for along in (
+                np.arange(13, abs(b - a) - 12, _STREET_SPACING_METRES) if street.has_trees else ()
+            ):
+                trees.append(
+                    (
+                        a + unit(b - a) * complex(along, 1.0),
+                        random.uniform(0.55, 0.7) * street.pavement,
+                    )
+                )
+    return trees
+
+
+def plant_trees(
+    trees: Sequence[tuple[complex, float]],
+    woods: Sequence[tuple[Any, float]],
+    kept_clear: NDArray[np.complex128],
+    rng: np.random.Generator,
+) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    """The feet and radii of `trees`, and of more that fill `woods` but for some points."""
+    feet, radii = [foot for foot, _ in trees], [radius for _, radius in trees]
     for area, each in woods:
         if area.is_empty:
             continue
@@ -49,6 +64,7 @@ def plant_trees(
         x, y = np.meshgrid(np.arange(left, right, pitch), np.arange(bottom, top, pitch))
         x, y = (axis + rng.uniform(0.1, 0.9, axis.shape) * pitch for axis in (x, y))
         inside = shapely.contains_xy(area, x, y)
+        inside &= np.abs((x + 1j * y)[..., None] - kept_clear).min(axis=2) > 5
         feet += (x + 1j * y)[inside].tolist()
         radii += rng.uniform(2.6, 4.8, inside.sum()).tolist()
     return np.array(feet, complex), np.array(radii)

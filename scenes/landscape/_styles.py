@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES, find_photo, paint_style, photo_labels
-from scenes._toml import FileModel, read_toml
+from scenes._toml import FileModel, beside, read_toml
 from synthesis import InputError, cached_arrays, make_key, read_image
 from synthesis.guided import STANDARD_LABELS, Style
 
@@ -105,7 +105,7 @@ def load_style(source: str | Path, labels: str | Path | None = None) -> Landscap
         if text
     }
     colours = {name: rgb for name, rgb in STANDARD_LABELS.items() if rgb not in own.values()} | own
-    photo, label_map = (path.parent / text.replace("\\", "/") for text in (file.photo, file.labels))
+    photo, label_map = (beside(path, text) for text in (file.photo, file.labels))
     return _from_files(path.stem, photo, label_map, colours)
 
 

@@ -82,6 +82,17 @@ class Facade:
         result = self._decode(np.atleast_3d(image), FEATHER)
         return result if image.ndim == 3 else result[..., 0]
 
+    def cuts(self) -> list[NDArray[np.float64]]:
+        """Each cut as an `(N, 2)` line of x, y in the result, for drawing."""
+        rows, columns = self._rows, self._columns
+        lines = []
+        for assembly, along in ((columns, np.arange(rows.length)), (rows, columns.sources())):
+            at = np.arange(0, len(along), assembly.step)
+            for position, bend in zip(assembly.positions, assembly.bends, strict=True):
+                line = np.stack([position + bend[along[at] // assembly.step], at + 0.5], axis=1)
+                lines.append(line if assembly is columns else line[:, ::-1])
+        return [line * np.divide(self.size, (columns.length, rows.length)) for line in lines]
+
     def coordinates(self) -> NDArray[np.int32]:
         """`(H, W, 2)`: the source x, y of each pixel, before any blending."""
         width, height = self.source_size

@@ -82,6 +82,25 @@ class CutTables:
         recipes = self.records.reshape(-1, _RECORD_TEXELS * 4)[:, :8]
         return len(np.unique(recipes, axis=0))
 
+    def bytes_of(self, index: int) -> int:
+        """What one facade reads of the tables. Other facades may share some of it."""
+        lists, (*lengths, _, density), (source_width, *_) = self.records.reshape(
+            -1, _RECORD_TEXELS, 4
+        )[index]
+        total = _RECORD_TEXELS * 16
+        for start, per_pixel, length, along in zip(
+            lists[::2], lists[1::2], lengths, (lengths[1], source_width), strict=True
+        ):
+            cells = (
+                self.strips[int(start) :][: int(length * per_pixel) + 1]
+                if per_pixel
+                else self.strips[:0]
+            )
+            total += cells.nbytes + len(np.unique(cells[:, 1])) * 4 * (
+                int(np.ceil(along * density)) // 3 + 1
+            )
+        return total
+
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         return {"records": self.records, "strips": self.strips, "cuts": self.cuts}
 

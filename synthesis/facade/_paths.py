@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 UNREACHED = np.float32(1e30)
 _OVER_LIMIT = 1e3  # the repetition limit gives way only where no path can keep it
+_LIKENESS = 1.2  # for each period
 _MEMORY_LENGTHS = 4  # source lengths of output over which a jump counts towards monotony
 
 _Ints = NDArray[np.int32]
@@ -34,13 +35,24 @@ class Taste:
 
 
 class PathTable:
-    """The cheapest assembly of a source `length` wide, for every size up to `longest`."""
+    """The cheapest assembly of a source `length` wide, for every size up to `longest`.
+
+    Jumps may lie beyond either end, for a stretch between two pins. The first and last strips are
+    at least `margin` wide.
+    """
 
     def __init__(
-        self, leaves: _Ints, lands: _Ints, costs: _Floats, length: int, min_strip: int, longest: int
+        self,
+        leaves: _Ints,
+        lands: _Ints,
+        costs: _Floats,
+        length: int,
+        min_strip: int,
+        longest: int,
+        margin: int = 0,
     ) -> None:
         self._leaves, self._lands, self._costs = leaves, lands, costs
-        self._length, self._min_strip = length, min_strip
+        self._length, self._min_strip, self._margin = length, min_strip, margin
         columns = np.unique(leaves)
         self._rows = np.searchsorted(columns, leaves).astype(np.int32)
         onward = np.searchsorted(columns, lands + min_strip).astype(np.int32)
@@ -48,9 +60,10 @@ class PathTable:
         # position z, on a strip already wide enough to end there.
         self._arrive = np.full((len(columns), longest + 1), UNREACHED, np.float32)
         self.size_costs: _Floats = np.full(longest + 1, UNREACHED, np.float32)
-        if len(columns) and columns[0] <= longest:
-            self._arrive[0, columns[0]] = 0
-        if length <= longest:
+        first = np.searchsorted(columns, margin)
+        if first < len(columns) and columns[first] <= longest:
+            self._arrive[first, columns[first]] = 0
+        if 0 <= length <= longest:
             self.size_costs[length] = 0
         _fill(
             columns,
@@ -60,12 +73,16 @@ class PathTable:
             costs,
             length,
             min_strip,
+            margin,
             self._arrive,
             self.size_costs,
         )
 
-    def walk(self, size: int, taste: Taste, seed: int) -> _Ints:
-        """The jumps, as indices in output order, of a path to a reachable `size`."""
+    def walk(self, size: int, taste: Taste, seed: int, shunned: _Ints | None = None) -> _Ints:
+        """The jumps, as indices in output order, of a path to a reachable `size`.
+
+        `shunned` is `(N, size)`: the offsets of earlier results, which this one should not follow.
+        """
 
         def search(drift: float) -> tuple[float, _Ints]:
             return _walk(
@@ -76,6 +93,10 @@ class PathTable:
                 self._costs,
                 self._length,
                 self._min_strip,
+                self._margin,
+                np.empty((0, size), np.int32)
+                if shunned is None
+                else np.ascontiguousarray(shunned, np.int32),
                 size,
                 float(taste.period),
                 taste.repetition_window,
@@ -103,6 +124,7 @@ def _fill(
     costs: _Floats,
     length: int,
     min_strip: int,
+    margin: int,
     arrive: _Floats,
     size_costs: _Floats,
 ) -> None:
@@ -125,7 +147,7 @@ def _fill(
                 arrive[row, at] = min(arrive[row, at], arrive[row - 1, at - gain])
     for jump in range(len(rows)):
         source, gain, cost = uintp(rows[jump]), length - lands[jump], costs[jump]
-        for i in range(sizes - gain):
+        for i in range(sizes - gain if gain >= margin else 0):
             z = uintp(i + gain)
             size_costs[z] = min(size_costs[z], arrive[source, i] + cost)
 
@@ -173,6 +195,16 @@ def _over_limit(trails: _Ints, trail: int, depth: int, start: Any, window: int, 
 
 
 @njit(cache=True, nogil=True)
+def _likeness(shunned: _Ints, start: Any, end: Any, offset: Any, period: float) -> float:
+    """The cost of a strip for showing, in the same place, what earlier results show (5.2)."""
+    stride, alike = max(int(period / 3), 1), 0
+    for result in range(len(shunned)):
+        for at in range(start + offset, end + offset, stride):
+            alike += abs(shunned[result, at] - offset) < period / 2
+    return _LIKENESS * alike * stride / period
+
+
+@njit(cache=True, nogil=True)
 def _walk(
     arrive: _Floats,
     rows: _Ints,
@@ -181,6 +213,8 @@ def _walk(
     costs: _Floats,
     length: int,
     min_strip: int,
+    margin: int,
+    shunned: _Ints,
     size: int,
     period: float,
     window: int,
@@ -191,7 +225,7 @@ def _walk(
     beam: int,
     seed: int,
 ) -> tuple[float, _Ints]:
-    deepest = size // min_strip + 3
+    deepest = size // min_strip + 4
     trails = np.empty((beam, deepest, 4), np.int32)
     grown = np.empty((beam, deepest, 4), np.int32)
     best = np.empty(deepest, np.int32)
@@ -203,15 +237,18 @@ def _walk(
         kept = 0
         for trail in range(alive):
             end, offset = trails[trail, depth, _END], trails[trail, depth, _OFFSET]
-            if offset == 0:  # this strip can run back to the source's own start
+            if offset == 0 and end >= (
+                margin if depth else 0
+            ):  # this strip can run back to the source's own start
                 total = paid[trail] + _OVER_LIMIT * _over_limit(
                     trails, trail, depth, np.int64(0), window, limit
                 )
+                total += _likeness(shunned, np.int64(0), end, offset, period)
                 if total < best_cost:
                     best_cost, best_depth = total, depth
                     for i in range(depth):
                         best[i] = trails[trail, depth - 1 - i, _JUMP]
-            latest = end - min_strip if depth else end
+            latest = end - (min_strip if depth else margin)
             for jump in range(len(rows)):
                 land = np.int64(lands[jump])
                 if land > latest or land + offset < 0:
@@ -240,8 +277,17 @@ def _walk(
                     if shift_apart < 0.5 * period:
                         alike = 1.0 if apart < 0.75 * period else 0.5
                         cost += monotony * alike * (1 - age / (_MEMORY_LENGTHS * length))
+                if len(shunned):
+                    cost += _likeness(shunned, land, end, offset, period)
                 if cost + to_go < bar and _over_limit(trails, trail, depth, land, window, limit):
                     cost += _OVER_LIMIT
+                if cost + to_go < bar and leave > land:  # the strip before it may be doomed already
+                    trails[trail, depth, _START], trails[trail, depth + 1, _END] = land, leave
+                    trails[trail, depth + 1, _OFFSET] = offset + land - leave
+                    shortest = max(leave - min_strip, 0)
+                    to_go += _OVER_LIMIT * _over_limit(
+                        trails, trail, depth + 1, shortest, window, limit
+                    )
                 if cost + to_go >= bar:
                     continue
                 kept = min(kept + 1, beam)

@@ -102,7 +102,7 @@ class Style:
     def texture(self) -> tuple[NDArray[np.uint8], NDArray[np.float32], NDArray[np.float32], int]:
         """For a renderer: the photo, its mean sky, its sky's gradient, and its scale on the sheet.
 
-        The photo is `(H, W, 4)`: alpha is how much of a pixel is clear sky, and that share holds the
+        The photo is `(H, W, 4)`: alpha is how much of a pixel is clear sky, and that share has the
         mean sky in place of the gradient. The gradient is `(h, w, 3)` sRGB levels, from the top of
         the photo to the lowest of its sky. The scale is in photo pixels a sheet pixel.
         """

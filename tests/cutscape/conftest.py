@@ -48,6 +48,21 @@ class Session:
         )
         return done.stdout
 
+    def click(self, x, y):
+        self.send(f"mousemove {x} {y} sleep 0.6 mousedown 1 sleep 0.4 mouseup 1 sleep 0.4")
+
+    def drag(self, x, y, to_x, to_y):
+        self.send(f"mousemove {x} {y} sleep 0.6 mousedown 1 sleep 0.5")
+        self.send(f"mousemove {to_x} {to_y} sleep 0.6 mouseup 1 sleep 0.5")
+
+    def saved(self, name, action):
+        """The file `name`, once `action` has written it anew."""
+        path = self.folder / name
+        before = path.stat().st_ino if path.exists() else None
+        action()
+        self.until(lambda: path.exists() and path.stat().st_ino != before)
+        return path
+
     def screen(self):
         return np.asarray(ImageGrab.grab(xdisplay=self.display)).astype(int)
 

@@ -42,6 +42,38 @@ def test_facade_with_coordinates_maps_and_report(folder):
     assert report["peak_rss_bytes"] > 1e7
 
 
+def test_facade_variants_pins_and_corners(grid_facade):
+    line = "facade in.png --size 400x230 -o v.png --variants 2 --coords c.npy --pin 48,195,24,30:300,195"
+    assert run(line.split()) == 0
+    first, second = read_image("v-1.png"), read_image("v-2.png")
+    for picture in (first, second):
+        np.testing.assert_array_equal(picture[195:225, 300:324], grid_facade[195:225, 48:72])
+    assert (np.load("c-1.npy") != np.load("c-2.npy")).any(axis=2).mean() > 0.2
+
+    line = (
+        "facade in.png --size 300x200 -o r.png --coords r.npy --corners 40,20,200,20,200,180,40,180"
+    )
+    assert run(line.split()) == 0
+    coordinates = np.load("r.npy")
+    assert (coordinates.min(axis=(0, 1)).tolist(), coordinates.max(axis=(0, 1)).tolist()) == (
+        [40, 20],
+        [199, 179],
+    )
+
+
+def test_a_saved_city_loads_alone_and_draws_the_same(folder, monkeypatch):
+    assert (
+        run(f"{CITY} --save town.city --export town.glb --texture-budget 2 -o made.png".split())
+        == 0
+    )
+    (folder / "photos").unlink()
+    monkeypatch.setenv("CUTSCAPE_CACHE", str(folder / "no cache"))
+    monkeypatch.setattr("scenes.city._facade_work.FacadeSynthesizer", None)
+    assert run(["city", "--load", "town.city", "--size", "161x91", "-o", "loaded.png"]) == 0
+    np.testing.assert_array_equal(read_image("loaded.png"), read_image("made.png"))
+    assert (folder / "town.glb").read_bytes()[:4] == b"glTF"
+
+
 def test_city_to_picture_folder_video_and_report(folder):
     assert run(f"{CITY} -o first.png".split()) == 0
     assert run(f"{CITY} -o frames/ --frames 3 --report r.json".split()) == 0
@@ -78,6 +110,15 @@ def test_city_to_picture_folder_video_and_report(folder):
         ("facade in.png --size 9x9 -o o.png --apply in.png", "--apply"),
         ("facade in.png --size 9x9 -o o.png --apply photos/warm.png:m.png", "is 480x460 but"),
         ("facade in.png -o o.png", "--size"),
+        ("facade in.png --size 99x99 -o o.png --pin 1,2,3", "--pin: '1,2,3' is not X,Y,W,H:X2,Y2"),
+        ("facade in.png --size 99x99 -o o.png --pin 0,0,9,9:95,0", "would not be within"),
+        ("facade in.png --size 99x99 -o o.png --pin 0,0,9,9:5,0 --pin 50,0,9,9:9,0", "conflict"),
+        ("facade in.png --size 99x99 -o o.png --corners 0,0,9,0,9,9,0,999", "corners: need four"),
+        ("city --load in.png -o o.png", "in.png: not a baked city"),
+        ("city --load in.png --seed 2 -o o.png", "--seed cannot change it"),
+        ("city --footprints in.png -o o.png", "in.png: byte 0 is not UTF-8"),
+        ("city --mesh gone.obj -o o.png", "gone.obj: no such file"),
+        ("city --export city.obj", "should end in .glb"),
         ("city --facades empty -o o.png", "empty: no images"),
         ("city --facades gone -o o.png", "gone: no such folder"),
         ("city --facades bad -o o.png", "broken.jpg: not an image"),

@@ -1,7 +1,7 @@
 import pytest
 
 from engine import Pose
-from scenes import read_camera_path
+from scenes import read_camera_path, write_camera_path
 from synthesis import InputError
 
 TEXT = """version = 1
@@ -19,6 +19,8 @@ yaw = 90
 def test_reads_as_editors_save_it(tmp_path, encoding, newline):
     (tmp_path / "p.toml").write_text(TEXT, encoding, newline=newline)
     path = read_camera_path(tmp_path / "p.toml")
+    write_camera_path(tmp_path / "p.toml", path)
+    path = read_camera_path(tmp_path / "p.toml")
     assert path.times == (0, 4)
     assert path.poses == (Pose((0, -50, 20)), Pose((10, 0, 2.5), 90))
 
@@ -28,7 +30,7 @@ def test_reads_as_editors_save_it(tmp_path, encoding, newline):
     [
         ("yaw", "yow", "keys.2.yow: unknown key; did you mean yaw"),
         ("time = 4", "time = 0", "keys.2.time: 0.0 is not after 0.0"),
-        ("version = 1", "version = 99", "version: "),
+        ("version = 1", "version = 99", "version: 99 is not one that this release reads"),
         ("90", "nan", "keys.2.yaw: .*finite"),
         ("2.5]", "2.5", "not valid TOML"),
     ],

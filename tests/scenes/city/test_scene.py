@@ -69,7 +69,7 @@ def test_night_is_dark_with_lit_windows(gpu, city):
 
 def test_a_wall_casts_its_shadow_where_the_sun_puts_it(gpu, facade_folder):
     town = City(CitySettings(buildings=1, facades=facade_folder))
-    left, bottom, right, top, height = town._layout.walls["outline"].T
+    left, bottom, right, top, height = town._layout.panels["outline"].T
     roof = np.array([(left + right).mean() / 2, (bottom + top).mean() / 2, height.max()])
     scene = CityScene(gpu, town, "medium")
 

@@ -6,7 +6,7 @@ from scenes.city._convex import polygon
 from scenes.city._sources import load_source, source_names
 from scenes.city._tours import make_paths
 from scenes.city._town import plan_town
-from scenes.city._walls import make_walls
+from scenes.city._walls import make_walls, prism_walls
 from synthesis import map_threads
 
 
@@ -19,7 +19,7 @@ def sources():
 def test_default_town(sources, seed):
     town = plan_town(1672, seed, sources)
     buildings = town.buildings
-    walls, _ = make_walls(buildings, sources, np.ones((1672, 3)))
+    walls = prism_walls(buildings)
     assert len(buildings) == 1672
     assert len(walls) >= 7488
     assert {block.use for block in town.blocks} == {"towers", "rows", "houses", "park", "square"}
@@ -44,9 +44,9 @@ def test_default_town(sources, seed):
 
 def test_walls_keep_their_scale_and_share_floors(sources):
     buildings = plan_town(200, 0, sources).buildings
-    walls, _ = make_walls(buildings, sources, np.ones((200, 3)))
-    ends = walls["outline"]
-    metres = np.stack([np.hypot(*(ends[:, :2] - ends[:, 2:4]).T), ends[:, 4]], axis=1)
+    runs = prism_walls(buildings)
+    walls, _, _ = make_walls(runs, [b.source for b in buildings], sources, np.ones((200, 3)))
+    metres = np.array([(sum(panel.length for panel in run), run[0].top) for run in runs])
     scale = np.array([source.texels_per_metre for source in sources])[walls["source"], None]
     np.testing.assert_allclose(walls["size"], metres * scale, atol=0.51)
     tiers = np.stack([walls["building"], walls["size"][:, 1], walls["batch"]], axis=1)

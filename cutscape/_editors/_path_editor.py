@@ -1,0 +1,159 @@
+"""Recording, editing, saving and replaying a camera path, in any scene."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import typer
+
+from cutscape._frames import unused_path
+from engine import CameraPath, Pose, Viewer
+from scenes import write_camera_path
+from synthesis import InputError
+
+_KEY_SECONDS = 3.0  # after the last, for a key added by hand
+_RECORDING_SECONDS = 0.4  # between recorded keys
+_SHORTEST_LEG_SECONDS = 0.01
+
+
+class PathEditor:
+    """Panels of its own, or part of a scene's. `opened` is a path read from `file`."""
+
+    def __init__(self, opened: CameraPath | None = None, file: Path | None = None) -> None:
+        self.visible = self.unsaved = False
+        self.keys: list[tuple[float, Pose]] = (
+            list(zip(opened.times, opened.poses, strict=True)) if opened else []
+        )
+        self.file = file or unused_path("cutscape-path", ".toml")
+        self.saved_to = file
+        self._recording_since: float | None = None
+
+    @property
+    def path(self) -> CameraPath:
+        return CameraPath([seconds for seconds, _ in self.keys], [pose for _, pose in self.keys])
+
+    def add(self, pose: Pose, seconds: float | None = None) -> None:
+        """At the end, turning the short way round from the key before."""
+        if self.keys:
+            last_time, last = self.keys[-1]
+            pose = _nearest_turn(pose, last)
+            seconds = (
+                last_time + _KEY_SECONDS
+                if seconds is None
+                else max(seconds, last_time + _SHORTEST_LEG_SECONDS)
+            )
+        self.keys.append((round(seconds or 0.0, 3), pose))
+        self.unsaved = True
+
+    def retime(self, index: int, seconds: float) -> None:
+        """Move a key in time, and all later keys with it."""
+        earliest = self.keys[index - 1][0] + _SHORTEST_LEG_SECONDS if index else 0.0
+        shift = min(max(seconds, earliest), 3600) - self.keys[index][0]
+        self.keys[index:] = [(at + shift, pose) for at, pose in self.keys[index:]]
+        self.unsaved = True
+
+    def toggle_recording(self, viewer: Viewer) -> None:
+        if self._recording_since is None:
+            self.add(viewer.pose)
+            self._recording_since = time.perf_counter() - self.keys[-1][0]
+        else:
+            self.add(viewer.pose, time.perf_counter() - self._recording_since)
+            self._recording_since = None
+            viewer.notify(f"Recorded; {len(self.keys)} keys")
+
+    def play(self, viewer: Viewer) -> None:
+        if self.keys:
+            self._recording_since = None
+            viewer.follow(self.path)
+
+    def save(self) -> str:
+        if not self.keys:
+            return "The path has no keys"
+        try:
+            write_camera_path(self.file, self.path)
+        except (InputError, OSError) as error:
+            return str(error)
+        self.unsaved, self.saved_to = False, self.file
+        typer.echo(f"Saved {self.file}")
+        return f"Saved {self.file.name}"
+
+    def rescue(self) -> None:
+        """On leaving: keep unsaved keys, in a new file."""
+        if self.unsaved and self.keys:
+            self.file = unused_path("cutscape-unsaved-path", ".toml")
+            self.save()
+
+    def react(self, viewer: Viewer) -> None:
+        for key in viewer.pressed:
+            if key == "M":
+                self.visible = not self.visible
+            elif key == "K":
+                self.add(viewer.pose)
+                viewer.notify(f"Key {len(self.keys)}")
+            elif key == "R":
+                self.toggle_recording(viewer)
+            elif key == "L":
+                self.play(viewer)
+            elif key == "CTRL+S" and self.unsaved:
+                viewer.notify(self.save())
+        if self._recording_since is not None:
+            seconds = time.perf_counter() - self._recording_since
+            if not self.keys or seconds >= self.keys[-1][0] + _RECORDING_SECONDS:
+                self.add(viewer.pose, seconds)
+                viewer.notify("Recording; R stops")
+
+    def help(self) -> list[str]:
+        return ["M\tpanels", "K R L\tadd a camera key, record, replay", "Ctrl+S\tsave"]
+
+    def draw(self, viewer: Viewer) -> None:
+        from imgui_bundle import imgui
+
+        imgui.set_next_window_pos(
+            imgui.ImVec2(10, imgui.get_io().display_size.y - 10),
+            imgui.Cond_.first_use_ever.value,
+            imgui.ImVec2(0, 1),
+        )
+        imgui.set_next_window_size(imgui.ImVec2(330, 190), imgui.Cond_.first_use_ever.value)
+        if imgui.begin("Camera path")[0]:
+            buttons = {
+                "Add key": lambda: self.add(viewer.pose),
+                "Record" if self._recording_since is None else "Stop": lambda: (
+                    self.toggle_recording(viewer)
+                ),
+                "Play": lambda: self.play(viewer),
+                "Save": lambda: viewer.notify(self.save()),
+                "Clear": self.keys.clear,
+            }
+            for label, action in buttons.items():
+                if imgui.button(label):
+                    action()
+                imgui.same_line()
+            imgui.new_line()
+            edited, name = imgui.input_text("File", str(self.file))
+            self.file = Path(name) if edited and Path(name).name else self.file
+            for index, (seconds, pose) in enumerate(list(self.keys)):
+                imgui.push_id(index)
+                imgui.set_next_item_width(80)
+                moved, wanted = imgui.drag_float("##time", seconds, 0.05, format="%.2f s")
+                pressed = []
+                for label in ("Go", "Set here", "Delete"):
+                    imgui.same_line()
+                    pressed.append(imgui.small_button(label))
+                imgui.pop_id()
+                if moved:
+                    self.retime(index, wanted)
+                elif pressed[0]:
+                    viewer.pose = pose
+                elif pressed[1]:
+                    self.keys[index], self.unsaved = (
+                        (seconds, _nearest_turn(viewer.pose, pose)),
+                        True,
+                    )
+                elif pressed[2]:
+                    del self.keys[index]
+                    self.unsaved = True
+        imgui.end()
+
+
+def _nearest_turn(pose: Pose, other: Pose) -> Pose:
+    return replace(pose, yaw=other.yaw + (pose.yaw - other.yaw + 180) % 360 - 180)

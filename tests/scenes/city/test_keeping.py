@@ -1,0 +1,171 @@
+import json
+import shutil
+import subprocess
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import trimesh
+from PIL import Image
+
+from engine import DataTable, Pose, render_frames
+from scenes.city import (
+    City,
+    CityScene,
+    CitySettings,
+    CitySetup,
+    CityView,
+    Prop,
+    WallEdit,
+    export_glb,
+    read_city_scene,
+    write_city_scene,
+)
+from synthesis import InputError
+from synthesis.facade import Pin
+
+
+@pytest.fixture
+def settings(facade_folder, tmp_path):
+    box = trimesh.creation.box((4, 4, 4))
+    box.visual = trimesh.visual.TextureVisuals(
+        np.full((8, 2), 0.5), image=Image.new("RGB", (8, 8), "magenta")
+    )
+    box.export(tmp_path / "box.glb")
+    return CitySettings(40, 1, facade_folder, props=(Prop(tmp_path / "box.glb", (0, 0, 2), 30),))
+
+
+def frame(gpu, scene, pose):
+    return next(target.read() for target in render_frames(gpu, scene, [pose], (240, 160))).astype(
+        int
+    )
+
+
+def facing(city):
+    """The widest wall that a pose 8 m before it can see, and that pose."""
+    panels = city._layout.panels
+    for panel in panels[np.argsort(-city._layout.walls["size"][panels["wall"], 0])]:
+        start, end = complex(*panel["outline"][:2]), complex(*panel["outline"][2:4])
+        middle, height = (start + end) / 2, (panel["base"] + panel["outline"][4]) / 2
+        eye = middle - 8j * (end - start) / abs(end - start)
+        pose = Pose.looking_at((eye.real, eye.imag, height), (middle.real, middle.imag, height))
+        if city.pick(pose.position, pose.axes()[2]) == panel["wall"]:
+            return city.wall(int(panel["wall"])), pose
+    raise AssertionError("no wall can be picked")
+
+
+def test_a_prop_shows_with_its_texture(gpu, settings):
+    pixel = frame(gpu, CityScene(gpu, City(settings)), Pose((0, -8, 2)))[80, 120]
+    assert min(pixel[0], pixel[2]) > pixel[1] + 80
+
+
+def test_an_edit_changes_one_wall_and_comes_back_from_both_kinds_of_file(
+    gpu, settings, tmp_path, monkeypatch
+):
+    city = City(settings)
+    wall, pose = facing(city)
+    scene = CityScene(gpu, city)
+    before, tables = frame(gpu, scene, pose), city._work.tables
+    old = {name: array.copy() for name, array in tables.to_arrays().items()}
+
+    sent, update = [], DataTable.update
+    monkeypatch.setattr(
+        DataTable, "update", lambda table, *args: (sent.append(args), update(table, *args))
+    )
+    pin = Pin(24, 56, 32, 48, 211, 56)
+    city.edit(WallEdit(wall.at, 1, (pin,)))
+    after = frame(gpu, scene, pose)
+    assert np.abs(after - before).mean() > 1
+    assert set(np.flatnonzero((tables.records != old["records"]).any(axis=1)) // 3) == {wall.number}
+    assert [args[1:] for args in sent] == [
+        (3 * wall.number, 3 * wall.number + 3),
+        (len(old["strips"]),),
+        (len(old["cuts"]),),
+    ]
+    edited = city.wall(wall.number).facade.coordinates()
+    assert edited[0, 211:243, 0].tolist() == list(range(24, 56))
+    np.testing.assert_array_equal(edited[:, 0, 1], wall.facade.coordinates()[:, 0, 1])
+
+    setup = CitySetup(city.settings, CityView("tiled", 9.5), "high", "loop")
+    write_city_scene(tmp_path / "deep" / "scene.toml", setup)
+    read = read_city_scene(tmp_path / "deep" / "scene.toml")
+    assert replace(read, settings=city.settings) == setup
+    city.save(tmp_path / "town.city")
+    for reopened in (City(read.settings), City.load(tmp_path / "town.city")):
+        reopened.synthesize()
+        assert reopened.settings.edits == city.settings.edits
+        np.testing.assert_array_equal(frame(gpu, CityScene(gpu, reopened), pose), after)
+    np.testing.assert_array_equal(frame(gpu, CityScene(gpu, City(settings)), pose), before)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[city]\nbuldings = 3", "city.buldings: unknown key; did you mean buildings"),
+        ("[view]\nhour = 30", "view.hour: .*24"),
+        ('[[props]]\nmodel = "gone.glb"', r"props.1.model: .*gone\.glb does not exist"),
+        ("[[edits]]\nat = [1, 2]", "edits.1.at"),
+    ],
+)
+def test_scene_faults_name_the_key(tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(f"version = 1\n{text}")
+    with pytest.raises(InputError, match=f"s.toml: {message}"):
+        read_city_scene(tmp_path / "s.toml")
+
+
+def test_damaged_newer_and_pickled_archives_are_refused(facade_folder, tmp_path):
+    City(CitySettings(2, facades=facade_folder)).save(whole := tmp_path / "whole.city")
+    (tmp_path / "cut.city").write_bytes(whole.read_bytes()[:100_000])
+    with zipfile.ZipFile(tmp_path / "new.city", "w") as archive:
+        archive.writestr("city.json", '{"format": "cutscape city", "version": 2}')
+    shutil.copy(whole, tmp_path / "pickle.city")
+    with (
+        zipfile.ZipFile(tmp_path / "pickle.city", "a") as archive,
+        archive.open("extra/object.npy", "w") as member,
+    ):
+        np.save(member, np.array([{}]))
+    for name, cause in (("cut", "damaged"), ("new", "version 2"), ("pickle", "Object arrays")):
+        with pytest.raises(InputError, match=f"{name}.city: .*{cause}"):
+            City.load(tmp_path / f"{name}.city")
+
+
+def test_export_reloads_within_its_budget_and_region(gpu, settings, tmp_path):
+    city = City(settings)
+    whole = export_glb(gpu, city, tmp_path / "all.glb", budget=3)
+    meshes = trimesh.load_scene(tmp_path / "all.glb").geometry
+    images = [mesh.visual.material.baseColorTexture for mesh in meshes.values()]
+    assert 2e6 < sum(image.width * image.height for image in images) == whole["texels"] <= 3e6
+    walls = meshes["facades 0"]
+    assert np.abs(walls.face_normals[:, 1]).max() < 1e-4, "upright, with y up"
+    assert walls.bounds[1, 1] == pytest.approx(city._layout.panels["outline"][:, 4].max())
+
+    # The fixture's street level is red or blue; the wall above it is beige or pale blue.
+    low = np.flatnonzero(walls.triangles[..., 1].min(axis=1) == 0)
+    corners = walls.faces[low]
+    weights = np.where(walls.vertices[corners][..., 1] == 0, 1, 0.02)
+    uv = (walls.visual.uv[corners] * weights[..., None]).sum(axis=1) / weights.sum(axis=1)[:, None]
+    assert np.median(walls.visual.material.to_color(uv)[:, 1]) < 90
+
+    part = export_glb(gpu, city, tmp_path / "part.glb", budget=3, region=(0, 0, 500, 500))
+    assert 0 < part["facades"] < whole["facades"]
+    assert part["texels_per_metre"] > whole["texels_per_metre"]
+    with pytest.raises(InputError, match="holds no building"):
+        export_glb(gpu, city, tmp_path / "none.glb", region=(900, 900, 999, 999))
+
+
+def test_export_passes_the_khronos_validator(gpu, settings, tmp_path):
+    def node(script, *arguments):
+        return subprocess.run(
+            ["node", "-e", script, *arguments], capture_output=True, text=True, check=False
+        )
+
+    if not shutil.which("node") or node("require('gltf-validator')").returncode:
+        pytest.skip("needs node and the npm package gltf-validator on NODE_PATH")
+    export_glb(gpu, City(settings), tmp_path / "all.glb", budget=2)
+    script = (
+        "require('gltf-validator').validateBytes(new Uint8Array(fs.readFileSync(process.argv[1])))"
+        ".then(report => console.log(JSON.stringify(report.issues)))"
+    )
+    issues = json.loads(node(script, str(tmp_path / "all.glb")).stdout)
+    assert (issues["numErrors"], issues["numWarnings"]) == (0, 0), issues["messages"][:5]
