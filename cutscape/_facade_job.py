@@ -65,8 +65,10 @@ class FacadeJob:
         )
 
     def session(self, size: tuple[int, int] | None) -> FacadeSession:
+        synthesizer = self.synthesizer
+
         def make(design: Design) -> Facade:
-            return self.synthesizer.synthesize_variants(
+            return synthesizer.synthesize_variants(
                 design.size,
                 design.variant + 1,
                 seed=self._seed,

@@ -20,7 +20,7 @@ Frame = NDArray[np.uint8]
 
 def unused_path(stem: str, suffix: str) -> Path:
     """A name in the current folder that no file has yet."""
-    return next(p for n in count(1) if not (p := Path(f"{stem}-{n}{suffix}").absolute()).exists())
+    return next(p for n in count(1) if not (p := Path(f"{stem}-{n}{suffix}")).exists())
 
 
 class FrameOutput:

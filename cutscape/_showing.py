@@ -108,7 +108,9 @@ class Showing:
                 progress("Rendering", done + 1, len(poses))
             held = gpu.bytes_by_resource()
         if self._no_display and self.output:
-            typer.echo(f"There is no display, so a short fly-through is in {self.output.path}")
+            typer.echo(
+                f"There is no display, so a short fly-through is in {self.output.path.absolute()}"
+            )
         return {
             "renderer": gpu.renderer,
             "size": self.size,

@@ -125,7 +125,7 @@ class CityScene:
         held = self._facade_bytes() / 1e6
         return [
             f"{self.view.textures}   {self.quality} quality   {hours:02}:{minutes:02}",
-            f"{count:,} facades in {held:.1f} MB"
+            f"{count:,} facades in {held:.2f} MB"
             if ready == count
             else f"{stage}: {ready:,} of {count:,}",
         ]

@@ -49,7 +49,7 @@ class Session:
         return done.stdout
 
     def click(self, x, y):
-        self.send(f"mousemove {x} {y} sleep 0.6 mousedown 1 sleep 0.4 mouseup 1 sleep 0.4")
+        self.send(f"mousemove {x} {y} sleep 0.8 click 1 sleep 0.8")
 
     def drag(self, x, y, to_x, to_y):
         self.send(f"mousemove {x} {y} sleep 0.6 mousedown 1 sleep 0.5")
@@ -68,6 +68,7 @@ class Session:
 
     def screenshot(self):
         """The frame that the application itself saves."""
+        self.until(lambda: self.screen()[150:300, 300:450].max() > 40)  # past the dark start screen
         before = set(self.folder.glob("cutscape-*.png"))
         self.send("key p")
         [path] = self.until(lambda: set(self.folder.glob("cutscape-*.png")) - before)

@@ -43,8 +43,8 @@ def test_facade_with_coordinates_maps_and_report(folder):
 
 
 def test_facade_variants_pins_and_corners(grid_facade):
-    line = "facade in.png --size 400x230 -o v.png --variants 2 --coords c.npy --pin 48,195,24,30:300,195"
-    assert run(line.split()) == 0
+    line = "facade in.png --size 400x230 -o v.png --variants 2 --coords c.npy"
+    assert run(f"{line} --pin 48,195,24,30:300,195".split()) == 0
     first, second = read_image("v-1.png"), read_image("v-2.png")
     for picture in (first, second):
         np.testing.assert_array_equal(picture[195:225, 300:324], grid_facade[195:225, 48:72])

@@ -147,7 +147,9 @@ def test_a_landscape_path_is_recorded_edited_saved_and_replayed(launch, valley, 
         "proxy",
     )
     start = app.screenshot()
-    app.send("key r keydown w sleep 1.5 keyup w sleep 0.5 key r sleep 0.5")
+    app.send("key r")
+    app.screenshot()
+    app.send("keydown w sleep 1.5 keyup w sleep 0.5 key r sleep 0.5")
     app.drag(400, 100, 500, 100)
     app.send("key k")
     end = app.screenshot()
