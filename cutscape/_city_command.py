@@ -99,7 +99,10 @@ def city(
     )
 
     setup = read_city_scene(scene_file) if scene_file else CitySetup()
-    view = replace(setup.view, show_cuts=show_cuts, **given(textures=textures, hour=hour))
+    loaded = City.load(load) if load else None
+    if loaded:
+        setup = CitySetup(view=loaded.view, quality=loaded.quality)
+    view = replace(setup.view, **given(textures=textures, hour=hour, show_cuts=show_cuts or None))
     setup = replace(
         setup,
         settings=replace(setup.settings, **making),
@@ -121,7 +124,7 @@ def city(
     )
 
     def make(progress: ProgressLine) -> City:
-        return City.load(load) if load else City(settings, progress)
+        return loaded or City(settings, progress)
 
     with ExitStack() as stack:
         if not (save or export) and (viewer := showing.open_window("city")):
@@ -146,7 +149,7 @@ def city(
         if save:
             progress("Saving")
             with watch.stage("saving"):
-                town.save(save)
+                town.save(save, view, setup.quality)
         if gpu and export:
             progress("Exporting")
             with watch.stage("export"):

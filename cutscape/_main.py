@@ -48,7 +48,7 @@ def run(arguments: list[str]) -> int:
 
 def _describe(error: Exception) -> tuple[str, int] | None:
     if hasattr(error, "format_message"):  # the parser's own
-        return error.format_message(), _BAD_INPUT
+        return error.format_message().replace("Value error, ", ""), _BAD_INPUT
     from engine import GraphicsError
     from synthesis import InputError
 

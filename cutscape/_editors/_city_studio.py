@@ -61,7 +61,7 @@ class CityStudio:
         route = self.paths_editor.saved_to or self._setup.path
         try:
             if self.baked:
-                self.city.save(file)
+                self.city.save(file, self.scene.view, self._setup.quality)
             else:
                 write_city_scene(
                     file, CitySetup(self.city.settings, self.scene.view, self._setup.quality, route)

@@ -15,6 +15,7 @@ from scenes.city._layout import Arrays, Layout, geometry_arrays, geometry_from
 from scenes.city._placed import PlacedProps
 from scenes.city._settings import WallEdit
 from scenes.city._sources import Source
+from scenes.city._view import CityView
 from synthesis import InputError, atomic_path, check_writable
 from synthesis.facade import CutTables, FacadeHints, Pin
 
@@ -34,6 +35,8 @@ class Baked:
     pictures: Arrays
     props: PlacedProps
     tables: CutTables
+    view: CityView
+    quality: str | None
 
 
 def write_baked(path: Path, baked: Baked) -> None:
@@ -42,6 +45,8 @@ def write_baked(path: Path, baked: Baked) -> None:
         "format": _FORMAT,
         "version": _VERSION,
         "seed": baked.seed,
+        "view": vars(baked.view),
+        "quality": baked.quality,
         "edits": [
             {"at": e.at, "seed": e.seed, "pins": [vars(pin) for pin in e.pins]} for e in baked.edits
         ],
@@ -133,7 +138,17 @@ def _assemble(header: dict[str, Any], groups: dict[str, Arrays]) -> Baked:
     ):
         raise ValueError("its walls and facades do not match")
     pictures = {name: groups["pictures"][name] for name in _PICTURES}
-    return Baked(int(header["seed"]), edits, sources, layout, pictures, props, tables)
+    return Baked(
+        int(header["seed"]),
+        edits,
+        sources,
+        layout,
+        pictures,
+        props,
+        tables,
+        CityView(**header["view"]),
+        header["quality"],
+    )
 
 
 def _within(indices: NDArray[Any], count: int, what: str) -> None:

@@ -19,6 +19,7 @@ from scenes.city._layout import Layout, make_layout
 from scenes.city._placed import place_props
 from scenes.city._settings import CitySettings, WallEdit
 from scenes.city._sources import Source, load_source, source_names
+from scenes.city._view import CityView
 from scenes.city._walls import pick_wall
 from synthesis import InputError, cached_arrays, make_key, map_threads
 
@@ -33,8 +34,11 @@ class City:
     """A laid-out town. Its facades are made by `synthesize`, or while a `CityScene` shows it.
 
     `progress` is called with a stage's name, the steps done and their number. `settings` follows
-    the edits made.
+    the edits made. `view` and `quality` are what a loaded city was saved with.
     """
+
+    view = CityView()
+    quality: str | None = None
 
     def __init__(
         self, settings: CitySettings | None = None, progress: Progress | None = None
@@ -73,14 +77,26 @@ class City:
         city._sources, city._layout, city._pictures = baked.sources, baked.layout, baked.pictures
         city._props, city._counts, city._waiting_edits = baked.props, {}, ()
         city._work = FacadeWork(baked.layout, baked.sources, baked.seed, baked.tables)
+        city.view, city.quality = baked.view, baked.quality
         city._seconds = {"loading": time.perf_counter() - start}
         return city
 
-    def save(self, path: str | Path) -> None:
+    def save(
+        self, path: str | Path, view: CityView | None = None, quality: str | None = None
+    ) -> None:
         """Make every facade, and write the whole city as one file, atomically."""
         self.synthesize()
         parts = self._sources, self._layout, self._pictures, self._props, self._work.tables
-        write_baked(Path(path), Baked(self.settings.seed, self.settings.edits, *parts))
+        write_baked(
+            Path(path),
+            Baked(
+                self.settings.seed,
+                self.settings.edits,
+                *parts,
+                view or self.view,
+                quality or self.quality,
+            ),
+        )
 
     @property
     def paths(self) -> Mapping[str, CameraPath]:

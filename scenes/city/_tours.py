@@ -21,6 +21,7 @@ _EYE_METRES = 2.2
 _KEYS_PER_SECOND = 2
 _ROOF_MARGIN_METRES = 12.0  # above and beside a wall, for its roof and more
 _ORBIT_BELOW_METRES = 350.0
+_FEWEST_TO_FLY_OVER = 40  # buildings
 
 
 def make_paths(east: complex, radius: float, clearance: float) -> dict[str, CameraPath]:
@@ -112,7 +113,7 @@ def make_paths_over(footprints: Sequence[Any], tops: Sequence[float]) -> dict[st
     share = np.linspace(0, 1, 120)
     tall = float(np.percentile(heights, 95))
     size = max(right - left, top - bottom, 1.6 * heights.max())
-    if size < _ORBIT_BELOW_METRES:
+    if size < _ORBIT_BELOW_METRES or len(footprints) < _FEWEST_TO_FLY_OVER:
         middle, radius = complex(left + right, bottom + top) / 2, 0.95 * size + 15
         turn = 25 + 360 * share
         points = middle - 1j * radius * np.exp(-1j * np.radians(turn))

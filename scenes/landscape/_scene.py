@@ -1,5 +1,6 @@
 """A landscape on the GPU."""
 
+import logging
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -19,7 +20,10 @@ from synthesis import InputError
 
 _QUALITIES = ("low", "medium", "high")
 _EYE_METRES = 1.8
+_LOWEST_METRES = 0.8
 _SOFTWARE_TURN_SECONDS = 0.02
+
+_log = logging.getLogger(__name__)
 
 
 class LandscapeScene:
@@ -55,7 +59,7 @@ class LandscapeScene:
         self._painter: Painter | None = None
         self._styles = {style.name: style}
         self._loading: Future[LandscapeStyle] | None = None
-        self._first_frame_ms = 0.0
+        self._first_frame_ms, self._lifted = 0.0, False
         self._use(style)
 
     @property
@@ -64,6 +68,11 @@ class LandscapeScene:
 
     def draw(self, target: Target, pose: Pose) -> None:
         start, painter = time.perf_counter(), self._painter
+        x, y, z = pose.position
+        if z < (lowest := self._proxy.ground(x, y) + _LOWEST_METRES):
+            if not self._lifted:
+                _log.warning("the camera goes under the ground or the water, and is lifted out")
+            pose, self._lifted = replace(pose, position=(x, y, lowest)), True
         if painter is None or painter.lens.size != target.size or painter.style is not self._style:
             self.forget()
             painter = self._painter = Painter(

@@ -61,12 +61,15 @@ class LandscapeStyle:
             name: next(near for near in (name, *_NEAREST[name]) if near in self.labels)
             for name in STANDARD_LABELS
         }
-        for name in sorted(needed):
-            if chosen[name] != name:
-                instead = (
-                    "mirrors the sky" if chosen[name] == "sky" else f"is painted as {chosen[name]}"
-                )
-                _log.warning("%s has little or no %s, so that %s", self.name, name, instead)
+        lacking = [
+            f"{name} mirrors the sky"
+            if (name, chosen[name]) == ("water", "sky")
+            else f"{name} is painted as {chosen[name]}"
+            for name in sorted(needed)
+            if chosen[name] != name
+        ]
+        if lacking:
+            _log.warning("%s lacks some labels: %s", self.name, ", ".join(lacking))
         return chosen
 
 

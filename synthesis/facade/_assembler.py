@@ -92,10 +92,7 @@ class Assembler:
         unlike: Sequence[Assembly] = (),
     ) -> Assembly:
         """An assembly as near to `size` as can be, which keeps away from the `unlike` ones."""
-        lines = np.arange(size)
-        shunned = np.array(
-            [lines - np.resize(a.sources(), size) for a in unlike], np.int32
-        ).reshape(-1, size)
+        shunned = self._shunned(unlike, size)
         if control and not control.is_free:
             return self._held(size, seed, control, shunned)
         table, taste = self.prepare(size), self._taste
@@ -113,6 +110,17 @@ class Assembler:
         leaves, lands = self._jumps.leaves[path], self._jumps.lands[path]
         bends = trace_cuts(self._planes, leaves, lands, self._spacing.reach)
         return self._join(length, 0, leaves, lands, bends)
+
+    def _shunned(self, unlike: Sequence[Assembly], size: int) -> _Ints:
+        """Moving a door shows and moving one of many like bays does not, so doors matter more."""
+        if not unlike:
+            return np.empty((0, size, 2), np.int32)
+        bays = ndimage.uniform_filter1d(self._planes[:3], int(self._spacing.period) | 1, axis=2)
+        odd = np.square(bays - np.median(bays, axis=2, keepdims=True)).mean(axis=(0, 1))
+        matters = 30 + 70 * odd / max(float(odd.mean()), 1e-9)
+        sources = np.array([np.resize(assembly.sources(), size) for assembly in unlike])
+        shown = matters.take(sources, mode="clip")
+        return np.stack([np.arange(size) - sources, shown], axis=-1).astype(np.int32)
 
     def _join(
         self, length: int, offset: int, leaves: _Ints, lands: _Ints, bends: NDArray[np.int8]
@@ -140,10 +148,11 @@ class Assembler:
     def _held(self, size: int, seed: int, control: AxisControl, shunned: _Ints) -> Assembly:
         """Each gap between holds, and at both ends, is a shortest path of its own."""
         length = self._spacing.length
+        first, last = ("left", "right") if control.name == "columns" else ("top", "bottom")
         holds = [
-            Hold(0, 0, 0, "the first edge"),
+            Hold(0, 0, 0, f"the {first} edge"),
             *control.holds,
-            Hold(length, length, size - length, "the last edge"),
+            Hold(length, length, size - length, f"the {last} edge"),
         ]
         # With no room for a cut beside an edge, the result starts or ends inside the source.
         if (
@@ -168,7 +177,7 @@ class Assembler:
             start, end = before.end + before.offset, after.start + after.offset
             # The gap's own path counts lines and positions from the end of the hold before it.
             jumps = self._bridge(
-                before, after, costs, room, seed, shunned[:, start:end] - before.offset
+                before, after, costs, room, seed, shunned[:, start:end] - (before.offset, 0)
             )
             repeats = any(
                 land < leave and control.once[land:leave].any() for leave, land in jumps or ()
@@ -180,17 +189,18 @@ class Assembler:
                 raise InputError(
                     f"{before.name} and {after.name} conflict along the {control.name}: {cause}"
                 )
-            offset = before.offset
-            for leave, land in jumps:
-                position, offset = leave + offset, offset + leave - land
+            shifts = np.cumsum([before.offset, *(leave - land for leave, land in jumps)])
+            places = [leave + shift for (leave, _), shift in zip(jumps, shifts, strict=False)]
+            # Cuts keep off the holds, and far enough apart for the shader's index.
+            leeway = (np.diff([start, *places, end]) - 4 * FEATHER) // 2
+            for number, (leave, land) in enumerate(jumps):
                 edges = min(leave, land, length - 1 - leave, length - 1 - land)
                 reach = min(
                     self._spacing.reach,
                     room[leave],
                     room[land],
                     edges,
-                    position - start - FEATHER,
-                    end - position - FEATHER,
+                    *leeway[number : number + 2],
                 )
                 pair = np.array([[leave], [land]], np.int32)
                 straight = np.zeros((1, self._planes.shape[1]), np.int8)
@@ -239,6 +249,8 @@ class Assembler:
         size = length + after.offset - before.offset
         if size == length and (not len(shunned) or size < 2 * FEATHER):
             return []
+        # Between holds, a stretch of plain wall from narrow strips beats a sliced window.
+        narrowest = max(4 * FEATHER, self._spacing.min_strip // 3)
         usable = np.isfinite(costs)
         leaves, lands = self._jumps.leaves[usable], self._jumps.lands[usable]
         table = PathTable(
@@ -246,7 +258,7 @@ class Assembler:
             lands - start,
             costs[usable],
             length,
-            self._spacing.min_strip,
+            narrowest,
             size,
             FEATHER,
         )

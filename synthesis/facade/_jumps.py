@@ -22,8 +22,8 @@ _JUMP_COST = 0.1
 _NEAR_WEIGHT = 0.5  # mismatch within an eighth of a period of the cuts
 _WIDE_WEIGHT = 3.0  # squared mismatch within half a period, beyond that of the source's twin bays
 _RHYTHM_WEIGHT = 40.0  # times the squared slip from where bays coincide, in periods
-_SLIP_IN_OPENING_WEIGHT = 20.0  # times the slip, where the cut passes through windows
-_OPENING_WEIGHT = 0.7
+_SLIP_IN_OPENING_WEIGHT = 40.0  # times the slip, where the cut passes through windows
+_OPENING_WEIGHT = 0.6
 _DETAIL_WEIGHT = 3.0  # for each period of average detail lost
 _ONE_OFF_WEIGHT = 1.0  # for each period repeated that has no twin in the source
 _TONE_WEIGHT = 3.0  # a step in brightness along the whole cut shows more than its square says
@@ -113,7 +113,7 @@ def _price(
     busy = ndimage.uniform_filter1d(busy, 2 * spacing.reach + 1)
     low, high = np.percentile(busy[lands], (5, 80))
     busy = np.clip((busy - low) / max(high - low, 1e-6), 0, 1)
-    crossing = 0.5 * (busy[leaves, None] + busy[lands])
+    crossing = np.maximum(busy[leaves, None], busy[lands])
 
     sampled = ndimage.uniform_filter1d(planes.sum(axis=0), spacing.reach | 1, axis=1)
     sampled = np.ascontiguousarray(sampled[:: -(-len(sampled) // _TONE_ROWS)].T)
@@ -222,5 +222,12 @@ def _select(
     per_shift = firsts(shift)
     # Every forward shift stays, dear or not: they are the only way to the narrowest sizes.
     forward = per_shift[shift[per_shift] > 0]
-    kept = np.unique(np.concatenate([spread, per_shift[:_SHIFTS_KEPT], forward]))
+    # Every pier can be widened or narrowed, even by a lot: between two pins it may be the only one.
+    near = np.flatnonzero(np.abs(shift) < 0.4 * spacing.period)
+    piers = (
+        near[firsts((place * 4 * spacing.length + shift // max(spacing.reach // 3, 1))[near])]
+        if len(near)
+        else near
+    )
+    kept = np.unique(np.concatenate([spread, per_shift[:_SHIFTS_KEPT], forward, piers]))
     return leave[kept], land[kept]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 UNREACHED = np.float32(1e30)
 _OVER_LIMIT = 1e3  # the repetition limit gives way only where no path can keep it
-_LIKENESS = 1.2  # for each period
+_LIKENESS = 2.0 / 100  # for each period, and each hundredth that it matters
 _MEMORY_LENGTHS = 4  # source lengths of output over which a jump counts towards monotony
 
 _Ints = NDArray[np.int32]
@@ -81,7 +81,8 @@ class PathTable:
     def walk(self, size: int, taste: Taste, seed: int, shunned: _Ints | None = None) -> _Ints:
         """The jumps, as indices in output order, of a path to a reachable `size`.
 
-        `shunned` is `(N, size)`: the offsets of earlier results, which this one should not follow.
+        `shunned` is `(N, size, 2)`: the offsets of earlier results, which this should not follow,
+        and how much each position matters, in hundredths.
         """
 
         def search(drift: float) -> tuple[float, _Ints]:
@@ -94,7 +95,7 @@ class PathTable:
                 self._length,
                 self._min_strip,
                 self._margin,
-                np.empty((0, size), np.int32)
+                np.empty((0, size, 2), np.int32)
                 if shunned is None
                 else np.ascontiguousarray(shunned, np.int32),
                 size,
@@ -200,7 +201,7 @@ def _likeness(shunned: _Ints, start: Any, end: Any, offset: Any, period: float) 
     stride, alike = max(int(period / 3), 1), 0
     for result in range(len(shunned)):
         for at in range(start + offset, end + offset, stride):
-            alike += abs(shunned[result, at] - offset) < period / 2
+            alike += shunned[result, at, 1] * (abs(shunned[result, at, 0] - offset) < period / 2)
     return _LIKENESS * alike * stride / period
 
 

@@ -86,9 +86,13 @@ class FacadeSynthesizer:
         down = None if floors else along_axis(control, 1, self._source_size, height)
         facades: list[Facade] = []
         for number in range(count):
+            # There are few ways to stack floors, so only a tall result shuns even the last one's.
+            stacked = [f._rows for f in facades[-1:] if height > 1.5 * self._source_size[1]]
             own_seed = int(seed) + 32_452_843 * number
             rows = (
-                floors._rows if floors else self._stacker(settings).assemble(height, own_seed, down)
+                floors._rows
+                if floors
+                else self._stacker(settings).assemble(height, own_seed, down, stacked)
             )
             unlike = [facade._columns for facade in facades[-_VARIANTS_SHUNNED:]]
             columns = self._liner(rows, settings).assemble(width, own_seed, across, unlike)

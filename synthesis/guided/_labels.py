@@ -53,6 +53,12 @@ def split_labels(image: NDArray[Any], name: str) -> tuple[NDArray[np.uint8], NDA
     rgb = to_rgb8(image)
     step = int(np.ceil(np.sqrt(rgb.size / 3 / _WORKING_PIXELS)))
     rgb = rgb[step // 2 :: step, step // 2 :: step]
+    if (
+        image.ndim == 3
+        and image.shape[2] in (2, 4)
+        and (image[..., -1] == 0).mean() > _SMALLEST_SHARE
+    ):
+        raise InputError(f"{name}: has transparent areas; give every pixel a label")
     packed = (rgb.astype(np.int32) << (16, 8, 0)).sum(axis=2)
     codes, inverse = np.unique(packed, return_inverse=True)
     colours = (codes[:, None] >> (16, 8, 0)) & 255
@@ -87,7 +93,7 @@ def _palette(
     while weights.any():
         colour = colours[weights.argmax()]
         distance = np.linalg.norm(colours - colour, axis=1)
-        alike = distance < (3 if crisp else SAME_COLOUR)
+        alike = distance < (0.5 if crisp else SAME_COLOUR)
         share = weights[alike].sum() / total
         weights[alike] = 0
         soft_edge = share < 0.02 and is_blend(colour, np.array(palette).reshape(-1, 3))

@@ -19,6 +19,7 @@ from synthesis.guided._style import Style
 
 _Floats = NDArray[np.float32]
 _MOST_GRID_PIXELS = 1_500_000
+_MOST_SPREAD = 1.6  # times its size; a photo spread thinner repeats itself, so it is enlarged
 _STRAIGHT_SHARE = 0.2  # of the width: a level border this long is a horizon or a shore
 _BAND_ROWS = 64
 
@@ -37,10 +38,10 @@ def paint(style: Style, layout: NDArray[Any], *, seed: int = 0, name: str = "lay
     indices, palette = split_labels(layout, name)
     labels = np.array([_label_for(style, colour, name) for colour in palette], np.uint8)[indices]
 
-    # The photo keeps its own scale, unless the layout is much smaller or the grid would be huge.
+    # The photo keeps its own scale, unless the layout is much smaller or much larger.
     photo_pixels = style._photo.shape[0] * style._photo.shape[1]
     zoom = np.sqrt(height * width / photo_pixels)
-    cell = style._factor * (zoom if zoom < 0.7 else 1.0)
+    cell = style._factor * (zoom if zoom < 0.7 else max(zoom / _MOST_SPREAD, 1.0))
     cell = max(cell, np.sqrt(height * width / _MOST_GRID_PIXELS))
     grid = int(np.ceil(width / cell)), int(np.ceil(height / cell))
     labels = resize_labels(labels, grid)
@@ -60,7 +61,7 @@ def _label_for(style: Style, colour: NDArray[Any], name: str) -> int:
     label = style.index_of(colour.tolist())
     palette = np.array(style.colours)
     distances = np.linalg.norm(palette - colour, axis=1)
-    if label < 0 and distances.min() < 2 * SAME_COLOUR and is_blend(colour, palette):
+    if label < 0 and SAME_COLOUR <= distances.min() < 2 * SAME_COLOUR and is_blend(colour, palette):
         return int(distances.argmin())  # a gradient, which the two maps divide at different tones
     if label < 0:
         known = ", ".join(describe(known) for known in style.colours)

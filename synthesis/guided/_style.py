@@ -117,4 +117,7 @@ class Style:
 
 def find_colour(palette: NDArray[Any], colour: Sequence[int]) -> int:
     distances = np.linalg.norm(palette - np.asarray(colour), axis=1)
-    return int(distances.argmin()) if distances.min() < SAME_COLOUR else -1
+    # Labels as close as the greys of a class-index map leave no room for noise.
+    apart = np.linalg.norm(palette[:, None] - palette, axis=2)
+    tolerance = min(SAME_COLOUR, apart[apart > 0].min(initial=np.inf))
+    return int(distances.argmin()) if distances.min() < tolerance else -1

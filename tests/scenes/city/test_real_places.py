@@ -144,6 +144,15 @@ def test_tours_of_kathmandu_keep_out_of_its_buildings(samples):
         assert (points[pose, 2] > tops[shape] + 5).all()
 
 
+@pytest.mark.parametrize(("side", "top"), [(40, 250), (400, 15)])
+def test_one_large_building_is_circled(side, top):
+    shape = shapely.box(0, 0, side, side)
+    for pose in make_paths_over([shape], [top])["tour"].spread(20):
+        towards = np.subtract((side / 2, side / 2), pose.position[:2])
+        assert np.linalg.norm(towards) > 0.8 * max(side, top)
+        assert pose.axes()[2][:2] @ towards > 0.9 * np.linalg.norm(towards)
+
+
 def massing():
     house = [
         (x, y, z) for x in (0, 16) for y, z in ((-30, 0), (-20, 0), (-30, 8), (-20, 8), (-25, 12))

@@ -120,10 +120,16 @@ def test_paths_stay_above_ground_and_walking_follows_it(gpu, style, name):
     assert scene.confine(Pose((5, 5, 90))).position[2] == pytest.approx(place.ground(5, 5) + 1.8)
 
 
+def test_a_camera_under_ground_is_lifted_with_a_notice(gpu, scene, caplog):
+    frame = frames(gpu, scene, [Pose((0, -60, -20))])[0]
+    assert "lifted" in caplog.text
+    assert frame[-20:, :, 1].mean() > frame[-20:, :, 2].mean(), "grass below, not sky"
+
+
 def test_missing_labels_fall_back_with_a_notice(style, caplog):
     assert style.stand_ins({"trees", "rock"})["trees"] == "grass"
     assert [record.getMessage() for record in caplog.records] == [
-        "photo.png has little or no trees, so that is painted as grass"
+        "photo.png lacks some labels: trees is painted as grass"
     ]
 
 

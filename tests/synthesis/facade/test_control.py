@@ -104,8 +104,8 @@ def test_variants_show_other_bays(synthesizer, size):
 
 def test_a_stricter_repetition_limit_spreads_repeats(synthesizer):
     strict = FacadeSettings(repetition_limit=1, repetition_window=100)
-    x = synthesizer.synthesize((900, 230), settings=strict).coordinates()[100, :, 0]
-    assert all(np.bincount(x[i : i + 92]).max() == 1 for i in range(800))
+    x = synthesizer.synthesize((900, 230), settings=strict)._columns.sources()
+    assert all(np.bincount(x[i : i + 100]).max() == 1 for i in range(800))
 
 
 def test_floors_are_kept(synthesizer):

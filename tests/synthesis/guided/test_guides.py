@@ -64,6 +64,12 @@ def test_label_maps_as_people_make_them_come_out_clean(valley, spoil):
     assert (error > 20).mean() < 0.02
 
 
+def test_class_numbers_stay_apart():
+    numbers = np.arange(5, dtype=np.uint8).repeat(10)[:, None].repeat(20, axis=1)
+    indices, palette = split_labels(numbers, "map")
+    np.testing.assert_array_equal(palette[indices, 0], numbers)
+
+
 def test_a_photo_is_not_a_label_map():
     y, x = np.indices((200, 200))
     with pytest.raises(InputError, match="map: has more than 16 colours"):
