@@ -49,9 +49,11 @@ void main() {
     float open_sky = mix(0.72, 1.0, min(v_world.z * v_tint.a, 1.0));
     vec3 light = to_linear(texel.colour.rgb) * v_tint.rgb * irradiance(sun, open_sky);
 
+#if REFLECTIONS
     float strength;
     vec3 mirrored = reflection(normalize(v_world - u_eye), sun, open_sky, strength);
     light = mix(light, mirrored, strength * v_glass.z * texel.colour.a);
+#endif
 #if NIGHT
     light += room_light(texel) * texel.colour.a;
 #endif

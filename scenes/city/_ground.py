@@ -93,7 +93,7 @@ def _country_lanes(town: Town, tarmac: Any) -> list[Road]:
 def _rounded(plot: Plot) -> Any:
     if plot.girth < 4:
         return shapely.Polygon()
-    return shapely.orient_polygons(polygon(plot.inset(3.0).points).buffer(3.0, quad_segs=3))
+    return shapely.orient_polygons(polygon(plot.inset(3.0).points).buffer(3.0, quad_segs=2))
 
 
 def _lay_block(grounds: Grounds, block: Block, kerb: Any, random: Random) -> None:

@@ -186,7 +186,9 @@ class CityScene:
         target.framebuffer.clear(0.3, 0.3, 0.3, 1.0)
         context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         context.depth_func = "<="
-        draw("solids", "solid", ROAD=0, GROUND=0, LAND=0)
+        # Roofs and far fields show blur less than walls and roads do.
+        plain_taps = -(-defines["FILTER_TAPS"] // 2)
+        draw("solids", "solid", ROAD=0, GROUND=0, LAND=0, FILTER_TAPS=plain_taps)
         if len(props := self._props.select(camera)):
             program = self._resources.program(
                 "solid.vert", "solid.frag", **defines, ROAD=0, GROUND=0, LAND=0
@@ -198,6 +200,7 @@ class CityScene:
             self._meshes["walls"].unhidden(walls, horizon),
             TEXTURES=TEXTURE_MODES.index(textures),
             SHOW_CUTS=self.view.show_cuts,
+            REFLECTIONS=any(source.mask_is_exact for source in self._city._sources),
             CLOUD_REFLECTIONS=preset.cloud_reflections,
         )
         if target.samples > 1:
@@ -206,7 +209,7 @@ class CityScene:
         context.disable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
         draw("ground", "solid", ROAD=0, GROUND=1, LAND=0)
         draw("roads", "solid", ROAD=1, GROUND=1, LAND=0)
-        draw("land", "solid", ROAD=0, GROUND=0, LAND=1)
+        draw("land", "solid", ROAD=0, GROUND=0, LAND=1, FILTER_TAPS=plain_taps)
         sky = self._resources.program("screen.vert", "sky.frag", NIGHT=defines["NIGHT"])
         self._resources.draw_screen(sky, uniforms)
         target.resolve()

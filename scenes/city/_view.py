@@ -19,7 +19,7 @@ class Preset:
 
 
 PRESETS = {
-    "low": Preset(1, 4, 2, 1, (768, 104.0), 0.6, False),
+    "low": Preset(1, 4, 2, 1, (768, 104.0), 0.5, False),
     "medium": Preset(4, 8, 4, 2, (2048, 240.0), 1.3, True),
     "high": Preset(8, 16, 8, 3, (4096, 360.0), 3.0, True),
 }

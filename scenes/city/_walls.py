@@ -21,7 +21,7 @@ from scenes.city._faces import quads_to_geometry, unit_bytes
 from scenes.city._sources import Source
 from scenes.city._town import Building
 
-_BUILDINGS_PER_BATCH = 10
+_BUILDINGS_PER_BATCH = 40
 _CANYON_METRES = (8.0, 40.0)  # the height up to which neighbours hide part of the sky
 _GENTLE_TURN = math.radians(31)  # a twelve-sided tower is still round
 _LONGEST_WALL_METRES = 600.0

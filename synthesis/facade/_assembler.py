@@ -22,7 +22,7 @@ _NOISE = 0.5  # at a variety of 1
 _BEAM = 12
 _STRETCH_COST = 600.0  # times the squared relative stretch, where stretch is allowed
 _MOST_ABSORBED = 0.04  # of the size; a narrower result is cropped instead of squeezed
-_TRIES_FOR_A_NEW_PATH = 6
+_TRIES_FOR_A_NEW_PATH = 10
 _PINNED_COPY = 1.5  # for showing a pinned feature elsewhere too
 _FORBIDDEN_COPY = 200.0
 
@@ -101,7 +101,7 @@ class Assembler:
             return self._crop(size)
         for attempt in range(_TRIES_FOR_A_NEW_PATH if taste.noise else 1):
             if attempt:
-                seed, taste = seed + 7919, replace(taste, noise=1.5 * taste.noise)
+                seed, taste = seed + 7919, replace(taste, noise=1.35 * taste.noise)
                 length = self._choose_length(table, size, seed)
             path = table.walk(length, taste, seed, shunned.take(np.arange(length), 1, mode="clip"))
             if path.tobytes() not in self._made:
