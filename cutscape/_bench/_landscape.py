@@ -37,7 +37,9 @@ def measure(options: Options) -> Iterator[Figure]:
         )
 
         progress("A walk")
-        softest, pops = follow(gpu, scene, tour, _SIZE)
+        walk = scene.paths["walk"].spread(_WALK_FRAMES)[: len(tour)]
+        softest = {"walk": follow(gpu, scene, walk, _SIZE)[0]}
+        softest["tour"], pops = follow(gpu, scene, tour, _SIZE)
         afresh = [
             follow(gpu, scene, tour[i : i + 2], _SIZE, True)[1][0] for i in range(0, len(tour), 100)
         ]
@@ -72,8 +74,9 @@ def measure(options: Options) -> Iterator[Figure]:
         f"first: {first:.2f} s",
         at_least=8,
     )
-    for label, lowest in softest.items():
-        yield Figure(f"Least detail kept: {label}", lowest, "", at_least=0.85)
+    for path, labels in softest.items():
+        each = ", ".join(f"{label} {lowest:.2f}" for label, lowest in labels.items())
+        yield Figure(f"Least detail kept, {path}", min(labels.values()), "", each, at_least=0.85)
     popping, fresh = statistics.mean(pops), statistics.mean(afresh)
     yield Figure(
         "Less popping than afresh",

@@ -1,11 +1,13 @@
 """One synthesis, of a whole picture or of the gaps in one: patches, correction, stitching."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from synthesis._threads import map_threads
 from synthesis.guided import _guides as g
 from synthesis.guided._correction import correct
 from synthesis.guided._exemplar import Sheet
@@ -53,17 +55,42 @@ def fill(
     rng: np.random.Generator,
 ) -> None:
     """Paint the `wanted` pixels, and any that patches reach. Only `new_outlines` gets any."""
+    _fill_outlines(sheet, canvas, wanted & new_outlines, effort, rng)
+    waiting = wanted & (canvas.state < KEPT)
+    if effort.refinements:
+        _fill_insides_apart(sheet, canvas, waiting, effort, rng)
+    else:
+        _fill_insides(sheet, canvas, waiting, waiting, effort, rng)
+    correct(sheet, canvas, effort.corrections)
+    stitch(sheet, canvas, correction, effort.poisson_iterations)
 
-    def grow(seeds: NDArray[np.intp], outline: bool, again: bool = False) -> None:
-        seed = int(rng.integers(2**31))
-        grow_patches(sheet, canvas, seeds, outline, again, effort.radius, effort.tries, seed)
 
-    edge = canvas.guide[..., g.EDGE]
-    border = wanted & new_outlines & (edge <= g.UNITS_PER_PIXEL)
+def _grow(
+    sheet: Sheet,
+    canvas: Canvas,
+    effort: Effort,
+    rng: np.random.Generator,
+    seeds: NDArray[np.intp],
+    outline: bool,
+    again: bool,
+) -> None:
+    seed = int(rng.integers(2**31))
+    grow_patches(sheet, canvas, seeds, outline, again, effort.radius, effort.tries, seed)
+
+
+def _fill_outlines(
+    sheet: Sheet,
+    canvas: Canvas,
+    within: NDArray[np.bool_],
+    effort: Effort,
+    rng: np.random.Generator,
+) -> None:
+    grow, width = partial(_grow, sheet, canvas, effort, rng), within.shape[1]
+    border = within & (canvas.guide[..., g.EDGE] <= g.UNITS_PER_PIXEL)
     # Outward from one column, so that an outline goes on unbroken for as long as it fits.
     seeds = np.flatnonzero(border & (canvas.state < KEPT))
-    from_start = np.abs(seeds % edge.shape[1] - edge.shape[1] * rng.uniform(0.3, 0.7))
-    grow(seeds[np.argsort(from_start + 6 * rng.random(len(seeds)))], outline=True)
+    from_start = np.abs(seeds % width - width * rng.uniform(0.3, 0.7))
+    grow(seeds[np.argsort(from_start + 6 * rng.random(len(seeds)))], outline=True, again=False)
     for _ in range(2 if effort.refinements else 0):
         grow(
             _worst_seams(sheet, canvas, border, int(border.sum()) // 90, rng),
@@ -71,18 +98,57 @@ def fill(
             again=True,
         )
 
+
+def _fill_insides(
+    sheet: Sheet,
+    canvas: Canvas,
+    waiting: NDArray[np.bool_],
+    refined: NDArray[np.bool_],
+    effort: Effort,
+    rng: np.random.Generator,
+) -> None:
+    grow, edge = partial(_grow, sheet, canvas, effort, rng), canvas.guide[..., g.EDGE]
     # From the outlines inward, so that each patch has painted neighbours to match.
-    waiting = np.flatnonzero(wanted & (canvas.state < KEPT))
-    grow(waiting[np.argsort(edge.ravel()[waiting] + 12 * rng.random(len(waiting)))], outline=False)
-    count = int(effort.refinements * len(waiting) / 3000)
+    seeds = np.flatnonzero(waiting)
+    grow(
+        seeds[np.argsort(edge.ravel()[seeds] + 12 * rng.random(len(seeds)))],
+        outline=False,
+        again=False,
+    )
+    count = int(effort.refinements * len(seeds) / 3000)
     for _ in range(3 if count else 0):
-        grow(
-            _worst_seams(sheet, canvas, edge > 4 * g.UNITS_PER_PIXEL, count, rng),
-            outline=False,
-            again=True,
-        )
-    correct(sheet, canvas, effort.corrections)
-    stitch(sheet, canvas, correction, effort.poisson_iterations)
+        inner = refined & (edge > 4 * g.UNITS_PER_PIXEL)
+        grow(_worst_seams(sheet, canvas, inner, count, rng), outline=False, again=True)
+
+
+def _fill_insides_apart(
+    sheet: Sheet,
+    canvas: Canvas,
+    waiting: NDArray[np.bool_],
+    effort: Effort,
+    rng: np.random.Generator,
+) -> None:
+    """Such patches keep to their own label, so two sets of labels can be painted side by side.
+
+    Each has its own copy of the canvas, which keeps the result the same on any number of threads.
+    """
+    areas = np.bincount(canvas.labels[waiting], minlength=len(canvas.hunger))
+    second, loads = np.zeros(len(areas), bool), [0, 0]
+    for label in np.argsort(-areas, kind="stable"):
+        second[label] = loads[1] < loads[0]
+        loads[int(second[label])] += areas[label]
+
+    def paint(task: tuple[NDArray[np.bool_], np.random.Generator]) -> Canvas:
+        own = Canvas._make(array.copy() for array in canvas)
+        _fill_insides(sheet, own, waiting & task[0], task[0], effort, task[1])
+        return own
+
+    parts = ~second[canvas.labels], second[canvas.labels]
+    for part, own in zip(
+        parts, list(map_threads(paint, zip(parts, rng.spawn(2), strict=True))), strict=True
+    ):
+        for name in ("state", "coordinates", "colour"):
+            getattr(canvas, name)[part] = getattr(own, name)[part]
 
 
 def _worst_seams(
