@@ -14,17 +14,17 @@ _WALK_FRAMES = 300
 
 
 def _first_frame_seconds(
-    gpu: Gpu, scene: LandscapeScene, pose: Pose, size: tuple[int, int]
+    gpu: Gpu, scene: LandscapeScene, pose: Pose, size: tuple[int, int], repeats: int
 ) -> float:
     times = FrameTimes()
-    for _ in range(3):
+    for _ in range(repeats):
         scene.forget()
         list(render_frames(gpu, scene, [pose], size, times))
     return times.summary()["median"] / 1000
 
 
 def measure(options: Options) -> Iterator[Figure]:
-    progress, share = options.progress, 20 if options.quick else 1
+    progress, share = options.progress, 40 if options.quick else 1
     progress("Analysing the photo")
     style = load_style(style_names()[0])
     with Gpu() as gpu:
@@ -33,7 +33,8 @@ def measure(options: Options) -> Iterator[Figure]:
         progress("First frames")
         list(render_frames(gpu, scene, tour[:2], _SIZE))  # compiles
         square, first = (
-            _first_frame_seconds(gpu, scene, tour[0], size) for size in ((1024, 1024), _SIZE)
+            _first_frame_seconds(gpu, scene, tour[0], size, 1 if options.quick else 3)
+            for size in ((1024, 1024), _SIZE)
         )
 
         progress("A walk")

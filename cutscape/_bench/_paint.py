@@ -78,7 +78,9 @@ def measure(options: Options) -> Iterator[Figure]:
             analyses.append(seconds_for(partial(Style, photo, labels)))
             again = partial(_paint_anew, photo, labels, layout)
             painting = again()
-            times.append(statistics.median(seconds_for(again) for _ in range(3)))
+            times.append(
+                statistics.median(seconds_for(again) for _ in range(1 if options.quick else 3))
+            )
             ratios.append(detail_ratio(painting.image, photo))
             if labels.shape == photo.shape:
                 obedience.append(

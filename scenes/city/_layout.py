@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from engine import CameraPath, Geometry, Pose
 from scenes.city._faces import Faces
-from scenes.city._geojson import read_footprints
+from scenes.city._geojson import Survey, read_footprints
 from scenes.city._ground_map import paint_ground_map
-from scenes.city._massing import read_massing
+from scenes.city._massing import Massing, read_massing
 from scenes.city._photos import wall_colour
 from scenes.city._settings import MOST_BUILDINGS, CitySettings
 from scenes.city._sites import Site, massing_site, survey_site, town_site
@@ -64,28 +64,35 @@ class Layout:
         return cls(key, arrays, meshes, *records, paths, int(buildings), reach, clearance)
 
 
-def make_layout(settings: CitySettings, sources: Sequence[Source]) -> tuple[Layout, dict[str, int]]:
+def read_real_place(settings: CitySettings) -> Survey | Massing | None:
+    """The user's own buildings, if the settings name any."""
+    if settings.mesh:
+        return read_massing(Path(settings.mesh), settings.mesh_up, settings.mesh_scale)
+    survey = read_footprints(Path(settings.footprints)) if settings.footprints else None
+    if survey and len(survey.footprints) > MOST_BUILDINGS:
+        raise InputError(f"{settings.footprints}: has over {MOST_BUILDINGS:,} buildings")
+    return survey
+
+
+def make_layout(
+    settings: CitySettings, place: Survey | Massing | None, sources: Sequence[Source]
+) -> tuple[Layout, dict[str, int]]:
     """The layout, and counts of what reading its footprints took."""
     seed, counts = settings.seed, {}
     random = Random(f"details {seed}")
     shape: list[Any] = [settings.buildings]
-    survey = massing = None
-    if settings.footprints:
-        survey = read_footprints(Path(settings.footprints))
-        counts = {"footprints_repaired": survey.repaired, "footprints_skipped": survey.skipped}
-        shape = [[(f.shape.wkb, f.height, f.levels) for f in survey.footprints]]
-        if len(survey.footprints) > MOST_BUILDINGS:
-            raise InputError(f"{settings.footprints}: has over {MOST_BUILDINGS:,} buildings")
-    elif settings.mesh:
-        massing = read_massing(Path(settings.mesh), settings.mesh_up, settings.mesh_scale)
-        panels = [panel for wall in massing.walls for panel in wall]
-        shape = [massing.rest, *(value for panel in panels for value in vars(panel).values())]
+    if isinstance(place, Survey):
+        counts = {"footprints_repaired": place.repaired, "footprints_skipped": place.skipped}
+        shape = [[(f.shape.wkb, f.height, f.levels) for f in place.footprints]]
+    elif place:
+        panels = [panel for wall in place.walls for panel in wall]
+        shape = [place.rest, *(value for panel in panels for value in vars(panel).values())]
 
     def build() -> Arrays:
-        if survey:
-            return _furnish(survey_site(survey, sources, random), sources, random)
-        if massing:
-            return _furnish(massing_site(massing, sources, random), sources, random)
+        if isinstance(place, Survey):
+            return _furnish(survey_site(place, sources, random), sources, random)
+        if place:
+            return _furnish(massing_site(place, sources, random), sources, random)
         return _furnish(town_site(settings.buildings, seed, sources, random), sources, random)
 
     inputs = [value for source in sources for value in vars(source).values()]

@@ -15,7 +15,7 @@ from engine import CameraPath
 from scenes.city._archive import Baked, read_baked, write_baked
 from scenes.city._editing import Wall
 from scenes.city._facade_work import FacadeWork
-from scenes.city._layout import Layout, make_layout
+from scenes.city._layout import Layout, make_layout, read_real_place
 from scenes.city._placed import place_props
 from scenes.city._settings import CitySettings, WallEdit
 from scenes.city._sources import Source, load_source, source_names
@@ -46,7 +46,8 @@ class City:
         self.settings = settings = settings or CitySettings()
         report = progress or (lambda *_: None)
         start = time.perf_counter()
-        self._props = place_props(settings.props)
+        # The user's files come first, so that a fault in one shows before any long work.
+        place, self._props = read_real_place(settings), place_props(settings.props)
         names = source_names(None if settings.facades is None else Path(settings.facades))
         stage = "Reading photos" if settings.facades else "Painting exemplars"
         report(stage, 0, len(names))
@@ -59,7 +60,7 @@ class City:
         report("Laying out the town", 0, 1)
         # The layout is mostly Python and the pictures mostly numpy, so they overlap well.
         jobs: list[Callable[[], Any]] = [
-            lambda: make_layout(settings, self._sources),
+            lambda: make_layout(settings, place, self._sources),
             lambda: cached_arrays(make_key("assets.materials"), _paint_pictures),
         ]
         (layout, self._counts), self._pictures = map_threads(lambda job: job(), jobs)
