@@ -9,10 +9,12 @@ from synthesis._errors import InputError
 from synthesis._files import atomic_path, check_writable
 from synthesis._images import check_image_path, list_images, read_image, to_rgb8, write_image
 from synthesis._metrics import detail_map, detail_ratio
+from synthesis._result import Synthesized
 from synthesis._threads import map_threads
 
 __all__ = [
     "InputError",
+    "Synthesized",
     "apply_coordinates",
     "atomic_path",
     "cache_folder",
