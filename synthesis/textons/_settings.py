@@ -1,0 +1,34 @@
+"""What a user may choose, and the error for a picture that the method cannot use."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from synthesis._errors import InputError
+
+ARRANGEMENTS = ("example", "running-bond", "stack", "herringbone", "basket-weave", "voronoi")
+
+
+class NoTextonsError(InputError):
+    """The picture has no bricks, stones or other separate pieces to lay anew."""
+
+
+@dataclass(frozen=True)
+class TextonSettings:
+    """`arrangement` is one of `ARRANGEMENTS`, or an `(H, W, C)` drawing of cells."""
+
+    arrangement: str | NDArray[Any] = "example"
+    mask: NDArray[Any] | None = None  # of the exemplar's size, white on the textons
+    randomness: float = 0.2  # 0 to 1: how far the arrangement's vertices stray
+    relaxation: int = 10  # steps that bring its edges back to their directions
+
+    def __post_init__(self) -> None:
+        if isinstance(self.arrangement, str) and self.arrangement not in ARRANGEMENTS:
+            raise InputError(
+                f"arrangement: {self.arrangement!r} is not one of {', '.join(ARRANGEMENTS)}"
+            )
+        if not 0 <= self.randomness <= 1:
+            raise InputError(f"randomness: {self.randomness} is outside 0 to 1")
+        if not 0 <= self.relaxation <= 1000:
+            raise InputError(f"relaxation: {self.relaxation} is outside 0 to 1000")
