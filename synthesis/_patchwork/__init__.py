@@ -1,0 +1,1 @@
+"""What the patch-based methods share: a prepared source, a canvas, matching, cuts and blending."""

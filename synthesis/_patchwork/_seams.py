@@ -1,0 +1,158 @@
+"""The best seam round a new patch (Reitsamer 2008, 3.1.2, 3.1.6 and 3.3.3).
+
+Old seams are remembered by the coordinates themselves, since a pixel's coordinate tells what its
+patch would have shown next door. The thesis's seam node is folded into the two pixels beside it,
+which gives the same cut on a plain grid. The cut is found on the coarse grid, then made exact in
+a band round that.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from synthesis._mincut import cut_grid
+from synthesis._patchwork._canvas import EMPTY, FREE, NEW, OLD, coordinate_grid
+from synthesis._patchwork._swatch import FINE, SMOOTH, WEIGHT, Swatch
+
+_Floats = NDArray[np.float32]
+_Coordinates = NDArray[np.int32]
+_LENGTH_COST = 0.02  # of any seam, so that it goes straight through flat colour
+
+
+@njit(cache=True, nogil=True)
+def _mismatch(
+    texels: _Floats,
+    level: tuple[int, int, float],
+    a: tuple[int, int],
+    b: tuple[int, int],
+    down: int,
+) -> float:
+    """The cost of a seam from a pixel to its neighbour, between patches that have `a`, `b` there."""
+    if a == b:
+        return 0.0
+    first, step, calm = level
+    last_y, last_x = texels.shape[0] - 1, texels.shape[1] - 1
+    difference, gradient, weight = 0.0, calm, 1.0
+    for end in range(2):
+        dx, dy = end * step * (1 - down), end * step * down
+        ax, ay = min(max(a[0] + dx, 0), last_x), min(max(a[1] + dy, 0), last_y)
+        bx, by = min(max(b[0] + dx, 0), last_x), min(max(b[1] + dy, 0), last_y)
+        square = 0.0
+        for channel in range(first, first + 3):
+            gap = texels[ay, ax, channel] - texels[by, bx, channel]
+            square += gap * gap
+        difference += np.sqrt(square)
+        gradient += texels[ay, ax, first + 3 + down] + texels[by, bx, first + 3 + down]
+        weight *= texels[by, bx, WEIGHT] if end else texels[ay, ax, WEIGHT]
+    return (difference / gradient + _LENGTH_COST) * weight
+
+
+@njit(cache=True, nogil=True)
+def _build_graph(
+    texels: _Floats,
+    level: tuple[int, int, float],
+    old: _Coordinates,
+    origin: tuple[int, int],
+    states: NDArray[np.int8],
+    graph: _Floats,
+) -> None:
+    """Add to `graph` `(4, h, w)`: the three arrays of `cut_grid`, and the cost of the old seams."""
+    height, width = states.shape
+    step = level[1]
+    for y in range(height):
+        for x in range(width):
+            for down in range(2):
+                v, u = y + down, x + 1 - down
+                if v == height or u == width:
+                    continue
+                here, there = states[y, x], states[v, u]
+                if here != FREE and there != FREE:
+                    continue
+                has_here, has_there = old[y, x, 0] != EMPTY, old[v, u, 0] != EMPTY
+                if (here == OLD and not has_here) or (there == OLD and not has_there):
+                    continue
+                a = (np.int64(old[y, x, 0]), np.int64(old[y, x, 1]))
+                b = (old[v, u, 0] - step * (1 - down), old[v, u, 1] - step * down)
+                kept = _mismatch(texels, level, a, b, down) if has_here and has_there else 0.0
+                graph[3, y, x] += kept
+                if origin[0] == EMPTY:
+                    continue
+                new = (origin[0] + x * step, origin[1] + y * step)
+                entering = _mismatch(texels, level, a, new, down) if has_here else 0.0
+                leaving = _mismatch(texels, level, new, b, down) if has_there else 0.0
+                if here != FREE:
+                    graph[0, v, u] += leaving if here == NEW else kept - entering
+                elif there != FREE:
+                    graph[0, y, x] += entering if there == NEW else kept - leaving
+                else:
+                    kept = min(kept, entering + leaving)  # no cut can express more
+                    graph[0, y, x] += (kept + entering - leaving) / 2
+                    graph[0, v, u] += (kept + leaving - entering) / 2
+                    graph[1 + down, y, x] = (entering + leaving - kept) / 2
+
+
+def _graph(
+    swatch: Swatch, old: _Coordinates, origin: tuple[int, int], states: NDArray[np.int8], step: int
+) -> _Floats:
+    first = SMOOTH if step > 1 else FINE
+    # The thesis divides by the gradients alone, which is unbounded where the picture is flat.
+    calm = 4 * float(swatch.means[first + 3 : first + 5].mean()) + 0.5
+    graph = np.zeros((4, *states.shape), np.float32)
+    _build_graph(swatch.texels, (first, step, calm), old, origin, states, graph)
+    return graph
+
+
+def seam_costs(swatch: Swatch, coordinates: _Coordinates, step: int) -> _Floats:
+    """`(h, w)` cost of the seams right of and below each of `coordinates`, `step` pixels apart."""
+    states = np.zeros(coordinates.shape[:2], np.int8)
+    return _graph(swatch, np.ascontiguousarray(coordinates), (EMPTY, EMPTY), states, step)[3]
+
+
+def cut(
+    swatch: Swatch, old: _Coordinates, origin: tuple[int, int], states: NDArray[np.int8], step: int
+) -> NDArray[np.bool_]:
+    """Which of `old`, `step` pixels apart, to replace by the patch whose top left is `origin`."""
+    return cut_grid(*_graph(swatch, old, origin, states, step)[:3]) | (states == NEW)
+
+
+def merge(
+    old: _Coordinates, origin: tuple[int, int], taken: NDArray[np.bool_], step: int = 1
+) -> _Coordinates:
+    new = coordinate_grid(*taken.shape) * np.int32(step) + np.array(origin, np.int32)
+    return np.where(taken[..., None], new, old)
+
+
+class Overlay:
+    """What lies in a window, and what a cut may do there: ready to try several patches."""
+
+    def __init__(self, swatch: Swatch, old: _Coordinates, states: NDArray[np.int8]) -> None:
+        self._swatch, self._old, self._states = swatch, old, states
+        step = swatch.step
+        self._coarse = np.ascontiguousarray(old[::step, ::step])
+        held = states
+        for axis in range(2):
+            held = np.minimum.reduceat(held, np.arange(0, held.shape[axis], step), axis)
+        self._coarse_states = np.where(states[::step, ::step] == NEW, np.int8(NEW), held)
+
+    def cost(self) -> float:
+        """Of the seams that are there now."""
+        return float(seam_costs(self._swatch, self._coarse, self._swatch.step).sum())
+
+    def try_patch(self, origin: tuple[int, int]) -> tuple[float, NDArray[np.bool_]]:
+        """The cost of all the window's seams with this patch cut in, and its coarse outline."""
+        swatch, step = self._swatch, self._swatch.step
+        taken = cut(swatch, self._coarse, origin, self._coarse_states, step)
+        merged = merge(self._coarse, origin, taken, step)
+        return float(seam_costs(swatch, merged, step).sum()), taken
+
+    def with_patch(self, origin: tuple[int, int], outline: NDArray[np.bool_]) -> _Coordinates:
+        """The window's coordinates after an exact cut near `outline`."""
+        step, (height, width) = self._swatch.step, self._states.shape
+        if step == 1:
+            return merge(self._old, origin, outline)
+        inside, near = ndimage.minimum_filter(outline, 3), ndimage.maximum_filter(outline, 3)
+        band = inside.astype(np.int8) - ~near
+        band = band.repeat(step, axis=0)[:height].repeat(step, axis=1)[:, :width]
+        states = np.where(self._states == FREE, band, self._states)
+        return merge(self._old, origin, cut(self._swatch, self._old, origin, states, 1))

@@ -1,0 +1,95 @@
+"""A texture of any size from patches cut along their best seams."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from synthesis._errors import InputError
+from synthesis._patchwork._blending import check_blend
+from synthesis._patchwork._canvas import Canvas
+from synthesis._patchwork._growing import Progress, Stock, check_patch, generator, grow
+from synthesis._patchwork._laying import lay_patch, raster, worst_seams
+from synthesis._patchwork._matching import Matcher
+from synthesis._patchwork._swatch import Swatch
+from synthesis._result import Synthesized
+from synthesis.graphcut._entire import first_gaps, lay_entire
+
+_PLACEMENTS = ("sub-patch", "entire", "random")
+_PATCH_SHARE = 0.42  # of the exemplar's side
+_OVERLAP_SHARE = 0.36  # of a patch's side
+_CANDIDATES = 3
+_REFINING_SIDES = (1.0, 0.6)  # of a patch, pass by pass
+_REFINING_SHARE = 0.35  # patches in a pass, for each one that covered the canvas
+
+
+@dataclass(frozen=True)
+class GraphcutSettings:
+    """`placement` is sub-patch, entire or random; the last two lay the whole exemplar each time.
+
+    `patch` is a sub-patch's side in pixels, or None to follow the exemplar's size. `refinement`
+    counts passes over the worst seams. `blend` is none, feather or multiresolution.
+    """
+
+    placement: str = "sub-patch"
+    patch: int | None = None
+    refinement: int = 2
+    blend: str = "none"
+
+    def __post_init__(self) -> None:
+        if self.placement not in _PLACEMENTS:
+            raise InputError(
+                f"placement: {self.placement!r} is not one of {', '.join(_PLACEMENTS)}"
+            )
+        check_patch("patch", self.patch)
+        if self.patch and self.placement != "sub-patch":
+            raise InputError(f"patch: {self.placement} placement lays the whole exemplar")
+        if not 0 <= self.refinement <= 100:
+            raise InputError(f"refinement: {self.refinement} is outside 0 to 100 passes")
+        check_blend(self.blend)
+
+
+def synthesize(
+    exemplar: NDArray[Any],
+    size: tuple[int, int],
+    settings: GraphcutSettings | None = None,
+    *,
+    seed: int = 0,
+    tileable: bool = False,
+    weights: NDArray[Any] | None = None,
+    progress: Progress | None = None,
+) -> Synthesized:
+    """A texture of `size` (width, height) like `exemplar` `(H, W, C)`.
+
+    Seams avoid what is bright in `weights`, an image of the exemplar's size. `progress` is called
+    with a stage's name, the steps done and their number.
+    """
+    chosen, rng = settings or GraphcutSettings(), generator(seed)
+    report = progress or (lambda *_: None)
+
+    def cover(swatch: Swatch, canvas: Canvas) -> None:
+        matcher, patch, laid = Matcher(swatch, rng), swatch.patch, 0
+        whole, matched = chosen.placement != "sub-patch", chosen.placement != "random"
+        if whole:
+            for window in first_gaps(canvas, patch):
+                report("Laying patches", max(window.top, 0), canvas.height)
+                lay_entire(matcher, canvas, window, matched)
+                laid += 1
+        else:
+            windows = raster(canvas, patch, round(_OVERLAP_SHARE * patch), rng)
+            for laid, window in enumerate(windows, start=1):
+                report("Laying patches", laid, len(windows))
+                lay_patch(matcher, canvas, window, _CANDIDATES)
+        for number in range(chosen.refinement):
+            report("Refining seams", number, chosen.refinement)
+            side = round(patch * _REFINING_SIDES[number % len(_REFINING_SIDES)])
+            for window in worst_seams(swatch, canvas, side, math.ceil(_REFINING_SHARE * laid) + 1):
+                if whole:
+                    lay_entire(matcher, canvas, window, matched)
+                else:
+                    lay_patch(matcher, canvas, window, _CANDIDATES)
+
+    stock = Stock.of(exemplar, weights)
+    patch = stock.patch_side(_PATCH_SHARE, chosen.patch, "patch")
+    return grow(stock, size, tileable, patch, _PATCH_SHARE, cover, chosen.blend)
