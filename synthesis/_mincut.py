@@ -33,9 +33,24 @@ def cut_grid(preference: _Floats, right: _Floats, down: _Floats) -> NDArray[np.b
                 capacity[node, 0] = capacity[node + 1, 2] = right[y, x]
             if y + 1 < height:
                 capacity[node, 1] = capacity[node + stride, 3] = down[y, x]
-            if preference[y, x] != 0:
-                terminal[node] = abs(preference[y, x])
-                tree[node], parent[node] = (1 if preference[y, x] > 0 else -1), _ROOT
+            terminal[node] = preference[y, x]
+
+    # Where preferences are dense most flow is local, and one sweep sends it without the trees.
+    for node in range(stride, count - stride):
+        for way in range(2):
+            other = node + steps[way]
+            if terminal[other] != 0:
+                flow = min(max(terminal[node], -capacity[other, way ^ 2]), capacity[node, way])
+                terminal[node], terminal[other] = terminal[node] - flow, terminal[other] + flow
+                capacity[node, way] -= flow
+                capacity[other, way ^ 2] += flow
+        tree[node] = (terminal[node] > 0) - (terminal[node] < 0)
+    for node in range(stride, count - stride):
+        side = tree[node]
+        if side:
+            terminal[node], parent[node] = abs(terminal[node]), _ROOT
+            around = tree[node - 1] + tree[node + 1] + tree[node - stride] + tree[node + stride]
+            if around != 4 * side:
                 queue[tail], queued[node] = node, 1
                 tail += 1
 
