@@ -1,12 +1,14 @@
 """The whole method in one call."""
 
-from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
 
 from synthesis._result import Synthesized
-from synthesis.textons._settings import NoTextonsError, TextonSettings
+from synthesis.textons._analysis import Progress, analyse
+from synthesis.textons._layout import arrange
+from synthesis.textons._raster import rasterize
+from synthesis.textons._settings import TextonSettings
 
 
 def synthesize(
@@ -16,7 +18,8 @@ def synthesize(
     *,
     seed: int = 0,
     tileable: bool = False,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Synthesized:
     """A texture of `size` (width, height). Raises `NoTextonsError` for a picture without any."""
-    raise NoTextonsError("exemplar: the texton analysis is not built yet")
+    textons = analyse(exemplar, settings.mask if settings else None, progress=progress)
+    return rasterize(arrange(textons, size, settings, seed=seed, tileable=tileable))

@@ -1,0 +1,189 @@
+"""All that is learnt from an exemplar, once (Dischler and Zara 2006, sections 3 and 5)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+
+from synthesis._cache import Arrays, cached_arrays, make_key
+from synthesis._colour import from_unit, opaque_pixels, to_lab, to_unit
+from synthesis._errors import InputError
+from synthesis._images import to_rgb8
+from synthesis.textons._cells import borders_of
+from synthesis.textons._fields import classify, make_fields, make_patches
+from synthesis.textons._mesh import Mesh, Points, trace
+from synthesis.textons._outlines import measure_outlines
+from synthesis.textons._segmentation import Segmentation, reduced, segment, segment_by_mask
+from synthesis.textons._settings import NoTextonsError
+
+Progress = Callable[[str, int, int], None]
+
+_MOST_TEXTONS = 600
+_CLEARANCE = 3  # working pixels between a texton's cell and anything transparent
+_PATCH_SHARE = 0.3  # of a cell's short side
+_PATCH_RANGE = (6, 96)  # pixels
+_LEVELLING = 0.85  # of the difference between a joint's tone and the mean of all
+_BAND_ROWS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Textons:
+    """The textons of an exemplar; `len` is their number. Points are x + iy in its pixels."""
+
+    exemplar: NDArray[Any] = field(repr=False)  # (H, W, C)
+    box: NDArray[Any]  # left, top, right, bottom of the part that was analysed
+    labels: NDArray[np.int32]  # (h, w) over `box`: every cell, whole or not
+    cell_of: NDArray[np.intp]  # (T,) each texton's label
+    centres: Points  # (T,)
+    spreads: NDArray[np.float64]  # (T,) the mean of |z|^2 over each cell
+    squares: Points  # (T,) and of z^2
+    outlines: Points  # (T, directions) of each cell, from its centre
+    cores: Points  # (T, directions) the same, inside the rim that keeps its width
+    loose: NDArray[np.bool_]  # () whether textons lie apart, as flowers do, and keep their size
+    index: NDArray[np.int16]  # (h, w) over `box`: the subtexture of each pixel, or -1
+    fields: NDArray[np.int32]  # see `make_fields`
+    patches: NDArray[np.float32]  # see `make_patches`
+    levelling: NDArray[np.float32]  # (h, w, 3) over `box`: what gives all joints one tone
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+    @cached_property
+    def sizes(self) -> NDArray[np.float64]:
+        """`(T, 2)` width and height of the rectangles most like the cells."""
+        return np.sqrt(6 * (self.spreads[:, None] + self.squares.real[:, None] * (1, -1)))
+
+    @cached_property
+    def side(self) -> float:
+        """The usual short side of a cell."""
+        return float(np.median(np.sqrt(6 * (self.spreads - np.abs(self.squares)))))
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        """The texture mesh: polygon i bounds texton i, as a few vertices that neighbours share."""
+        step = (self.box[2:] - self.box[:2]) / self.labels.shape[::-1]
+        polygons, labels = trace(self.labels, max(1.5, 0.06 * self.side / step.mean()))
+        by_label = dict(
+            sorted(zip(labels.tolist(), polygons, strict=True), key=lambda p: len(p[1]))
+        )
+        corner = complex(*self.box[:2])
+        placed = [
+            corner + by_label[cell].real * step[0] + 1j * by_label[cell].imag * step[1]
+            if cell in by_label
+            else centre + outline[::8]
+            for cell, centre, outline in zip(self.cell_of, self.centres, self.outlines, strict=True)
+        ]
+        return Mesh.of(placed, (self.exemplar.shape[1] + 1, self.exemplar.shape[0] + 1))
+
+    @cached_property
+    def levelled(self) -> NDArray[Any]:
+        """The exemplar with its joints brought to one tone, so that any two cells can meet."""
+        image = self.exemplar.copy()
+        left, top, right, bottom = self.box.tolist()
+        colours = image[top:bottom, left:right, : 3 if image.shape[2] >= 3 else 1]
+        for channel in range(colours.shape[2]):
+            change = Image.fromarray(np.ascontiguousarray(self.levelling[..., channel]))
+            full = np.asarray(change.resize(colours.shape[1::-1], Image.Resampling.BILINEAR))
+            for row in range(0, len(full), _BAND_ROWS):
+                band = colours[row : row + _BAND_ROWS, :, channel]
+                band[:] = from_unit(to_unit(band) + full[row : row + _BAND_ROWS], band.dtype)
+        return image
+
+
+def _chosen_cells(image: NDArray[Any], found: Segmentation) -> NDArray[np.intp]:
+    """The labels of the usable cells that have a texton, and nothing transparent near them."""
+    left, top, right, bottom = found.box
+    clear = Image.fromarray(~opaque_pixels(image[top:bottom, left:right])).convert("F")
+    clear_share = np.asarray(clear.resize(found.labels.shape[::-1], Image.Resampling.BOX))
+    near_clear = ndimage.maximum_filter(clear_share > 0, 2 * _CLEARANCE + 1)
+    cells = [
+        label
+        for label, window in enumerate(ndimage.find_objects(found.labels + 1))
+        if window
+        and found.usable[label]
+        and not near_clear[window].any()
+        and (found.mask[window] & (found.labels[window] == label)).any()
+    ]
+    return np.sort(np.random.default_rng(0).permutation(cells)[:_MOST_TEXTONS]).astype(np.intp)
+
+
+def _levelling(rgb: NDArray[np.uint8], found: Segmentation, used: Any, side: float) -> Any:
+    border = (borders_of(found.labels) & used).astype(np.float32)[..., None]
+    colours = to_unit(rgb)
+    mean = (colours * border).sum(axis=(0, 1)) / max(border.sum(), 1)
+    sigma = (0.4 * side, 0.4 * side, 0)
+    change = ndimage.gaussian_filter((mean - colours) * border, sigma, truncate=2.5)
+    change /= ndimage.gaussian_filter(border, sigma, truncate=2.5) + 1e-3
+    return _LEVELLING * change * ndimage.gaussian_filter(np.float32(~found.mask), 1)[..., None]
+
+
+def _learn(image: NDArray[Any], mask: NDArray[Any] | None, progress: Progress) -> Arrays:
+    found = segment(image, progress) if mask is None else segment_by_mask(mask)
+    if found is None or not len(cells := _chosen_cells(image, found)):
+        return {}
+    progress("Making subtexture fields (the first run also compiles kernels)", 0, 1)
+    left, top, right, bottom = found.box
+    height, width = found.labels.shape
+    shapes = measure_outlines(found, cells)
+    side = float(np.median(np.sqrt(6 * (shapes["spreads"] - np.abs(shapes["squares"])))))
+    working_side = side * width / (right - left)
+
+    numbers = np.full(len(found.usable), -1, np.int32)
+    numbers[cells] = np.arange(1, len(cells) + 1)
+    owners = numbers[found.labels]
+    rgb = reduced(image, found.box, (width, height))
+    index = classify(to_lab(rgb), np.where(found.mask | (owners < 0), owners, 0), working_side)
+    rows = np.arange(bottom - top) * height // (bottom - top)
+    columns = np.arange(right - left) * width // (right - left)
+    grey = Image.fromarray(to_rgb8(image[top:bottom, left:right])).convert("L")
+    patch = int(np.clip(_PATCH_SHARE * side, *_PATCH_RANGE))
+    fields = make_fields(np.asarray(grey, np.float32), index[rows][:, columns], len(cells), patch)
+    fields[fields[:, 0] >= 0] += left, top
+    return shapes | {
+        "box": np.array(found.box),
+        "labels": found.labels.astype(np.int32),
+        "cell_of": cells,
+        "index": index,
+        "fields": fields,
+        "patches": make_patches(patch),
+        "levelling": _levelling(rgb, found, owners > 0, working_side).astype(np.float32),
+    }
+
+
+def analyse(
+    exemplar: NDArray[Any],
+    mask: NDArray[Any] | None = None,
+    *,
+    name: str = "exemplar",
+    mask_name: str = "mask",
+    progress: Progress | None = None,
+) -> Textons:
+    """Find the textons of an `(H, W, C)` image, or take those that are white in `mask`. Cached.
+
+    Raises `NoTextonsError` if there are none. The names are for messages.
+    """
+    image = np.atleast_3d(exemplar)
+    to_rgb8(image[:1, :1])  # checks the shape and type
+    if mask is not None and mask.shape[:2] != image.shape[:2]:
+        sizes = (*mask.shape[1::-1], *image.shape[1::-1])
+        raise InputError("{}: is {}x{} but the source is {}x{}".format(mask_name, *sizes))
+    arrays = cached_arrays(
+        make_key("synthesis.textons", image, mask),
+        lambda: _learn(image, mask, progress or (lambda *_: None)),
+    )
+    if arrays:
+        return Textons(image, **arrays)
+    if mask is not None:
+        raise NoTextonsError(
+            f"{mask_name}: marks no whole texton; paint each one white, apart from the others "
+            "and clear of the picture's edge and of transparent parts"
+        )
+    raise NoTextonsError(
+        f"{name}: has no textons (separate bricks, stones or tiles) that can be found; "
+        "mark them in a mask, or use another method"
+    )

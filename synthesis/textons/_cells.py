@@ -1,0 +1,181 @@
+"""Closed cells from a map of how much each pixel looks like a joint.
+
+The paper thins a clean mask. A photograph's joints have gaps and its bricks have cracks, so we
+flood the map instead, join the basins across their weakest borders first, and keep from that tree
+the regions that last longest, are convex, and are of one size.
+"""
+
+import heapq
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Labels = NDArray[np.int32]
+
+SMALLEST_SIDE = 7.0  # working pixels
+_LARGEST_SHARE = 0.12  # of the picture, for one cell
+_FILL_RANGE = (0.80, 0.93)  # area over that of the ellipse of inertia; a rectangle has 0.955
+_SIZE_SPREAD = 0.33  # of the logarithm of a side
+_SOUND = 0.3  # the least soundness of a cell that is used
+
+
+@dataclass(frozen=True)
+class Cells:
+    labels: Labels  # (H, W)
+    soundness: NDArray[np.float64]  # (N,) 0 to 1: convex, and of the common size
+    whole: NDArray[np.bool_]  # (N,) clear of the picture's edge
+    score: float  # 0 to 1: the share in sound cells, times how their joints stand out
+    side: float  # the common short side, in pixels
+
+    @property
+    def sound(self) -> NDArray[np.bool_]:
+        return self.soundness > _SOUND
+
+
+def moments_of(labels: Labels, count: int) -> NDArray[np.float64]:
+    """`(count, 6)` sums of 1, x, y, xx, xy, yy over the pixel centres of each label."""
+    y, x = np.indices(labels.shape).reshape(2, -1) + 0.5
+    flat = labels.ravel()
+    return np.stack([np.bincount(flat, w, count) for w in (None, x, y, x * x, x * y, y * y)], 1)
+
+
+def sides_of(moments: NDArray[np.float64]) -> NDArray[np.float64]:
+    """`(N, 2)` short and long side of the rectangles with these moments."""
+    _, x, y, xx, xy, yy = (moments / np.maximum(moments[:, :1], 1)).T
+    xx, xy, yy = xx - x * x, xy - x * y, yy - y * y
+    reach = np.hypot((xx - yy) / 2, xy)
+    return np.sqrt(12 * ((xx + yy)[:, None] / 2 + reach[:, None] * (-1, 1)).clip(0) + 1)
+
+
+def convexity_of(moments: NDArray[np.float64]) -> NDArray[np.float64]:
+    """`(N,)` 1 for rectangles and rounder shapes, down to 0 for ragged ones."""
+    fill = moments[:, 0] / sides_of(moments).prod(axis=1) * 3 / np.pi
+    return np.interp(fill, _FILL_RANGE, (0, 1))
+
+
+def borders_of(labels: Labels) -> NDArray[np.bool_]:
+    """The pixels on either side of a change of label."""
+    border = np.zeros(labels.shape, bool)
+    for marks, lines in ((border, labels), (border.T, labels.T)):
+        change = lines[1:] != lines[:-1]
+        marks[1:] |= change
+        marks[:-1] |= change
+    return border
+
+
+def on_edge(labels: Labels, count: int) -> NDArray[np.bool_]:
+    """`(count,)`: the labels that reach the picture's edge."""
+    rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    return np.bincount(rim, minlength=count) > 0
+
+
+def _basins(height: NDArray[Any]) -> Labels:
+    """Each pixel follows the steepest way down."""
+    rows, columns = height.shape
+    padded = np.pad(height, 1, constant_values=np.inf)
+    lowest, step = height.copy(), np.zeros(height.shape, np.int32)
+    for down, right in ((0, 1), (1, 0), (0, -1), (-1, 0)):
+        beside = padded[1 + down : 1 + down + rows, 1 + right : 1 + right + columns]
+        step[beside < lowest] = down * columns + right
+        np.minimum(lowest, beside, out=lowest)
+    goal = np.arange(height.size, dtype=np.int32) + step.ravel()
+    while ((further := goal[goal]) != goal).any():
+        goal = further
+    return (np.cumsum(step.ravel() == 0, dtype=np.int32) - 1)[goal].reshape(height.shape)
+
+
+def _merge_tree(basins: Labels, strength: NDArray[Any]) -> list[tuple[int, int, float]]:
+    """Entry i joins two regions, at the mean strength of their border, into region count + i."""
+    count = int(basins.max()) + 1
+    keys, values = [], []
+    for lines, level in ((basins, strength), (basins.T, strength.T)):
+        change = lines[1:] != lines[:-1]
+        a, b = lines[1:][change].astype(np.int64), lines[:-1][change]
+        keys.append(np.minimum(a, b) * count + np.maximum(a, b))
+        values.append(np.maximum(level[1:][change], level[:-1][change]))
+    pairs, which = np.unique(np.concatenate(keys), return_inverse=True)
+    sums, lengths = np.bincount(which, np.concatenate(values)), np.bincount(which)
+    borders: dict[int, dict[int, tuple[float, int]]] = {n: {} for n in range(count)}
+    queue = []
+    for pair, total, length in zip(pairs.tolist(), sums.tolist(), lengths.tolist(), strict=True):
+        first, second = divmod(pair, count)
+        borders[first][second] = borders[second][first] = total, length
+        queue.append((total / length, first, second))
+    heapq.heapify(queue)
+    merges: list[tuple[int, int, float]] = []
+    while queue:
+        mean, first, second = heapq.heappop(queue)
+        if first not in borders or second not in borders:
+            continue
+        region = count + len(merges)
+        merges.append((first, second, mean))
+        joined = borders.pop(first)
+        for other, (total, length) in borders.pop(second).items():
+            before = joined.get(other, (0.0, 0))
+            joined[other] = total + before[0], length + before[1]
+        del joined[first], joined[second]
+        for other, border in joined.items():
+            beside = borders[other]
+            beside.pop(first, None)
+            beside.pop(second, None)
+            beside[region] = border
+            heapq.heappush(queue, (border[0] / border[1], other, region))
+        borders[region] = joined
+    return merges
+
+
+def _best_cut(merges: list[tuple[int, int, float]], worth: NDArray[Any]) -> NDArray[np.intp]:
+    """For each basin, its region among the disjoint ones that are worth most together."""
+    count = len(worth) - len(merges)
+    best, kept = worth.tolist(), [True] * len(worth)
+    for region, (a, b, _) in enumerate(merges, count):
+        kept[region] = best[region] >= best[a] + best[b]
+        best[region] = max(best[region], best[a] + best[b])
+    owner = [-1] * len(worth)
+    for region in range(len(worth) - 1, -1, -1):
+        if owner[region] < 0 and kept[region]:
+            owner[region] = region
+        if region >= count:
+            a, b, _ = merges[region - count]
+            owner[a] = owner[b] = owner[region]
+    return np.array(owner[:count])
+
+
+def _likeness(sides: NDArray[Any], usual: NDArray[Any]) -> NDArray[np.float64]:
+    return np.exp(-0.5 * ((np.log(sides / usual) / _SIZE_SPREAD) ** 2).sum(axis=-1))
+
+
+def find_cells(height: NDArray[Any], strength: NDArray[Any]) -> Cells:
+    """Borders follow the crests of `height`, and are as firm as their mean `strength` (0 to 1)."""
+    basins = _basins(height)
+    count = int(basins.max()) + 1
+    merges = _merge_tree(basins, strength)
+    moments = np.pad(moments_of(basins, count), ((0, len(merges)), (0, 0)))
+    cut_off = on_edge(basins, len(moments))
+    born, ended = np.zeros((2, len(moments)))
+    born[:count] = np.bincount(basins.ravel(), strength.ravel()) / moments[:count, 0]
+    for region, (a, b, level) in enumerate(merges, count):
+        moments[region], cut_off[region] = moments[a] + moments[b], cut_off[a] | cut_off[b]
+        born[region] = ended[a] = ended[b] = level
+    area, sides = moments[:, 0], sides_of(moments)
+    shape = convexity_of(moments) * (sides[:, 0] >= SMALLEST_SIDE)
+    shape *= area < _LARGEST_SHARE * basins.size
+    life = (ended - born).clip(0)
+
+    votes = area * shape * life * ~cut_off
+    voters = np.argsort(-votes, kind="stable")[:600]
+    support = (_likeness(sides[voters, None], sides[voters]) * votes[voters]).sum(axis=1)
+    usual = sides[voters[support.argmax()]]
+    likeness = _likeness(np.where(cut_off[:, None], np.maximum(sides, usual), sides), usual)
+    likeness[cut_off] *= np.minimum(area[cut_off] / usual.prod(), 1) ** 0.5
+    soundness = shape * likeness**0.5
+
+    regions, owner = np.unique(
+        _best_cut(merges, area * shape * (0.1 + likeness) * (life + 0.1 * ended)),
+        return_inverse=True,
+    )
+    score = (area * soundness * life)[regions].sum() / basins.size
+    labels = owner.astype(np.int32)[basins]
+    return Cells(labels, soundness[regions], ~cut_off[regions], float(score), float(usual[0]))

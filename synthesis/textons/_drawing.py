@@ -1,0 +1,144 @@
+"""Arrangement maps that a user has drawn: outlines, coloured regions, or shapes on a background."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+
+from synthesis._colour import opaque_pixels
+from synthesis._errors import InputError
+from synthesis._images import to_rgb8
+from synthesis.textons._bonds import Room
+from synthesis.textons._cells import on_edge
+from synthesis.textons._mesh import Mesh, Points, trace
+
+_LARGEST_SIDE = 1536  # pixels, of a square with the area at which a drawing is read
+_COLOUR_STEP = 20  # levels between neighbours that make a border
+_LINE_SHARE = 0.3  # of the usual depth of a cell; a region with less is a line
+_SMALLEST_CELL = 9  # pixels of the drawing
+_OVERHANG = 0.6  # of a texton's short side, by which cells go on past the result's edge
+
+
+def repeating_polygons(labels: NDArray[Any], pad: int, tolerance: float) -> list[Points]:
+    """One polygon for each region of a repeating map that is under `pad` across; -1 is bare."""
+    height, width = labels.shape
+    polygons, names = trace(np.pad(labels, pad, mode="wrap"), tolerance)
+    kept = []
+    for polygon, name in zip(polygons, names, strict=True):
+        polygon = polygon - pad * (1 + 1j)
+        x, y = polygon.real.tolist(), polygon.imag.tolist()
+        if (
+            name >= 0
+            and 0 <= (min(x) + max(x)) / 2 + 0.1 < width
+            and 0 <= (min(y) + max(y)) / 2 + 0.1 < height
+        ):
+            kept.append(polygon)
+    return kept
+
+
+def _flattened(drawing: NDArray[Any]) -> NDArray[np.int16]:
+    """RGB and opacity, so that lines on a clear layer count; thin dark or light lines survive."""
+    opaque = opaque_pixels(drawing)[..., None]
+    pixels = np.concatenate([to_rgb8(drawing) * opaque, opaque * np.uint8(255)], axis=2)
+    step = int(np.ceil(np.sqrt(opaque.size) / _LARGEST_SIDE))
+    if step > 1:
+        pixels = np.dstack([Image.fromarray(pixels[..., n]).reduce(step) for n in range(4)])
+    return pixels.astype(np.int16)
+
+
+def _regions(pixels: NDArray[np.int16]) -> NDArray[np.int32]:
+    """Numbers from 1 for areas of one colour, and 0 along their borders."""
+    flat = np.ones(pixels.shape[:2], bool)
+    for marks, lines in ((flat, pixels), (flat.T, pixels.transpose(1, 0, 2))):
+        same = np.abs(lines[1:] - lines[:-1]).max(axis=2) < _COLOUR_STEP
+        marks[1:] &= same
+        marks[:-1] &= same
+    return ndimage.label(flat)[0]
+
+
+def read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    """A label for each pixel, -1 where the background shows; and the colour of each label."""
+    pixels = _flattened(np.atleast_3d(drawing))
+    regions = _regions(pixels)
+    count = int(regions.max()) + 1
+    flat = regions.ravel()
+    areas = np.bincount(flat, minlength=count)
+    depths = np.zeros(count)
+    np.maximum.at(depths, flat, ndimage.distance_transform_edt(regions > 0).ravel())
+    colours = np.stack([np.bincount(flat, c, count) for c in pixels.reshape(-1, 4).T], axis=1)
+    colours /= np.maximum(areas, 1)[:, None]
+    cells = areas >= _SMALLEST_CELL
+    cells[0] = False
+
+    # Lines and backgrounds wind round the cells, so they fill little of their convex span.
+    ground = np.zeros(count, bool)
+    for label, window in enumerate(ndimage.find_objects(regions), 1):
+        if cells[label] and areas[label] > 0.02 * regions.size:
+            own = regions[window] == label
+            spanned = np.ones_like(own)
+            for axis in (0, 1):
+                spanned &= np.maximum.accumulate(own, axis)
+                spanned &= np.flip(np.maximum.accumulate(np.flip(own, axis), axis), axis)
+            inner = np.unique(regions[window][spanned & ~own])
+            ground[label] = cells[inner].any() and on_edge(regions, count)[label]
+    for label in np.flatnonzero(ground):
+        alike = np.abs(colours - colours[label]).max(axis=1) < _COLOUR_STEP
+        if (cells & ~alike).any():  # else it is the paper round outlined shapes
+            ground |= alike
+    cells &= ~ground
+    if not cells.any() or (cells.sum() < 2 and not ground.any()):
+        raise InputError(f"{name}: shows no cells; draw closed outlines, or shapes in flat colours")
+    usual = float(np.average(depths[cells], weights=np.sqrt(areas[cells])))
+    cells &= depths >= min(_LINE_SHARE * usual, 6)
+
+    distance, nearest = ndimage.distance_transform_edt(~cells[regions], return_indices=True)
+    labels = regions[tuple(nearest)]
+    # Where the background is wider than a joint it stays, and cells keep their drawn shape.
+    reach = max(0.5 * usual, 3)
+    if (wide := ground[regions] & (distance > reach)).any():
+        labels[(ndimage.distance_transform_edt(~wide) <= 1.5 * reach) & (distance > 2)] = -1
+    return labels, colours
+
+
+def _joined_across(labels: NDArray[np.int32], colours: NDArray[Any]) -> NDArray[np.int32]:
+    """Cells that the edges cut in two become one again, unless that would close a ring."""
+    labels = labels.copy()
+    for lines in (labels, labels.T):
+        pairs, lengths = np.unique(np.stack([lines[0], lines[-1]]), axis=1, return_counts=True)
+        for (first, last), length in zip(pairs.T, lengths, strict=True):
+            shared = length / max((lines[0] == first).sum(), (lines[-1] == last).sum(), 1)
+            if min(first, last) < 0 or shared < 0.8:
+                continue
+            if np.abs(colours[first] - colours[last]).max() < _COLOUR_STEP:
+                both = (lines == first) | (lines == last)
+                if both.any(axis=1).mean() < 0.75:
+                    lines[both] = first
+    return labels
+
+
+def drawn(drawing: NDArray[Any], room: Room, side: float, name: str) -> Mesh:
+    """The drawing, stretched over the result. `side` is the usual short side of a texton."""
+    labels, colours = read_cells(drawing, name)
+    height, width = labels.shape
+    scale = room.size[0] / width, room.size[1] / height
+    tolerance = max(1.5, 1.5 / max(scale))
+    if room.tileable:
+        pad = max(labels.shape) // 2
+        polygons, period = (
+            repeating_polygons(_joined_across(labels, colours), pad, tolerance),
+            room.size,
+        )
+    else:
+        pad = int(np.ceil(min(_OVERHANG * side / min(scale), max(labels.shape))))
+        polygons, names = trace(np.pad(labels, pad, mode="edge"), tolerance)
+        polygons = [
+            p - pad * (1 + 1j) for p, label in zip(polygons, names, strict=True) if label >= 0
+        ]
+        period = int((width + 4 * pad) * scale[0]) + 1, int((height + 4 * pad) * scale[1]) + 1
+    if not polygons:
+        raise InputError(f"{name}: its cells are too small for a result of this size")
+    # A shape within another is drawn over it.
+    polygons.sort(key=lambda polygon: -np.ptp(polygon.real) * np.ptp(polygon.imag))
+    return Mesh.of([p.real * scale[0] + 1j * p.imag * scale[1] for p in polygons], period)

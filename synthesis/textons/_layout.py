@@ -1,0 +1,185 @@
+"""The synthesis mesh: an arrangement map with a texton for each cell (section 4 of the paper).
+
+The paper picks textons at random. We favour those that need least stretching, and keep two copies
+of one apart.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from synthesis._errors import InputError
+from synthesis.textons._analysis import Textons
+from synthesis.textons._bonds import BONDS, Room
+from synthesis.textons._drawing import drawn
+from synthesis.textons._example import example
+from synthesis.textons._mesh import Mesh, Points, perturb, sum_by
+from synthesis.textons._settings import TextonSettings
+
+_STRAY_SHARE = 0.15  # of a cell's short side, at a randomness of 1
+_COMPASS = np.exp(2j * np.pi * np.arange(16) / 16)
+_LEAST_TURN = np.radians(12)
+_TURN_COST = 0.06  # costs are mean misfits of the outline, in short sides
+_CHANCE = 0.05
+_NEAR_COST, _USE_COST = 0.25, 0.025
+_NEIGHBOURS = 24
+_CHUNK = 512  # cells
+_MOST_CELLS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What a rasterizer draws. Points are x + iy in the result's pixels. Edits give a new one."""
+
+    textons: Textons
+    size: tuple[int, int]
+    mesh: Mesh
+    choices: NDArray[np.intp]  # (P,) the texton in each cell
+    turns: Points  # (P,) its rotation, of length 1
+
+    def _nearest_copy(self, offsets: Points) -> Points:
+        width, height = self.mesh.period
+        return (
+            offsets
+            - width * np.rint(offsets.real / width)
+            - 1j * height * np.rint(offsets.imag / height)
+        )
+
+    def vertex_near(self, point: complex) -> tuple[int, complex]:
+        """The nearest vertex, and where it is."""
+        offsets = self._nearest_copy(self.mesh.corners - point)
+        corner = np.abs(offsets).argmin()
+        return int(self.mesh.vertices[corner]), complex(point + offsets[corner])
+
+    def cell_at(self, point: complex) -> tuple[int, Points] | None:
+        """The cell that holds `point`, and its outline there."""
+        centres = self.mesh.inertia[0]
+        offsets = self._nearest_copy(centres - point)
+        for cell in sorted(np.argsort(np.abs(offsets))[:_NEIGHBOURS].tolist(), reverse=True):
+            outline = self.mesh.polygon(cell) - centres[cell] + offsets[cell]
+            if shapely.intersects_xy(shapely.polygons(outline.view(float).reshape(-1, 2)), 0, 0):
+                return cell, outline + point
+        return None
+
+    def with_vertex_moved(self, vertex: int, step: complex) -> "Layout":
+        """Raises `InputError` if a cell would fold over itself."""
+        steps = np.zeros(self.mesh.vertices.max() + 1, complex)
+        if not 0 <= vertex < len(steps):
+            raise InputError(f"vertex: {vertex} is outside 0 to {len(steps) - 1}")
+        steps[vertex] = step
+        mesh = self.mesh.moved(steps)
+        for cell in np.unique(mesh.cells[mesh.vertices == vertex]):
+            before, after = (
+                shapely.linearrings(each.polygon(cell).view(float).reshape(-1, 2))
+                for each in (self.mesh, mesh)
+            )
+            if before.is_simple and not (after.is_simple and after.is_ccw):
+                raise InputError(f"vertex {vertex}: would fold a cell over itself")
+        return replace(self, mesh=mesh)
+
+    def with_texton(self, cell: int, texton: int) -> "Layout":
+        """With `texton` in `cell`, turned the way that fits best."""
+        for name, value, count in (
+            ("cell", cell, len(self.mesh)),
+            ("texton", texton, len(self.textons)),
+        ):
+            if not 0 <= value < count:
+                raise InputError(f"{name}: {value} is outside 0 to {count - 1}")
+        options, reaches = _turn_options(self.textons, self.mesh)
+        misfits = _misfits(self.textons, options[cell : cell + 1], reaches[cell : cell + 1])
+        choices, turns = self.choices.copy(), self.turns.copy()
+        choices[cell], turns[cell] = texton, options[cell, misfits[0, :, texton].argmin()]
+        return replace(self, choices=choices, turns=turns)
+
+
+def _squareness(edges: Points) -> Points:
+    """Sums to a large number for a rectangle, with four times the angle of its sides."""
+    return edges**4 / (np.abs(edges) ** 3 + 1e-9)
+
+
+def _turn_options(textons: Textons, mesh: Mesh) -> tuple[Points, NDArray[np.float32]]:
+    """`(P, 3)` rotations to try in each cell, and its `(P, 3, 16)` reach round the compass."""
+    chords = np.roll(textons.outlines, 6, axis=1) - textons.outlines
+    usual = _squareness(chords).sum() / np.abs(chords).sum()
+    own = sum_by(mesh.cells, _squareness(mesh.edges), len(mesh))
+    own /= np.bincount(mesh.cells, np.abs(mesh.edges)) + 1e-9
+    angles = np.angle(own * np.conj(usual)) / 4
+    angles *= (np.abs(angles) > _LEAST_TURN) & (np.abs(own) > 0.6) & (abs(usual) > 0.3)
+    lean = np.exp(1j * angles)
+    options = np.stack([np.ones(len(mesh)), lean, lean * np.where(angles > 0, -1j, 1j)], axis=1)
+    corners = (mesh.corners - mesh.inertia[0][mesh.cells])[:, None] / options[mesh.cells]
+    reaches = [
+        np.maximum.reduceat((corners / heading).real, mesh.starts[:-1]).astype(np.float32)
+        for heading in _COMPASS
+    ]
+    return options, np.stack(reaches, axis=2)
+
+
+def _misfits(
+    textons: Textons, options: Points, reaches: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """`(P, 3, T)` how badly each texton fits each cell, turned each way."""
+    own = (textons.outlines[:, ::2, None] / _COMPASS).real.max(axis=1).astype(np.float32)
+    squared = (reaches**2).sum(axis=2)[..., None] + (own**2).sum(axis=1)
+    squared -= 2 * np.einsum("pod,td->pot", reaches, own)
+    misfits = np.sqrt(squared.clip(0) / len(_COMPASS)) / textons.side
+    return misfits + np.float32(_TURN_COST) * (options != 1)[..., None]
+
+
+def _choose(textons: Textons, mesh: Mesh, rng: Generator) -> tuple[NDArray[np.intp], Points]:
+    options, reaches = _turn_options(textons, mesh)
+    centres = mesh.inertia[0]
+    places = np.mod(np.mod(np.stack([centres.real, centres.imag], 1), mesh.period), mesh.period)
+    count = min(_NEIGHBOURS, len(mesh))
+    near = cKDTree(places, boxsize=mesh.period).query(places, range(1, count + 1))[1]
+    closeness = _NEAR_COST * np.linspace(0.4, 1, count)
+    choices, turns = np.full(len(mesh), len(textons)), np.ones(len(mesh), complex)
+    wear = np.zeros(len(textons) + 1)  # the last is for cells still empty
+    fading = 1 - 0.5 / len(textons)
+    for cells in np.array_split(rng.permutation(len(mesh)), -(-len(mesh) // _CHUNK)):
+        misfits = _misfits(textons, options[cells], reaches[cells])
+        costs = misfits.min(axis=1) + _CHANCE * rng.random((len(cells), len(textons)))
+        for cell, cost in zip(cells.tolist(), costs, strict=True):
+            repeats = wear.copy()
+            repeats[choices[near[cell, ::-1]]] += closeness
+            choices[cell] = choice = (cost + repeats[:-1]).argmin()
+            wear *= fading
+            wear[choice] += _USE_COST
+        turns[cells] = options[cells, misfits[np.arange(len(cells)), :, choices[cells]].argmin(1)]
+    return choices, turns
+
+
+def arrange(
+    textons: Textons,
+    size: tuple[int, int],
+    settings: TextonSettings | None = None,
+    *,
+    seed: int = 0,
+    tileable: bool = False,
+    name: str = "arrangement",
+) -> Layout:
+    """Lay textons over `size` (width, height). `name` is a drawn arrangement's, for messages."""
+    settings = settings or TextonSettings()
+    if min(size) < 1:
+        raise InputError(f"size: {size[0]}x{size[1]} has a side under 1 pixel")
+    piece = np.median(textons.sizes, axis=0)
+    if size[0] * size[1] > _MOST_CELLS * piece.prod():
+        raise InputError(f"size: {size[0]}x{size[1]} would hold over {_MOST_CELLS:,} textons")
+    rng = np.random.default_rng([abs(seed), seed < 0])
+    room = Room((int(size[0]), int(size[1])), tileable)
+    if not isinstance(settings.arrangement, str):
+        mesh = drawn(settings.arrangement, room, textons.side, name)
+    else:
+        if settings.arrangement == "example":
+            mesh = example(textons, room, rng)
+        else:
+            mesh = BONDS[settings.arrangement](piece, room, rng)
+        # Otherwise a joint would run along the top and left edges, as a frame does.
+        mesh = replace(mesh, corners=mesh.corners - complex(*np.rint(piece * (0.27, 0.5))))
+    spread = settings.randomness * _STRAY_SHARE * textons.side
+    mesh = perturb(mesh, spread, settings.relaxation, rng)
+    return Layout(textons, room.size, mesh, *_choose(textons, mesh, rng))

@@ -1,0 +1,205 @@
+"""The texton mask and its cells (Dischler and Zara 2006, section 3).
+
+The paper quantizes Gabor responses into two classes, and calls this its main difficulty. In a
+photograph no one class is the mortar. So we try each class, and light lines, dark lines and edges,
+as the joints. The guesses that close the best cells each teach a classifier on all the responses,
+whose cells teach it again.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+from scipy.special import expit
+
+from synthesis._colour import opaque_pixels, to_lab
+from synthesis._images import to_rgb8
+from synthesis._threads import map_threads
+from synthesis.textons import _gabor
+from synthesis.textons._cells import (
+    SMALLEST_SIDE,
+    Cells,
+    Labels,
+    borders_of,
+    convexity_of,
+    find_cells,
+    moments_of,
+    on_edge,
+)
+from synthesis.textons._classifier import learn
+from synthesis.textons._gabor import Floats
+
+Box = tuple[int, int, int, int]  # left, top, right, bottom
+
+_WORKING_SIDE = 512  # pixels, of a square with the working picture's area
+_ZOOM = 2.5  # of the other views, for very large and very small textons
+_CLASSES = 6
+_PUPILS = 3  # guesses that are taught
+_LESSONS = 3
+_PROMISING, _FOUND, _CERTAIN = 0.07, 0.19, 0.33  # scores; grass and asphalt reach about 0.12
+_LUCK = 0.35  # added to the score asked for, over the root of the number of cells
+_FEWEST_CELLS = 4
+_LEAST_CONTRAST = 0.3  # standard deviation in CIELAB
+_SPOT_DISTANCE = 5.0  # from the commonest colour, in median distances
+_FEWEST_SPOTS = 12
+_SMALLEST_BLOB = 6  # working pixels
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """Maps of `box` in the exemplar, at a working size."""
+
+    box: Box
+    labels: Labels  # (h, w) the cells, which fill the picture
+    usable: NDArray[np.bool_]  # (N,) the cells that hold one whole texton
+    mask: NDArray[np.bool_]  # (h, w) true on textons, false on the joints or the background
+    joints: Floats  # (h, w) 0 to 1, with a crest along each border
+
+
+def reduced(image: NDArray[Any], box: Box, size: tuple[int, ...]) -> NDArray[np.uint8]:
+    """`box` of an image as RGB of `size` (width, height)."""
+    part = Image.fromarray(to_rgb8(image[box[1] : box[3], box[0] : box[2]]))
+    return np.asarray(part.resize((size[0], size[1]), Image.Resampling.LANCZOS, reducing_gap=3))
+
+
+def _views(image: NDArray[Any]) -> Iterator[tuple[Box, tuple[int, int]]]:
+    """All that is opaque, then the same from farther away, then its middle from nearer."""
+    opaque = opaque_pixels(image)
+    if not opaque.any():
+        return
+    spans = [np.flatnonzero(opaque.any(axis=axis))[[0, -1]] + (0, 1) for axis in (0, 1)]
+    low, high = np.transpose(spans)
+    usual = max(np.sqrt(np.prod(high - low)) / _WORKING_SIDE, 1)
+    for step in (usual, usual * _ZOOM, max(usual / _ZOOM, 0.5)):
+        share = min(_WORKING_SIDE * step / np.sqrt(np.prod(high - low)), 1)
+        trim = ((high - low) * (1 - share) / 2).astype(int)
+        width, height = np.rint((high - low - 2 * trim) / step).astype(int).tolist()
+        if min(width, height) >= 4 * SMALLEST_SIDE:
+            yield (*(low + trim).tolist(), *(high - trim).tolist()), (width, height)
+
+
+def _guesses(responses: _gabor.Responses) -> Iterator[Floats]:
+    """Maps from 0 to 1 that might be the joints."""
+    lines = [kind[n] + kind[n + 1] for kind in (responses.dark, responses.light) for n in (0, 1)]
+    for line in (*lines, responses.edges[0] + responses.edges[1]):
+        low, high = np.percentile(line[::3, ::3], (30, 93)).tolist()
+        yield ((line - low) / (high - low + 1e-3)).clip(0, 1)
+    looks = responses.appearance.reshape(len(responses.appearance), -1)
+    looks = looks / (looks.std(axis=1, keepdims=True) + 1)
+    distances = _gabor.distances_to(_gabor.quantize(looks[:, ::37], _CLASSES), looks)
+    spread = 2 * distances.min(axis=0).mean() + 1e-6
+    yield from np.exp(-(distances / spread).clip(0, 20)).reshape(-1, *lines[0].shape)
+
+
+def _examples(cells: Cells) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Pixels that are surely joint, and surely not, going by the sound cells."""
+    border, sound = borders_of(cells.labels), cells.sound[cells.labels]
+    inside = ndimage.distance_transform_edt(~border) > max(2, 0.12 * cells.side)
+    return border & sound, inside & sound
+
+
+def _jointed(box: Box, lab: Floats) -> tuple[float, Segmentation] | None:
+    """Bricks, setts or tiles, and a score for them."""
+    responses, trace = _gabor.filter_picture(lab), _gabor.LineTracer(lab.shape[:2])
+
+    def close(joints: Floats) -> tuple[Cells, Floats]:
+        strength = (ndimage.gaussian_filter(joints, 1) + trace(joints)) / 2
+        height = ndimage.gaussian_filter(strength, 1) + 0.3 * ndimage.gaussian_filter(joints, 3)
+        return find_cells(height, strength), joints
+
+    def teach(state: tuple[Cells, Floats]) -> tuple[Cells, Floats]:
+        yes, no = _examples(state[0])
+        return close(expit(learn(responses.features, yes, no))) if no.any() else state
+
+    states = sorted(map_threads(close, _guesses(responses)), key=lambda s: -s[0].score)[:_PUPILS]
+    if states[0][0].score < _PROMISING:
+        return None
+    for _ in range(_LESSONS):
+        states = sorted(map_threads(teach, states), key=lambda s: -s[0].score)
+        states = states[:1] if states[0][0].score > _CERTAIN else states
+    cells, joints = states[0]
+    usable = cells.sound & cells.whole
+    if usable.sum() < _FEWEST_CELLS or cells.score < _FOUND + _LUCK / np.sqrt(usable.sum()):
+        return None
+    # The filters see a joint from afar; its own width shows only in colour and grain.
+    yes, no = _examples(cells)
+    like_joint = learn(responses.features[_gabor.LOCAL_FEATURES], yes, no) > 0
+    mask = ndimage.binary_opening(~(like_joint & (joints > 0.5) | borders_of(cells.labels)))
+    return cells.score, Segmentation(box, cells.labels, usable, mask, joints)
+
+
+def _around(box: Box, blobs: Labels) -> Segmentation:
+    """Each numbered blob grows until it meets the others, which is the paper's thinning."""
+    count = int(blobs.max()) + 1
+    areas = np.bincount(blobs.ravel(), minlength=count)
+    areas[0] = 0
+    usual = np.sqrt(areas.astype(float) @ areas / max(areas.sum(), 1))  # the side of a typical one
+    kept = areas >= max(_SMALLEST_BLOB, min(0.02 * usual**2, 200))
+    mask = kept[blobs]
+    distance, nearest = ndimage.distance_transform_edt(~mask, return_indices=True)
+    usable = kept & ~on_edge(blobs, count)
+    labels = blobs[tuple(nearest)]
+    clear = usable & ~on_edge(labels, count)
+    usable = clear if clear.sum() >= _FEWEST_CELLS else usable
+    return Segmentation(box, labels, usable, mask, np.zeros(distance.shape, np.float32))
+
+
+def _spotted(box: Box, lab: Floats) -> Segmentation | None:
+    """Flowers on a lawn: many compact spots of one size, far from the colour of all the rest."""
+    smooth = ndimage.gaussian_filter(lab, (1, 1, 0))
+    distance = np.linalg.norm(smooth - np.median(smooth[::3, ::3], axis=(0, 1)), axis=2)
+    spots = distance > _SPOT_DISTANCE * max(float(np.median(distance)), 1)
+    blobs, count = ndimage.label(ndimage.binary_fill_holes(spots))
+    moments = moments_of(blobs, count + 1)[1:]
+    areas = moments[:, 0]
+    if count < _FEWEST_SPOTS or (usual := np.median(areas)) < 4 * _SMALLEST_BLOB:
+        return None
+    alike = (convexity_of(moments) > 0.5) & (np.abs(np.log(areas / usual)) < 1)
+    if alike.sum() < _FEWEST_SPOTS or areas[alike].sum() < 0.6 * areas.sum():
+        return None
+    return _around(box, blobs)
+
+
+def segment(image: NDArray[Any], progress: Callable[[str, int, int], None]) -> Segmentation | None:
+    """The textons of an `(H, W, C)` image, unaided; None if it has none."""
+    found: list[tuple[float, Segmentation]] = []
+    for index, (box, size) in enumerate(_views(image)):
+        progress("Looking for textons" + " at another scale" * bool(index), 0, 1)
+        lab = to_lab(reduced(image, box, size))
+        if lab.std(axis=(0, 1)).max() < _LEAST_CONTRAST:
+            continue
+        if jointed := _jointed(box, lab):
+            found.append(jointed)
+            if jointed[0] > _CERTAIN:
+                break
+        elif not found and (spotted := _spotted(box, lab)):
+            return spotted
+    return max(found, key=lambda scored: scored[0])[1] if found else None
+
+
+def segment_by_mask(mask: NDArray[Any]) -> Segmentation | None:
+    """The textons that are white in `mask`, or black if white joins up; None if none is whole."""
+    height, width = mask.shape[:2]
+    white = mask if mask.dtype == bool else to_rgb8(mask).max(axis=2)
+    white = np.atleast_3d(white)[..., 0] > white.max() / 2
+    if mask.dtype != bool:
+        white &= opaque_pixels(mask)
+    step = max(np.sqrt(height * width) / (2 * _WORKING_SIDE), 1)
+    rows, columns = (
+        ((np.arange(count) + 0.5) * side / count).astype(int)
+        for side in (height, width)
+        for count in [max(round(side / step), 1)]
+    )
+    found = [
+        _around((0, 0, width, height), ndimage.label(marked)[0][np.ix_(rows, columns)])
+        for marked in (white, ~white)
+        if marked.any() and not marked.all()
+    ]
+    covered = [(each.usable[each.labels] & each.mask).sum() for each in found]
+    if not any(covered):
+        return None
+    return found[1] if covered[1] > 10 * covered[0] else found[0]
