@@ -11,9 +11,9 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csgraph
 
+from scenes._models import read_model
 from scenes.city._convex import unit
 from scenes.city._faces import triangulate
-from scenes.city._models import read_model
 from scenes.city._walls import Panel, join_panels
 from synthesis import InputError
 

@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from engine import Geometry
+from scenes._models import read_model, surface_of
 from scenes.city._faces import SOLID_VERTEX, quads_to_geometry, unit_bytes
-from scenes.city._models import read_model
 from scenes.city._settings import Prop
 from synthesis import InputError
 
 _TEXTURE_SIDE = 1024
 _MOST_TEXTURES = 64
-_CREASE = 0.8  # cosine: faces that meet at a sharper angle are not smoothed
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,28 +54,14 @@ def place_props(props: Sequence[Prop]) -> PlacedProps:
 
 def _quads(mesh: Any, images: dict[bytes, Image.Image]) -> NDArray[Any]:
     """One mesh's triangles, each with its last corner twice. Its texture joins `images`."""
-    corners = mesh.faces[:, (0, 1, 2, 2)]
-    quads = np.zeros(corners.shape, SOLID_VERTEX)
-    quads["position"] = mesh.vertices[corners]
-    flat, smooth = mesh.face_normals[:, None], mesh.vertex_normals[corners]
-    normals = np.where((flat * smooth).sum(axis=2, keepdims=True) > _CREASE, smooth, flat)
-    quads["normal"][..., :3] = unit_bytes(normals / 2 + 0.5)
-
-    visual, layer = mesh.visual, 0
-    if visual.kind == "texture":
-        material = visual.material
-        image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
-        factor = getattr(material, "baseColorFactor", None)
-        # glTF's factor is linear. An OBJ's colour stands in for a texture, rather than tinting it.
-        colour = np.ones(3) if factor is None else (factor[:3] / 255) ** (1 / 2.2)
-        if image is not None and visual.uv is not None:
-            image = image.convert("RGBA")
-            images.setdefault(key := image.tobytes(), image)
-            layer = list(images).index(key)
-            quads["uv"] = visual.uv[corners] * (1, -1) + (0, 1)
-        elif hasattr(material, "diffuse"):
-            colour = material.diffuse[:3] / 255
-    else:
-        colour = visual.vertex_colors[corners, :3] / 255 if visual.defined else np.full(3, 0.75)
-    quads["tint"][..., :3], quads["tint"][..., 3] = unit_bytes(colour / 2), min(layer, 255)
+    surface, layer = surface_of(mesh), 0
+    if surface.image:
+        images.setdefault(key := surface.image.tobytes(), surface.image)
+        layer = list(images).index(key)
+    corners = np.s_[:, (0, 1, 2, 2)]
+    quads = np.zeros((len(mesh.faces), 4), SOLID_VERTEX)
+    quads["position"], quads["uv"] = mesh.triangles[corners], surface.uv[corners]
+    quads["normal"][..., :3] = unit_bytes(surface.normals[corners] / 2 + 0.5)
+    quads["tint"][..., :3] = unit_bytes(surface.colours[corners] / 2)
+    quads["tint"][..., 3] = min(layer, 255)
     return quads

@@ -1,25 +1,58 @@
 """Reading a user's 3D model through trimesh, upright and in metres."""
 
 import logging
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
 
 from synthesis import InputError
 
-_SUFFIXES = (".obj", ".gltf", ".glb", ".stl", ".ply")
+_CREASE = 0.8  # cosine: faces that meet at a sharper angle are not smoothed
 _Y_TO_Z = np.array([(1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1)], float)
 
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """How a mesh looks, at each corner of its T faces."""
+
+    normals: NDArray[np.float64]  # (T, 3, 3)
+    colours: NDArray[np.float64]  # (T, 3, 3) sRGB from 0 to 1, a factor on `image`
+    uv: NDArray[np.float64]  # (T, 3, 2) from the top left
+    image: Image.Image | None  # RGBA
+
+
+def surface_of(mesh: Any) -> Surface:
+    faces, visual = mesh.faces, mesh.visual
+    flat, smooth = mesh.face_normals[:, None], mesh.vertex_normals[faces]
+    normals = np.where((flat * smooth).sum(axis=2, keepdims=True) > _CREASE, smooth, flat)
+    uv, shown = np.zeros((len(faces), 3, 2)), None
+    if visual.kind == "texture":
+        material = visual.material
+        image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
+        factor = getattr(material, "baseColorFactor", None)
+        # glTF's factor is linear. An OBJ's colour stands in for a texture, rather than tinting it.
+        colour = np.ones(3) if factor is None else (factor[:3] / 255) ** (1 / 2.2)
+        if image is not None and visual.uv is not None:
+            uv, shown = visual.uv[faces] * (1, -1) + (0, 1), image.convert("RGBA")
+        elif hasattr(material, "diffuse"):
+            colour = material.diffuse[:3] / 255
+    else:
+        colour = visual.vertex_colors[faces, :3] / 255 if visual.defined else np.full(3, 0.75)
+    return Surface(normals, np.broadcast_to(colour, normals.shape), uv, shown)
 
 
 def read_model(path: Path, up: str | None = None) -> list[Any]:
     """The model's trimesh meshes, with z up. `up` is the file's own: y, z, or None to tell."""
     import trimesh
 
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: unknown model type; use one of {', '.join(_SUFFIXES)}")
+    if path.suffix.lower()[1:] not in trimesh.exchange.load.mesh_formats():
+        raise InputError(f"{path}: unknown model type; use .obj, .gltf, .glb, .stl, .ply or .off")
     if not path.is_file():
         raise InputError(f"{path}: no such file")
     try:
