@@ -1,0 +1,183 @@
+"""The work of `cutscape texture`: from its options to a method's settings and result."""
+
+import dataclasses
+import importlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from cutscape._options import parse_numbers
+from cutscape._progress import ProgressLine
+from cutscape._report import Stopwatch
+from cutscape._results import read_aligned
+from synthesis import InputError, Synthesized, read_image
+
+_ALIGNED = ("weights", "jitter_mask", "features")
+_FILES = (*_ALIGNED, "target", "mask", "arrangement")
+_TRANSFER_ONLY, _NOT_IN_TRANSFER = ("passes", "fidelity"), ("weights", "overlap", "blend")
+_SETTINGS = {"graphcut": "GraphcutSettings", "wang": "WangSettings", "quilting": "QuiltingSettings"}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def methods_for(
+    method: str, given: dict[str, Any], options: dict[str, tuple[str, ...]]
+) -> list[str]:
+    """`method`, or for auto all methods, as far as they can honour every option `given`."""
+    methods = list(options) if method == "auto" else [method]
+    for name in given:
+        able = [other for other in options if name in options[other]]
+        methods = [other for other in methods if other in able]
+        if not methods and method == "auto":
+            raise InputError(f"{', '.join(map(_flag, given))}: no one method has all of these")
+        if not methods:
+            raise InputError(f"{_flag(name)}: is not for {method}, only for {', '.join(able)}")
+    return methods
+
+
+class TextureJob:
+    """Reads the files that the options name. `facts` are for the report, once it has run."""
+
+    def __init__(
+        self,
+        image: NDArray[Any],
+        source: Path,
+        size: tuple[int, int] | None,
+        given: dict[str, Any],
+        seed: int,
+        tileable: bool,
+    ) -> None:
+        self._image, self._source, self._given = image, source, given
+        self._common: dict[str, Any] = {"seed": seed, "tileable": tileable}
+        self.inputs: list[Path | None] = [Path(given[name]) for name in _FILES if name in given]
+        self.facts: dict[str, Any] = {}
+        self._images = {n: read_aligned(Path(given[n]), image) for n in _ALIGNED if n in given}
+        if "target" in given:
+            target = self._images["target"] = read_image(given["target"])
+            if size and size != target.shape[1::-1]:
+                sizes = *target.shape[1::-1], *size
+                raise InputError("{}: is {}x{} but --size is {}x{}".format(given["target"], *sizes))
+            size = target.shape[1], target.shape[0]
+        self._size: Any = size
+
+    def run(self, methods: list[str], watch: Stopwatch, progress: ProgressLine) -> Synthesized:
+        """The result of the one of `methods` that suits the exemplar best."""
+        from synthesis.auto import choose_method
+
+        with self._naming_options():
+            method, reason = methods[0], "only it has the options given"
+            if len(methods) > 1:
+                with watch.stage("analysis"):
+                    method, reason = choose_method(self._image, self._size, among=methods)
+            self.facts = {"method": method, "reason": reason}
+            progress(f"Starting {method} (the first run also compiles kernels)")
+            if method == "parallel":
+                return self._parallel(watch, progress)
+            if method == "textons":
+                job = self.textons()
+                made: Synthesized = job.run(self._size, watch, progress)
+                self.facts |= job.report()
+                return made
+            watch.seconds.setdefault("analysis", 0.0)  # the others have no stage of their own
+            with watch.stage("synthesis"):
+                if method == "quilting":
+                    return self._quilting(progress)
+                return self._plain(method, progress)
+
+    def textons(self) -> Any:
+        from cutscape._texton_job import TextonJob
+
+        given, mask = self._given, self._given.get("mask")
+        with self._naming_options():
+            return TextonJob(
+                self._image,
+                str(self._source),
+                given.get("arrangement"),
+                Path(mask) if mask else None,
+                randomness=given.get("randomness"),
+                gpu=given.get("device") == "gpu",
+                **self._common,
+            )
+
+    @contextmanager
+    def _naming_options(self) -> Iterator[None]:
+        """The library names its parameters; the user knows them as files and options."""
+        try:
+            yield
+        except InputError as error:
+            name, _, cause = str(error).partition(": ")
+            if name in ("exemplar", "texture"):
+                raise InputError(f"{self._source}: {cause}") from None
+            if name in (*self._given, "size", "tileable"):
+                raise InputError(f"{_flag(name)}: {cause}") from None
+            raise
+
+    def _settings(self, kind: Any, **parsed: Any) -> Any:
+        names = [field.name for field in dataclasses.fields(kind)]
+        return kind(**{name: self._given[name] for name in names if name in self._given} | parsed)
+
+    def _plain(self, method: str, progress: ProgressLine) -> Synthesized:
+        path = method if method in _SETTINGS else "baselines." + method.replace("-", "_")
+        module = importlib.import_module(f"synthesis.{path}")
+        settings = self._settings(getattr(module, _SETTINGS.get(method, "Settings")))
+        made: Synthesized = module.synthesize(
+            self._image, self._size, settings, progress=progress, **self._common, **self._images
+        )
+        return made
+
+    def _quilting(self, progress: ProgressLine) -> Synthesized:
+        from synthesis.quilting import TransferSettings, transfer
+
+        target = self._images.get("target")
+        given = [*self._given, *["tileable"] * self._common["tileable"]]
+        for name in _TRANSFER_ONLY if target is None else (*_NOT_IN_TRANSFER, "tileable"):
+            if name in given:
+                word = "only" if target is None else "not"
+                raise InputError(f"{_flag(name)}: quilting has it {word} with --target")
+        if target is None:
+            return self._plain("quilting", progress)
+        settings, seed = self._settings(TransferSettings), self._common["seed"]
+        return transfer(self._image, target, settings, seed=seed, progress=progress)
+
+    def _parallel(self, watch: Stopwatch, progress: ProgressLine) -> Synthesized:
+        from synthesis.parallel import Settings, Synthesizer, analyse
+
+        given, parsed = self._given, {}
+        if "jitter" in given:
+            form = ",".join("R" * (given["jitter"].count(",") + 1))
+            parsed["jitter"] = tuple(parse_numbers("--jitter", given["jitter"], form, float))
+        settings = self._settings(Settings, **parsed)
+        x, y = parse_numbers("--origin", given.get("origin", "0,0"), "X,Y", int)
+        with ExitStack() as stack:
+            gpu = self._gpu(stack)
+            with watch.stage("analysis"):
+                lattice = "no_lattice" not in given
+                analysis = analyse(self._image, lattice=lattice, progress=progress, **self._images)
+            self.facts |= {"origin": (x, y), "device": "gpu" if gpu else "cpu"}
+            synthesizer = Synthesizer(analysis)
+            with watch.stage("synthesis"):
+                if gpu:
+                    from scenes.materials import GpuSynthesizer
+
+                    self.facts["renderer"] = gpu.renderer
+                    synthesizer = stack.enter_context(GpuSynthesizer(gpu, analysis))
+                return synthesizer.synthesize(
+                    self._size, settings, origin=(x, y), progress=progress, **self._common
+                )
+
+    def _gpu(self, stack: ExitStack) -> Any:
+        """The GPU that was asked for; unasked, one that is there and is real hardware."""
+        device = self._given.get("device")
+        if device == "cpu":
+            return None
+        from engine import Gpu, GraphicsError
+
+        with suppress(*[GraphicsError] * (device is None)):
+            gpu = stack.enter_context(Gpu())
+            return gpu if device or not gpu.is_software else None
+        return None

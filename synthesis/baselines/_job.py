@@ -1,0 +1,109 @@
+"""What the baselines share: the exemplar's pyramid, and a result's way back to full size."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from synthesis._coordinates import apply_coordinates
+from synthesis._errors import InputError
+from synthesis._exemplars import Reduced, check_range, check_size, enlarge, tile_lines
+from synthesis._lattice import find_lattice
+from synthesis._pyramids import block_minima, gaussian_pyramid
+from synthesis._result import Synthesized
+
+Floats = NDArray[np.float32]
+Grid = NDArray[np.int32]  # (H, W, 2) x, y in one level of the exemplar, or UNKNOWN
+Progress = Callable[[str, int, int], None]
+UNKNOWN = -1
+_MOST_PIXELS = 1_500_000  # larger exemplars are used at a half, a quarter, ...
+_SMALLEST_SIDE = 12  # pixels of the coarsest level
+_EDGE_WEIGHT = 0.6  # against the colours
+_PHASE_WEIGHT = 0.8
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A level of the exemplar. Costs are mean squared differences of `looks`."""
+
+    looks: Floats  # (h, w, 4) CIELAB and edge strength, with a variance of 1 in all
+    usable: NDArray[np.bool_]  # (h, w)
+    guide: Floats  # (h, w, G) to be compared with `Job.wanted`
+
+
+def check_window(window: int) -> None:
+    check_range("window", window, 3, 31)
+    if window % 2 == 0:
+        raise InputError(f"window: {window} is even, so it has no middle pixel")
+
+
+class Job:
+    """One result in the making. Level 0 is the finest."""
+
+    def __init__(
+        self,
+        exemplar: NDArray[Any],
+        size: tuple[int, int],
+        seed: int,
+        tileable: bool,
+        progress: Progress | None,
+    ) -> None:
+        check_size(size)
+        self.exemplar, self.size, self.tileable = np.atleast_3d(exemplar), size, tileable
+        self.small = small = Reduced.of(self.exemplar, _MOST_PIXELS)
+        self.rng = np.random.default_rng(seed % 2**64)
+        self.progress: Progress = progress or (lambda *_: None)
+
+        lattice = find_lattice(small.with_alpha())
+        self._waves = lattice.fitted(self.shape(0)[::-1]) if tileable else lattice.waves
+        lab = small.lab()
+        edges = ndimage.gaussian_gradient_magnitude(lab[..., 0], 1)
+        edges *= _EDGE_WEIGHT * _spread(lab[small.usable]) / _spread(edges[small.usable])
+        count = max(1, min(lab.shape[:2]) // _SMALLEST_SIDE).bit_length()
+        self.layers: list[Layer] = []
+        pyramid = gaussian_pyramid(np.dstack([lab, edges]), count)
+        for level, room in enumerate(block_minima(small.usable, count)):
+            usable, looks = room[:: 2**level, :: 2**level], pyramid[level]
+            if not usable.any():
+                break
+            looks = (looks - looks[usable].mean(axis=0, dtype=float)) / _spread(looks[usable])
+            guide = _on_circle(lattice.phases[:: 2**level, :: 2**level])
+            self.layers.append(Layer(looks.astype(np.float32), usable.copy(), guide))
+
+    def shape(self, level: int) -> tuple[int, int]:
+        """The result's height and width on `level`."""
+        side = self.small.scale << level
+        return -(-self.size[1] // side), -(-self.size[0] // side)
+
+    def blank(self, level: int) -> Grid:
+        return np.full((*self.shape(level), 2), UNKNOWN, np.int32)
+
+    def level_within(self, side: int) -> int:
+        """The finest level that has at most `side` squared pixels, or else the coarsest."""
+        return sum(layer.usable.size > side * side for layer in self.layers[:-1])
+
+    def wanted(self, level: int, y: Any, x: Any) -> Floats:
+        """`(..., G)`: the guide that keeps courses straight at these pixels of the result."""
+        phases = np.multiply.outer(x, self._waves[:, 0]) + np.multiply.outer(y, self._waves[:, 1])
+        return _on_circle(phases * 2**level % 1)
+
+    def lines(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The columns and rows of the enlarged finest level that make the result."""
+        scale = self.small.scale if self.tileable else 1
+        return tile_lines(self.size[0], scale), tile_lines(self.size[1], scale)
+
+    def result(self, grid: Grid) -> Synthesized:
+        coordinates = enlarge(grid, self.small.scale, *self.lines())
+        return Synthesized(apply_coordinates(coordinates, self.exemplar), coordinates)
+
+
+def _spread(values: Floats) -> float:
+    return max(float(np.sqrt(values.var(axis=0, dtype=float).sum())), 1e-2)
+
+
+def _on_circle(phases: NDArray[Any]) -> Floats:
+    angles = (2 * np.pi * phases).astype(np.float32)
+    return np.concatenate([np.cos(angles), np.sin(angles)], axis=-1) * np.float32(_PHASE_WEIGHT)
