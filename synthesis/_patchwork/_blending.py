@@ -18,7 +18,7 @@ from synthesis._threads import map_threads
 
 BLENDS = ("none", "feather", "multiresolution")
 _FEATHER_BOX = 5  # pixels
-_BOXES = (3, 7, 15, 31, 63)  # each band's blur, on top of the one before
+_BOXES = (3, 7, 15, 31, 63, 127)  # each band's blur, on top of the one before
 _BLOCK = 512  # pixels a side that are blended at once
 
 

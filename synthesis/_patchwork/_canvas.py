@@ -53,11 +53,10 @@ class Canvas:
         top, left, height, width = window
         states = np.zeros((height, width), np.int8)
         inner = top > 0, top + height < self.height, left > 0, left + width < self.width
-        for rim, inside in zip(
-            (np.s_[0], np.s_[-1], np.s_[:, 0], np.s_[:, -1]), inner, strict=True
-        ):
+        rims = states[0], states[-1], states[:, 0], states[:, -1]
+        for rim, inside in zip(rims, inner, strict=True):
             if inside or self.wrap:
-                states[rim] = OLD
+                rim[:] = OLD
         if self.locked is not None:
             states[self.locked[self._index(window)]] = OLD
         states[self.coordinates[..., 0][self._index(window)] == EMPTY] = NEW

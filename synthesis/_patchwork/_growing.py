@@ -81,7 +81,8 @@ class Stock:
             origins = np.pad(origins, [*pads, (0, 0)], mode="wrap")
             usable = np.ones(origins.shape[:2], bool)
         if weights is not None:
-            weights = luminance(apply_coordinates(origins, checked_image(weights, "weights"))) / 255
+            weights = luminance(apply_coordinates(origins, checked_image(weights, "weights")))
+            weights /= 255
         return cls(apply_coordinates(origins, exemplar), origins, usable, weights)
 
     def patch_side(self, share: float, asked: int | None, name: str) -> int:

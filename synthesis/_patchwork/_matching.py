@@ -17,7 +17,7 @@ from synthesis._patchwork._canvas import EMPTY, Canvas, Window
 from synthesis._patchwork._swatch import WEIGHT, Swatch
 
 _Floats = NDArray[np.float32]
-_ALIGNING_PIXELS = 500
+_ALIGNING_PIXELS = 300
 _PERFECT = 0.1  # the score of an exact match, so that penalties still bear on it
 _NEARBY_PENALTY = 0.5  # for a patch that is all on show within a patch's distance
 _OVERUSE_PENALTY = 0.15  # for a patch that has been used twice as much as the average
@@ -71,7 +71,7 @@ class Matcher:
         self._search = PatchSearch(swatch.cells, swatch.usable_cells)
         self._energy = summed_area(np.square(swatch.cells).sum(axis=2))
         self._detail = summed_area(swatch.detail - 1)
-        self._uses = np.zeros(swatch.usable_cells.shape)
+        self._uses: NDArray[np.float64] = np.zeros(swatch.usable_cells.shape)
 
     def matches(self, canvas: Canvas, window: Window, count: int) -> list[Match]:
         """Up to `count` different patches for a clipped window, best first; at least one."""
@@ -141,9 +141,10 @@ class Matcher:
 
     def _tally(self, coordinates: NDArray[np.int32]) -> NDArray[np.intp]:
         rows, columns = self._uses.shape
-        x, y = coordinates[coordinates[..., 0] != EMPTY].T // self.swatch.step
-        cells = np.minimum(y, rows - 1) * columns + np.minimum(x, columns - 1)
-        return np.bincount(cells, minlength=rows * columns).reshape(rows, columns)
+        x, y = (coordinates[..., axis] // self.swatch.step + 1 for axis in range(2))
+        # A spare cell on each side takes the empty pixels, and those past the last whole cell.
+        counts = np.bincount((y * (columns + 2) + x).ravel(), minlength=(rows + 2) * (columns + 2))
+        return counts.reshape(rows + 2, columns + 2)[1:-1, 1:-1]
 
     def _for_variety(
         self, canvas: Canvas, window: Window, shape: tuple[int, ...]

@@ -3,8 +3,11 @@
 Old seams are remembered by the coordinates themselves, since a pixel's coordinate tells what its
 patch would have shown next door. The thesis's seam node is folded into the two pixels beside it,
 which gives the same cut on a plain grid. The cut is found on the coarse grid, then made exact in
-a band round that.
+a band round that, by the thesis's cost. The coarse cost also compares edges and is squared, so
+that it would sooner go a long way round than end a joint in the middle of a stone.
 """
+
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -12,7 +15,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from synthesis._mincut import cut_grid
-from synthesis._patchwork._canvas import EMPTY, FREE, NEW, OLD, coordinate_grid
+from synthesis._patchwork._canvas import EMPTY, FREE, NEW, OLD
 from synthesis._patchwork._swatch import FINE, SMOOTH, WEIGHT, Swatch
 
 _Floats = NDArray[np.float32]
@@ -28,9 +31,7 @@ def _mismatch(
     b: tuple[int, int],
     down: int,
 ) -> float:
-    """The cost of a seam from a pixel to its neighbour, between patches that have `a`, `b` there."""
-    if a == b:
-        return 0.0
+    """The cost of a seam after a pixel, between patches that have `a` and `b` at that pixel."""
     first, step, calm = level
     last_y, last_x = texels.shape[0] - 1, texels.shape[1] - 1
     difference, gradient, weight = 0.0, calm, 1.0
@@ -39,12 +40,14 @@ def _mismatch(
         ax, ay = min(max(a[0] + dx, 0), last_x), min(max(a[1] + dy, 0), last_y)
         bx, by = min(max(b[0] + dx, 0), last_x), min(max(b[1] + dy, 0), last_y)
         square = 0.0
-        for channel in range(first, first + 3):
+        for channel in range(first, first + (5 if first == SMOOTH else 3)):
             gap = texels[ay, ax, channel] - texels[by, bx, channel]
             square += gap * gap
         difference += np.sqrt(square)
         gradient += texels[ay, ax, first + 3 + down] + texels[by, bx, first + 3 + down]
         weight *= texels[by, bx, WEIGHT] if end else texels[ay, ax, WEIGHT]
+    if first == SMOOTH:
+        difference *= difference / calm
     return (difference / gradient + _LENGTH_COST) * weight
 
 
@@ -72,15 +75,18 @@ def _build_graph(
                 has_here, has_there = old[y, x, 0] != EMPTY, old[v, u, 0] != EMPTY
                 if (here == OLD and not has_here) or (there == OLD and not has_there):
                     continue
-                a = (np.int64(old[y, x, 0]), np.int64(old[y, x, 1]))
+                a: Any = (np.int64(old[y, x, 0]), np.int64(old[y, x, 1]))
                 b = (old[v, u, 0] - step * (1 - down), old[v, u, 1] - step * down)
-                kept = _mismatch(texels, level, a, b, down) if has_here and has_there else 0.0
+                seamed = has_here and has_there and a != b
+                kept = _mismatch(texels, level, a, b, down) if seamed else 0.0
                 graph[3, y, x] += kept
                 if origin[0] == EMPTY:
                     continue
                 new = (origin[0] + x * step, origin[1] + y * step)
-                entering = _mismatch(texels, level, a, new, down) if has_here else 0.0
-                leaving = _mismatch(texels, level, new, b, down) if has_there else 0.0
+                entering = _mismatch(texels, level, a, new, down) if has_here and a != new else 0.0
+                leaving = entering if has_here and has_there and not seamed else 0.0
+                if has_there and (seamed or not has_here) and b != new:
+                    leaving = _mismatch(texels, level, new, b, down)
                 if here != FREE:
                     graph[0, v, u] += leaving if here == NEW else kept - entering
                 elif there != FREE:
@@ -119,8 +125,11 @@ def cut(
 def merge(
     old: _Coordinates, origin: tuple[int, int], taken: NDArray[np.bool_], step: int = 1
 ) -> _Coordinates:
-    new = coordinate_grid(*taken.shape) * np.int32(step) + np.array(origin, np.int32)
-    return np.where(taken[..., None], new, old)
+    """`old` with the patch whose top left is `origin` where it is `taken`."""
+    merged = old.copy()
+    np.copyto(merged[..., 0], origin[0] + step * np.arange(taken.shape[1]), where=taken)
+    np.copyto(merged[..., 1], origin[1] + step * np.arange(len(taken))[:, None], where=taken)
+    return merged
 
 
 class Overlay:
@@ -130,9 +139,12 @@ class Overlay:
         self._swatch, self._old, self._states = swatch, old, states
         step = swatch.step
         self._coarse = np.ascontiguousarray(old[::step, ::step])
-        held = states
+        least = most = states
         for axis in range(2):
-            held = np.minimum.reduceat(held, np.arange(0, held.shape[axis], step), axis)
+            starts = np.arange(0, states.shape[axis], step)
+            least = np.minimum.reduceat(least, starts, axis)
+            most = np.maximum.reduceat(most, starts, axis)
+        held = np.where(least == OLD, least, most)
         self._coarse_states = np.where(states[::step, ::step] == NEW, np.int8(NEW), held)
 
     def cost(self) -> float:

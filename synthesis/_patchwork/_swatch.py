@@ -11,7 +11,8 @@ from synthesis._colour import to_lab
 
 # Channels of `Swatch.texels`. FINE and SMOOTH each begin L, a, b, edge strength along x, along y.
 FINE, SMOOTH, WEIGHT = 0, 5, 10
-_CELLS_A_PATCH = (16, 56)  # fewest and most steps of the coarse grid along a patch
+_STEP_GROWTH = 0.42  # balances the cut on the coarse grid against the exact one in a band
+_FEWEST_CELLS = 16  # steps of the coarse grid along a patch
 _SEARCHED_SIDE = 224  # cells; a larger source gets a coarser grid, if its patches allow
 _EDGE_GAIN = 0.7  # the spread of each edge channel beside that of the colours, in matching
 _HEAVIEST = 8.0  # the weight of a white pixel; a black one has 1
@@ -46,8 +47,8 @@ class Swatch:
     ) -> None:
         self.usable, self.patch = usable, patch
         self.height, self.width = usable.shape
-        wanted = max(patch / _CELLS_A_PATCH[1], math.sqrt(usable.size) / _SEARCHED_SIDE)
-        self.step = step = max(min(round(wanted), patch // _CELLS_A_PATCH[0]), 1)
+        wanted = max(_STEP_GROWTH * math.sqrt(patch), math.sqrt(usable.size) / _SEARCHED_SIDE)
+        self.step = step = max(min(round(wanted), patch // _FEWEST_CELLS), 1)
         lab = to_lab(image)
         if not usable.all():  # what is hidden there must not reach its neighbours' features
             nearest = nearest_usable(usable)

@@ -17,9 +17,10 @@ from synthesis._result import Synthesized
 from synthesis.graphcut._entire import first_gaps, lay_entire
 
 _PLACEMENTS = ("sub-patch", "entire", "random")
-_PATCH_SHARE = 0.42  # of the exemplar's side
-_OVERLAP_SHARE = 0.36  # of a patch's side
-_CANDIDATES = 3
+_PATCH_SHARE = 0.46  # of the exemplar's side
+_OVERLAP_SHARE = 0.34  # of a patch's side
+_CANDIDATES = (3, 6)  # patches tried in each place: fewest and most
+_TRIALS = 500  # in all, as far as those bounds allow
 _REFINING_SIDES = (1.0, 0.6)  # of a patch, pass by pass
 _REFINING_SHARE = 0.35  # patches in a pass, for each one that covered the canvas
 
@@ -71,16 +72,17 @@ def synthesize(
     def cover(swatch: Swatch, canvas: Canvas) -> None:
         matcher, patch, laid = Matcher(swatch, rng), swatch.patch, 0
         whole, matched = chosen.placement != "sub-patch", chosen.placement != "random"
+        windows = raster(canvas, patch, round(_OVERLAP_SHARE * patch), rng)
+        candidates = min(max(_TRIALS // len(windows), _CANDIDATES[0]), _CANDIDATES[1])
         if whole:
             for window in first_gaps(canvas, patch):
                 report("Laying patches", max(window.top, 0), canvas.height)
                 lay_entire(matcher, canvas, window, matched)
                 laid += 1
         else:
-            windows = raster(canvas, patch, round(_OVERLAP_SHARE * patch), rng)
             for laid, window in enumerate(windows, start=1):
                 report("Laying patches", laid, len(windows))
-                lay_patch(matcher, canvas, window, _CANDIDATES)
+                lay_patch(matcher, canvas, window, candidates)
         for number in range(chosen.refinement):
             report("Refining seams", number, chosen.refinement)
             side = round(patch * _REFINING_SIDES[number % len(_REFINING_SIDES)])
@@ -88,7 +90,7 @@ def synthesize(
                 if whole:
                     lay_entire(matcher, canvas, window, matched)
                 else:
-                    lay_patch(matcher, canvas, window, _CANDIDATES)
+                    lay_patch(matcher, canvas, window, candidates)
 
     stock = Stock.of(exemplar, weights)
     patch = stock.patch_side(_PATCH_SHARE, chosen.patch, "patch")

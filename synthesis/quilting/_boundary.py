@@ -46,7 +46,8 @@ def quilt_block(
     top, left, height, width = window
     inner = left > 0, top > 0, left + width < canvas.width, top + height < canvas.height
     for turn in range(4):  # each side in turn is seen as the left one
-        under, over, known, mask = (np.rot90(a, turn) for a in (old, block, filled, taken))
+        under, over = np.rot90(old, turn), np.rot90(block, turn)
+        known, mask = np.rot90(filled, turn), np.rot90(taken, turn)
         if not (inner[turn] or canvas.wrap) or known[:, 0].mean() < 0.6:
             continue
         depth = min(max(overlap, int(known.all(axis=0).argmin())), (known.shape[1] + 1) // 2)

@@ -142,8 +142,8 @@ class TileCutter:
             for _ in range(self._settings.colours)
         ]
 
-    def _edge(self, ends: tuple[int, int], axis: int) -> _Coordinates:
-        """A tile's worth of texture centred on an edge that runs along `axis` between two corners."""
+    def _edge(self, ends: tuple[int, ...], axis: int) -> _Coordinates:
+        """A tile's worth of texture, centred on an edge that joins two corners along `axis`."""
         height, width = self._height, self._width
         half = (height, width)[axis] // 2
         first, second = (np.split(self._corners[end], [half], axis) for end in ends)

@@ -1,0 +1,145 @@
+"""Filling holes and extending an image (Reitsamer 2008, 1.1.1), with patches of the rest of it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from synthesis._colour import from_unit, opaque_pixels, to_unit
+from synthesis._coordinates import apply_coordinates
+from synthesis._errors import InputError
+from synthesis._patchwork._canvas import Canvas, coordinate_grid
+from synthesis._patchwork._growing import (
+    SMALLEST_PATCH,
+    Progress,
+    check_patch,
+    checked_image,
+    generator,
+)
+from synthesis._patchwork._matching import Matcher
+from synthesis._patchwork._swatch import Swatch, nearest_usable, room_for_patches
+from synthesis._result import Synthesized
+from synthesis.graphcut._holes import cover_holes, patch_sides
+from synthesis.graphcut._levelling import level_seams
+from synthesis.graphcut._photos import (
+    bounds_of,
+    enlarge,
+    marked_pixels,
+    reduce_image,
+    reduce_mask,
+    reduction_for,
+)
+
+_SEARCHED_MARGIN = 400  # pixels round the holes, at least
+
+
+@dataclass(frozen=True)
+class FillSettings:
+    """`patch` is a patch's side in pixels, or None to follow the holes' size.
+
+    Seams may run up to `margin` pixels outside the holes; at 0 nothing else changes. `refinement`
+    counts passes over the worst seams. `blend` evens out steps in tone between patches.
+    """
+
+    patch: int | None = None
+    margin: int = 0
+    refinement: int = 3
+    blend: bool = True
+
+    def __post_init__(self) -> None:
+        check_patch("patch", self.patch)
+        if not 0 <= self.margin <= 1000:
+            raise InputError(f"margin: {self.margin} is outside 0 to 1000 pixels")
+        if not 0 <= self.refinement <= 100:
+            raise InputError(f"refinement: {self.refinement} is outside 0 to 100 passes")
+
+
+def fill(
+    image: NDArray[Any],
+    mask: NDArray[Any] | None = None,
+    settings: FillSettings | None = None,
+    *,
+    size: tuple[int, int] | None = None,
+    at: tuple[int, int] | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Synthesized:
+    """`image` with what is True or white in `mask` replaced; with no mask, what is transparent.
+
+    With a `size` (width, height) it is extended to that, from the middle or with its top left `at`.
+    """
+    settings, image = settings or FillSettings(), checked_image(image, "image")
+    height, width = image.shape[:2]
+    opaque = opaque_pixels(image)
+    marked = ~opaque if mask is None else marked_pixels(mask, image, "mask")
+    if not (opaque & ~marked).any():
+        cause = "mask: covers all of the image" if opaque.any() else "image: is all transparent"
+        raise InputError(f"{cause}, which leaves nothing to fill with")
+    size = size or (width, height)
+    if size[0] < width or size[1] < height:
+        raise InputError(f"size: {size[0]}x{size[1]} does not hold the {width}x{height} image")
+    x, y = at or ((size[0] - width) // 2, (size[1] - height) // 2)
+    if not (0 <= x <= size[0] - width and 0 <= y <= size[1] - height):
+        raise InputError(f"at: {x},{y} puts part of the image outside {size[0]}x{size[1]}")
+
+    pads = (y, size[1] - height - y), (x, size[0] - width - x)
+    picture = np.pad(image, (*pads, (0, 0)), mode="edge")
+    holes, usable = np.pad(marked, pads, constant_values=True), np.pad(opaque & ~marked, pads)
+    coordinates = coordinate_grid(size[1], size[0], -x, -y)
+    if holes.any():
+        near = bounds_of(holes, max(_SEARCHED_MARGIN, math.isqrt(2 * int(holes.sum()))))
+        near = near if usable[near].mean() > 0.25 else bounds_of(holes | usable)
+        parts = picture[near], coordinates[near], holes[near], usable[near]
+        _fill_in_place(*parts, settings, generator(seed), progress or (lambda *_: None))
+    return Synthesized(picture, coordinates)
+
+
+def _fill_in_place(
+    picture: NDArray[Any],
+    coordinates: NDArray[np.int32],
+    holes: NDArray[np.bool_],
+    usable: NDArray[np.bool_],
+    settings: FillSettings,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> None:
+    """Patches are chosen at a working size, and their shifts applied at the full one."""
+    factor = reduction_for(holes[bounds_of(~holes)].size)
+    gaps, spare = reduce_mask(holes, factor), ~reduce_mask(~usable, factor)
+    if factor > 1:  # these blocks may reach past the picture
+        spare[-1], spare[:, -1] = False, False
+    if not spare.any() or room_for_patches(spare)[0] < SMALLEST_PATCH:
+        nearest = nearest_usable(usable)[holes]
+        picture[holes] = apply_coordinates(nearest, picture)
+        coordinates[holes] = apply_coordinates(nearest, coordinates)
+        return
+
+    known = bounds_of(~gaps)
+    home = known[1].start, known[0].start
+    whole = tuple(slice(span.start * factor, span.stop * factor) for span in known)
+    source, spare = reduce_image(picture[whole], factor), spare[known]
+    canvas = Canvas(*gaps.shape)
+    unmoved = coordinate_grid(canvas.height, canvas.width, -home[0], -home[1])
+    canvas.coordinates[~gaps] = unmoved[~gaps]
+    canvas.locked = ~ndimage.maximum_filter(gaps, 2 * (settings.margin // factor) + 1)
+    canvas.locked[known] |= ~spare & ~gaps[known]
+    sides = patch_sides(gaps, spare, settings.patch, factor)
+    matcher = Matcher(Swatch(source, spare, sides[-1]), rng, home)
+    cover_holes(matcher, canvas, sides, settings.refinement, progress)
+
+    shifts = canvas.coordinates - unmoved
+    moved = (shifts[..., 0] | shifts[..., 1]) != 0
+    changed = enlarge(moved, factor, holes.shape)
+    changed = changed & (holes | usable) if settings.margin else holes
+    y, x = np.nonzero(changed)
+    cells = y // factor, x // factor
+    origins = shifts[cells] * factor + np.column_stack([x, y])
+    values = apply_coordinates(origins, picture)
+    if settings.blend:
+        progress("Blending", 0, 1)
+        correction = level_seams(source, spare, canvas.coordinates, moved)
+        values = from_unit(to_unit(values) + correction[cells], picture.dtype)
+    picture[y, x], coordinates[y, x] = values, apply_coordinates(origins, coordinates)

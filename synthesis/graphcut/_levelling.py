@@ -1,0 +1,71 @@
+"""Evening out the steps in tone at a fill's seams, by a smooth correction of the filled pixels."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthesis._coordinates import apply_coordinates
+from synthesis._poisson import solve_poisson
+from synthesis._threads import map_threads
+
+_Floats = NDArray[np.float32]
+_REACH = 48.0  # pixels over which a correction fades
+_BLOCK, _MARGIN = 1024, 160  # pixels; the solve's memory follows their sum
+_LARGEST_STEP = 0.1  # of the range; more than that is an edge, which must not bleed
+
+
+def level_seams(
+    source: _Floats,
+    usable: NDArray[np.bool_],
+    coordinates: NDArray[np.int32],
+    filled: NDArray[np.bool_],
+) -> _Floats:
+    """`(H, W, C)` to add to the picture at `coordinates`. It is 0 outside `filled`."""
+    correction = np.zeros((*filled.shape, source.shape[2]), np.float32)
+
+    def level_block(corner: tuple[int, int]) -> None:
+        block = tuple(slice(start, start + _BLOCK) for start in corner)
+        if filled[block].any():
+            near = tuple(slice(max(at - _MARGIN, 0), at + _BLOCK + _MARGIN) for at in corner)
+            solved = _solve(source, usable, coordinates[near], filled[near])
+            solved = solved[min(corner[0], _MARGIN) :, min(corner[1], _MARGIN) :]
+            correction[block] = solved[:_BLOCK, :_BLOCK]
+
+    rows, columns = (range(0, side, _BLOCK) for side in filled.shape)
+    list(map_threads(level_block, [(top, left) for top in rows for left in columns]))
+    return correction
+
+
+def _solve(
+    source: _Floats,
+    usable: NDArray[np.bool_],
+    coordinates: NDArray[np.int32],
+    filled: NDArray[np.bool_],
+) -> _Floats:
+    y, x = np.nonzero(filled)
+    numbers = np.full(filled.shape, -1)
+    numbers[y, x] = np.arange(len(y))
+    anchoring = np.full(len(y), _REACH**-2, np.float32)
+    divergence = np.zeros((len(y), source.shape[2]), np.float32)
+    edges, last = [], np.array(usable.shape[::-1]) - 1
+    for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1)):
+        own = np.flatnonzero(
+            (y + dy >= 0) & (y + dy < len(filled)) & (x + dx >= 0) & (x + dx < filled.shape[1])
+        )
+        beside = y[own] + dy, x[own] + dx
+        other, shown = numbers[beside], coordinates[beside]
+        carried = (coordinates[y[own], x[own]] + (dx, dy)).clip(0, last)
+        valid = apply_coordinates(carried, usable) & apply_coordinates(shown, usable)
+        step = apply_coordinates(shown, source) - apply_coordinates(carried, source)
+        step = step.clip(-_LARGEST_STEP, _LARGEST_STEP) * valid[:, None]
+        # Between two patches each has its own view of the step, and the two count alike.
+        inner = other >= 0
+        step[inner] /= 2
+        divergence[own] += step
+        divergence[other[inner]] -= step[inner]
+        anchoring[own[~inner & valid]] += 1
+        if dx + dy > 0:
+            edges.append(np.stack([own[inner], other[inner]]))
+    solved = np.zeros((*filled.shape, source.shape[2]), np.float32)
+    pixels = np.stack([y, x, np.zeros_like(y)])
+    solved[y, x] = solve_poisson(pixels, np.hstack(edges), anchoring, divergence)
+    return solved

@@ -1,0 +1,70 @@
+"""What filling and joining share: masks, and a working size for large photos."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthesis._colour import opaque_pixels, to_unit
+from synthesis._errors import InputError
+from synthesis._images import luminance
+from synthesis._patchwork._growing import checked_image
+
+_WORKING_PIXELS = 1_500_000
+
+
+def marked_pixels(mask: NDArray[Any] | None, image: NDArray[Any], name: str) -> NDArray[np.bool_]:
+    """What is True in a mask of `image`, or else is bright and opaque.
+
+    Strokes on a transparent layer count in any colour, and so does 1 in a mask of 0 and 1.
+    """
+    if mask is None:
+        return np.zeros(image.shape[:2], bool)
+    if mask.shape[:2] != image.shape[:2]:
+        sizes = (*mask.shape[1::-1], *image.shape[1::-1])
+        raise InputError("{}: is {}x{} but its image is {}x{}".format(name, *sizes))
+    if mask.dtype == bool:
+        return np.atleast_3d(mask)[..., 0]
+    mask = checked_image(mask, name)
+    if not (opaque := opaque_pixels(mask)).all():
+        return opaque
+    if mask.dtype.kind != "f" and mask.max() == 1:
+        return mask[..., 0] == 1
+    colour = mask[..., :3] if mask.shape[2] > 2 else mask[..., :1]
+    return luminance(colour.max(axis=2)) > 127
+
+
+def reduction_for(pixels: int) -> int:
+    return max(math.ceil(math.sqrt(pixels / _WORKING_PIXELS)), 1)
+
+
+def _blocks(values: NDArray[Any], factor: int) -> list[NDArray[Any]]:
+    """Each place within a block of `factor` a side, as an image; the last blocks are padded."""
+    pads = [(0, -side % factor) for side in values.shape[:2]] + [(0, 0)] * (values.ndim - 2)
+    padded = np.pad(values, pads, mode="edge")
+    return [padded[y::factor, x::factor] for y in range(factor) for x in range(factor)]
+
+
+def reduce_image(image: NDArray[Any], factor: int) -> NDArray[np.float32]:
+    """The mean of each block, from 0 to 1."""
+    parts = _blocks(image, factor)
+    return sum(map(to_unit, parts[1:]), to_unit(parts[0])) / np.float32(len(parts))
+
+
+def reduce_mask(mask: NDArray[np.bool_], factor: int) -> NDArray[np.bool_]:
+    """The blocks with any pixel marked."""
+    return np.asarray(np.logical_or.reduce(_blocks(mask, factor)))
+
+
+def enlarge(values: NDArray[Any], factor: int, shape: tuple[int, ...]) -> NDArray[Any]:
+    return values.repeat(factor, axis=0)[: shape[0]].repeat(factor, axis=1)[:, : shape[1]]
+
+
+def bounds_of(mask: NDArray[np.bool_], margin: int = 0) -> tuple[slice, slice]:
+    """The rows and columns within `margin` of those that have a marked pixel."""
+    rows, columns = (np.flatnonzero(mask.any(axis=axis)).tolist() for axis in (1, 0))
+    return (
+        slice(max(rows[0] - margin, 0), min(rows[-1] + 1 + margin, mask.shape[0])),
+        slice(max(columns[0] - margin, 0), min(columns[-1] + 1 + margin, mask.shape[1])),
+    )
