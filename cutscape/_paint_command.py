@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
-from cutscape._options import Apply, Coords, Picture, Report, Seed
+from cutscape._minimizing import Agreement, Effort, Minimizing, Neighbourhood, Turns
+from cutscape._options import Apply, Coords, Picture, Report, Seed, given
 
 
 class Method(StrEnum):
     guided = "guided"
+    cms = "cms"
 
 
 def paint(
@@ -18,7 +20,16 @@ def paint(
     labels: Annotated[Path, typer.Option(metavar="L", help="Its label map.")],
     target: Annotated[Path, typer.Option(metavar="T", help="The layout, in the same colours.")],
     output: Picture,
-    method: Annotated[Method, typer.Option(help="The synthesis method.")] = Method.guided,
+    method: Annotated[
+        Method,
+        typer.Option(
+            help="guided is quick; cms copies whole patches, and takes the next four options."
+        ),
+    ] = Method.guided,
+    agreement: Agreement = None,
+    neighbourhood: Neighbourhood = None,
+    orientations: Turns = None,
+    effort: Effort = None,
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
@@ -28,12 +39,30 @@ def paint(
     from cutscape._progress import ProgressLine
     from cutscape._report import Stopwatch, write_report
     from cutscape._results import Results
-    from synthesis import detail_ratio, read_image
+    from synthesis import InputError, detail_ratio, read_image
 
+    tuning = given(
+        agreement=agreement, neighbourhood=neighbourhood, orientations=orientations, effort=effort
+    )
+    if tuning and method != Method.cms:
+        raise InputError(f"--{next(iter(tuning))}: goes with --method cms")
     watch = Stopwatch()
     with watch.stage("reading"):
         image, label_map, layout = map(read_image, (photo, labels, target))
         results = Results.parse(image, [photo, labels, target], output, coords, apply, report)
+
+    if method == Method.cms:
+        names = {"photo": photo, "labels": labels, "target": target}
+        run = Minimizing(watch, names, seed=seed, **tuning)
+        with run.running():
+            from synthesis.constrained import paint_by_numbers
+
+            result = paint_by_numbers(
+                image, label_map, layout, settings=run.start(), progress=run.progress
+            )
+            ratio = round(detail_ratio(result.image, image), 4) if report else None
+            run.write(result, results, report, detail_ratio=ratio)
+        return
 
     from synthesis import guided
 

@@ -1,0 +1,90 @@
+"""Detail synthesis: a zoom that takes its fine grain from sharp samples (sections V-B and V-C)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthesis._colour import from_unit, opaque_pixels, to_unit
+from synthesis.constrained import _pictures as p
+from synthesis.constrained._bands import (
+    CONTRAST_FLOOR,
+    Bands,
+    check_zoom,
+    contrast_gain,
+    enlarge,
+    features,
+)
+from synthesis.constrained._labels import Floats
+from synthesis.constrained._settings import Constraint, Minimized, Progress, Settings
+from synthesis.constrained._sheet import Sheet, stack
+from synthesis.constrained._solve import Tuning, solve
+
+_SAMPLE_PIXELS = 1_100_000  # larger samples are cropped
+_TUNING = Tuning(strictness=3.0, patch=24, searches=2.5, orientations="all")
+_COLOUR_GAINS = 0.4, 2.0
+
+
+def match_colours(samples: Floats, seen: Floats, wanted: Floats) -> Floats:
+    """Give `samples`, whose reduced pixels are `seen` `(N, 3)`, the tones of `wanted` `(M, 3)`."""
+    spreads = [float(p.luma(pixels[None]).std()) + CONTRAST_FLOOR for pixels in (wanted, seen)]
+    gain = np.float32(np.clip(spreads[0] / spreads[1], *_COLOUR_GAINS))
+    means = [pixels.mean(axis=0, dtype=np.float64).astype(np.float32) for pixels in (wanted, seen)]
+    return (samples - means[1]) * gain + means[0]
+
+
+def step_for(zoom: float, size: p.Size) -> int:
+    """Cells are at most as wide as the picture's pixels, and narrower where time allows."""
+    return max(min(round(max(zoom / 3.5, np.sqrt(size[0] * size[1] / 500_000))), int(zoom), 4), 1)
+
+
+def add_detail(
+    picture: NDArray[Any],
+    samples: Sequence[NDArray[Any]],
+    zoom: float,
+    *,
+    constraints: Sequence[Constraint] = (),
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> Minimized:
+    """`picture` `(h, w, C)` enlarged 2 to 10 times, with detail from `samples` at the new scale.
+
+    The result has the picture's channels, and 16 bits if the picture or a sample has. Further
+    `constraints`, such as drawn mortar lines, have targets of the picture's shape at any size.
+    """
+    picture = p.checked(picture, "picture")
+    size = check_zoom(picture, zoom)
+    sheet = Sheet.of(samples, "source", _SAMPLE_PIXELS)
+    opaque = opaque_pixels(picture)
+    small = p.bleed(p.unit_rgb(picture), opaque)
+    sharp = p.bleed(p.unit_rgb(sheet.pixels), sheet.usable)
+    if picture.shape[2] < 3:
+        sharp = p.luma(sharp).repeat(3, axis=2)
+    seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
+    cover = p.resample(sheet.usable[..., None], p.size_of(seen), p.BOX)[..., 0]
+    sharp = match_colours(sharp, seen[cover >= cover.max() / 2], small[opaque | ~opaque.any()])
+    parts = [Bands.of(part, zoom) for part in sheet.parts(sharp)]
+    bands = Bands(
+        *(stack(arrays) for arrays in zip(*(vars(b).values() for b in parts), strict=True))
+    )
+
+    guides, target = bands.guides, features(small)
+    if constraints:
+        spread = np.sqrt(target.var(axis=(0, 1)).sum() + CONTRAST_FLOOR**2)
+        more_guides, more_targets = sheet.guides(samples, constraints, size, spread)
+        guides = np.dstack([guides, more_guides])
+        target = np.dstack([p.resample(target, p.size_of(more_targets), p.BICUBIC), more_targets])
+    step = step_for(zoom, size)
+    tuning = replace(_TUNING, step=step, patch=max(round(np.sqrt(zoom) * 12 / step), 16))
+    solution = solve(bands.fine, sheet.usable, guides, target, size, tuning, settings, progress)
+
+    fine, copied, coordinates = bands.copied(solution, p.size_of(small))
+    fine *= p.resample(contrast_gain(small, copied), size, p.BILINEAR)
+    colours = 3 if picture.shape[2] > 2 else 1
+    image = enlarge(small[..., :colours], fine[..., :colours])
+    if picture.shape[2] in (2, 4):
+        image = np.dstack([image, p.resample(to_unit(picture[..., -1:]), size, p.BICUBIC)])
+    dtype = p.deeper(picture, sheet.pixels)
+    return solution.result(from_unit(image, dtype), sheet.in_sources(coordinates))

@@ -1,0 +1,37 @@
+"""The method in general: any sources under any constraints (section IV-C, Extensions)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from synthesis._errors import InputError
+from synthesis.constrained import _pictures as p
+from synthesis.constrained._compose import compose
+from synthesis.constrained._settings import Constraint, Minimized, Progress, Settings
+from synthesis.constrained._sheet import Sheet
+from synthesis.constrained._solve import Tuning, solve
+
+_TUNING = Tuning(strictness=1.5, patch=32, searches=4.0, orientations="all")
+
+
+def synthesize(
+    sources: Sequence[NDArray[Any]],
+    constraints: Sequence[Constraint],
+    *,
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> Minimized:
+    """An image of the first constraint's size, in patches of `sources`, with no colour changed."""
+    if not constraints:
+        raise InputError("constraints: there are none")
+    size = p.size_of(p.checked(constraints[0].target, "guide"))
+    p.check_output(size, "guide")
+    sheet = Sheet.of(sources, "source")
+    guides, target = sheet.guides(sources, constraints, size)
+    colours, usable, reduction = sheet.reduced()
+    guides = p.block_means(guides, reduction)
+    solution = solve(
+        colours, usable, guides, target, size, _TUNING, settings, progress, reduction=reduction
+    )
+    return solution.result(*compose(solution, sheet.pixels))

@@ -1,0 +1,100 @@
+"""Texture transfer and artistic filters (sections V-D and V-E), guided by luminance.
+
+Luminance is matched as in Image Analogies (Hertzmann et al. 2001), by mean and deviation.
+"""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthesis._colour import from_unit, opaque_pixels, to_unit
+from synthesis._errors import InputError
+from synthesis.constrained import _pictures as p
+from synthesis.constrained._compose import compose
+from synthesis.constrained._labels import Floats
+from synthesis.constrained._settings import Minimized, Progress, Settings
+from synthesis.constrained._sheet import Sheet
+from synthesis.constrained._solve import Tuning, solve
+
+_TEXTURE = Tuning(strictness=1.5, patch=24, searches=3.0, orientations="mirrored")
+_FILTER = Tuning(strictness=12.0, patch=20, searches=2.5, orientations="all")
+_TEXTURE_PIXELS = 1_100_000  # a larger texture is cropped, and a larger pair reduced
+_TEXTURE_SIGMA = 1.2  # pixels: finer grain belongs to the texture, and need not match the picture
+_TONE_SIGMA = 2.5  # pixels: a filter's broader tones are corrected towards the picture
+_LEAST_DEVIATION = 0.004
+
+
+def transfer(
+    texture: NDArray[Any],
+    picture: NDArray[Any],
+    *,
+    unfiltered: NDArray[Any] | None = None,
+    colours: Literal["texture", "picture"] | None = None,
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> Minimized:
+    """`picture` made of patches of `texture`, at the picture's size and with its transparency.
+
+    With `unfiltered`, the texture is what some filter made of that image, and the result is what
+    it would make of the picture. `colours` says whose are kept: by default the picture's under a
+    filter, and else the texture's.
+    """
+    if colours not in (None, "texture", "picture"):
+        raise InputError(f"colours: {colours!r} is not texture or picture")
+    texture, picture = p.checked(texture, "texture"), p.checked(picture, "target")
+    size, whole = p.size_of(picture), p.size_of(texture)
+    p.check_output(size, "target")
+    if unfiltered is None:
+        sheet, used = Sheet.of([texture], "texture", _TEXTURE_PIXELS), whole
+        before, sigma = sheet.pixels, _TEXTURE_SIGMA
+    else:
+        p.check_aligned(
+            unfiltered := p.checked(unfiltered, "unfiltered"), whole, "unfiltered", "texture"
+        )
+        used = p.scaled(whole, min(np.sqrt(_TEXTURE_PIXELS / (whole[0] * whole[1])), 1))
+        sheet = Sheet.of([p.shrunk(texture, used)], "texture")
+        before, sigma = p.shrunk(unfiltered, used), 0.0
+
+    guide = p.blurred(p.bleed(p.luma(p.unit_rgb(before)), sheet.usable), sigma)
+    opaque = opaque_pixels(picture)
+    grey = p.bleed(p.luma(p.unit_rgb(picture)), opaque)
+    target = p.blurred(grey, sigma)
+    gain, shift = _remapping(target[opaque | ~opaque.any()], guide[sheet.usable])
+    target = target * gain + shift
+    tuning = _TEXTURE if unfiltered is None else _FILTER
+    rgb = p.unit_rgb(sheet.pixels)
+    solution = solve(rgb, sheet.usable, guide, target, size, tuning, settings, progress)
+
+    image, coordinates = compose(solution, sheet.pixels)
+    values = to_unit(image[..., : 3 if image.shape[2] > 2 else 1])
+    if unfiltered is not None:
+        missing = target - guide[coordinates[..., 1], coordinates[..., 0]]
+        values += (
+            p.blurred(missing, _TONE_SIGMA)
+            * _response(guide[sheet.usable], rgb[sheet.usable])[: values.shape[2]]
+        )
+    if (colours or ("texture" if unfiltered is None else "picture")) == "picture":
+        tones = p.luma(p.unit_rgb(values))
+        tones = tones if unfiltered is None else (tones - shift) / gain
+        values = (
+            tones + p.blurred(p.unit_rgb(picture) - grey, 1.0) if picture.shape[2] > 2 else tones
+        )
+    if picture.shape[2] in (2, 4):
+        values = np.dstack([values, to_unit(picture[..., -1:])])
+    coordinates = p.rescale_coordinates(sheet.in_sources(coordinates), used, whole)
+    return solution.result(from_unit(values, p.deeper(texture, picture)), coordinates)
+
+
+def _remapping(values: Floats, like: Floats) -> tuple[float, float]:
+    """The gain and the shift that give `values` the mean and the deviation of `like`."""
+    spreads = [max(float(v.std(dtype=np.float64)), _LEAST_DEVIATION) for v in (like, values)]
+    gain = spreads[0] / spreads[1]
+    return gain, float(like.mean(dtype=np.float64) - gain * values.mean(dtype=np.float64))
+
+
+def _response(before: Floats, after: Floats) -> Floats:
+    """`(3,)`: how far each filtered channel follows the luminance that it was made from."""
+    centred = before - before.mean(dtype=np.float64)
+    slope = (centred * after).mean(axis=0) / (centred.var() + _LEAST_DEVIATION**2)
+    return np.asarray(slope, np.float32)
