@@ -53,6 +53,15 @@ class Textons:
     def __len__(self) -> int:
         return len(self.centres)
 
+    def at(self, point: complex) -> int | None:
+        """The texton whose cell holds a point of the exemplar."""
+        shares = ((point.real, point.imag) - self.box[:2]) / (self.box[2:] - self.box[:2])
+        if not ((shares >= 0) & (shares < 1)).all():
+            return None
+        x, y = (shares * self.labels.shape[::-1]).astype(int)
+        found = np.flatnonzero(self.cell_of == self.labels[y, x])
+        return int(found[0]) if len(found) else None
+
     @cached_property
     def sizes(self) -> NDArray[np.float64]:
         """`(T, 2)` width and height of the rectangles most like the cells."""

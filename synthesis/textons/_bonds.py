@@ -52,7 +52,7 @@ def stack(piece: NDArray[np.float64], room: Room, _: Generator) -> Mesh:
 
 
 def _proportion(piece: NDArray[np.float64], room: Room) -> tuple[int, float]:
-    """The n by 1 piece that is least stretched in a pattern of 2n units, and that pattern's side."""
+    """The n by 1 piece that is least stretched in a pattern of 2n units, and the pattern's side."""
     short, long = sorted(piece)
 
     def option(n: int) -> tuple[float, int, float]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 Labels = NDArray[np.int32]
 
@@ -69,6 +70,12 @@ def on_edge(labels: Labels, count: int) -> NDArray[np.bool_]:
     """`(count,)`: the labels that reach the picture's edge."""
     rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
     return np.bincount(rim, minlength=count) > 0
+
+
+def spread_labels(labels: NDArray[Any], bare: NDArray[np.bool_]) -> NDArray[Any]:
+    """Each `bare` pixel takes the label of the nearest one that is not."""
+    nearest = ndimage.distance_transform_edt(bare, return_distances=False, return_indices=True)
+    return labels[tuple(nearest)]
 
 
 def _basins(height: NDArray[Any]) -> Labels:

@@ -19,7 +19,7 @@ def learn(features: Floats, yes: NDArray[np.bool_], no: NDArray[np.bool_]) -> Fl
     picks = [rng.choice(np.flatnonzero(mask), (_STEPS, _BATCH)) for mask in (yes, no)]
     pixels, batches = np.unique(np.concatenate(picks, axis=1), return_inverse=True)
     samples = np.ascontiguousarray(flat[:, pixels].T)
-    truth = np.repeat(np.float32([1, 0]), _BATCH)
+    truth = np.repeat(np.array([1, 0], np.float32), _BATCH)
     weights = [
         rng.standard_normal((len(flat), _HIDDEN), np.float32) * len(flat) ** -0.5,
         np.zeros(_HIDDEN, np.float32),

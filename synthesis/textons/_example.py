@@ -14,6 +14,7 @@ from scipy import ndimage
 
 from synthesis.textons._analysis import Textons
 from synthesis.textons._bonds import Room, voronoi
+from synthesis.textons._cells import spread_labels
 from synthesis.textons._drawing import repeating_polygons
 from synthesis.textons._mesh import Mesh, mesh_of_boxes
 
@@ -129,10 +130,7 @@ def _piece_together(textons: Textons, room: Room, rng: Generator) -> Mesh | None
     areas = np.bincount(source.ravel())
     if (areas > 0.25 * _SKETCH_SIDE**2).sum() < 9:
         return None
-    nearest = ndimage.distance_transform_edt(
-        areas[source] < 0.25 * _SKETCH_SIDE**2, return_distances=False, return_indices=True
-    )
-    source = source[tuple(nearest)]  # crumbs go to their neighbours
+    source = spread_labels(source, areas[source] < 0.25 * _SKETCH_SIDE**2)
     areas = np.maximum(np.bincount(source.ravel()), 1)
     middles = [
         (np.bincount(source.ravel(), at.ravel()) / areas)[source] for at in np.indices(source.shape)
@@ -173,7 +171,7 @@ def _piece_together(textons: Textons, room: Room, rng: Generator) -> Mesh | None
         np.add.at(cover, spots, 1)
 
     polygons = repeating_polygons(
-        _settle(np.where(cover == 1, sketch, -1)), int(2 * piece.max()), 1.1
+        _settle(np.where(cover == 1, sketch, -1)), int(2 * piece.max()), 1.5
     )
     across, down = period[1] / laps[1], period[0] / laps[0]
     placed = [
@@ -201,10 +199,7 @@ def _settle(sketch: NDArray[np.int64]) -> NDArray[np.int64]:
                 sketch.max() + 1
             )
     padded = np.pad(sketch, pad, mode="wrap")
-    nearest = ndimage.distance_transform_edt(
-        padded < 0, return_distances=False, return_indices=True
-    )
-    return padded[tuple(nearest)][inside]
+    return spread_labels(padded, padded < 0)[inside]
 
 
 def example(textons: Textons, room: Room, rng: Generator) -> Mesh:

@@ -16,8 +16,9 @@ from synthesis.textons._gabor import Floats, distances_to, quantize
 CLASSES_PER_TEXTON = 3
 GROUND_SIDE, FIELD_SIDE = 256, 32  # pixels; `shaders/texton.frag` has the same
 _SMALLEST_CLASS = 200  # pixels, as in the paper; a smaller one would make a noisy field
+_LEAST_DIFFERENCE = 9.0  # between two classes, in CIELAB
 _CANDIDATES = 12  # for each piece of a quilt
-_PATCHES_ACROSS = 8
+PATCHES_ACROSS = 8
 
 
 def classify(lab: Floats, textons: NDArray[Any], side: float) -> NDArray[np.int16]:
@@ -34,7 +35,9 @@ def classify(lab: Floats, textons: NDArray[Any], side: float) -> NDArray[np.int1
             own = textons[window] == number + 1
             values = looks[:, window[0], window[1]][:, own]
             centres = quantize(values[:, :: 1 + own.sum() // 200], CLASSES_PER_TEXTON)
-            classes = distances_to(centres, values).argmin(axis=0)
+            # Classes that look alike are one, so that a plain stone is all of a piece.
+            first_alike = (distances_to(centres, centres.T) < _LEAST_DIFFERENCE**2).argmax(axis=0)
+            classes = first_alike[first_alike][distances_to(centres, values).argmin(axis=0)]
             index[window][own] = 1 + number * CLASSES_PER_TEXTON + classes
     return index
 
@@ -111,8 +114,8 @@ def make_patches(width: int) -> Floats:
     Each pixel holds the step to its patch's centre, and two random numbers of that patch.
     """
     rng = np.random.default_rng(0)
-    side = _PATCHES_ACROSS * width
-    grid = np.indices((_PATCHES_ACROSS, _PATCHES_ACROSS)).transpose(2, 1, 0)
+    side = PATCHES_ACROSS * width
+    grid = np.indices((PATCHES_ACROSS, PATCHES_ACROSS)).transpose(2, 1, 0)
     centres = np.rint((grid + rng.uniform(0.15, 0.85, grid.shape)) * width)
     dice = rng.uniform(-1, 1, grid.shape)
     pixels = np.indices((side, side)).transpose(2, 1, 0)
@@ -120,7 +123,7 @@ def make_patches(width: int) -> Floats:
     fray *= 0.1 * width / fray.std()
     patches, nearest = np.zeros((side, side, 4), np.float32), np.full((side, side), np.inf)
     for shift in np.ndindex(3, 3):
-        laps, place = np.divmod(pixels // width + shift - 1, _PATCHES_ACROSS)
+        laps, place = np.divmod(pixels // width + shift - 1, PATCHES_ACROSS)
         column, row = place.transpose(2, 0, 1)
         step = centres[row, column] + laps * side - pixels
         distance = np.linalg.norm(step + fray, axis=2)

@@ -6,69 +6,49 @@ stays on the cell. The inner one relaxes towards the texton's own shape, a rim's
 that a long brick has the same joint and worn edge as a short one.
 """
 
-from collections.abc import Iterator
-
 import mapbox_earcut
 import numpy as np
 from numpy.typing import NDArray
 
+from synthesis._exemplars import check_size
+from synthesis.textons._fields import PATCHES_ACROSS
 from synthesis.textons._layout import Layout
-from synthesis.textons._mesh import Mesh, Points
+from synthesis.textons._mesh import Mesh, Points, Window, spans
 from synthesis.textons._outlines import DIRECTIONS, stretch
 
-TRIANGLE_FLOATS = 20
-"""Three corners; then, as the shader's `vec4`s have them, see `fit_triangles`."""
-
-_EDGE_SHARE = 0.3  # of a texton's short side, between the vertices of a ring
+_TRIANGLE_FLOATS = 20
+_EDGE_SHARE = 0.18  # of a texton's short side, between the vertices of a ring
 _SHORTEST_STEP = 7.0  # pixels
 _GIVE = 0.4  # of the rim's width, by which relaxation may move the inner ring
-_RIM_FINENESS = 2  # patches in the rim are this many times smaller
+_NO_STRAIN = 0.08  # less than this is left as it is
 _CALM_STRAIN, _SHUFFLE = 0.25, 0.6  # beyond that strain, patches are shuffled by patch widths
 _SUBPIXELS = 16
 _OFF_CENTRE = (3 + 1j) / 256  # no pixel centre lies on an edge, so no tie rule matters
 _TILE = 1024  # pixels a side
 
 
-def tiles_of(size: tuple[int, int]) -> Iterator[tuple[int, int, int, int]]:
-    """Left, top, width and height of parts that are small enough for any GPU."""
-    for top in range(0, size[1], _TILE):
-        for left in range(0, size[0], _TILE):
-            yield left, top, min(_TILE, size[0] - left), min(_TILE, size[1] - top)
-
-
-def _spans(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """For items in groups of `counts`: the group of each, and its place in that."""
-    groups = np.repeat(np.arange(len(counts)), counts)
-    return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
-
-
-def copies_in(mesh: Mesh, window: tuple[int, int, int, int]) -> tuple[NDArray[np.intp], Points]:
-    """The cells that reach into a window as the mesh repeats, and the shift of each from it."""
-    firsts, counts = [], []
-    for axis, along in enumerate((mesh.corners.real, mesh.corners.imag)):
-        low, high = (
-            f.reduceat(along, mesh.starts[:-1]) - window[axis] for f in (np.minimum, np.maximum)
+def tiles_of(window: Window) -> list[tuple[Window, tuple[slice, slice]]]:
+    """Parts of a window that are small enough for any GPU, with their rows and columns in it."""
+    left, top, width, height = window
+    check_size((width, height))
+    return [
+        (
+            (left + x, top + y, min(_TILE, width - x), min(_TILE, height - y)),
+            (slice(y, y + _TILE), slice(x, x + _TILE)),
         )
-        firsts.append(np.ceil(-high / mesh.period[axis]))
-        counts.append(
-            ((window[2 + axis] - low) // mesh.period[axis] - firsts[-1] + 1).clip(0).astype(int)
-        )
-    cells, places = _spans(counts[0] * counts[1])
-    rows, columns = np.divmod(places, counts[0][cells])
-    shifts = (firsts[0][cells] + columns) * mesh.period[0] + 1j * (
-        firsts[1][cells] + rows
-    ) * mesh.period[1]
-    return cells, shifts - complex(*window[:2])
+        for y in range(0, height, _TILE)
+        for x in range(0, width, _TILE)
+    ]
 
 
 def _rings(layout: Layout, cells: NDArray[np.intp]) -> Mesh:
     """These cells with their long edges divided, the same way from either side."""
     mesh = layout.mesh
-    owners, places = _spans(np.diff(mesh.starts)[cells])
+    owners, places = spans(np.diff(mesh.starts)[cells])
     corners = mesh.starts[cells][owners] + places
     step = max(_EDGE_SHARE * layout.textons.side, _SHORTEST_STEP)
     parts = (np.abs(mesh.edges[corners]) / step + 1).astype(int)
-    edges, places = _spans(parts)
+    edges, places = spans(parts)
     points = mesh.corners[corners][edges] + mesh.edges[corners][edges] * places / parts[edges]
     starts = np.searchsorted(owners[edges], np.arange(len(cells) + 1))
     return Mesh(points, np.arange(len(points)), starts, mesh.period)
@@ -124,7 +104,9 @@ def _triangulate(
         )
     ]
     owners = [rings.cells[plain]] * 3
-    for cell in np.flatnonzero(winding):  # not all of its outline can be seen from its centre
+    for cell in np.flatnonzero(
+        winding
+    ).tolist():  # not all of its outline can be seen from its centre
         outline = rings.polygon(cell).view(float).reshape(-1, 2)
         ears = mapbox_earcut.triangulate_float64(outline, np.array([len(outline)], np.uint32))
         corners.append(ears.reshape(-1, 3).astype(np.intp) + rings.starts[cell])
@@ -133,16 +115,16 @@ def _triangulate(
     return np.concatenate(corners)[order], np.concatenate(owners)[order], order < 2 * plain.sum()
 
 
-def fit_triangles(layout: Layout, window: tuple[int, int, int, int]) -> NDArray[np.float32]:
+def fit_triangles(layout: Layout, window: Window) -> NDArray[np.float32]:
     """`(N, 20)` triangles for the left, top, width and height of `window`, in its pixels.
 
     A row holds the three corners; the cell's origin; the exemplar's x, y at that origin; the change
-    of those with x, and with y; the cosine and sine of the turn back; the fineness of the patches
-    and their shuffle in pixels; and a shift of the patch map.
+    of those with x, and with y; the part of each change that is stretch, which patches undo; how
+    far patches are shuffled, in pixels; and a shift of the patch map.
     """
-    cells, shifts = copies_in(layout.mesh, window)
+    cells, shifts = layout.mesh.copies_in(window)
     if not len(cells):
-        return np.zeros((0, TRIANGLE_FLOATS), np.float32)
+        return np.zeros((0, _TRIANGLE_FLOATS), np.float32)
     rings, centres = _rings(layout, cells), layout.mesh.inertia[0][cells]
     inner, outline, core = _fit(layout, cells[rings.cells], rings.corners)
     corners, owners, in_rim = _triangulate(rings, centres)
@@ -159,10 +141,19 @@ def fit_triangles(layout: Layout, window: tuple[int, int, int, int]) -> NDArray[
     away = origins - target[:, 0]
     start = source[:, 0] + by_x * away.real + by_y * away.imag
     back = layout.turns[cells][owners].conj()
-    strain = np.maximum(np.abs(by_x - back), np.abs(by_y - 1j * back))
-    fineness = np.where(in_rim, _RIM_FINENESS, 1)
-    side = len(layout.textons.patches)
-    shuffle = _SHUFFLE * side / 8 * np.clip(3 * (strain - _CALM_STRAIN), 0, 1) * ~in_rim
-    scramble = (cells * 37 % side + 1j * (cells * 61 % side))[owners]
-    columns = [*target.T, origins, start, by_x, by_y, back, fineness + 1j * shuffle, scramble]
+    slips = np.stack([by_x - back, by_y - 1j * back])
+    if not layout.textons.loose:
+        # Patches in the rim slide only along it, which leaves the texton's edge clean.
+        along = np.where(corners[:, 1] < len(inner), a, a - b)
+        along /= np.abs(along) + 1e-9
+        image = by_x * along.real + by_y * along.imag
+        slip = image * (1 - 1 / (np.abs(image) + 1e-9))
+        slips = np.where(in_rim, slip * np.stack([along.real, along.imag]), slips)
+    strain, side = np.abs(slips).max(axis=0), len(layout.textons.patches)
+    slips *= strain > _NO_STRAIN
+    shuffle = (
+        _SHUFFLE * side / PATCHES_ACROSS * np.clip(3 * (strain - _CALM_STRAIN), 0, 1) * ~in_rim
+    )
+    scramble = (cells * 37 % side)[owners]
+    columns = [*target.T, origins, start, by_x, by_y, *slips, shuffle + 1j * scramble]
     return np.stack(columns, axis=1)[seen].astype(np.complex64).view(np.float32)

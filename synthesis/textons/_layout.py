@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from synthesis._errors import InputError
+from synthesis._exemplars import check_size
 from synthesis.textons._analysis import Textons
 from synthesis.textons._bonds import BONDS, Room
 from synthesis.textons._drawing import drawn
 from synthesis.textons._example import example
-from synthesis.textons._mesh import Mesh, Points, perturb, sum_by
+from synthesis.textons._mesh import Mesh, Points, Window, perturb, sum_by
 from synthesis.textons._settings import TextonSettings
 
 _STRAY_SHARE = 0.15  # of a cell's short side, at a randomness of 1
@@ -64,6 +65,25 @@ class Layout:
             if shapely.intersects_xy(shapely.polygons(outline.view(float).reshape(-1, 2)), 0, 0):
                 return cell, outline + point
         return None
+
+    def change_from(self, before: "Layout") -> Window | None:
+        """The part of the result that may differ from that of a layout of the same size."""
+        whole = (0, 0, *self.size)
+        if self.textons is not before.textons or self.mesh.vertices is not before.mesh.vertices:
+            return whole
+        changed = (self.choices != before.choices) | (self.turns != before.turns)
+        changed[self.mesh.cells[self.mesh.corners != before.mesh.corners]] = True
+        reached = []
+        for mesh in (self.mesh, before.mesh):
+            cells, shifts = mesh.copies_in(whole)
+            bounds = mesh.bounds[:, cells] + shifts.view(float).reshape(-1, 2)
+            reached.append(bounds[:, changed[cells]].reshape(-1, 2))
+        if not len(points := np.concatenate(reached)):
+            return None
+        margin = 0.5 * self.textons.side + 1  # the rim of a thin cell can overshoot its outline
+        low = (points.min(axis=0) - margin).astype(int).clip(0)
+        high = np.minimum(points.max(axis=0) + margin, self.size).astype(int)
+        return (*low.tolist(), *(high - low).tolist())
 
     def with_vertex_moved(self, vertex: int, step: complex) -> "Layout":
         """Raises `InputError` if a cell would fold over itself."""
@@ -164,8 +184,7 @@ def arrange(
 ) -> Layout:
     """Lay textons over `size` (width, height). `name` is a drawn arrangement's, for messages."""
     settings = settings or TextonSettings()
-    if min(size) < 1:
-        raise InputError(f"size: {size[0]}x{size[1]} has a side under 1 pixel")
+    check_size(size)
     piece = np.median(textons.sizes, axis=0)
     if size[0] * size[1] > _MOST_CELLS * piece.prod():
         raise InputError(f"size: {size[0]}x{size[1]} would hold over {_MOST_CELLS:,} textons")

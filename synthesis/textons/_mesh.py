@@ -18,6 +18,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 Points = NDArray[np.complex128]
+Window = tuple[int, int, int, int]  # left, top, width, height
 
 _GRID = 16  # corners within one of these parts of a pixel are one vertex
 _STRAIGHT_SINE = 0.02
@@ -26,6 +27,12 @@ _SHORTEST_EDGE_SHARE = 0.4  # of its shortest edge that a vertex may stray
 
 def sum_by(groups: NDArray[Any], values: Points, count: int) -> Points:
     return np.bincount(groups, values.real, count) + 1j * np.bincount(groups, values.imag, count)
+
+
+def spans(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """For items in groups of `counts`: the group of each, and its place in that."""
+    groups = np.repeat(np.arange(len(counts)), counts)
+    return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +64,21 @@ class Mesh:
     def moved(self, steps: Points) -> "Mesh":
         """With vertex i moved by `steps[i]`."""
         return replace(self, corners=self.corners + steps[self.vertices])
+
+    def copies_in(self, window: Window) -> tuple[NDArray[np.intp], Points]:
+        """The polygons that reach into a window as the mesh repeats, and each one's shift to it."""
+        low, high = self.bounds - window[:2]
+        firsts = np.ceil(-high / self.period)
+        counts = ((window[2:] - low) // self.period - firsts + 1).clip(0).astype(int)
+        cells, places = spans(counts.prod(axis=1))
+        laps = firsts[cells] + np.stack(np.divmod(places, counts[cells, 0])[::-1], axis=1)
+        return cells, (laps * self.period - window[:2]).view(complex)[:, 0]
+
+    @cached_property
+    def bounds(self) -> NDArray[np.float64]:
+        """`(2, P, 2)` the least and the greatest x, y of each polygon."""
+        places = self.corners.view(float).reshape(-1, 2)
+        return np.stack([f.reduceat(places, self.starts[:-1]) for f in (np.minimum, np.maximum)])
 
     @cached_property
     def cells(self) -> NDArray[np.intp]:
@@ -100,7 +122,8 @@ def mesh_of_boxes(boxes: NDArray[Any], period: tuple[int, int]) -> Mesh:
     """From `(P, 4)` left, top, right, bottom. A corner on another box's side becomes its vertex."""
     width, height = period[0] * _GRID, period[1] * _GRID
     whole = np.rint(boxes * _GRID + 0.137).astype(int).tolist()
-    rows, columns = defaultdict(set), defaultdict(set)
+    rows: dict[int, set[int]] = defaultdict(set)
+    columns: dict[int, set[int]] = defaultdict(set)
     for left, top, right, bottom in whole:
         rows[top % height] |= {left % width, right % width}
         rows[bottom % height] |= {left % width, right % width}
@@ -135,7 +158,7 @@ def outlines_of(shapes: Any) -> list[Points]:
 def trace(labels: NDArray[Any], tolerance: float) -> tuple[list[Points], NDArray[Any]]:
     """A polygon for each region, and its label.
 
-    Vertices stand where three regions meet, and wherever a border strays by over `tolerance` pixels.
+    Vertices stand where three regions meet, and where a border strays by over `tolerance` pixels.
     """
     padded = np.pad(labels, 1, constant_values=labels.min() - 1)
     y, x = np.nonzero(padded[1:, 1:-1] != padded[:-1, 1:-1])

@@ -19,6 +19,7 @@ DIRECTIONS = 96
 _RAY_REACH = 5.0  # in radii of inertia; a rectangle's corner is at 2.45
 _RAY_STEPS = 200
 _SNAP = np.linspace(-3, 3, 13)  # working pixels searched for the middle of a joint
+_BOX_TOLERANCE = (1.0, 2.0)  # working pixels from a box: an outline is that, and is not
 _LOOSE_SHARE = 0.45  # textons that cover less of their cells than this lie apart
 _RIM_SHARE = 0.1  # of the short side, beyond the joint: the worn and shaded edge of a texton
 
@@ -35,6 +36,27 @@ def stretch(points: Points, spreads: Any, squares: Any, inverse: bool = False) -
 def _sample(picture: NDArray[Any], points: Points, order: int, outside: float) -> NDArray[Any]:
     places = [points.imag - 0.5, points.real - 0.5]
     return ndimage.map_coordinates(picture, places, order=order, mode="grid-constant", cval=outside)
+
+
+def _squared(outlines: Points, rays: Points) -> Points:
+    """Outlines made exactly straight where they nearly follow an upright box.
+
+    Otherwise a hairline joint comes out dashed, and is lost where flooding has rounded a corner.
+    """
+    headings = np.array([1, 1j, -1, -1j])
+    sectors = np.arange(4)[:, None] * DIRECTIONS // 4 + np.arange(
+        -DIRECTIONS // 11, DIRECTIONS // 11
+    )
+    sides = np.median((outlines[:, sectors] / headings[:, None]).real, axis=2)
+    meetings = sides[:, None] / np.maximum((rays[..., None] / headings).real, 1e-9)
+    boxes = rays * meetings.min(axis=2)
+    misses = np.abs(outlines - boxes)
+    at_corner = np.sin(4 * np.pi * np.arange(DIRECTIONS) / DIRECTIONS) ** 8
+    kept = np.maximum(
+        np.interp(misses / (1 + 2 * at_corner), _BOX_TOLERANCE, (0, 1)),
+        np.interp(2 * np.median(misses, axis=1, keepdims=True), _BOX_TOLERANCE, (0, 1)),
+    )
+    return boxes + kept * (outlines - boxes)
 
 
 def measure_outlines(found: Segmentation, cells: NDArray[np.intp]) -> Arrays:
@@ -63,7 +85,7 @@ def measure_outlines(found: Segmentation, cells: NDArray[np.intp]) -> Arrays:
     weights = _sample(found.joints, across, 1, 0) ** 2 + 1e-3
     shifts = (weights * _SNAP).sum(axis=2) / weights.sum(axis=2)
     outlines = rays * radii + normals * shifts
-    outlines = ndimage.convolve1d(outlines, [0.15, 0.7, 0.15], axis=1, mode="wrap")
+    outlines = _squared(ndimage.gaussian_filter1d(outlines, 0.7, axis=1, mode="wrap"), rays)
 
     major, minor = (np.sqrt(1.5 * (spreads + sign * np.abs(squares))) for sign in (1, -1))
     if loose:

@@ -17,8 +17,17 @@ from synthesis._threads import map_threads
 from synthesis.textons._fields import FIELD_SIDE, GROUND_SIDE
 from synthesis.textons._fitting import fit_triangles, tiles_of
 from synthesis.textons._layout import Layout
+from synthesis.textons._mesh import Window
 
-_SLIGHT_STRAY = 3  # pixels; a patch that strays less is mended from the stretched texton
+_SLIGHT_STRAY = 3  # pixels; a patch that strays less may cross into another subtexture
+
+
+@njit(cache=True, nogil=True)
+def _field_entry(subtexture: int, x: int, y: int) -> int:
+    if subtexture <= 0:
+        return y % GROUND_SIDE * GROUND_SIDE + x % GROUND_SIDE
+    row = (subtexture - 1) * FIELD_SIDE + y % FIELD_SIDE
+    return GROUND_SIDE**2 + row * FIELD_SIDE + x % FIELD_SIDE
 
 
 @njit(cache=True, nogil=True)
@@ -62,30 +71,18 @@ def _draw(
                 i, j = x - int(t[6]), y - int(t[7])
                 u = t[8] + t[10] * (i + 0.5) + t[12] * (j + 0.5)
                 v = t[9] + t[11] * (i + 0.5) + t[13] * (j + 0.5)
-                row, column = (
-                    (j * int(t[16]) + int(t[19])) % side,
-                    (i * int(t[16]) + int(t[18])) % side,
-                )
-                dx, dy = patches[row, column, 0] / t[16], patches[row, column, 1] / t[16]
-                off_u = (
-                    (t[10] - t[14]) * dx + (t[12] + t[15]) * dy + patches[row, column, 2] * t[17]
-                )
-                off_v = (
-                    (t[11] - t[15]) * dx + (t[13] - t[14]) * dy + patches[row, column, 3] * t[17]
-                )
+                row, column = (j + 3 * int(t[19])) % side, (i + int(t[19])) % side
+                dx, dy = patches[row, column, 0], patches[row, column, 1]
+                off_u = t[14] * dx + t[16] * dy + patches[row, column, 2] * t[18]
+                off_v = t[15] * dx + t[17] * dy + patches[row, column, 3] * t[18]
                 source_x, source_y = math.floor(u + off_u), math.floor(v + off_v)
                 stray = max(abs(off_u), abs(off_v))
                 if stray > 1:
                     wanted = _class_at(index, box, math.floor(u), math.floor(v))
-                    if wanted < 0 or wanted != _class_at(index, box, source_x, source_y):
+                    found = _class_at(index, box, source_x, source_y)
+                    if found < 0 or (found != wanted and stray > _SLIGHT_STRAY):
                         source_x, source_y = math.floor(u), math.floor(v)
-                        entry = j % GROUND_SIDE * GROUND_SIDE + i % GROUND_SIDE
-                        if wanted > 0:
-                            entry = (
-                                GROUND_SIDE**2
-                                + ((wanted - 1) * FIELD_SIDE + j % FIELD_SIDE) * FIELD_SIDE
-                                + i % FIELD_SIDE
-                            )
+                        entry = _field_entry(wanted, i, j)
                         if stray > _SLIGHT_STRAY and wanted >= 0 and fields[entry, 0] >= 0:
                             source_x, source_y = fields[entry, 0], fields[entry, 1]
                 out[y, x, 0] = min(max(source_x, box[0]), box[2] - 1)
@@ -103,19 +100,20 @@ def colour(layout: Layout, coordinates: NDArray[np.int32]) -> Synthesized:
     return Synthesized(image, coordinates)
 
 
-def rasterize(layout: Layout) -> Synthesized:
-    """Draw a layout, without OpenGL."""
-    textons = layout.textons
-    coordinates = np.empty((*layout.size[::-1], 2), np.int32)
+def rasterize(layout: Layout, window: Window | None = None) -> Synthesized:
+    """Draw a layout, or the left, top, width and height of `window` in it, without OpenGL."""
+    textons, window = layout.textons, window or (0, 0, *layout.size)
+    tiles = tiles_of(window)
+    coordinates = np.empty((window[3], window[2], 2), np.int32)
     ground = textons.fields[: GROUND_SIDE**2].reshape(GROUND_SIDE, GROUND_SIDE, 2)
 
-    def draw(window: tuple[int, int, int, int]) -> None:
-        left, top, width, height = window
-        tile = ground.take(range(top, top + height), 0, mode="wrap")
-        tile = tile.take(range(left, left + width), 1, mode="wrap")
-        triangles = fit_triangles(layout, window)
+    def draw(task: tuple[Window, tuple[slice, slice]]) -> None:
+        left, top, width, height = task[0]
+        tile = ground[np.arange(top, top + height) % GROUND_SIDE]
+        tile = tile.take(np.arange(left, left + width) % GROUND_SIDE, axis=1)
+        triangles = fit_triangles(layout, task[0])
         _draw(triangles, textons.index, textons.box, textons.fields, textons.patches, tile)
-        coordinates[top : top + height, left : left + width] = tile
+        coordinates[task[1]] = tile
 
-    list(map_threads(draw, tiles_of(layout.size)))
+    list(map_threads(draw, tiles))
     return colour(layout, coordinates)

@@ -29,6 +29,7 @@ from synthesis.textons._cells import (
     find_cells,
     moments_of,
     on_edge,
+    spread_labels,
 )
 from synthesis.textons._classifier import learn
 from synthesis.textons._gabor import Floats
@@ -37,11 +38,13 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 _WORKING_SIDE = 512  # pixels, of a square with the working picture's area
 _ZOOM = 2.5  # of the other views, for very large and very small textons
+_EASY_SIDES = (16, 80)  # working pixels; textons of such a size need no other view
 _CLASSES = 6
 _PUPILS = 3  # guesses that are taught
 _LESSONS = 3
 _PROMISING, _FOUND, _CERTAIN = 0.07, 0.19, 0.33  # scores; grass and asphalt reach about 0.12
 _LUCK = 0.35  # added to the score asked for, over the root of the number of cells
+_CRUMB_SHARE = 0.15  # of the square on the usual short side
 _FEWEST_CELLS = 4
 _LEAST_CONTRAST = 0.3  # standard deviation in CIELAB
 _SPOT_DISTANCE = 5.0  # from the commonest colour, in median distances
@@ -102,8 +105,8 @@ def _examples(cells: Cells) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     return border & sound, inside & sound
 
 
-def _jointed(box: Box, lab: Floats) -> tuple[float, Segmentation] | None:
-    """Bricks, setts or tiles, and a score for them."""
+def _jointed(box: Box, lab: Floats) -> tuple[float, float, Segmentation] | None:
+    """Bricks, setts or tiles, after their score and their short side."""
     responses, trace = _gabor.filter_picture(lab), _gabor.LineTracer(lab.shape[:2])
 
     def close(joints: Floats) -> tuple[Cells, Floats]:
@@ -129,7 +132,11 @@ def _jointed(box: Box, lab: Floats) -> tuple[float, Segmentation] | None:
     yes, no = _examples(cells)
     like_joint = learn(responses.features[_gabor.LOCAL_FEATURES], yes, no) > 0
     mask = ndimage.binary_opening(~(like_joint & (joints > 0.5) | borders_of(cells.labels)))
-    return cells.score, Segmentation(box, cells.labels, usable, mask, joints)
+    # Pebbles in a wide joint close cells of their own, which belong to the stones around.
+    crumbs = (np.bincount(cells.labels.ravel()) < _CRUMB_SHARE * cells.side**2) & ~cells.sound
+    loose = crumbs[cells.labels]
+    labels = np.where(loose, spread_labels(cells.labels, loose | ~mask), cells.labels)
+    return cells.score, cells.side, Segmentation(box, labels, usable, mask & ~loose, joints)
 
 
 def _around(box: Box, blobs: Labels) -> Segmentation:
@@ -140,12 +147,11 @@ def _around(box: Box, blobs: Labels) -> Segmentation:
     usual = np.sqrt(areas.astype(float) @ areas / max(areas.sum(), 1))  # the side of a typical one
     kept = areas >= max(_SMALLEST_BLOB, min(0.02 * usual**2, 200))
     mask = kept[blobs]
-    distance, nearest = ndimage.distance_transform_edt(~mask, return_indices=True)
     usable = kept & ~on_edge(blobs, count)
-    labels = blobs[tuple(nearest)]
+    labels = spread_labels(blobs, ~mask)
     clear = usable & ~on_edge(labels, count)
     usable = clear if clear.sum() >= _FEWEST_CELLS else usable
-    return Segmentation(box, labels, usable, mask, np.zeros(distance.shape, np.float32))
+    return Segmentation(box, labels, usable, mask, np.zeros(mask.shape, np.float32))
 
 
 def _spotted(box: Box, lab: Floats) -> Segmentation | None:
@@ -166,7 +172,7 @@ def _spotted(box: Box, lab: Floats) -> Segmentation | None:
 
 def segment(image: NDArray[Any], progress: Callable[[str, int, int], None]) -> Segmentation | None:
     """The textons of an `(H, W, C)` image, unaided; None if it has none."""
-    found: list[tuple[float, Segmentation]] = []
+    found: list[tuple[float, float, Segmentation]] = []
     for index, (box, size) in enumerate(_views(image)):
         progress("Looking for textons" + " at another scale" * bool(index), 0, 1)
         lab = to_lab(reduced(image, box, size))
@@ -174,11 +180,11 @@ def segment(image: NDArray[Any], progress: Callable[[str, int, int], None]) -> S
             continue
         if jointed := _jointed(box, lab):
             found.append(jointed)
-            if jointed[0] > _CERTAIN:
+            if jointed[0] > _CERTAIN or _EASY_SIDES[0] < jointed[1] < _EASY_SIDES[1]:
                 break
         elif not found and (spotted := _spotted(box, lab)):
             return spotted
-    return max(found, key=lambda scored: scored[0])[1] if found else None
+    return max(found, key=lambda scored: scored[0])[2] if found else None
 
 
 def segment_by_mask(mask: NDArray[Any]) -> Segmentation | None:

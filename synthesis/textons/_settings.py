@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from synthesis._errors import InputError
+from synthesis._exemplars import check_range
 
 ARRANGEMENTS = ("example", "running-bond", "stack", "herringbone", "basket-weave", "voronoi")
 
@@ -28,7 +29,5 @@ class TextonSettings:
             raise InputError(
                 f"arrangement: {self.arrangement!r} is not one of {', '.join(ARRANGEMENTS)}"
             )
-        if not 0 <= self.randomness <= 1:
-            raise InputError(f"randomness: {self.randomness} is outside 0 to 1")
-        if not 0 <= self.relaxation <= 1000:
-            raise InputError(f"relaxation: {self.relaxation} is outside 0 to 1000")
+        check_range("randomness", self.randomness, 0, 1)
+        check_range("relaxation", self.relaxation, 0, 1000)

@@ -1,0 +1,5 @@
+"""Texton meshes, rasterized with OpenGL."""
+
+from scenes.textons._rasterizer import GpuRasterizer
+
+__all__ = ["GpuRasterizer"]
