@@ -12,6 +12,11 @@ class Suite(StrEnum):
     city = "city"
     paint = "paint"
     landscape = "landscape"
+    graphcut = "graphcut"
+    parallel = "parallel"
+    textons = "textons"
+    materials = "materials"
+    constrained = "constrained"
 
 
 def bench(
@@ -30,6 +35,10 @@ def bench(
             metavar="DIR", help="Photos with NAME.labels.png and NAME.target.png, for paint."
         ),
     ] = None,
+    textures: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Material photos to use instead of the built-in ones."),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.json.")
     ] = None,
@@ -42,5 +51,6 @@ def bench(
         quick,
         facades,
         landscapes,
+        textures,
         output,
     )

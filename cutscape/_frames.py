@@ -40,23 +40,30 @@ class FrameOutput:
 
     @property
     def first_file(self) -> Path:
-        return self.path / "00000.png" if self.is_folder else self.path
+        return self.file(0)
+
+    def file(self, number: int) -> Path:
+        return self.path / f"{number:05}.png" if self.is_folder else self.path
+
+    def pass_file(self, name: str, number: int, suffix: str) -> Path:
+        """Where a further image of a frame goes, such as its depth."""
+        if self.is_picture:
+            return self.path.with_suffix(f".{name}{suffix}")
+        folder = self.path / name if self.is_folder else self.path.with_suffix(f".{name}")
+        return folder / f"{number:05}{suffix}"
 
     @contextmanager
-    def open(self, size: tuple[int, int]) -> Iterator[Callable[[Frame], object]]:
-        """Yields the function that takes each frame."""
+    def open(self, size: tuple[int, int], note: str = "") -> Iterator[Callable[[int, Frame], None]]:
+        """Yields the function that takes a number and its frame. A folder's frames get `note`."""
         if self.is_video:
             with _encoder(self.path, size) as write:
-                yield write
-        elif self.is_folder:
-            numbers = count()
-            yield lambda frame: write_image(self.path / f"{next(numbers):05}.png", frame)
+                yield lambda _, frame: write(frame)
         else:
-            yield lambda frame: write_image(self.path, frame)
+            yield lambda n, frame: write_image(self.file(n), frame, note * self.is_folder)
 
 
 @contextmanager
-def _encoder(path: Path, size: tuple[int, int]) -> Iterator[Callable[[Frame], object]]:
+def _encoder(path: Path, size: tuple[int, int]) -> Iterator[Callable[[Frame], None]]:
     import imageio_ffmpeg
 
     try:

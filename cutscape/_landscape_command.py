@@ -1,18 +1,15 @@
 """`cutscape landscape`."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, given
 
 _PATHS = ("tour", "still", "loop", "walk")
-_METRES_A_SECOND = 4.0
-_BEST_STYLE = {"arch": "desert"}  # where no photo suits the place
 
 
 class View(StrEnum):
@@ -24,85 +21,98 @@ class View(StrEnum):
     resynthesized = "resynthesized"
 
 
+class Up(StrEnum):
+    y = "y"
+    z = "z"
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
 def landscape(
     place: Annotated[
-        str, typer.Argument(metavar="[SCENE]", help="lake, island, arch, or a scene file.")
+        str, typer.Argument(metavar="[SCENE]", help="lake, island, arch, plain, or a scene file.")
     ] = "lake",
     style: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME|FILE", help="picos, aitzgorri, alpine, desert, or a style file."
-        ),
+        str | None, _option("NAME|FILE", "picos, aitzgorri, alpine, desert, or a style file.")
     ] = None,
-    photo: Annotated[Path | None, typer.Option(metavar="P", help="Your own photo...")] = None,
-    labels: Annotated[Path | None, typer.Option(metavar="L", help="...and its label map.")] = None,
+    photo: Annotated[Path | None, _option("P", "Your own photo...")] = None,
+    labels: Annotated[Path | None, _option("L", "...and its label map.")] = None,
+    compare: Annotated[str | None, _option("NAME|FILE", "A second style, side by side.")] = None,
+    hour: Annotated[
+        float | None, _option("H", "Relight a style that has photos of several hours.")
+    ] = None,
+    heightmap: Annotated[Path | None, _option("FILE", "Your own land, as a grey image...")] = None,
+    mesh: Annotated[Path | None, _option("FILE", "...or as a mesh.")] = None,
+    width: Annotated[
+        float | None, _option("METRES", "Of that land. [default: 3000, or the mesh's own]")
+    ] = None,
+    relief: Annotated[
+        float | None, _option("METRES", "From the heightmap's low to its high. [default: width/8]")
+    ] = None,
+    water: Annotated[
+        float | None, _option("METRES", "Water, above that land's lowest point.")
+    ] = None,
+    up: Annotated[Up | None, typer.Option(help="The mesh's upward axis.")] = None,
+    edit: Annotated[bool, typer.Option("--edit", help="Start with the panels open.")] = False,
     view: Annotated[View, typer.Option(help="What to show.")] = View.picture,
     size: FrameSize = "1280x720",
     quality: Annotated[
         Quality | None, typer.Option(help="How hard new patches are sought. [default: low]")
     ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="S", help="Another seed gives another result.")
-    ] = None,
+    seed: Annotated[int | None, _option("S", "Another seed gives another result.")] = None,
     path: Annotated[
-        str | None, typer.Option(metavar="NAME|FILE", help=f"{', '.join(_PATHS)}, or a TOML file.")
+        str | None, _option("NAME|FILE", f"{', '.join(_PATHS)}, the scene's shot, or a TOML file.")
     ] = None,
     frames: Frames = None,
     output: FrameOut = None,
+    passes: Annotated[str | None, _option("depth,labels", "Write these beside each frame.")] = None,
+    final: Annotated[
+        bool, typer.Option("--final", help="One still, up to 4K, with synthesized detail.")
+    ] = False,
     report: Report = None,
 ) -> None:
-    """Walk through a crude proxy painted from one photo.
+    """Shape a place, and walk through it painted from a photo.
 
     Opens a window, or renders offscreen with -o or --report.
     """
-    from cutscape._progress import ProgressLine
-    from cutscape._report import Stopwatch, write_report
+    from cutscape._report import Stopwatch
 
     watch = Stopwatch()
+    from cutscape._landscape_job import LandscapeJob
+    from cutscape._shot_export import parse_passes
     from cutscape._showing import Showing
-    from engine import Gpu
-    from scenes import landscape as land
+    from scenes.landscape import LandscapeSetup, read_landscape_scene
     from synthesis import InputError
 
     if (photo is None) != (labels is None) or (photo and style):
         raise InputError("--photo and --labels go together, in place of --style")
-    setup = land.read_landscape_scene(place) if Path(place).suffix else land.LandscapeSetup(place)
-    setup = replace(setup, **given(style=photo or style, seed=seed, quality=quality, path=path))
-    inputs = [Path(place), labels, Path(setup.style) if setup.style else None]
-    showing = Showing.parse(size, setup.path, _PATHS, frames, output, report, inputs)
-    proxy = land.make_place(setup.place)
+    if hour is not None and not 0 <= hour <= 24:
+        raise InputError(f"--hour: {hour} is outside 0 to 24")
+    if edit and (output or report):
+        raise InputError("--edit: opens the window, so it takes no -o or --report")
+    file = Path(place) if Path(place).suffix else None
+    setup = read_landscape_scene(file) if file else LandscapeSetup(place)
+    if heightmap or mesh:
+        unset: dict[str, Any] = dict.fromkeys(("sculpted", "width", "relief", "water", "up"))
+        setup = replace(setup, heightmap=heightmap, mesh=mesh, **unset)
+    land = given(width=width, relief=relief, water=water, up=up)
+    if land and setup.sculpted:
+        raise InputError(f"--{next(iter(land))}: {file} is sculpted; change its land in the window")
+    names = _PATHS + ("shot",) * bool(setup.shot)
+    files: dict[str, Any] = {
+        key: Path(text) if Path(text).suffix else text
+        for key, text in given(style=style, compare=compare, path=path).items()
+    }
+    look = (photo, labels) if photo else None
+    setup = replace(
+        setup, **land | files | given(style=look, hour=hour, seed=seed, quality=quality)
+    )
+    showing = Showing.parse(size, setup.path, names, frames, output, report, [file, *setup.files()])
 
-    def load(progress: ProgressLine) -> land.LandscapeStyle:
-        progress("Analysing the photo")
-        with watch.stage("analysis"):
-            return land.load_style(
-                setup.style or _BEST_STYLE.get(setup.place) or land.style_names()[0], labels
-            )
-
-    with ExitStack() as stack:
-
-        def show(gpu: Gpu, look: land.LandscapeStyle, background: bool) -> land.LandscapeScene:
-            scene = land.LandscapeScene(
-                gpu,
-                proxy,
-                look,
-                setup.quality,
-                seed=setup.seed,
-                view=view.value,
-                background=background,
-            )
-            stack.callback(scene.release)
-            return scene
-
-        if viewer := showing.open_window("landscape"):
-            stack.enter_context(viewer)
-            with ProgressLine() as progress:
-                look = viewer.wait_for(lambda: load(progress), lambda: progress.text)
-            scene, paths = show(viewer.gpu, look, background=True), showing.path_editor()
-            stack.callback(paths.rescue)
-            viewer.run(scene, showing.route(scene.paths), _METRES_A_SECOND, paths)
-            return
-        gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
-        scene = show(gpu, load(progress), background=False)
-        values = showing.render(gpu, scene, progress, watch) | scene.statistics()
-        write_report(report, watch, values | {"quality": scene.quality})
+    job = LandscapeJob(setup, showing, view.value, parse_passes(passes), final)
+    if viewer := showing.open_window("landscape"):
+        job.edit(viewer, file, edit, at_saved_pose=not path)
+    else:
+        job.render(watch, report)

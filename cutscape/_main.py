@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
 import logging
+import signal
 import sys
 from typing import Annotated
 
@@ -9,15 +10,22 @@ import typer
 from cutscape import __version__
 from cutscape._bench_command import bench
 from cutscape._city_command import city
+from cutscape._detail_command import detail
 from cutscape._doctor import doctor
 from cutscape._facade_command import facade
+from cutscape._fill_command import fill
+from cutscape._join_command import join
+from cutscape._label_command import label
 from cutscape._landscape_command import landscape
 from cutscape._paint_command import paint
+from cutscape._texture_command import texture
+from cutscape._transfer_command import transfer
 
 _BAD_INPUT, _FAILURE = 2, 1
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (city, landscape, facade, paint, bench, doctor):
+_SYNTHESIS = (facade, paint, texture, fill, join, detail, transfer)
+for _command in (city, landscape, label, *_SYNTHESIS, bench, doctor):
     app.command()(_command)
 
 
@@ -62,4 +70,5 @@ def _describe(error: Exception) -> tuple[str, int] | None:
 
 
 def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
     sys.exit(run(sys.argv[1:]))

@@ -1,7 +1,7 @@
 """Showing any scene: in a window, or offscreen into files and a report."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,15 +9,16 @@ from typing import Any
 import typer
 
 from cutscape._editors._path_editor import PathEditor
+from cutscape._export import Export
 from cutscape._frames import FRAMES_PER_SECOND, Frame, FrameOutput, unused_path
 from cutscape._options import check_outputs, parse_size
 from cutscape._progress import ProgressLine
 from cutscape._report import Stopwatch
-from engine import CameraPath, FrameTimes, Gpu, NoDisplayError, Pose, Scene, Viewer, render_frames
+from engine import CameraPath, Gpu, NoDisplayError, Pose, Scene, Viewer
 from scenes import read_camera_path
 from synthesis import InputError, write_image
 
-_LONGEST_SIDE = 16_384
+LONGEST_SIDE = 16_384
 _MOST_FRAMES = 100_000  # five digits in a file's name
 _REPORT_FRAMES = 60
 _FLY_THROUGH_SECONDS = 5
@@ -61,7 +62,7 @@ class Showing:
         check_outputs([sink.first_file if sink else None, report], [Path(path), *inputs])
         route = path if path in names else read_camera_path(path)
         return cls(
-            parse_size(size, _LONGEST_SIDE),
+            parse_size(size, LONGEST_SIDE),
             route,
             frames,
             sink,
@@ -87,26 +88,20 @@ class Showing:
         return paths[self.path] if isinstance(self.path, str) else self.path
 
     def render(
-        self, gpu: Gpu, scene: Scene, progress: ProgressLine, watch: Stopwatch
+        self,
+        gpu: Gpu,
+        scene: Scene,
+        progress: ProgressLine,
+        watch: Stopwatch,
+        export: Export | None = None,
     ) -> dict[str, Any]:
         """Render offscreen, and return what every scene's report holds."""
-        poses, times = self._poses(self.route(scene.paths)), FrameTimes()
+        poses = self.poses(self.route(scene.paths))
+        export = export or Export(gpu, scene, self.size, self.output)
         progress("Rendering", 0, len(poses))
-        with ExitStack() as stack:
-            write: Callable[[Frame], object] | None = None
-            if self.output:
-                write = stack.enter_context(self.output.open(self.size))
-            frames = stack.enter_context(
-                closing(render_frames(gpu, scene, poses, self.size, times))
-            )
-            for done in range(len(poses)):
-                with watch.stage("rendering"):
-                    target = next(frames)
-                if write:
-                    with watch.stage("writing"):
-                        write(target.read())
-                progress("Rendering", done + 1, len(poses))
-            held = gpu.bytes_by_resource()
+        with closing(export.run(poses, watch)) as steps:
+            for done, _ in steps:
+                progress("Rendering", done, len(poses))
         if self._no_display and self.output:
             typer.echo(
                 f"There is no display, so a short fly-through is in {self.output.path.absolute()}"
@@ -115,11 +110,11 @@ class Showing:
             "renderer": gpu.renderer,
             "size": self.size,
             "frames": len(poses),
-            "frame_ms": times.summary(),
-            "gpu_bytes": held,
+            "frame_ms": export.times.summary(),
+            "gpu_bytes": export.gpu_bytes,
         }
 
-    def _poses(self, path: CameraPath) -> list[Pose]:
+    def poses(self, path: CameraPath) -> list[Pose]:
         if self.frames:
             return path.spread(self.frames)
         if self._no_display:
@@ -127,8 +122,11 @@ class Showing:
             return [path.at(_FLY_THROUGH_SPEED * n / FRAMES_PER_SECOND) for n in range(count)]
         if self.output is None:
             return path.spread(_REPORT_FRAMES)
-        real_time = min(round(path.duration * FRAMES_PER_SECOND) + 1, _MOST_FRAMES)
-        return path.spread(1 if self.output.is_picture else real_time)
+        return path.spread(1) if self.output.is_picture else in_real_time(path)
+
+
+def in_real_time(path: CameraPath) -> list[Pose]:
+    return path.spread(min(round(path.duration * FRAMES_PER_SECOND) + 1, _MOST_FRAMES))
 
 
 def save_screenshot(frame: Frame) -> str:

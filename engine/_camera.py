@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from pyrr import matrix44
 from scipy.interpolate import PchipInterpolator
 
 _Vector = NDArray[np.float64]
+_SENSOR_MM = 24.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,16 @@ class Pose:
         east, north, up = np.subtract(target, position).tolist()
         yaw, pitch = math.atan2(east, north), math.atan2(up, math.hypot(east, north))
         return cls((x, y, z), math.degrees(yaw), math.degrees(pitch))
+
+    @property
+    def focal_length(self) -> float:
+        """In millimetres, on a sensor 24 mm high."""
+        return _SENSOR_MM / 2 / math.tan(math.radians(self.field_of_view) / 2)
+
+    def with_focal_length(self, millimetres: float) -> Self:
+        return replace(
+            self, field_of_view=2 * math.degrees(math.atan(_SENSOR_MM / 2 / millimetres))
+        )
 
     def axes(self) -> tuple[_Vector, _Vector, _Vector]:
         """Unit vectors: right, up and forward."""

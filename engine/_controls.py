@@ -21,7 +21,7 @@ class Pilot:
         self.pose = path.at(0)
         self.touring = True
         self.speed = speed
-        self._path, self._clock = path, 0.0
+        self._path, self.clock = path, 0.0
 
     def look(self, right: float, up: float) -> None:
         """Turn by a mouse movement."""
@@ -55,5 +55,5 @@ class Pilot:
             x, y, z = (self.pose.position + direction * speed * seconds / length).tolist()
             self.pose = replace(self.pose, position=(x, y, z))
         elif self.touring:
-            self._clock = (self._clock + seconds) % (self._path.duration or 1)
-            self.pose = self._path.at(self._clock)
+            self.clock = (self.clock + seconds) % (self._path.duration or 1)
+            self.pose = self._path.at(self.clock)

@@ -30,6 +30,9 @@ class Input:
         self.held: set[str] = set()
         self.pressed: list[str] = []
         self.clicked: tuple[float, float] | None = None  # in the view, 0 to 1 from the top left
+        self.tool = False  # the left button draws, and only the others look around
+        self.drawn: list[tuple[float, float] | None] = []  # None ends a stroke
+        self._drawing = False
         self._window = window
         self._mouse_held = False
         self._dragged: float | None = None  # since a press in the view
@@ -37,7 +40,7 @@ class Input:
 
     def poll(self) -> None:
         """Take this frame's events."""
-        self.pressed, self.clicked = [], None
+        self.pressed, self.clicked, self.drawn = [], None, []
         self._window.dispatch_events()
 
     def on_key_press(self, symbol: int, _modifiers: int) -> bool:
@@ -78,11 +81,16 @@ class Input:
 
     def on_mouse_press(self, x: int, y: int, button: int, _modifiers: int) -> None:
         self._dragged = None if self.gui and self.gui.io.want_capture_mouse else 0.0
-        if self.gui:
+        if self.tool and button == 1 and self._dragged is not None and not self._mouse_held:
+            self._drawing, self._dragged = True, None
+            self.drawn.append(self._in_view(x, y))
+        elif self.gui:
             self.on_mouse_motion(x, y, 0, 0)
             self.gui.io.add_mouse_button_event(_BUTTONS.get(button, 2), True)
 
     def on_mouse_drag(self, x: int, y: int, right: int, up: int, *_: int) -> None:
+        if self._drawing:
+            self.drawn.append(self._in_view(x, y))
         if self._dragged is None or self._mouse_held or not self.pilot:
             self.on_mouse_motion(x, y, right, up)
         else:
@@ -94,9 +102,13 @@ class Input:
         if self.gui:
             self.gui.io.add_mouse_button_event(_BUTTONS.get(button, 2), False)
         if self._dragged is not None and self._dragged < _CLICK_POINTS and button == 1:
-            at = (x + 0.5) / self._window.width, 1 - (y + 0.5) / self._window.height
-            self.clicked = (0.5, 0.5) if self._mouse_held else at
-        self._dragged = None
+            self.clicked = (0.5, 0.5) if self._mouse_held else self._in_view(x, y)
+        if self._drawing:
+            self.drawn.append(None)
+        self._drawing, self._dragged = False, None
+
+    def _in_view(self, x: int, y: int) -> tuple[float, float]:
+        return (x + 0.5) / self._window.width, 1 - (y + 0.5) / self._window.height
 
     def on_mouse_scroll(self, _x: int, _y: int, sideways: float, notches: float) -> None:
         if self.gui and self.gui.io.want_capture_mouse:

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Protocol, Self, TypeVar
 
@@ -119,6 +119,24 @@ class Viewer:
         return self._input.clicked
 
     @property
+    def held(self) -> Set[str]:
+        """The keys that are down."""
+        return self._input.held
+
+    def strokes(self, wanted: bool) -> list[tuple[float, float] | None]:
+        """This frame's points of a stroke, placed as `clicked` is; None ends the stroke.
+
+        While `wanted`, the left button draws and only the others look around.
+        """
+        self._input.tool = wanted
+        return self._input.drawn
+
+    @property
+    def tour_seconds(self) -> float | None:
+        """How far along its path the camera is, or None in free flight."""
+        return self._pilot.clock if self._pilot.touring else None
+
+    @property
     def pose(self) -> Pose:
         """The camera's, during `run`. Setting it ends a tour."""
         return self._pilot.pose
@@ -164,10 +182,20 @@ class Viewer:
             last = now
 
     def run(
-        self, scene: Scene, path: CameraPath, speed: float = 20.0, panels: Panels | None = None
+        self,
+        scene: Scene,
+        path: CameraPath,
+        speed: float = 20.0,
+        panels: Panels | None = None,
+        start: Pose | None = None,
     ) -> None:
-        """Show `scene`, starting along `path`, until the window closes. `speed` is in m/s."""
+        """Show `scene` until the window closes, touring `path` or resting at `start`.
+
+        `speed` is in m/s.
+        """
         self._pilot = self._input.pilot = Pilot(path, speed)
+        if start:
+            self.pose = start
         last, refreshed = time.perf_counter(), 0.0
         while not self._input.closed:
             now = time.perf_counter()

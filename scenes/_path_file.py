@@ -2,44 +2,65 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from engine import CameraPath, Pose
 from scenes._toml import FileModel, read_toml, write_toml
-from synthesis import InputError
 
-_Metres = Annotated[float, Field(ge=-1e6, le=1e6)]
+Metres = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
-class _Key(FileModel):
+class Key(FileModel):
+    """A pose in a file. The lens is given as an angle, or in millimetres."""
+
     time: float = Field(0.0, ge=0, le=86_400)
-    position: tuple[_Metres, _Metres, _Metres]
+    position: tuple[Metres, Metres, Metres]
     yaw: float = 0.0
     pitch: float = Field(0.0, ge=-90, le=90)
-    field_of_view: float = Field(50.0, ge=1, le=170)
+    field_of_view: float | None = Field(None, ge=1, le=170)
+    focal_length: float | None = Field(None, ge=2, le=1200)
+
+    @model_validator(mode="after")
+    def _one_lens(self) -> Self:
+        if self.field_of_view and self.focal_length:
+            raise ValueError("give field_of_view or focal_length, not both")
+        return self
+
+    def pose(self) -> Pose:
+        pose = Pose(self.position, self.yaw, self.pitch, self.field_of_view or Pose.field_of_view)
+        return pose.with_focal_length(self.focal_length) if self.focal_length else pose
 
 
-class _PathFile(FileModel):
+class Keys(FileModel):
+    keys: list[Key] = Field(min_length=1)
+
+    @classmethod
+    def of(cls, path: CameraPath, **more: Any) -> Self:
+        pairs = zip(path.times, path.poses, strict=True)
+        return cls(keys=[Key(time=time, **vars(pose)) for time, pose in pairs], **more)
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        for number, (before, key) in enumerate(pairwise(self.keys), start=2):
+            if key.time <= before.time:
+                raise ValueError(f"keys.{number}.time: {key.time} is not after {before.time}")
+        return self
+
+    def path(self) -> CameraPath:
+        return CameraPath([key.time for key in self.keys], [key.pose() for key in self.keys])
+
+
+class _PathFile(Keys):
     version: Literal[1]
-    keys: list[_Key] = Field(min_length=1)
 
 
 def read_camera_path(path: str | Path) -> CameraPath:
     """The camera path in a TOML file."""
-    keys = read_toml(Path(path), _PathFile).keys
-    for number, (before, key) in enumerate(pairwise(keys), start=2):
-        if key.time <= before.time:
-            raise InputError(f"{path}: keys.{number}.time: {key.time} is not after {before.time}")
-    poses = [Pose(key.position, key.yaw, key.pitch, key.field_of_view) for key in keys]
-    return CameraPath([key.time for key in keys], poses)
+    return read_toml(Path(path), _PathFile).path()
 
 
 def write_camera_path(path: str | Path, camera_path: CameraPath) -> None:
     """Write a file that `read_camera_path` gives back unchanged."""
-    keys = [
-        _Key(time=time, **vars(pose))
-        for time, pose in zip(camera_path.times, camera_path.poses, strict=True)
-    ]
-    write_toml(Path(path), _PathFile(version=1, keys=keys))
+    write_toml(Path(path), _PathFile.of(camera_path, version=1))

@@ -37,9 +37,18 @@ def read_text(path: Path) -> str:
 def read_toml(path: Path, model: type[_Model]) -> _Model:
     """`path` as a `model`, or an `InputError` that names the key and the cause."""
     try:
-        return model.model_validate(tomllib.loads(read_text(path)))
+        values = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply") from None
+    return validated(path, model, values)
+
+
+def validated(path: Path, model: type[_Model], values: dict[str, Any]) -> _Model:
+    """`values` as a `model`. Errors name `path`."""
+    try:
+        return model.model_validate(values)
     except ValidationError as error:
         # A misspelt key is also a missing one; the misspelling is the better news.
         first = min(
@@ -56,10 +65,11 @@ def read_toml(path: Path, model: type[_Model]) -> _Model:
         raise InputError(": ".join(filter(None, (str(path), key, cause)))) from None
 
 
-def write_toml(path: Path, model: FileModel) -> None:
-    """Atomically. Keys that are not set are left out."""
+def write_toml(path: Path, model: FileModel, brief: bool = False) -> None:
+    """Atomically. Keys that are None are left out, and with `brief` all that were not given."""
+    values = model.model_dump(mode="json", exclude_none=True, exclude_unset=brief)
     with atomic_path(path) as scratch:
-        scratch.write_text(tomli_w.dumps(model.model_dump(mode="json", exclude_none=True)), "utf-8")
+        scratch.write_text(tomli_w.dumps({"version": None} | values), "utf-8")
 
 
 def beside(file: Path, name: str) -> Path:

@@ -4,8 +4,8 @@
 
 uniform sampler2D u_sky_gradient;
 uniform mat3 u_to_cells;
-uniform vec3 u_eye;
-uniform vec2 u_water;  // the label that water is painted with, and 1 if that is the sky's
+uniform vec3 u_eye, u_gain;  // the gain is the light at this hour over that in the main photo
+uniform vec3 u_water;  // the label that water is painted with; 1 if that is the sky's; its level
 uniform float u_photo_level;
 layout(location = 0) out vec4 o_grade;  // half of what to add, biased; half the factor
 layout(location = 1) out vec4 o_backdrop;  // the sky or the reflection, and how much it reflects
@@ -25,7 +25,7 @@ vec4 grade(ivec2 cell, vec3 direction) {
     vec4 tone = texelFetch(u_tones, cell, 0);
     float haze = inverse_depth > 0.0 ? min(1.0 / (1.0 + inverse_depth * HAZE_METRES), 0.1) : 0.0;
     float factor = tone.a * (1.0 - haze);
-    return vec4(tone.rgb / 255.0 * factor + haze * sky(vec3(direction.xy, 0.03)), factor);
+    return vec4(tone.rgb / 255.0 * factor * u_gain + haze * sky(vec3(direction.xy, 0.03)), factor);
 }
 
 float waves(vec2 p) {
@@ -47,7 +47,8 @@ vec3 reflection(vec3 direction, float inverse_depth, bool wanted) {
         float along = hit ? 0.5 * (low + high) : low + 1.0 / float(REFLECTION_STEPS);
         vec4 met = texelFetch(u_samples, cell_at(mix(start, end, along)), 0);
         float there = met.w == u_water.x ? 0.0 : met.z;
-        bool behind = there > inverse_depth * (1.0 - along) * 1.02 + 1e-7 && there < 1.5 * inverse_depth;
+        // What is much nearer than the ray's last point hangs in front of it, as an arch does.
+        bool behind = there > inverse_depth * (1.0 - along) * 1.02 + 1e-7 && there < inverse_depth * (1.35 - 1.3 * low);
         step = behind && !hit ? max(step, REFLECTION_STEPS - 4) : step;
         hit = hit || behind;
         low = behind ? low : along;
@@ -77,10 +78,10 @@ void main() {
         around += float(texelFetch(u_samples, cell_at(gl_FragCoord.xy + offset), 0).w == u_water.x);
     }
     float wet = float(below) * max(float(own.w == u_water.x), u_water.y * around / 5.0);
-    // Water is level at 0, which gives its depth also under the cells of the shore.
-    float level_depth = -(u_from_cells * vec3(gl_FragCoord.xy, 1.0)).z / max(u_eye.z, 0.1);
+    // Water is level, which gives its depth also under the cells of the shore.
+    float level_depth = -(u_from_cells * vec3(gl_FragCoord.xy, 1.0)).z / max(u_eye.z - u_water.z, 0.1);
     float grazing = 1.0 + direction.z;
-    vec3 mirror = mix(DEEP_WATER, reflection(direction, level_depth, wet > 0.0), 0.2 + 0.62 * grazing * grazing * grazing);
+    vec3 mirror = mix(DEEP_WATER * u_gain, reflection(direction, level_depth, wet > 0.0), 0.2 + 0.62 * grazing * grazing * grazing);
     float amount = u_water.y > 0.0 ? 0.93 : 0.25 + 0.4 * grazing * grazing;
     o_backdrop = vec4(below ? mirror : o_backdrop.rgb, amount * wet);
 #endif

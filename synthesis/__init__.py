@@ -6,8 +6,17 @@ Images are `(H, W, C)` arrays with the origin at the top left.
 from synthesis._cache import cache_folder, cached_arrays, load_arrays, make_key, store_arrays
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
-from synthesis._files import atomic_path, check_writable
-from synthesis._images import check_image_path, list_images, read_image, to_rgb8, write_image
+from synthesis._files import atomic_path, check_writable, sweep_scratch
+from synthesis._images import (
+    check_image_path,
+    list_images,
+    read_heights,
+    read_image,
+    read_note,
+    to_rgb8,
+    write_depths,
+    write_image,
+)
 from synthesis._metrics import detail_map, detail_ratio
 from synthesis._result import Synthesized
 from synthesis._threads import map_threads
@@ -27,8 +36,12 @@ __all__ = [
     "load_arrays",
     "make_key",
     "map_threads",
+    "read_heights",
     "read_image",
+    "read_note",
     "store_arrays",
+    "sweep_scratch",
     "to_rgb8",
+    "write_depths",
     "write_image",
 ]

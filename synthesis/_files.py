@@ -1,12 +1,17 @@
 """Writing files so that a failure never leaves half of one."""
 
 import os
+import re
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from synthesis._errors import InputError
+
+_SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}")
+_IDLE_SECONDS = 600  # a scratch file touched since may be another run's
 
 
 def check_writable(path: str | Path) -> None:
@@ -19,6 +24,17 @@ def check_writable(path: str | Path) -> None:
         raise InputError(f"{path}: cannot be written, {parent} is not a folder")
     if not os.access(parent, os.W_OK):
         raise InputError(f"{path}: cannot be written, {parent} is read-only")
+
+
+def sweep_scratch(folder: Path) -> None:
+    """Delete what runs that were killed while writing have left in `folder`."""
+    for scratch in folder.glob(".partial-*"):
+        with suppress(OSError):
+            if (
+                _SCRATCH.match(scratch.name)
+                and time.time() - scratch.stat().st_mtime > _IDLE_SECONDS
+            ):
+                scratch.unlink()
 
 
 @contextmanager

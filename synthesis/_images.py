@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps, PngImagePlugin, UnidentifiedImageError
 
 from synthesis._errors import InputError
 from synthesis._files import atomic_path, check_writable
@@ -16,8 +16,11 @@ _SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp")
 _DEEP_SUFFIXES = (".png", ".tif", ".tiff")
 _LONGEST_SIDE = {".jpg": 65500, ".jpeg": 65500, ".webp": 16383}
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+_NOTE = "Cutscape"
+_NO_DATA = -30_000
 _PNG_BIT_DEPTH_BYTE = 24
 _TIFF_BITS_PER_SAMPLE = 258
+_TIFF_DESCRIPTION = 270
 
 
 def list_images(folder: str | Path) -> list[Path]:
@@ -54,6 +57,24 @@ def read_image(path: str | Path) -> NDArray[Any]:
     return np.atleast_3d(pixels)
 
 
+def read_heights(path: str | Path) -> NDArray[np.float32]:
+    """`(H, W)` values of a grey image, or the brightness of a coloured one. A float or signed
+    TIFF keeps its own values, and its holes (not a number, or under -30,000) take the lowest.
+    """
+    with (
+        suppress(OSError, SyntaxError, ValueError, Image.DecompressionBombError),
+        Image.open(path) as image,
+    ):
+        if image.format == "TIFF" and image.mode in ("F", "I"):
+            values = np.array(image, np.float32)
+            known = np.isfinite(values) & (values > _NO_DATA)
+            return np.where(
+                known, values, values[known].min(initial=values.max(initial=0, where=known))
+            )
+    pixels = read_image(path).astype(np.float32)
+    return np.ascontiguousarray(pixels[..., :3] @ _LUMA if pixels.shape[2] > 2 else pixels[..., 0])
+
+
 def _is_deep(image: Image.Image, path: Path) -> bool:
     """Whether the file has more than 8 bits a channel, which Pillow would reduce for colour."""
     if image.format == "PNG":
@@ -87,8 +108,11 @@ def check_image_path(path: str | Path) -> None:
         raise InputError(f"{path}: unknown image type; use one of {', '.join(_SUFFIXES)}")
 
 
-def write_image(path: str | Path, image: NDArray[Any]) -> None:
-    """Write atomically. PNG and TIFF keep 16 bits; JPEG and BMP drop alpha."""
+def write_image(path: str | Path, image: NDArray[Any], note: str = "") -> None:
+    """Write atomically. PNG and TIFF keep 16 bits; JPEG and BMP drop alpha.
+
+    An 8-bit PNG keeps `note` as text.
+    """
     check_image_path(path)
     suffix = Path(path).suffix.lower()
     image = np.atleast_3d(image)
@@ -102,7 +126,29 @@ def write_image(path: str | Path, image: NDArray[Any]) -> None:
         options: dict[str, Any] = {".png": {"compress_level": 3}, ".tif": {}, ".tiff": {}}.get(
             suffix, {"quality": 95}
         )
+        if note:
+            options["pnginfo"] = PngImagePlugin.PngInfo()
+            options["pnginfo"].add_text(_NOTE, note)
         Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels).save(scratch, **options)
+
+
+def write_depths(path: str | Path, depths: NDArray[np.float32], note: str = "") -> None:
+    """`(H, W)` values as a 32-bit float TIFF, atomically."""
+    with atomic_path(path) as scratch:
+        Image.fromarray(depths).save(
+            scratch, "TIFF", compression="tiff_adobe_deflate", description=note
+        )
+
+
+def read_note(path: str | Path) -> str | None:
+    """The `note` that an image was written with; None if there is none, or the file is damaged."""
+    with (
+        suppress(OSError, SyntaxError, ValueError, Image.DecompressionBombError),
+        Image.open(path) as image,
+    ):
+        image.verify()
+        return getattr(image, "tag_v2", {}).get(_TIFF_DESCRIPTION) or image.info.get(_NOTE)
+    return None
 
 
 def _write_deep(path: Path, image: NDArray[np.uint16]) -> None:

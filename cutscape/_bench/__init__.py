@@ -10,7 +10,17 @@ from rich.table import Table
 from rich.text import Text
 
 from cutscape import __version__
-from cutscape._bench import _city, _facade, _landscape, _paint
+from cutscape._bench import (
+    _city,
+    _constrained,
+    _facade,
+    _graphcut,
+    _landscape,
+    _materials,
+    _paint,
+    _parallel,
+    _textons,
+)
 from cutscape._bench._figure import Figure, Options
 from cutscape._progress import ProgressLine
 from cutscape._report import write_json
@@ -24,6 +34,11 @@ _SUITES = {
     "city": _city.measure,
     "paint": _paint.measure,
     "landscape": _landscape.measure,
+    "graphcut": _graphcut.measure,
+    "parallel": _parallel.measure,
+    "textons": _textons.measure,
+    "materials": _materials.measure,
+    "constrained": _constrained.measure,
 }
 
 
@@ -32,6 +47,7 @@ def run_suites(
     quick: bool,
     facades: Path | None,
     landscapes: Path | None,
+    textures: Path | None,
     output: Path | None,
 ) -> None:
     if output:
@@ -48,7 +64,7 @@ def run_suites(
     console.print(", ".join(f"{key} {value}" for key, value in machine.items()), markup=False)
     for name in names:
         with ProgressLine() as progress:
-            figures = list(_SUITES[name](Options(quick, facades, landscapes, progress)))
+            figures = list(_SUITES[name](Options(quick, facades, landscapes, textures, progress)))
         console.print(_table(name + " (quick: smaller than the targets' cases)" * quick, figures))
         results[name] = [asdict(figure) | {"met": figure.met} for figure in figures]
     if output:

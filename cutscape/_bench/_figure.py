@@ -16,6 +16,7 @@ class Options:
     quick: bool
     facades: Path | None
     landscapes: Path | None
+    textures: Path | None
     progress: ProgressLine
 
 

@@ -180,6 +180,8 @@ class CityPanels:
             if key == "N":
                 studio.reroll()
             elif key == "CTRL+S":
+                if studio.paths_editor.unsaved:
+                    viewer.notify(studio.paths_editor.save())
                 studio.save()
         self.visible = studio.paths_editor.visible
 

@@ -14,6 +14,9 @@ from synthesis import InputError
 _KEY_SECONDS = 3.0  # after the last, for a key added by hand
 _RECORDING_SECONDS = 0.4  # between recorded keys
 _SHORTEST_LEG_SECONDS = 0.01
+_LENSES_MM = (10.0, 300.0)
+_GRAB_POINTS = 8  # from a slider's end to the middle of its grip
+_KEY_COLOUR = 0xFF30D0FF
 
 
 class PathEditor:
@@ -21,12 +24,15 @@ class PathEditor:
 
     def __init__(self, opened: CameraPath | None = None, file: Path | None = None) -> None:
         self.visible = self.unsaved = False
-        self.keys: list[tuple[float, Pose]] = (
-            list(zip(opened.times, opened.poses, strict=True)) if opened else []
-        )
+        self.keys = keys_of(opened)
         self.file = file or unused_path("cutscape-path", ".toml")
         self.saved_to = file
         self._recording_since: float | None = None
+        self._playhead, self._playing = 0.0, False
+
+    @property
+    def recording(self) -> bool:
+        return self._recording_since is not None
 
     @property
     def path(self) -> CameraPath:
@@ -63,7 +69,7 @@ class PathEditor:
 
     def play(self, viewer: Viewer) -> None:
         if self.keys:
-            self._recording_since = None
+            self._recording_since, self._playing = None, True
             viewer.follow(self.path)
 
     def save(self) -> str:
@@ -94,8 +100,6 @@ class PathEditor:
                 self.toggle_recording(viewer)
             elif key == "L":
                 self.play(viewer)
-            elif key == "CTRL+S" and self.unsaved:
-                viewer.notify(self.save())
         if self._recording_since is not None:
             seconds = time.perf_counter() - self._recording_since
             if not self.keys or seconds >= self.keys[-1][0] + _RECORDING_SECONDS:
@@ -113,46 +117,87 @@ class PathEditor:
             imgui.Cond_.first_use_ever.value,
             imgui.ImVec2(0, 1),
         )
-        imgui.set_next_window_size(imgui.ImVec2(330, 190), imgui.Cond_.first_use_ever.value)
+        imgui.set_next_window_size(imgui.ImVec2(390, 215), imgui.Cond_.first_use_ever.value)
         if imgui.begin("Camera path")[0]:
-            buttons = {
-                "Add key": lambda: self.add(viewer.pose),
-                "Record" if self._recording_since is None else "Stop": lambda: (
-                    self.toggle_recording(viewer)
-                ),
-                "Play": lambda: self.play(viewer),
-                "Save": lambda: viewer.notify(self.save()),
-                "Clear": self.keys.clear,
-            }
-            for label, action in buttons.items():
-                if imgui.button(label):
-                    action()
-                imgui.same_line()
-            imgui.new_line()
+            from cutscape._editors._widgets import button_row
+
+            button_row(
+                {
+                    "Add key": lambda: self.add(viewer.pose),
+                    "Stop" if self.recording else "Record": lambda: self.toggle_recording(viewer),
+                    "Play": lambda: self.play(viewer),
+                    "Save": lambda: viewer.notify(self.save()),
+                    "Clear": self.keys.clear,
+                }
+            )
             edited, name = imgui.input_text("File", str(self.file))
             self.file = Path(name) if edited and Path(name).name else self.file
-            for index, (seconds, pose) in enumerate(list(self.keys)):
-                imgui.push_id(index)
-                imgui.set_next_item_width(80)
-                moved, wanted = imgui.drag_float("##time", seconds, 0.05, format="%.2f s")
-                pressed = []
-                for label in ("Go", "Set here", "Delete"):
-                    imgui.same_line()
-                    pressed.append(imgui.small_button(label))
-                imgui.pop_id()
-                if moved:
-                    self.retime(index, wanted)
-                elif pressed[0]:
-                    viewer.pose = pose
-                elif pressed[1]:
-                    self.keys[index], self.unsaved = (
-                        (seconds, _nearest_turn(viewer.pose, pose)),
-                        True,
-                    )
-                elif pressed[2]:
-                    del self.keys[index]
-                    self.unsaved = True
+            self._sliders(viewer)
+            index = 0
+            while index < len(self.keys):  # a row may delete itself
+                self._key_row(viewer, index)
+                index += 1
         imgui.end()
+
+    def _sliders(self, viewer: Viewer) -> None:
+        from imgui_bundle import imgui
+
+        from cutscape._editors._widgets import slider
+
+        lens = viewer.pose.focal_length
+        if (wanted := slider("Lens", lens, *_LENSES_MM, "%.0f mm", logarithmic=True)) != lens:
+            viewer.pose = viewer.pose.with_focal_length(wanted)
+        self._playing = self._playing and viewer.tour_seconds is not None
+        if self._playing:
+            self._playhead = viewer.tour_seconds or 0.0
+        times = [seconds - self.keys[0][0] for seconds, _ in self.keys] or [0.0]
+        imgui.begin_disabled(len(times) < 2)
+        width = imgui.calc_item_width()
+        wanted = slider("Time", self._playhead, 0, times[-1], "%.2f s")
+        imgui.end_disabled()
+        if wanted != self._playhead and self.keys:
+            self._playhead, viewer.pose = wanted, self.path.at(wanted)
+        left, bottom = imgui.get_item_rect_min().x, imgui.get_item_rect_max().y
+        for seconds in times[: len(self.keys)]:
+            x = left + _GRAB_POINTS + (width - 2 * _GRAB_POINTS) * seconds / (times[-1] or 1)
+            imgui.get_window_draw_list().add_circle_filled(
+                imgui.ImVec2(x, bottom - 2), 3, _KEY_COLOUR
+            )
+
+    def _key_row(self, viewer: Viewer, index: int) -> None:
+        from imgui_bundle import imgui
+
+        seconds, pose = self.keys[index]
+        imgui.push_id(index)
+        imgui.set_next_item_width(80)
+        moved, wanted = imgui.drag_float("##time", seconds, 0.05, format="%.2f s")
+        pressed = []
+        for label in ("Go", "Set here", "Delete"):
+            imgui.same_line()
+            pressed.append(imgui.small_button(label))
+        imgui.same_line()
+        imgui.set_next_item_width(80)
+        clamp = imgui.SliderFlags_.always_clamp.value
+        zoomed, millimetres = imgui.drag_float(
+            "##lens", pose.focal_length, 0.3, *_LENSES_MM, "%.0f mm", clamp
+        )
+        imgui.pop_id()
+        if moved:
+            self.retime(index, wanted)
+        elif pressed[0]:
+            viewer.pose, self._playhead = pose, seconds - self.keys[0][0]
+        elif pressed[1]:
+            self.keys[index] = seconds, _nearest_turn(viewer.pose, pose)
+        elif pressed[2]:
+            del self.keys[index]
+        elif zoomed:
+            viewer.pose = pose.with_focal_length(millimetres)
+            self.keys[index] = seconds, viewer.pose
+        self.unsaved |= zoomed or any(pressed[1:])
+
+
+def keys_of(path: CameraPath | None) -> list[tuple[float, Pose]]:
+    return list(zip(path.times, path.poses, strict=True)) if path else []
 
 
 def _nearest_turn(pose: Pose, other: Pose) -> Pose:

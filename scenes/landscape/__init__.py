@@ -1,19 +1,46 @@
 """A crude proxy painted with the detail of one labelled photo, stable as the camera moves."""
 
+from scenes.landscape._importing import import_heightmap, import_mesh
+from scenes.landscape._objects import PlacedObject
 from scenes.landscape._places import PLACE_NAMES, make_place
 from scenes.landscape._proxy import Proxy
 from scenes.landscape._scene import LandscapeScene
-from scenes.landscape._scene_file import LandscapeSetup, read_landscape_scene
-from scenes.landscape._styles import LandscapeStyle, load_style, style_names
+from scenes.landscape._scene_file import LandscapeSetup, read_landscape_scene, write_landscape_scene
+from scenes.landscape._sculpting import (
+    LabelRules,
+    add_spheres,
+    flatten,
+    label_by_rules,
+    paint_label,
+    push,
+    smooth,
+)
+from scenes.landscape._still import FinalStill
+from scenes.landscape._style_file import write_style
+from scenes.landscape._styles import LandscapeStyle, StyleSource, load_style, style_names
 
 __all__ = [
     "PLACE_NAMES",
+    "FinalStill",
+    "LabelRules",
     "LandscapeScene",
     "LandscapeSetup",
     "LandscapeStyle",
+    "PlacedObject",
     "Proxy",
+    "StyleSource",
+    "add_spheres",
+    "flatten",
+    "import_heightmap",
+    "import_mesh",
+    "label_by_rules",
     "load_style",
     "make_place",
+    "paint_label",
+    "push",
     "read_landscape_scene",
+    "smooth",
     "style_names",
+    "write_landscape_scene",
+    "write_style",
 ]

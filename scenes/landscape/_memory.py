@@ -1,7 +1,9 @@
 """A fixed number of earlier plates, so that a place looks the same when the camera comes back."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +27,15 @@ def same_pose(a: Pose, b: Pose) -> bool:
     return steps_between(a, b) < _SAME
 
 
+def pose_numbers(pose: Pose) -> tuple[float, ...]:
+    return *pose.position, pose.yaw, pose.pitch, pose.field_of_view
+
+
+def numbered_pose(numbers: Sequence[float]) -> Pose:
+    x, y, z, *angles = numbers
+    return Pose((x, y, z), *angles)
+
+
 @dataclass(eq=False)
 class Keepsake:
     pose: Pose
@@ -40,6 +51,22 @@ class Memory:
         # Touched now, so that memory use is level from the first frame.
         self._spare = list(np.full((_SLOTS, 4, cells[1], cells[0], 4), -1, np.float32))
         self._kept: list[Keepsake] = []
+
+    def clear(self) -> None:
+        self._spare += [keepsake.plate for keepsake in self._kept]
+        self._kept = []
+
+    def checkpoint(self) -> dict[str, NDArray[Any]]:
+        facts = [(*pose_numbers(k.pose), k.steps, k.left) for k in self._kept]
+        plates = {f"keepsake_{n}": keepsake.plate for n, keepsake in enumerate(self._kept)}
+        return plates | {"keepsakes": np.array(facts)}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self.clear()
+        for n, (*pose, steps, left) in enumerate(state["keepsakes"].tolist()):
+            slot = self._spare.pop()
+            slot[:] = state[f"keepsake_{n}"]
+            self._kept.append(Keepsake(numbered_pose(pose), slot, steps, bool(left)))
 
     def recall(self, pose: Pose) -> Keepsake | None:
         """The plate made at `pose`, or else the nearest that the camera is coming back to."""

@@ -7,17 +7,31 @@ from typing import Any
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from engine import Gpu, Mesh, Pose, Resources, Target
 from scenes.landscape._lens import Lens
+from scenes.landscape._look import Look
+from scenes.landscape._objects import Objects
+from scenes.landscape._proxy import Proxy, proxy_geometry
 from scenes.landscape._styles import LandscapeStyle
-from synthesis import map_threads
 from synthesis.guided import STANDARD_LABELS
 
 VIEWS = ("picture", "proxy", "guide", "depth", "distortion", "resynthesized")
+Area = tuple[int, int, int, int]  # x, y, width and height, from the bottom left
 _PLATE = ("u_samples", "u_sources", "u_jacobians", "u_tones")
-_SPARE_DETAIL = 1.4  # photo texels a pixel, so that a patch stays sharp as it slides and grows
+
+
+class ProxyMesh:
+    """A proxy on the GPU. `shared` outlives it and holds its program, which is slow to compile."""
+
+    def __init__(self, shared: Resources, proxy: Proxy) -> None:
+        self.proxy, self.names = proxy, proxy.label_names()
+        self.program = shared.program("proxy.vert", "proxy.frag")
+        self._resources = Resources(shared.gpu)
+        self.mesh = Mesh(self._resources, "geometry", proxy_geometry(proxy))
+
+    def release(self) -> None:
+        self._resources.release()
 
 
 class Planes:
@@ -53,15 +67,8 @@ class Planes:
 class Passes:
     """`kept` holds the last finished plate, `moved` a reprojected one, `earlier` a recalled one."""
 
-    def __init__(
-        self,
-        gpu: Gpu,
-        lens: Lens,
-        style: LandscapeStyle,
-        stand_ins: dict[str, str],
-        has_water: bool,
-    ) -> None:
-        self.lens, self._has_water = lens, has_water
+    def __init__(self, gpu: Gpu, lens: Lens, style: LandscapeStyle) -> None:
+        self.lens, self._has_water = lens, False
         self._context = gpu.context
         self._resources = resources = Resources(gpu)
         self.kept, self.moved, self.earlier = (
@@ -69,13 +76,14 @@ class Passes:
         )
         self.proxy = Planes(resources, ("u_proxy", "u_slope"), lens.cells, np.float32, depth=True)
         self._tones = Planes(resources, ("u_grade", "u_backdrop"), lens.cells, np.uint8)
+        self._layers: Planes | None = None
         self._fresh = resources.texture(
             "plates", np.zeros((*lens.cells[::-1], 1), np.uint8), smooth=False
         )
 
-        photo, mean_sky, gradient, scale = style.style.texture()
-        cells = photo.shape[1] // scale, photo.shape[0] // scale
-        texels = min(2.5 * scale, _SPARE_DETAIL * lens.pixels_per_cell)
+        self.look = Look(resources, style, lens.pixels_per_cell)
+        stand_ins = style.stand_ins(())
+        self._water = style.labels[stand_ins["water"]], float(stand_ins["water"] == "sky")
         indices = np.array([*(style.labels[name] for name in stand_ins.values()), 0], np.float32)
 
         def palette(colours: Any) -> Any:
@@ -85,16 +93,8 @@ class Passes:
             self.proxy.uniforms
             | self._tones.uniforms
             | {
-                "u_photo": resources.texture(
-                    "style", _resampled(photo, cells, texels, lens.pixels_per_cell), mipmaps=True
-                ),
-                "u_mean_sky": mean_sky / 255,
-                "u_photo_cells": cells,
-                "u_photo_level": math.log2(texels / lens.pixels_per_cell) - 0.6,
-                "u_sky_gradient": resources.texture("style", (gradient / 255).astype(np.float32)),
                 "u_first_indices": indices[:4],
                 "u_last_indices": indices[4:],
-                "u_water": (style.labels[stand_ins["water"]], float(stand_ins["water"] == "sky")),
                 "u_fresh": self._fresh,
                 "u_standard_colours": palette(STANDARD_LABELS.values()),
                 "u_style_colours": palette(style.style.colours),
@@ -104,16 +104,15 @@ class Passes:
     def release(self) -> None:
         self._resources.release()
 
-    def draw_proxy(self, mesh: Mesh, owner: Resources, pose: Pose) -> None:
-        """`owner` holds the mesh, and so its program."""
+    def draw_proxy(self, ground: ProxyMesh, pose: Pose) -> None:
+        self._has_water = "water" in ground.names
+        self._uniforms["u_water"] = (*self._water, ground.proxy.water_level)
         uniforms = self._uniforms | self.lens.uniforms(pose)
         self.proxy.framebuffer.use()
         self.proxy.framebuffer.clear()
         self._context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self._context.depth_func, self._context.front_face = "<=", "cw"  # row 0 is the top
-        mesh.draw(
-            owner.program("proxy.vert", "proxy.frag"), uniforms, mesh.select(self.lens.camera(pose))
-        )
+        ground.mesh.draw(ground.program, uniforms, ground.mesh.select(self.lens.camera(pose)))
         self._context.front_face = "ccw"
         self._screen("proxy_sky.frag", uniforms)
 
@@ -129,9 +128,20 @@ class Passes:
     def mark_fresh(self, cells: NDArray[np.bool_]) -> None:
         self._fresh.write(cells.view(np.uint8) * np.uint8(255))
 
-    def show(self, plate: Planes, pose: Pose, view: str, target: Target) -> None:
-        uniforms = self._uniforms | plate.uniforms | self.lens.uniforms(pose)
+    def show(
+        self,
+        plate: Planes,
+        pose: Pose,
+        view: str,
+        target: Target,
+        area: Area,
+        objects: Objects | None,
+    ) -> None:
+        """Into `area` of `target`. The proxy must be drawn for `pose`."""
+        uniforms = self._for_showing(plate, pose)
+        uniforms["u_photo_level"] += math.log2(self.lens.size[0] / area[2])
         self._context.enable_only(moderngl.NOTHING)
+        target.framebuffer.viewport = area
         if view in ("picture", "resynthesized"):
             self._tones.framebuffer.use()
             self._screen("tone.frag", uniforms, WATER=self._has_water)
@@ -141,26 +151,29 @@ class Passes:
             target.framebuffer.use()
             self._context.enable_only(moderngl.BLEND)
             self._screen("plate_view.frag", uniforms, SHOW=VIEWS.index(view))
-        target.resolve()
+        if objects and view in ("picture", "proxy"):
+            objects.composite(uniforms, target, area)
+        target.framebuffer.viewport = (0, 0, *target.size)
+
+    def composite(self, pose: Pose, target: Target, objects: Objects) -> None:
+        objects.composite(self._for_showing(self.kept, pose), target, (0, 0, *target.size))
+
+    def layers(self, pose: Pose, objects: Objects | None) -> NDArray[np.float32]:
+        """`(H, W, 4)` from `layers.frag`, for the kept plate, which must be that of `pose`."""
+        uniforms = self._for_showing(self.kept, pose)
+        layer = objects.draw_layer(uniforms, self.lens.size) if objects else None
+        self._layers = self._layers or Planes(
+            self._resources, ("u_layers",), self.lens.size, np.float32
+        )
+        self._layers.framebuffer.use()
+        self._context.enable_only(moderngl.NOTHING)
+        self._screen("layers.frag", uniforms | (layer or {}), OBJECTS=bool(layer))
+        return np.asarray(self._layers.read()[0])
+
+    def _for_showing(self, plate: Planes, pose: Pose) -> dict[str, Any]:
+        return self._uniforms | self.look.uniforms | plate.uniforms | self.lens.uniforms(pose)
 
     def _screen(self, shader: str, uniforms: dict[str, Any], **defines: int) -> None:
         self._resources.draw_screen(
             self._resources.program("screen.vert", shader, **defines), uniforms
         )
-
-
-def _resampled(
-    photo: NDArray[np.uint8], cells: tuple[int, int], texels: float, pixels: float
-) -> NDArray[np.uint8]:
-    """At `texels` a cell, with no detail finer than `pixels` a cell, which would shimmer."""
-
-    def resample(band: Image.Image) -> Image.Image:
-        for scale in (min(pixels, band.width / cells[0]), texels):
-            size = max(round(cells[0] * scale), 1), max(round(cells[1] * scale), 1)
-            band = band.resize(size, Image.Resampling.LANCZOS)
-        return band
-
-    # Each channel goes alone, since this alpha is not an opacity.
-    return np.asarray(
-        Image.merge("RGBA", list(map_threads(resample, Image.fromarray(photo).split())))
-    )

@@ -9,13 +9,13 @@ from scipy import interpolate, ndimage
 
 from engine import CameraPath, Pose
 from scenes.landscape._proxy import LABELS, Proxy
+from scenes.landscape._sculpting import canopy
 from synthesis import InputError
 
 _Field = NDArray[np.float64]
 _AXIS = 90 * np.sinh(np.linspace(-4.6, 4.6, 161))  # 5 m apart at the centre, out to 4.5 km
 _X, _Y = np.meshgrid(_AXIS, _AXIS)
 _FIELD_OF_VIEW = 42.0
-_CANOPY_METRES = 17.0
 _WALKING_EYE_METRES = 1.8
 
 
@@ -46,17 +46,16 @@ def _labelled(heights: _Field, base: str, **areas: NDArray[np.bool_]) -> Proxy:
     labels = np.full(heights.shape, LABELS.index(base), np.uint8)
     for name, area in areas.items():
         labels[area] = LABELS.index(name)
-    woods = ndimage.binary_erosion(labels == LABELS.index("trees"), np.ones((3, 3)))
-    return Proxy(_AXIS, heights + _CANOPY_METRES * ndimage.uniform_filter(1.0 * woods, 2), labels)
+    return Proxy(_AXIS, heights + canopy(labels), labels)
 
 
-def _with_paths(
+def with_paths(
     proxy: Proxy, stations: Sequence[tuple[float, float, float, float]], pitch: float
 ) -> Proxy:
     """Paths through `stations`: x, y, height above the ground, and yaw."""
 
     def pose(x: float, y: float, above: float, yaw: float) -> Pose:
-        return Pose((x, y, proxy.ground(x, y) + above), yaw, pitch, _FIELD_OF_VIEW)
+        return Pose((x, y, proxy.ground(x, y, np.inf) + above), yaw, pitch, _FIELD_OF_VIEW)
 
     def path(keys: NDArray[np.float64], seconds: float) -> CameraPath:
         """With enough keys to follow the ground."""
@@ -108,7 +107,7 @@ def _lake(rng: np.random.Generator) -> Proxy:
     woods = (shore > 1.13) & (np.hypot(_X, _Y) > 190) & (patchy + _ramp(far, 250, 600) > 0.1)
     rock = heights + 25 * patchy > 105
     place = _labelled(heights, "grass", trees=woods, rock=rock)
-    return _with_paths(
+    return with_paths(
         place, [(-8, -31, 6, 4), (10, -33, 6, 18), (28, -35, 6, 2), (46, -35, 6, -24)], 2
     )
 
@@ -131,7 +130,7 @@ def _island(rng: np.random.Generator) -> Proxy:
         trees=away & (heights + 5 * _noise(rng, 90) > 9),
         rock=heights + 18 * rough > 52,
     )
-    return _with_paths(
+    return with_paths(
         place, [(-25, -8, 6, 6), (-5, -4, 6, -10), (15, -3, 6, 4), (35, -4, 6, 16)], 1
     )
 
@@ -169,13 +168,20 @@ def _arch(rng: np.random.Generator) -> Proxy:
     tower = [(128, 215, 6, 17), (126, 216, 26, 11), (129, 214, 44, 9)]
     boulders = [(-75, 118, 8, 7), (-86, 122, 7, 5), (72, 128, 8, 6)]
     place = replace(place, spheres=np.vstack([_chain(span, rng), _chain(tower, rng), boulders]))
-    return _with_paths(place, [(-25, -8, 5, 10), (-6, 0, 5, 0), (13, 8, 5, 2), (32, 16, 5, -16)], 6)
+    return with_paths(place, [(-25, -8, 5, 10), (-6, 0, 5, 0), (13, 8, 5, 2), (32, 16, 5, -16)], 6)
+
+
+def _plain(rng: np.random.Generator) -> Proxy:
+    """To start a place of one's own from."""
+    place = _labelled(4 + 0.8 * _noise(rng, 60) + 2 * _noise(rng, 300), "grass")
+    return with_paths(place, [(-20, -200, 18, 6), (0, -190, 18, 0), (20, -180, 18, -6)], 0)
 
 
 _PLACES: dict[str, Callable[[np.random.Generator], Proxy]] = {
     "lake": _lake,
     "island": _island,
     "arch": _arch,
+    "plain": _plain,
 }
 PLACE_NAMES = tuple(_PLACES)
 

@@ -1,22 +1,26 @@
-"""The proxy: a labelled heightfield, water at height 0, and spheres for arches and rocks."""
+"""The proxy: a labelled heightfield, level water, and spheres and meshes for what overhangs."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
+from scipy import ndimage, spatial
 
 from engine import CameraPath, Geometry
 from synthesis.guided import STANDARD_LABELS
 
 LABELS = tuple(STANDARD_LABELS)
+TO_SUN = np.array([-0.55, -0.5, 0.67])
 _TILE = 8  # grid cells a side in one item of the mesh
 _WORLD_METRES = 60_000.0  # how far the water, or the land's rim, is drawn out
-_TO_SUN = np.array([-0.55, -0.5, 0.67])
 _RELIEF = 0.42  # how much the proxy's own shape shades the photo
 _VERTEX = np.dtype([("position", "f4", 3), ("first_labels", "u1", 4), ("last_labels", "u1", 4)])
+_ONE_HOT = np.eye(len(LABELS), dtype=np.float32)
+
+_Part = tuple[NDArray[Any], NDArray[Any]]  # vertices and faces
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +28,8 @@ class Proxy:
     """A place to paint. `heights[j, i]` and `labels[j, i]` are at x = `axis[i]`, y = `axis[j]`.
 
     `axis` rises, and may be denser where the camera goes. Labels index the standard ones; land
-    under 0 is water. `spheres` is `(N, 4)` centres and radii, all rock.
+    under `water_level` is water. `spheres` is `(N, 4)` centres and radii, all rock unless
+    `sphere_labels` has one for each. `triangles` is `(T, 3, 3)`, with `(T,)` `triangle_labels`.
     """
 
     axis: NDArray[np.float64]
@@ -32,33 +37,57 @@ class Proxy:
     labels: NDArray[np.uint8]
     spheres: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 4)))
     paths: Mapping[str, CameraPath] = field(default_factory=dict)
+    water_level: float = 0.0
+    sphere_labels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
+    triangles: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 3, 3), np.float32))
+    triangle_labels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
 
-    def ground(self, x: float, y: float) -> float:
-        """The height of the land, or of the water over it."""
+    def __post_init__(self) -> None:
+        if len(self.sphere_labels) != len(self.spheres):
+            rock = np.full(len(self.spheres), LABELS.index("rock"), np.uint8)
+            object.__setattr__(self, "sphere_labels", rock)
+
+    def ground(self, x: float, y: float, under: float = -np.inf) -> float:
+        """The height of the land or of the water over it; or of a triangle `under` that height."""
         at = [[np.interp(value, self.axis, np.arange(len(self.axis)))] for value in (y, x)]
-        return max(float(ndimage.map_coordinates(self.heights, at, order=1)[0]), 0.0)
+        level = max(float(ndimage.map_coordinates(self.heights, at, order=1)[0]), self.water_level)
+        if len(self.triangles) and under > level:
+            floors = _heights_over(self.triangles, x, y)
+            return float(floors[floors <= under].max(initial=level))
+        return level
 
     def label_names(self) -> set[str]:
         """The labels that can be seen."""
-        names = {"sky", *(LABELS[label] for label in np.unique(self.labels[self.heights >= 0]))}
-        names |= {"water"} if self.heights.min() < 0 else set()
-        return names | ({"rock"} if len(self.spheres) else set())
+        dry = self.heights >= self.water_level
+        used = np.unique(
+            np.concatenate([self.labels[dry], self.sphere_labels, self.triangle_labels])
+        )
+        return {"sky", *(LABELS[label] for label in used)} | (set() if dry.all() else {"water"})
+
+
+def _heights_over(triangles: NDArray[np.float32], x: float, y: float) -> NDArray[np.float64]:
+    """Where the vertical through x, y meets the triangles."""
+    left = triangles[..., 0] <= x
+    near = triangles[(left[:, 0] != left[:, 1]) | (left[:, 0] != left[:, 2])] - (x, y, 0)
+    a, b = np.roll(near, -1, axis=1), np.roll(near, -2, axis=1)
+    areas = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+    inside = ((areas >= 0).all(axis=1) | (areas <= 0).all(axis=1)) & areas.any(axis=1)
+    return np.asarray((areas * near[..., 2]).sum(axis=1)[inside] / areas.sum(axis=1)[inside])
 
 
 def proxy_geometry(proxy: Proxy) -> Geometry:
-    parts = [*_terrain(proxy), *_spheres(proxy.spheres)]
-    if proxy.heights.min() < 0:
+    parts = [*_terrain(proxy), *_spheres(proxy), *_mesh(proxy)]
+    if proxy.heights.min() < proxy.water_level:
         corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) * _WORLD_METRES
-        water = _vertices(corners, np.eye(len(LABELS))[[LABELS.index("water")] * 4], np.ones(4))
+        corners[:, 2] = proxy.water_level
+        water = _vertices(corners, _ONE_HOT[[LABELS.index("water")] * 4], np.ones(4))
         parts.append((water, np.array([(0, 1, 2), (0, 2, 3)])))
     firsts = np.cumsum([0, *(len(vertices) for vertices, _ in parts)])
-    low, high = (
-        np.array([end(vertices["position"], axis=0) for vertices, _ in parts])
-        for end in (np.min, np.max)
-    )
+    every = np.concatenate([vertices.view(np.uint8) for vertices, _ in parts]).view(_VERTEX)
+    low, high = (end.reduceat(every["position"], firsts[:-1]) for end in (np.minimum, np.maximum))
     spheres = np.column_stack([(low + high) / 2, np.linalg.norm(high - low, axis=1) / 2])
     return Geometry(
-        np.concatenate([vertices for vertices, _ in parts]),
+        every,
         np.concatenate(
             [faces + first for (_, faces), first in zip(parts, firsts, strict=False)]
         ).astype(np.uint32),
@@ -81,40 +110,73 @@ def _vertices(
 
 def _shading(normals: NDArray[Any]) -> NDArray[Any]:
     """1 on level ground. The photo has its own light, so this only hints at the shape."""
-    facing = (normals * _TO_SUN).sum(axis=-1) / np.linalg.norm(normals, axis=-1)
-    return np.asarray(1 + _RELIEF * np.maximum(facing - _TO_SUN[2], -0.7) * 0.8)
+    facing = (normals * TO_SUN).sum(axis=-1) / np.linalg.norm(normals, axis=-1)
+    return np.asarray(1 + _RELIEF * np.maximum(facing - TO_SUN[2], -0.7) * 0.8)
 
 
-def _terrain(proxy: Proxy) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+def _terrain(proxy: Proxy) -> list[_Part]:
     """Square tiles of the heightfield, with its rim drawn out to the horizon."""
-    axis = np.concatenate([[-_WORLD_METRES], proxy.axis, [_WORLD_METRES]])
+    reach = max(_WORLD_METRES, 2 * np.abs(proxy.axis).max())
+    axis = np.concatenate([[-reach], proxy.axis, [reach]])
     heights, labels = np.pad(proxy.heights, 1, mode="edge"), np.pad(proxy.labels, 1, mode="edge")
     north, east = np.gradient(heights, axis, axis)
     shading = _shading(np.stack([-east, -north, np.ones_like(east)], axis=-1))
-    weights = ndimage.gaussian_filter(np.eye(len(LABELS))[labels], (0.6, 0.6, 0))
+    weights = ndimage.gaussian_filter(_ONE_HOT[labels], (0.6, 0.6, 0))
     grid = _vertices(np.stack([*np.meshgrid(axis, axis), heights], axis=-1), weights, shading)
-    tiles = []
-    for top in range(0, len(axis) - 1, _TILE):
-        for left in range(0, len(axis) - 1, _TILE):
-            tile = grid[top : top + _TILE + 1, left : left + _TILE + 1]
-            if tile["position"][..., 2].max() >= 0:
-                index = np.arange(tile.size).reshape(tile.shape)
-                a, b, c, d = (
-                    part.ravel()
-                    for part in (index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1])
-                )
-                tiles.append((tile.ravel(), np.stack([a, b, c, a, c, d], axis=1).reshape(-1, 3)))
-    return tiles
+    starts = range(0, len(axis) - 1, _TILE)
+    tiles = (np.s_[y : y + _TILE + 1, x : x + _TILE + 1] for y in starts for x in starts)
+    return [
+        (grid[tile].ravel(), _grid_faces(*heights[tile].shape))
+        for tile in tiles
+        if heights[tile].max() >= proxy.water_level
+    ]
 
 
-def _spheres(spheres: NDArray[np.float64]) -> list[tuple[NDArray[Any], NDArray[Any]]]:
-    if not len(spheres):
-        return []
-    import trimesh  # slow to import, and most places have no spheres
+@functools.cache
+def _grid_faces(rows: int, columns: int) -> NDArray[np.intp]:
+    index = np.arange(rows * columns).reshape(rows, columns)
+    a, b, c, d = index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]
+    return np.stack([a, b, c, a, c, d], axis=2).reshape(-1, 3)
 
-    ball = trimesh.creation.icosphere(subdivisions=1)
-    normals, faces = np.asarray(ball.vertices), np.asarray(ball.faces)
-    rock = np.eye(len(LABELS))[[LABELS.index("rock")] * len(normals)]
+
+@functools.cache
+def _ball() -> _Part:
+    """42 even directions, and their faces seen from outside."""
+    steps = np.arange(42) + 0.5
+    z, turns = 1 - steps / 21, steps * np.pi * (3 - np.sqrt(5))
+    normals = np.column_stack([*(np.sqrt(1 - z * z) * (np.cos(turns), np.sin(turns))), z])
+    faces = spatial.ConvexHull(normals).simplices
+    return normals, np.where(np.linalg.det(normals[faces])[:, None] > 0, faces, faces[:, ::-1])
+
+
+def _spheres(proxy: Proxy) -> list[_Part]:
+    normals, faces = _ball()
+    count = len(proxy.spheres)
     # Shading each ball in full would show the chain's beads.
-    shading = 0.6 + 0.4 * _shading(normals)
-    return [(_vertices(s[:3] + 1.04 * s[3] * normals, rock, shading), faces) for s in spheres]
+    shading = np.tile(0.6 + 0.4 * _shading(normals), (count, 1))
+    positions = proxy.spheres[:, None, :3] + 1.04 * proxy.spheres[:, None, 3:] * normals
+    weights = _ONE_HOT[proxy.sphere_labels][:, None].repeat(len(normals), axis=1)
+    return [(ball, faces) for ball in _vertices(positions, weights, shading)]
+
+
+def _mesh(proxy: Proxy) -> list[_Part]:
+    """Welded, so labels and shading run smoothly; and with both sides, whatever its winding."""
+    if not len(proxy.triangles):
+        return []
+    corners = np.ascontiguousarray(proxy.triangles, np.float32).reshape(-1, 3)
+    _, first, welded = np.unique(
+        corners.view("V12").ravel(), return_index=True, return_inverse=True
+    )
+    a, b, c = np.moveaxis(proxy.triangles, 1, 0)
+    normals = np.cross(b - a, c - a)
+    areas = np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12
+    values = np.hstack([normals, _ONE_HOT[proxy.triangle_labels] * areas, areas]).repeat(3, axis=0)
+    sums = np.stack([np.bincount(welded, column) for column in values.T], axis=1)
+    shading = _shading(sums[:, :3] + (0, 0, 1e-9))
+    faces = welded.reshape(-1, 3)
+    return [
+        (
+            _vertices(corners[first], sums[:, 3:-1] / sums[:, -1:], shading),
+            np.vstack([faces, faces[:, ::-1]]),
+        )
+    ]

@@ -2,19 +2,19 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Literal
 
-from pydantic import Field
+import numpy as np
 
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES, find_photo, paint_style, photo_labels
-from scenes._toml import FileModel, beside, read_toml
+from scenes._toml import beside, read_toml
+from scenes.landscape._style_file import LabelledPhoto, StyleFile
 from synthesis import InputError, cached_arrays, make_key, read_image
-from synthesis.guided import STANDARD_LABELS, Style
+from synthesis.guided import STANDARD_LABELS, Style, mix_styles
 
+StyleSource = str | Path | tuple[Path, Path]  # a name, a style file, or a photo and its labels
 _Colour = tuple[int, int, int]
-_Hex = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]
 _UNUSABLE = (0, 0, 0)
 _SMALLEST_SHARE = 0.015  # of the photo; less would be stamped over and over
 _NEAREST = {
@@ -30,30 +30,25 @@ _NEAREST = {
 _log = logging.getLogger(__name__)
 
 
-class _Colours(FileModel):
-    sky: _Hex | None = None
-    rock: _Hex | None = None
-    trees: _Hex | None = None
-    grass: _Hex | None = None
-    water: _Hex | None = None
-    ground: _Hex | None = None
-    snow: _Hex | None = None
-
-
-class _StyleFile(FileModel):
-    version: Literal[1]
-    photo: str
-    labels: str
-    colours: _Colours = _Colours()
-
-
 @dataclass(frozen=True, eq=False)
 class LandscapeStyle:
-    """A `Style` whose labels have names. `labels` gives its label for each name that it has."""
+    """A `Style` whose labels have names. `labels` gives its label for each name that it has.
+
+    `hours` has the same style relit at rising hours of the day, or is empty.
+    """
 
     name: str
     style: Style
     labels: Mapping[str, int]
+    hours: Mapping[float, Style] = field(default_factory=dict)
+
+    def at_hour(self, hour: float | None) -> tuple[Style, Style, float]:
+        """The photos before and after `hour`, and how far it is from one to the other."""
+        if hour is None or not self.hours:
+            return self.style, self.style, 0.0
+        hours, styles = list(self.hours), list(self.hours.values())
+        index, share = divmod(float(np.interp(hour, hours, range(len(hours)))), 1)
+        return styles[int(index)], styles[int(index) + (share > 0)], share
 
     def stand_ins(self, needed: Iterable[str]) -> dict[str, str]:
         """For each standard name, the one it is painted with. Logs those `needed` that differ."""
@@ -78,8 +73,10 @@ def style_names() -> list[str]:
     return [*(name for name in PHOTO_STYLES if find_photo(name)), *PAINTED_STYLES]
 
 
-def load_style(source: str | Path, labels: str | Path | None = None) -> LandscapeStyle:
-    """A built-in style by name, a style file, or with `labels` a photo and its label map."""
+def load_style(source: StyleSource, labels: str | Path | None = None) -> LandscapeStyle:
+    """A built-in style by name, a style file, or a photo and its label map, singly or as a pair."""
+    if isinstance(source, tuple):
+        source, labels = source
     if labels is not None:
         return _from_files(Path(source).name, Path(source), Path(labels), STANDARD_LABELS)
     if source in PAINTED_STYLES:
@@ -101,15 +98,41 @@ def load_style(source: str | Path, labels: str | Path | None = None) -> Landscap
     if not path.is_file():
         known = ", ".join(PHOTO_STYLES + PAINTED_STYLES)
         raise InputError(f"style: {str(source)!r} is not a file, nor one of {known}")
-    file = read_toml(path, _StyleFile)
-    own = {
-        name: (int(text[1:3], 16), int(text[3:5], 16), int(text[5:], 16))
-        for name, text in file.colours
-        if text
-    }
-    colours = {name: rgb for name, rgb in STANDARD_LABELS.items() if rgb not in own.values()} | own
-    photo, label_map = (beside(path, text) for text in (file.photo, file.labels))
-    return _from_files(path.stem, photo, label_map, colours)
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"{path}: is not a style file; `cutscape label` makes one from a photo")
+    return _from_style_file(path)
+
+
+def _from_style_file(path: Path) -> LandscapeStyle:
+    file = read_toml(path, StyleFile)
+
+    def labelled(entry: LabelledPhoto) -> LandscapeStyle:
+        photo, labels = beside(path, entry.photo), beside(path, entry.labels)
+        return _from_files(path.stem.removesuffix(".style"), photo, labels, entry.palette())
+
+    main, others = labelled(file), [labelled(entry) for entry in file.photos]
+    owners = dict.fromkeys(main.labels, 0)
+    for number, (entry, other) in enumerate(zip(file.photos, others, strict=True), start=1):
+        if lacking := [name for name in entry.take if name not in other.labels]:
+            raise InputError(
+                f"{path}: photos.{number}.take: {entry.labels} has too little {lacking[0]}, or "
+                f"none; it has {', '.join(other.labels)}"
+            )
+        owners |= dict.fromkeys(entry.take, number)
+
+    def mixed(first: Style) -> Style:
+        parts = [(first, main.labels), *((other.style, other.labels) for other in others)]
+        return mix_styles(parts, owners) if others else first
+
+    style = mixed(main.style)
+    hours = {file.hour: style} if file.hours else {}
+    for at in file.hours:
+        photo = beside(path, at.photo)
+        hours[at.hour] = mixed(main.style.relit(read_image(photo), str(photo)))
+    labels = (
+        {name: style.index_of(STANDARD_LABELS[name]) for name in owners} if others else main.labels
+    )
+    return replace(main, style=style, labels=labels, hours=dict(sorted(hours.items())))
 
 
 def _from_files(

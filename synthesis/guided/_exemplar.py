@@ -15,7 +15,14 @@ from synthesis._cache import Arrays
 from synthesis.guided import _guides as g
 from synthesis.guided._chamfer import SPACINGS, neighbourhood
 from synthesis.guided._labels import resize_labels
-from synthesis.guided._matte import cloud_cover, fit_sky, resized, sky_gradient
+from synthesis.guided._matte import (
+    cloud_cover,
+    fit_sky,
+    level_sky,
+    pack_texture,
+    resized,
+    sky_gradient,
+)
 
 SIMILAR = 4  # the k of k-coherence
 _SMOOTHING_VOTE = 9  # pixels; what a vote this wide removes is an outline's detail
@@ -49,22 +56,29 @@ def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) ->
         gradient = sky_gradient(rgb, cover)
         cover *= 1 - cloud_cover(rgb, gradient)
     size = labels.shape[1] // factor, labels.shape[0] // factor
-    mean_sky = gradient.mean(axis=(0, 1))
-    levelled = rgb + cover[..., None] * (mean_sky - resized(gradient, labels.shape[::-1]))
+    levelled = level_sky(rgb, cover, gradient)
     colour = resized(levelled, size, Image.Resampling.BOX)
     small = _keep_every_label(
         _reclaim(colour, resize_labels(labels, size), count, sky), drawn, count
     )
+    sheet = make_sheet(colour, describe_source(colour, small, count), count)
+    return sheet._asdict() | {"texture": pack_texture(levelled, cover), "gradient": gradient}
 
-    guide = _describe(colour, small, count)
+
+def make_sheet(
+    colour: NDArray[np.float32], guide: g.Bytes, count: int, own: NDArray[np.bool_] | None = None
+) -> Sheet:
+    """From the photo's half. With `own`, only those pixels start the inside of a label."""
+    width = guide.shape[1]
     similar = _similar(colour, guide)
     colour, guide = np.hstack([colour, colour[:, ::-1]]), np.hstack([guide, guide[:, ::-1]])
     # Patches that ran from the photo into its mirror image would look like a kaleidoscope.
-    if size[0] > 8:
-        guide[:, size[0] - 1 : size[0] + 1, g.LABEL] = g.UNUSABLE
-    sheet = Sheet(colour, guide, similar, *_members(guide, count), *_outlines(guide, count))
-    texture = (np.dstack([levelled, 255 * cover]) + 0.5).clip(0, 255).astype(np.uint8)
-    return sheet._asdict() | {"texture": texture, "gradient": gradient}
+    if width > 8:
+        guide[:, width - 1 : width + 1, g.LABEL] = g.UNUSABLE
+    starters = guide.copy()
+    if own is not None:
+        starters[~np.hstack([own, own[:, ::-1]]), g.LABEL] = g.UNUSABLE
+    return Sheet(colour, guide, similar, *_members(starters, count), *_outlines(guide, count))
 
 
 def _colour_bins(colour: NDArray[np.float32]) -> tuple[NDArray[np.intp], ...]:
@@ -97,12 +111,12 @@ def _keep_every_label(small: g.Bytes, drawn: g.Bytes, count: int) -> g.Bytes:
     return small
 
 
-def _describe(colour: NDArray[np.float32], labels: g.Bytes, count: int) -> g.Bytes:
+def describe_source(colour: NDArray[np.float32], labels: g.Bytes, count: int) -> g.Bytes:
     smooth = g.vote(labels, _SMOOTHING_VOTE)
     place = g.place_by_row(labels)
     guide = g.make_guide(labels, count, place)
     guide[..., g.SMOOTH_LABEL] = smooth
-    guide[..., g.EDGE] = np.minimum(guide[..., g.EDGE], _distance_to_unusable(labels))
+    guide[..., g.EDGE] = np.minimum(guide[..., g.EDGE], distance_to_unusable(labels))
 
     grey = colour.mean(axis=2)
     inner = guide[..., g.EDGE] > 2 * g.UNITS_PER_PIXEL
@@ -134,7 +148,7 @@ def _rare_colours(colour: NDArray[np.float32], inner: NDArray[np.bool_]) -> g.By
     return np.asarray(ndimage.maximum_filter((share < _RARE_SHARE) & inner, 5) * np.uint8(200))
 
 
-def _distance_to_unusable(labels: g.Bytes) -> NDArray[np.float64]:
+def distance_to_unusable(labels: g.Bytes) -> NDArray[np.float64]:
     if not (labels == g.UNUSABLE).any():
         return np.full(labels.shape, g.FARTHEST, float)
     return np.asarray(g.UNITS_PER_PIXEL * ndimage.distance_transform_edt(labels != g.UNUSABLE))
@@ -187,7 +201,7 @@ def _outlines(guide: g.Bytes, count: int) -> tuple[NDArray[np.int16], NDArray[np
     smooth = guide[..., g.SMOOTH_LABEL]
     border = (np.roll(smooth, 1, 0) != smooth) | (np.roll(smooth, 1, 1) != smooth)
     border[0] = border[:, 0] = False
-    points = np.argwhere(border & (guide[..., g.LABEL] != g.UNUSABLE))
+    points = np.argwhere(border & ~ndimage.maximum_filter(guide[..., g.LABEL] == g.UNUSABLE, 5))
     points = points[np.random.default_rng(0).permutation(len(points))[:_MOST_OUTLINE_POINTS]]
     masks = np.empty((len(points), len(SPACINGS), count), np.int32)
     for (y, x), mask in zip(points.tolist(), masks, strict=True):

@@ -91,6 +91,16 @@ def sky_gradient(rgb: Bytes, cover: _Floats) -> _Floats:
     return np.asarray(np.clip(gradient, low, high), np.float32)
 
 
+def level_sky(rgb: Bytes, cover: _Floats, gradient: _Floats) -> _Floats:
+    """The photo with its sky's gradient replaced by the mean of that."""
+    lift = gradient.mean(axis=(0, 1)) - resized(gradient, cover.shape[::-1])
+    return np.asarray(rgb + cover[..., None] * lift, np.float32)
+
+
+def pack_texture(levelled: _Floats, cover: _Floats) -> Bytes:
+    return np.asarray((np.dstack([levelled, 255 * cover]) + 0.5).clip(0, 255), np.uint8)
+
+
 def cloud_cover(rgb: Bytes, gradient: _Floats) -> _Floats:
     """How far each pixel is from the sky's colour towards white. Cloud hides the gradient."""
     clear = resized(gradient, rgb.shape[1::-1])

@@ -1,5 +1,7 @@
 """Resynthesis of what reprojection lost or distorted (Bonneel et al., sections 6.2 and 6.3)."""
 
+import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from scipy import ndimage
 
 from synthesis.guided import _guides as g
 from synthesis.guided._fill import EFFORTS, FIRST_PLATE, blank_canvas, fill
-from synthesis.guided._fit import EMPTY, FRESH, KEPT, LOCKED, STALE
+from synthesis.guided._fit import EMPTY, FRESH, KEPT, LOCKED, STALE, STRAY
 from synthesis.guided._patches import grow_patches
 from synthesis.guided._plate import Plate, inspect, label_slivers, pack, unpack
 from synthesis.guided._style import Style
@@ -19,6 +21,7 @@ _SAFETY = 5  # cells round the view that are kept painted
 _REPAIRS = 6  # outline patches a plate, at most
 _RAW_CELLS = 13  # in 11x11, before a border is repaired
 _REPAIR_GAIN = 40.0
+_MOVED = 0.04  # of the depth; an edit that shifts a surface by less only shades it anew
 _RECALLED_DISTORTION = 0.08
 
 
@@ -57,11 +60,47 @@ class Repainter:
         self._first_detail = np.full(len(style.colours), np.nan)
         self._rng = np.random.default_rng(seed % 2**64)
 
-    def repaint(self, proxy: Plate, plate: Plate, recalled: Plate | None = None) -> _Mask:
+    def checkpoint(self) -> dict[str, NDArray[Any]]:
+        """What `restore` needs to go on from here with the same results."""
+        random = np.array(json.dumps(self._rng.bit_generator.state))
+        return {"random": random, "hunger": self._last_hunger, "detail": self._first_detail}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self._rng.bit_generator.state = json.loads(str(state["random"]))
+        self._last_hunger[:], self._first_detail = state["hunger"], state["detail"]
+
+    def erase_edit(self, before: Plate, proxy: Plate, plate: Plate, relabelled: _Mask) -> _Mask:
+        """Fit a plate made for the proxy `before` to the edited one, and return what it has lost.
+
+        `relabelled` marks changes that the style's own labels do not show.
+        """
+        depths = np.abs(proxy[..., 0] - before[..., 0]) > _MOVED * np.maximum(
+            proxy[..., 0], before[..., 0]
+        )
+        relabelled = relabelled | (proxy[..., 1] != before[..., 1])
+        moved = depths | relabelled
+        stray = plate[0, ..., 3] != before[..., 1]
+        lost = (
+            moved
+            | _dilate(relabelled, 3)
+            | (stray & _dilate(relabelled, STRAY // g.UNITS_PER_PIXEL))
+        )
+        plate[0, lost, 3] = -1
+        stays = ~lost & ~stray
+        plate[0, ..., 2] += stays * (proxy[..., 0] - before[..., 0])
+        plate[3, ..., 3] += stays * (proxy[..., 3] - before[..., 3])
+        return np.asarray(lost)
+
+    def repaint(
+        self, proxy: Plate, plate: Plate, recalled: Plate | None = None, only: _Mask | None = None
+    ) -> _Mask:
         """Complete `plate` in place for the `(H, W, 4)` `proxy`, and return which cells are new.
 
         `recalled` is an earlier plate, reprojected to this view. It wins where it is undistorted.
+        With `only`, nothing changes but those cells and a rim for the seams round them.
         """
+        if only is not None and not only.any():
+            return only
         sheet = self._style._sheet
         guide = g.make_guide(
             proxy[..., 1].astype(np.uint8), len(self._style.colours), proxy[..., 2]
@@ -81,6 +120,10 @@ class Repainter:
         painted = state != EMPTY
         crumbs = painted & (~_open(painted, 1) | _adrift(canvas.labels, guide[..., g.LABEL]))
         state[crumbs], canvas.labels[crumbs] = EMPTY, guide[crumbs, g.LABEL]
+
+        if only is not None:
+            settled = ~_dilate(only, _OVERLAP + 1)
+            state[settled & (state < KEPT)], raw[:] = LOCKED, False
 
         lacking = state < KEPT
         wanted = self._urgent(lacking)

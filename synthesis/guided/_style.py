@@ -1,5 +1,6 @@
 """A labelled photo, analysed and ready to paint with."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from synthesis._cache import cached_arrays, make_key
+from synthesis._cache import Arrays, cached_arrays, make_key
 from synthesis._errors import InputError
 from synthesis._images import to_rgb8
 from synthesis.guided._exemplar import Sheet, analyse
@@ -20,7 +21,7 @@ from synthesis.guided._labels import (
     resize_labels,
     split_labels,
 )
-from synthesis.guided._matte import guess_sky
+from synthesis.guided._matte import guess_sky, level_sky, pack_texture, sky_gradient
 
 _SHEET_PIXELS = 125_000  # at most, in the photo's half of the sheet
 _MOST_DETAIL = 4  # photo pixels a side, for each sheet pixel, that the analysis looks at
@@ -84,11 +85,40 @@ class Style:
             return arrays | {"palette": palette, "sky": np.array(above)}
 
         key = make_key("synthesis.guided", rgb, np.asarray(labels), opaque, sky, unusable, factor)
-        arrays = cached_arrays(key, compute)
+        self._adopt(cached_arrays(key, compute))
+
+    def _adopt(self, arrays: Arrays) -> None:
         self._sheet = Sheet(*(arrays[field] for field in Sheet._fields))
         self._texture, self._gradient = arrays["texture"], arrays["gradient"]
         self._cover, self._sky = self._texture[..., 3], int(arrays["sky"])
+        self._band = arrays.get("band")
         self.colours: tuple[Colour, ...] = tuple(map(tuple, arrays["palette"].tolist()))
+
+    def relit(self, photo: NDArray[Any], name: str = "photo") -> "Style":
+        """The same analysis, and so the same synthesis, shown with an aligned photo.
+
+        `photo` has the same view in another light, at any size. `name` stands for it in errors.
+        """
+        check_shape(photo, self._photo, name)
+        height, width = self._photo.shape[:2]
+        whole = Image.fromarray(to_rgb8(photo)).resize((width, height), Image.Resampling.LANCZOS)
+        box = 0, 0, width - width % self._factor, height - height % self._factor
+        rgb = np.asarray(whole.resize(self._cover.shape[::-1], Image.Resampling.LANCZOS, box, 2))
+        cover = np.divide(self._cover, 255, dtype=np.float32)
+        other = copy.copy(self)
+        other._photo = np.asarray(whole)
+        other._gradient = sky_gradient(rgb, cover) if self._sky >= 0 else self._gradient
+        other._texture = pack_texture(level_sky(rgb, cover, other._gradient), cover)
+        return other
+
+    def photo(self) -> tuple[NDArray[np.uint8], int]:
+        """The photo in full, cropped to whole sheet pixels; and its pixels to a sheet pixel."""
+        rows, columns = (side * self._factor for side in self.labels().shape)
+        return to_rgb8(self._photo[:rows, :columns]), self._factor
+
+    def labels(self) -> NDArray[np.uint8]:
+        """`(h, w)` indices into `colours` over `texture`, coarser by its scale; 255 is unusable."""
+        return self._sheet.guide[:, : self._sheet.similar.shape[1], LABEL].copy()
 
     def shares(self) -> list[float]:
         """How much of the photo each label covers."""
@@ -110,6 +140,8 @@ class Style:
         return self._texture, self._gradient.mean(axis=(0, 1)), self._sky_band(), scale
 
     def _sky_band(self) -> NDArray[np.float32]:
+        if self._band is not None:
+            return self._band
         rows = np.flatnonzero((self._cover > 127).any(axis=1))
         share = (rows.max(initial=0) + 1) / len(self._cover)
         return np.asarray(self._gradient[: max(round(share * len(self._gradient)), 1)])

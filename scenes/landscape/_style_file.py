@@ -1,0 +1,79 @@
+"""Styles as TOML files. `docs/previsualization.md` lists the keys."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenes._toml import FileModel, read_toml, relative_to, write_toml
+from synthesis.guided import STANDARD_LABELS
+
+LabelName = Literal["sky", "rock", "trees", "grass", "water", "ground", "snow"]
+Hour = Annotated[float, Field(ge=0, le=24)]
+_Hex = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]
+
+
+class _Colours(FileModel):
+    sky: _Hex | None = None
+    rock: _Hex | None = None
+    trees: _Hex | None = None
+    grass: _Hex | None = None
+    water: _Hex | None = None
+    ground: _Hex | None = None
+    snow: _Hex | None = None
+
+
+class LabelledPhoto(FileModel):
+    photo: str
+    labels: str
+    colours: _Colours = _Colours()
+
+    def palette(self) -> dict[str, tuple[int, int, int]]:
+        """The colour of each label name in the map."""
+        own = {
+            name: (int(text[1:3], 16), int(text[3:5], 16), int(text[5:], 16))
+            for name, text in self.colours
+            if text
+        }
+        return {name: rgb for name, rgb in STANDARD_LABELS.items() if rgb not in own.values()} | own
+
+
+class _FurtherPhoto(LabelledPhoto):
+    take: list[LabelName] = Field(min_length=1)
+
+
+class _AtHour(FileModel):
+    hour: Hour
+    photo: str
+
+
+class StyleFile(LabelledPhoto):
+    version: Literal[1]
+    hour: Hour = 12.0
+    photos: list[_FurtherPhoto] = Field([], max_length=len(STANDARD_LABELS))
+    hours: list[_AtHour] = Field([], max_length=24)
+
+    @model_validator(mode="after")
+    def _no_repeats(self) -> Self:
+        hours = [self.hour, *(at.hour for at in self.hours)]
+        taken = [name for photo in self.photos for name in set(photo.take)]
+        for key, values in (("hours", hours), ("photos", taken)):
+            for value, count in Counter(map(str, values)).items():
+                if count > 1:
+                    raise ValueError(f"{key}: {value} is given by two photos")
+        return self
+
+
+def write_style(path: str | Path, photo: str | Path, labels: str | Path) -> None:
+    """A style file for a photo and its standard-colour labels. One that is there keeps its hours
+    and further photos.
+    """
+    path = Path(path)
+    before = (
+        read_toml(path, StyleFile).model_dump(exclude={"colours"}, exclude_unset=True)
+        if path.exists()
+        else {}
+    )
+    files = {"photo": relative_to(path, Path(photo)), "labels": relative_to(path, Path(labels))}
+    write_toml(path, StyleFile.model_validate(before | files | {"version": 1}), brief=True)
