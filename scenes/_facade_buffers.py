@@ -26,10 +26,18 @@ def stack_layers(images: Sequence[NDArray[Any]], multiple: int = 1) -> NDArray[A
 
 
 class FacadeBuffers:
-    """`tables` and their sources, `(N, H, W, 4)` layers. `uniforms` feeds the decoder."""
+    """`tables` and their sources, `(N, H, W, 4)` layers. `uniforms` feeds the decoder.
+
+    The layers may be `zoom` times larger each way than the sources that the tables were cut from.
+    """
 
     def __init__(
-        self, resources: Resources, layers: NDArray[Any], tables: CutTables, anisotropy: int = 1
+        self,
+        resources: Resources,
+        layers: NDArray[Any],
+        tables: CutTables,
+        anisotropy: int = 1,
+        zoom: int = 1,
     ) -> None:
         self._tables = tables
         self._records, self._strips, self._cuts = (
@@ -41,7 +49,8 @@ class FacadeBuffers:
             "u_sources": resources.texture(
                 SOURCE_LABEL, layers, mipmaps=True, anisotropy=anisotropy
             ),
-            "u_source_texel": (1 / layers.shape[2], 1 / layers.shape[1]),
+            "u_source_texel": (zoom / layers.shape[2], zoom / layers.shape[1]),
+            "u_source_zoom": float(zoom),
             "u_facade_records": self._records,
             "u_strips": self._strips,
             "u_cuts": self._cuts,

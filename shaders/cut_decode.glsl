@@ -5,7 +5,8 @@
 #include "table.glsl"
 
 uniform sampler2DArray u_sources;
-uniform vec2 u_source_texel;  // 1 over the size of a layer
+uniform vec2 u_source_texel;  // 1 over the size of a layer, in the texels that cuts are measured in
+uniform float u_source_zoom;  // a layer's own texels across one of those: over 1 if it is enriched
 uniform sampler2D u_strips, u_cuts;
 flat in vec4 v_lists, v_facade, v_sizes;
 
@@ -27,9 +28,13 @@ float past_cut(vec4 cell, float across, float along) {
     return across - cell.x - bend;
 }
 
+Footprint source_footprint(vec2 texels) {
+    return footprint(texels * u_source_zoom, u_source_texel / u_source_zoom);
+}
+
 // `at` is the position in the facade in texels, and `texels` the same but continuous on screen.
 Decoded decode_facade(vec2 at, vec2 texels) {
-    Footprint f = footprint(texels, u_source_texel);
+    Footprint f = source_footprint(texels);
     // Blend across the pixel's footprint, but no further than half a cell.
     vec2 sharpness = 0.5 * max(1.0 / max(fwidth(texels), CUT_FEATHER), 2.0 * v_lists.yw);
     at = clamp(at, vec2(0.0), v_facade.xy);

@@ -20,7 +20,7 @@ Decoded wall_texture(vec2 uv) {
     // Tiles stand on the street.
     vec2 texels = TEXTURES == 1 ? (uv - vec2(0.0, 1.0)) * v_sizes.zw : uv * v_sizes.xy;
     vec2 offset = TEXTURES == 1 ? floor(texels / v_sizes.xy) * v_sizes.xy : vec2(0.0);
-    Footprint f = footprint(texels, u_source_texel);
+    Footprint f = source_footprint(texels);
     vec4 colour = filtered(u_sources, (texels - offset) * u_source_texel, v_facade.z, f);
     return Decoded(colour, texels - offset, offset, vec2(1e6));
 #endif

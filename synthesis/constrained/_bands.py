@@ -25,7 +25,7 @@ _CONTRAST_SIGMA = 2.5  # picture pixels over which contrast is compared
 _MOST_GAIN = 1.4
 _BACK_PROJECTIONS = 2
 _FAINT_SLOPE = 0.008  # a pixel; gentler edges are left soft
-_STEEPENING = 4.0
+_RESTORING, _STEEPENING = 0.5, 1.5  # of the finest band: added everywhere, and more at edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,24 +76,27 @@ def contrast_gain(picture: Floats, copied: Floats, floor: float = CONTRAST_FLOOR
     return np.sqrt(wanted / (found + floor**2)).clip(max=_MOST_GAIN)
 
 
-def crisp_edges(picture: Floats, size: p.Size) -> tuple[Floats, Floats]:
-    """The fine band that steepens straight edges without halos, and `(h, w, 1)` where they are."""
+def straightness(picture: Floats) -> Floats:
+    """`(H, W, 1)` from 0 to 1: how far each pixel lies on a clear edge rather than in a texture."""
     down, across = (ndimage.sobel(p.luma(picture)[..., 0], axis) / 8 for axis in range(2))
-    tensor = p.blurred(
-        np.dstack([down**2 - across**2, 2 * down * across, down**2 + across**2]), 1.2
-    )
+    tensor = np.dstack([down**2 - across**2, 2 * down * across, down**2 + across**2])
+    tensor = p.blurred(tensor, 1.2)
     coherence = np.hypot(tensor[..., :1], tensor[..., 1:2]) / (tensor[..., 2:] + _FAINT_SLOPE**2)
-    edges = (2.5 * coherence - 1).clip(0, 1)
-    fine, share = p.resample(picture, size), p.resample(edges, size, p.BILINEAR)
-    for channel in range(picture.shape[2]):
-        small, large = picture[..., channel, None], fine[..., channel, None]
-        low, high = (
-            p.resample(extreme(small, (3, 3, 1)), size, p.BILINEAR)
-            for extreme in (ndimage.minimum_filter, ndimage.maximum_filter)
-        )
-        steep = large + p.resample(_STEEPENING * (small - p.blurred(small, 0.7)), size)
-        large[:] = share * (steep.clip(low, high) - large)
-    return fine, edges
+    return np.asarray((2.5 * coherence - 1).clip(0, 1))
+
+
+def crisp(picture: Floats, size: p.Size) -> Floats:
+    """`picture` enlarged with steeper edges. Held to its neighbours, no pixel rings."""
+    grey = p.luma(picture)  # colour is left smooth, or its noise would show
+    strength = _RESTORING + _STEEPENING * straightness(picture)
+    steep = p.resample(grey + strength * (grey - p.blurred(grey, 0.7)), size, p.BICUBIC)
+    low, high = (
+        p.resample(extreme(grey, (3, 3, 1)), size, p.BILINEAR)
+        for extreme in (ndimage.minimum_filter, ndimage.maximum_filter)
+    )
+    large = p.resample(picture - grey, size, p.BICUBIC)
+    large += steep.clip(low, high, out=steep)
+    return large
 
 
 def enlarge(picture: Floats, fine: Floats) -> Floats:

@@ -10,7 +10,7 @@ from scipy import ndimage
 from synthesis._colour import from_unit, to_lab
 from synthesis._errors import InputError
 from synthesis.constrained import _pictures as p
-from synthesis.constrained._bands import Bands, check_zoom, contrast_gain, enlarge, features, grain
+from synthesis.constrained._bands import Bands, check_zoom, contrast_gain, crisp, features, grain
 from synthesis.constrained._labels import Floats
 from synthesis.constrained._settings import Settings
 from synthesis.constrained._sheet import Sheet
@@ -18,14 +18,17 @@ from synthesis.constrained._solve import Tuning, solve
 
 _SAMPLE_PIXELS = 300_000  # each; larger ones are cropped
 _LOOK_SIGMA = 2.5  # picture pixels over which a material's look is measured
-_LOOK_SPREADS = np.array(
-    [22, 9, 12, 0.75, 0.75], np.float32
-)  # L, a, b, and the log of two contrasts
+_LOOK_SPREADS = np.array([45, 8, 12, 0.6, 0.6, 0.45], np.float32)  # L, a, b, logs of contrasts
+_FAINTER_SHARE = np.array([0.4, 0.4, 0.15], np.float32)  # a far photo loses contrast
 _CONTRAST_FLOOR = 0.006
-_ALIKE, _UNLIKE = 1.1, 1.7  # distances between looks, in spreads
-_LEAST_SHARE = 0.01  # of the picture; a sample that resembles less is passed over
-_LEAST_GAIN = 0.5  # a plain wall still gains the sample's grain
-_FITTING, _UNFITTING = 0.6, 1.1  # what a match leaves unexplained, over the material's contrast
+_PLAIN_CONTRAST = 0.018
+_ALIKE, _UNLIKE = 1.3, 1.9  # distances between looks, in spreads
+_NARROWEST = 7  # picture pixels: anything narrower is an ornament or an edge, not a material
+_LEAST_SHARE = 0.04  # of the picture; a sample that adds less to the others is passed over
+_CALM_SHARE, _BUSY_RATIO = 0.2, 1.9  # of the picture; and broad contrast over the most in that
+_MOST_MATERIALS = 2
+_LEAST_GRAIN = 0.014  # the deviation that even a plain wall gains, if the sample has as much
+_FITTING, _UNFITTING = 0.9, 1.6  # what a match leaves unexplained, over the material's contrast
 
 
 def enrich(
@@ -38,8 +41,8 @@ def enrich(
 ) -> NDArray[Any]:
     """`picture` enlarged, as RGB, with the detail of `samples` wherever one looks like it.
 
-    The samples are at the new scale. Elsewhere, and outside `allowed` `(h, w)`, the picture is only
-    enlarged smoothly. Reduced again, the result is the picture.
+    The samples are at the new scale. Elsewhere, and outside `allowed` `(h, w)`, the picture's own
+    edges are steepened and nothing is added.
     """
     picture = p.checked(picture, "picture")
     size = check_zoom(picture, zoom)
@@ -49,42 +52,71 @@ def enrich(
         raise InputError(f"allowed: shape {allowed.shape} is not the picture's")
     sheets = [Sheet.of([s], f"sample {n + 1}", _SAMPLE_PIXELS) for n, s in enumerate(samples)]
     sharps = [p.bleed(p.unit_rgb(sheet.pixels), sheet.usable) for sheet in sheets]
-    looks, fine = _looks(small), np.zeros((size[1], size[0], 3), np.float32)
-    nearest, least = np.zeros(allowed.shape, int), np.full(allowed.shape, np.inf, np.float32)
-    for number, sharp in enumerate(sharps):
-        seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
-        distance = np.linalg.norm(looks - np.median(_looks(seen), axis=(0, 1)), axis=2)
-        distance = ndimage.uniform_filter(distance.clip(max=2 * _UNLIKE), 5)
-        nearest[distance < least], least = number, np.minimum(least, distance)
-    likeness = _fade(least, _ALIKE, _UNLIKE) * ndimage.minimum_filter(allowed, 3)
-
-    tuning = Tuning(strictness=4.0, patch=24, searches=0.5, orientations="mirrored", step=int(zoom))
-    for number, (sheet, sharp) in enumerate(zip(sheets, sharps, strict=True)):
-        share = p.blurred((likeness * (nearest == number))[..., None], 0.8) * allowed[..., None]
-        sure = share[..., 0] > 0.5
-        if sure.mean() < _LEAST_SHARE:
-            continue
+    image, target, own = crisp(small, size), features(small), grain(small)
+    tuning = Tuning(strictness=1.5, patch=32, searches=0.5, orientations="mirrored", step=int(zoom))
+    for number, share in _materials(small, sharps, zoom, allowed).items():
+        sharp, sure = sharps[number], share[..., 0] >= share.max() / 2
         tint = np.median(small[sure], axis=0) / (np.median(sharp[::3, ::3], axis=(0, 1)) + 0.01)
-        bands, target = Bands.of(sharp * tint.clip(0.3, 2), zoom), features(small)
+        bands = Bands.of(sharp * tint.clip(0.3, 2), zoom)
+        usable, wanted = sheets[number].usable, share[..., 0] > 0.02
         solution = solve(
-            bands.fine, sheet.usable, bands.guides, target, size, tuning, settings, None,
-            wanted=share[..., 0] > 0.02,
-        )  # fmt: skip
+            bands.fine, usable, bands.guides, target, size, tuning, settings, None, wanted=wanted
+        )
         detail, copied, _ = bands.copied(solution, p.size_of(small))
+        least = _LEAST_GRAIN / (float(p.luma(bands.fine).std()) + 1e-6)
         # An edge or a letter that the sample could not imitate is not this material after all.
-        own = grain(small)
-        gain = contrast_gain(small, copied).clip(min=_LEAST_GAIN)
+        gain = contrast_gain(small, copied).clip(min(least, 1), 1)
         misfit = np.sqrt(p.blurred(np.square(own - gain * copied), 1.2))
-        usual = max(float(bands.contrast.std()), float(np.median(np.abs(own[sure]))) * 1.5)
-        share *= gain * _fade(misfit / (usual + _CONTRAST_FLOOR), _FITTING, _UNFITTING)
-        fine += detail * p.resample(share, size, p.BILINEAR)
-    return from_unit(enlarge(small, fine), picture.dtype)
+        usual = float(np.median(misfit[sure])) + _CONTRAST_FLOOR
+        detail *= p.resample(
+            share * gain * _fade(misfit / usual, _FITTING, _UNFITTING), size, p.BILINEAR
+        )
+        image += detail
+    return from_unit(image, picture.dtype)
+
+
+def _materials(
+    picture: Floats, sharps: Sequence[Floats], zoom: int, allowed: NDArray[np.bool_]
+) -> dict[int, Floats]:
+    """The few samples that explain most of the picture, each with its share `(h, w, 1)`."""
+    looks, distances = _looks(picture), []
+    # Whatever the samples show, a material lies where the picture is calmest.
+    broad = looks[..., 5] * _LOOK_SPREADS[5]
+    calm = np.quantile(broad[allowed | ~allowed.any()], _CALM_SHARE) + np.log(_BUSY_RATIO)
+    allowed = allowed & (broad < calm)
+    for sharp in sharps:
+        seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
+        look = np.median(_looks(seen), axis=(0, 1))
+        apart = looks - look
+        # Plain grain, such as that of render, suits a wall of any colour.
+        apart[..., :3] *= np.clip(np.exp(look[5] * _LOOK_SPREADS[5]) / _PLAIN_CONTRAST, 0, 1) ** 2
+        apart[..., 3:] = np.maximum(apart[..., 3:], -apart[..., 3:] * _FAINTER_SHARE)
+        distance = np.sqrt(np.einsum("yxc,yxc->yx", apart, apart)).clip(max=_UNLIKE)
+        distance[~allowed] = _UNLIKE
+        distances.append(ndimage.grey_closing(distance, _NARROWEST))
+
+    least, nearest = np.full(allowed.shape, _UNLIKE, np.float32), np.full(allowed.shape, -1)
+    for _ in range(min(_MOST_MATERIALS, len(sharps))):
+        gains = [float(np.maximum(least - distance, 0).mean()) for distance in distances]
+        best = int(np.argmax(gains))
+        if gains[best] < _LEAST_SHARE * (_UNLIKE - _ALIKE):
+            break
+        nearest[distances[best] < least], least = best, np.minimum(least, distances[best])
+    likeness = _fade(least, _ALIKE, _UNLIKE)
+    return {
+        int(number): p.blurred((likeness * (nearest == number))[..., None], 0.8)
+        * allowed[..., None]
+        for number in np.unique(nearest[nearest >= 0])
+    }
 
 
 def _looks(picture: Floats) -> Floats:
-    """`(H, W, 5)`: the colour around each pixel, and its contrast down and across, in spreads."""
+    """`(H, W, 6)`, in spreads: the colour around each pixel, its fine contrast down and across,
+    and the broader contrast that frames and ledges have but materials lack.
+    """
     grey = p.luma(picture)
     slopes = [np.abs(ndimage.correlate1d(grey, [1, -1], axis)) for axis in range(2)]
+    slopes.append(np.abs(p.blurred(grey, 1.2) - p.blurred(grey, 3.5)))
     contrasts = np.log(p.blurred(np.dstack(slopes), _LOOK_SIGMA) + _CONTRAST_FLOOR)
     return np.dstack([to_lab(p.blurred(picture, _LOOK_SIGMA)), contrasts]) / _LOOK_SPREADS
 

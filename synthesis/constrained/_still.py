@@ -16,9 +16,10 @@ from synthesis.constrained._bands import (
     CONTRAST_FLOOR,
     Bands,
     contrast_gain,
-    crisp_edges,
+    crisp,
     enlarge,
     features,
+    straightness,
 )
 from synthesis.constrained._labels import Floats
 from synthesis.constrained._numbers import label_codes
@@ -98,9 +99,9 @@ def finish_still(
     if matched:
         fine *= p.resample(gain.clip(max=1.1), size, p.BILINEAR)
     else:  # borrowed detail fits less well, so it is fainter, and outlines are steepened instead
-        steep, edges = crisp_edges(small, size)
+        edges = straightness(small)
         fine *= p.resample(gain.clip(max=_BORROWED_GAIN) * (1 - edges / 2), size, p.BILINEAR)
-        fine += steep
+        fine += crisp(small, size) - p.resample(small, size)
     image = from_unit(enlarge(small, fine), preview.dtype)
     return solution.result(image, p.rescale_coordinates(found, used, whole))
 
