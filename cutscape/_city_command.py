@@ -1,14 +1,18 @@
 """`cutscape city`."""
 
+import re
 from contextlib import ExitStack
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, given, parse_numbers
+
+if TYPE_CHECKING:
+    from scenes.city import Material
 
 _PATHS = ("tour", "still", "loop", "street")
 
@@ -22,6 +26,20 @@ class Textures(StrEnum):
 
 def _option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
+
+
+def _parse_material(text: str) -> "Material":
+    from scenes.city import Material
+    from synthesis import InputError
+
+    match = re.fullmatch(r"([^=]+)=(.+?)(?:@(-?[0-9]*\.?[0-9]+)m?)?", text)
+    if not match:
+        raise InputError(f"--material: {text!r} is not SURFACE=FILE or SURFACE=FILE@METRES")
+    try:
+        metres = float(match[3]) if match[3] else None
+        return Material(match[1].replace("-", "_"), Path(match[2]).expanduser(), metres)
+    except InputError as error:
+        raise InputError(f"--material: {error}") from None
 
 
 def city(
@@ -38,6 +56,23 @@ def city(
     mesh: Annotated[Path | None, _option("F", "A massing model (OBJ, glTF, GLB) instead.")] = None,
     mesh_scale: Annotated[float | None, _option("M", "Metres in one of the model's units.")] = None,
     mesh_up: Annotated[str | None, _option("y|z", "The model's upward axis.")] = None,
+    material: Annotated[
+        list[str] | None,
+        _option(
+            "SURFACE=FILE[@METRES]",
+            "A photo, and its width, for roads, pavements, squares, lawns, paths, ponds, roofs, "
+            "slate_roofs, metal_roofs, flat_roofs or land.",
+        ),
+    ] = None,
+    tiled_materials: Annotated[
+        bool, typer.Option("--tiled-materials", help="Repeat ground and roof exemplars plainly.")
+    ] = False,
+    enrich: Annotated[
+        Path | None, _option("DIR|FILE", "Close-ups of wall materials, for sharper facades.")
+    ] = None,
+    enrich_zoom: Annotated[
+        int | None, _option("2|3|4", "By how much they enlarge the facades. [default: 3]")
+    ] = None,
     seed: Annotated[int | None, _option("S", "Another seed gives another town.")] = None,
     textures: Annotated[
         Textures | None, typer.Option(help="How walls are textured. [default: cuts]")
@@ -85,6 +120,10 @@ def city(
         mesh=mesh,
         mesh_scale=mesh_scale,
         mesh_up=mesh_up,
+        material=material or None,
+        tiled_materials=tiled_materials or None,
+        enrich=enrich,
+        enrich_zoom=enrich_zoom,
         seed=seed,
     )
     if load and (making or scene_file):
@@ -99,6 +138,10 @@ def city(
     )
 
     setup = read_city_scene(scene_file) if scene_file else CitySetup()
+    if covers := [_parse_material(text) for text in making.pop("material", ())]:
+        surfaces = {cover.surface for cover in covers}
+        kept = [cover for cover in setup.settings.materials if cover.surface not in surfaces]
+        making["materials"] = (*kept, *covers)
     loaded = City.load(load) if load else None
     if loaded:
         setup = CitySetup(view=loaded.view, quality=loaded.quality)
@@ -110,14 +153,19 @@ def city(
         **given(quality=quality, path=path),
     )
     settings = setup.settings
+    if enrich_zoom is not None and not settings.enrich:
+        raise InputError("--enrich-zoom: goes with --enrich")
     inputs = [
         scene_file,
+        settings.enrich,
         load,
         settings.footprints,
         settings.mesh,
         *(prop.model for prop in settings.props),
+        *(file for cover in settings.materials for file in (cover.image, cover.mask)),
     ]
     inputs += list_images(settings.facades) if settings.facades else []
+    inputs += list_images(settings.enrich) if settings.enrich and settings.enrich.is_dir() else []
     showing = Showing.parse(size, setup.path, _PATHS, frames, output, report, inputs)
     check_outputs(
         [save, export, report, showing.output.first_file if showing.output else None], inputs

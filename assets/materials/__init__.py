@@ -4,7 +4,7 @@ Images are sRGB with a top-left origin. They hold cavity shading, as under an ov
 no sunlight.
 """
 
-from assets.materials._catalogue import MATERIAL_METRES, paint_material
+from assets.materials._catalogue import MATERIAL_METRES, paint_material, paint_pieces
 from assets.materials._clouds import paint_clouds
 from assets.materials._countryside import paint_countryside
 from assets.materials._foliage import paint_foliage
@@ -15,4 +15,5 @@ __all__ = [
     "paint_countryside",
     "paint_foliage",
     "paint_material",
+    "paint_pieces",
 ]

@@ -23,6 +23,14 @@ _MATERIALS: dict[str, tuple[float, Callable[[Generator], Floats]]] = {
     "plaster": (4.0, _roofs.plaster),
     "water": (8.0, _ground.water),
 }
+# Each is the first thing that its painter draws from the generator, so the seed gives it again.
+_LAYOUTS = {
+    "pavement": _ground.lay_slabs,
+    "cobbles": _ground.lay_setts,
+    "clay_tiles": _roofs.lay_tiles,
+    "slate": _roofs.lay_slates,
+}
+_HALF_JOINT_PX = 1.5
 
 MATERIAL_METRES: dict[str, float] = {name: metres for name, (metres, _) in _MATERIALS.items()}
 """The side of one tile of each material, in metres."""
@@ -36,5 +44,14 @@ def paint_material(name: str) -> NDArray[np.uint8]:
     if name not in _MATERIALS:
         raise ValueError(f"name is {name!r}; it must be one of {', '.join(_MATERIALS)}")
     _, painter = _MATERIALS[name]
-    # Seeded by name, so that adding a material leaves the others as they are.
-    return to_bytes(painter(np.random.default_rng(zlib.crc32(name.encode()))))
+    return to_bytes(painter(_generator(name)))
+
+
+def paint_pieces(name: str) -> NDArray[np.bool_] | None:
+    """(512, 512): True on the slabs, setts or tiles of a material, or None if it has none."""
+    return _LAYOUTS[name](_generator(name)).inset() > _HALF_JOINT_PX if name in _LAYOUTS else None
+
+
+def _generator(name: str) -> Generator:
+    """Seeded by name, so that adding a material leaves the others as they are."""
+    return np.random.default_rng(zlib.crc32(name.encode()))

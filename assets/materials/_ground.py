@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from assets.materials._courses import lay_courses
+from assets.materials._courses import Courses, lay_courses
 from assets.materials._paint import (
     TILE_PX,
     Floats,
@@ -35,9 +35,13 @@ def asphalt(rng: Generator) -> Floats:
     return mix(picture, (165, 161, 153), 0.5 * specks(rng, 0.03, 0.45))
 
 
+def lay_slabs(rng: Generator) -> Courses:
+    return lay_courses(rng, 8, 6, unevenness=0.006, wander_px=0.2, slip_px=0.25)
+
+
 def pavement(rng: Generator) -> Floats:
     """Concrete slabs of 67 by 50 cm in running bond, with dirt in the joints."""
-    slabs = lay_courses(rng, 8, 6, unevenness=0.006, wander_px=0.2, slip_px=0.25)
+    slabs = lay_slabs(rng)
     inset = slabs.inset(2.0) + 0.22 * noise(rng, 2, 12)
     dirt = noise(rng, 5, 90)
     tone = 0.022 * grain(rng) + 0.014 * noise(rng, 2, 12) + 0.013 * dirt + 0.009 * slabs.tilt(rng)
@@ -48,9 +52,13 @@ def pavement(rng: Generator) -> Floats:
     return mix(picture, joints, 0.85 * ramp(inset, 1.5, 0.1))
 
 
+def lay_setts(rng: Generator) -> Courses:
+    return lay_courses(rng, 28, 22, unevenness=0.26, wander_px=0.9, slip_px=0.5)
+
+
 def cobbles(rng: Generator) -> Floats:
     """Split granite setts of about 18 by 14 cm, bedded in dark grit."""
-    setts = lay_courses(rng, 28, 22, unevenness=0.26, wander_px=0.9, slip_px=0.5)
+    setts = lay_setts(rng)
     tilt = setts.tilt(rng)
     inset = setts.inset(4.5) + 0.35 * noise(rng, 3, 12) + 0.2 * setts.vary(rng) + 0.25 * tilt
     tone = 0.055 * grain(rng) + 0.045 * noise(rng, 2.5, 14) + 0.03 * tilt

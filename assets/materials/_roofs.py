@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from assets.materials._courses import lay_courses
+from assets.materials._courses import Courses, lay_courses
 from assets.materials._paint import (
     Floats,
     cracks,
@@ -25,9 +25,13 @@ def _lichen(rng: Generator, threshold: float) -> Floats:
     return ramp(noise(rng, 2.5, 9) + 0.55 * noise(rng, 16, 80), threshold, threshold + 0.9)
 
 
+def lay_tiles(rng: Generator) -> Courses:
+    return lay_courses(rng, 16, 20, stagger=0, unevenness=0.025, wander_px=0.35, slip_px=0.6)
+
+
 def clay_tiles(rng: Generator) -> Floats:
     """Weathered pantiles, 20 cm wide with 25 cm showing."""
-    tiles = lay_courses(rng, 16, 20, stagger=0, unevenness=0.025, wander_px=0.35, slip_px=0.6)
+    tiles = lay_tiles(rng)
     across = tiles.left / (tiles.left + tiles.right)
     roll = np.cos(2 * np.pi * (across - 0.76))
     tone = 0.028 * grain(rng) + 0.03 * noise(rng, 3, 24) + 0.02 * tiles.tilt(rng)
@@ -45,9 +49,13 @@ def clay_tiles(rng: Generator) -> Floats:
     return shade(picture, light - 1)
 
 
+def lay_slates(rng: Generator) -> Courses:
+    return lay_courses(rng, 24, 16, unevenness=0.05, wander_px=0.2, slip_px=0.55)
+
+
 def slate(rng: Generator) -> Floats:
     """Riven slates, 25 cm wide with 17 cm showing."""
-    slates = lay_courses(rng, 24, 16, unevenness=0.05, wander_px=0.2, slip_px=0.55)
+    slates = lay_slates(rng)
     chips = 0.3 * noise(rng, 2.5, 10)
     tone = 0.022 * grain(rng) + 0.035 * noise(rng, 2.5, 18, stretch=2) + 0.028 * slates.tilt(rng)
     picture = shade(slates.colour(rng, _SLATE, 0.055), tone)

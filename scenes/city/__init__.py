@@ -5,7 +5,7 @@ from scenes.city._export import export_glb
 from scenes.city._model import City
 from scenes.city._scene import CityScene
 from scenes.city._scene_file import CitySetup, read_city_scene, write_city_scene
-from scenes.city._settings import CitySettings, Prop, WallEdit
+from scenes.city._settings import CitySettings, Material, Prop, WallEdit
 from scenes.city._view import CityView
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "CitySettings",
     "CitySetup",
     "CityView",
+    "Material",
     "Prop",
     "Wall",
     "WallEdit",

@@ -21,7 +21,7 @@ from synthesis.facade import CutTables, FacadeHints, Pin
 
 _FORMAT, _VERSION = "cutscape city", 1
 _LARGEST_BYTES = 16_000_000_000
-_PICTURES = ("materials", "countryside", "foliage", "clouds")
+PICTURES = ("materials", "countryside", "foliage", "clouds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,7 @@ class Baked:
     tables: CutTables
     view: CityView
     quality: str | None
+    enriched: list[NDArray[np.uint8]]  # each source, enlarged; or none
 
 
 def write_baked(path: Path, baked: Baked) -> None:
@@ -56,6 +57,7 @@ def write_baked(path: Path, baked: Baked) -> None:
     }
     groups = {
         "sources": {str(number): source.pixels for number, source in enumerate(baked.sources)},
+        "enriched": {str(number): pixels for number, pixels in enumerate(baked.enriched)},
         "layout": baked.layout.arrays,
         "pictures": baked.pictures,
         "props": geometry_arrays("mesh", baked.props.geometry) | {"textures": baked.props.textures},
@@ -137,7 +139,12 @@ def _assemble(header: dict[str, Any], groups: dict[str, Arrays]) -> Baked:
         layout.meshes["walls"].tops
     ):
         raise ValueError("its walls and facades do not match")
-    pictures = {name: groups["pictures"][name] for name in _PICTURES}
+    pictures = {name: groups["pictures"][name] for name in PICTURES}
+    plain = np.tile(np.float32((1, 1, 0)), (len(pictures["materials"]) + 1, 1))
+    pictures["mappings"] = groups["pictures"].get("mappings", plain)
+    pictures["methods"] = groups["pictures"].get("methods", np.array([], str))
+    if pictures["mappings"].shape != plain.shape:
+        raise ValueError("its materials and their mappings do not match")
     return Baked(
         int(header["seed"]),
         edits,
@@ -148,7 +155,18 @@ def _assemble(header: dict[str, Any], groups: dict[str, Arrays]) -> Baked:
         tables,
         CityView(**header["view"]),
         header["quality"],
+        _enriched(groups["enriched"], sources) if "enriched" in groups else [],
     )
+
+
+def _enriched(arrays: Arrays, sources: list[Source]) -> list[NDArray[np.uint8]]:
+    layers = [arrays[str(number)] for number in range(len(sources))]
+    zoom = max(len(layers[0]) // len(sources[0].pixels), 1)
+    for layer, source in zip(layers, sources, strict=True):
+        height, width, channels = source.pixels.shape
+        if (layer.shape, layer.dtype) != ((zoom * height, zoom * width, channels), np.uint8):
+            raise ValueError("its enriched sources do not match the plain ones")
+    return layers
 
 
 def _within(indices: NDArray[Any], count: int, what: str) -> None:

@@ -118,11 +118,9 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
                 _table(corners[corners["tint"][:, 0, 3] == layer].ravel(), 2)
             )
     for layer, tables in batches.items():
-        yield _loose(
-            list(MATERIAL_METRES)[layer],
-            np.concatenate(tables),
-            pictures["materials"][layer, ..., :3],
-        )
+        table = np.concatenate(tables)
+        table[:, 3:5] *= pictures["mappings"][layer, :2]  # a sheet of tiles also repeats plainly
+        yield _loose(list(MATERIAL_METRES)[layer], table, pictures["materials"][layer, ..., :3])
 
     props = city._props
     corners = props.geometry.vertices[
@@ -149,7 +147,9 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
     if region is None:
         land = layout.meshes["land"]
         corners = land.vertices[_chosen(land, np.arange(len(land.tops)) == 0)]
-        yield _loose("countryside", _table(corners.ravel(), 2), pictures["countryside"][0, ..., :3])
+        table = _table(corners.ravel(), 2)
+        table[:, 3:5] *= pictures["mappings"][-1, :2]
+        yield _loose("countryside", table, pictures["countryside"][0, ..., :3])
 
 
 def _loose(name: str, table: NDArray[np.float32], pixels: NDArray[np.uint8]) -> _Part:

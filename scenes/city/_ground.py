@@ -22,7 +22,7 @@ from scenes.city._town import Block, Town
 
 ROAD_LEVEL = -0.13  # metres; everything else stands at 0
 COUNTRY_METRES = 9000.0  # how far the land reaches beyond the town
-_COUNTRYSIDE_TILE_METRES = 2048.0
+COUNTRYSIDE_METRES = 2048.0  # in one unit of its u and v
 _OUTER_ROAD_METRES = 5.0
 _LANE_METRES = 6000.0
 _VERGE_METRES = 12.0
@@ -222,7 +222,7 @@ def countryside(outline: Any, lanes: Any, radius: float) -> Geometry:
         inner, reach = disc, 2 * reach
     geometry = faces.geometry()
     vertices = geometry.vertices.copy()
-    vertices["uv"] = vertices["position"][:, :2] / _COUNTRYSIDE_TILE_METRES
+    vertices["uv"] = vertices["position"][:, :2] / COUNTRYSIDE_METRES
     return replace(geometry, vertices=vertices)
 
 

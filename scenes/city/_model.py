@@ -14,8 +14,10 @@ from assets import materials
 from engine import CameraPath
 from scenes.city._archive import Baked, read_baked, write_baked
 from scenes.city._editing import Wall
+from scenes.city._enrichment import enrich_sources, read_close_ups
 from scenes.city._facade_work import FacadeWork
 from scenes.city._layout import Layout, make_layout, read_real_place
+from scenes.city._materials import gather_sheets, methods_used, read_exemplars, sheet_jobs
 from scenes.city._placed import place_props
 from scenes.city._settings import CitySettings, WallEdit
 from scenes.city._sources import Source, load_source, source_names
@@ -48,6 +50,8 @@ class City:
         start = time.perf_counter()
         # The user's files come first, so that a fault in one shows before any long work.
         place, self._props = read_real_place(settings), place_props(settings.props)
+        exemplars = read_exemplars(settings.materials, settings.tiled_materials)
+        close_ups = read_close_ups(Path(settings.enrich)) if settings.enrich else []
         names = source_names(None if settings.facades is None else Path(settings.facades))
         stage = "Reading photos" if settings.facades else "Painting exemplars"
         report(stage, 0, len(names))
@@ -57,17 +61,30 @@ class City:
             report(stage, len(self._sources), len(names))
         loaded = time.perf_counter()
 
-        report("Laying out the town", 0, 1)
         # The layout is mostly Python and the pictures mostly numpy, so they overlap well.
         jobs: list[Callable[[], Any]] = [
             lambda: make_layout(settings, place, self._sources),
             lambda: cached_arrays(make_key("assets.materials"), _paint_pictures),
+            *sheet_jobs(exemplars)[::-1],  # the countryside takes longest
         ]
-        (layout, self._counts), self._pictures = map_threads(lambda job: job(), jobs)
+        stage, made = "Laying out the town and its materials", []
+        report(stage, 0, len(jobs))
+        for result in map_threads(lambda job: job(), jobs):
+            made.append(result)
+            report(stage, len(made), len(jobs))
+        (layout, self._counts), pictures, *sheets = made
+        self._pictures = pictures | gather_sheets(sheets[::-1])
         self._layout: Layout = layout
         self._work = FacadeWork(layout, self._sources, settings.seed)
         self._seconds = {"sources": loaded - start, "layout": time.perf_counter() - loaded}
         self._waiting_edits = settings.edits
+        self._enriched: list[NDArray[np.uint8]] = []
+        if close_ups:
+            start, used = time.perf_counter(), set(layout.walls["source"].tolist())
+            self._enriched = enrich_sources(
+                self._sources, used, close_ups, settings.enrich_zoom, report
+            )
+            self._seconds["enrichment"] = time.perf_counter() - start
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -78,7 +95,7 @@ class City:
         city._sources, city._layout, city._pictures = baked.sources, baked.layout, baked.pictures
         city._props, city._counts, city._waiting_edits = baked.props, {}, ()
         city._work = FacadeWork(baked.layout, baked.sources, baked.seed, baked.tables)
-        city.view, city.quality = baked.view, baked.quality
+        city.view, city.quality, city._enriched = baked.view, baked.quality, baked.enriched
         city._seconds = {"loading": time.perf_counter() - start}
         return city
 
@@ -96,6 +113,7 @@ class City:
                 *parts,
                 view or self.view,
                 quality or self.quality,
+                self._enriched,
             ),
         )
 
@@ -162,6 +180,7 @@ class City:
             "unique_facades": self._work.tables.distinct(),
             "baked_bytes": 3 * int(texels.sum()),
             "texels_per_metre": {"min": round(min(scales), 1), "max": round(max(scales), 1)},
+            "materials": methods_used(self._pictures),
             "seconds": self._seconds | self._work.seconds,
         }
 
@@ -186,14 +205,4 @@ class City:
 
 
 def _paint_pictures() -> dict[str, NDArray[Any]]:
-    def opaque(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        return np.insert(rgb, 3, 255, axis=-1)
-
-    return {
-        "materials": opaque(
-            np.stack([materials.paint_material(n) for n in materials.MATERIAL_METRES])
-        ),
-        "countryside": opaque(materials.paint_countryside())[None],
-        "foliage": materials.paint_foliage(),
-        "clouds": materials.paint_clouds(),
-    }
+    return {"foliage": materials.paint_foliage(), "clouds": materials.paint_clouds()}

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from engine import Camera, CameraPath, Gpu, Horizon, Mesh, Pose, Resources, ShadowMap, Target
 from scenes._facade_buffers import SOURCE_LABEL, TABLE_LABELS, FacadeBuffers, stack_layers
+from scenes.city._archive import PICTURES
 from scenes.city._baking import bake_atlas
 from scenes.city._daylight import daylight
 from scenes.city._ground import COUNTRY_METRES
 from scenes.city._model import City
+from scenes.city._sheets import PLACES
 from scenes.city._sources import ROOM_TEXELS
 from scenes.city._view import PRESETS, TEXTURE_MODES, CityView
 from synthesis import InputError
@@ -65,8 +67,10 @@ class CityScene:
             "u_materials_texel": (1 / city._props.textures.shape[1],) * 2,
         }
         self._edits_sent = len(city._work.edited)
-        layers = stack_layers([source.pixels for source in sources], _LAYER_MULTIPLE)
-        self._facades = FacadeBuffers(resources, layers, city._work.tables, self._anisotropy)
+        images = city._enriched or [source.pixels for source in sources]
+        zoom = len(images[0]) // len(sources[0].pixels)
+        layers = stack_layers(images, _LAYER_MULTIPLE * zoom)
+        self._facades = FacadeBuffers(resources, layers, city._work.tables, self._anisotropy, zoom)
         self._facades_sent = city._work.ready
         rooms = stack_layers([s.rooms() for s in sources], _LAYER_MULTIPLE // ROOM_TEXELS)
         bounds = np.array(
@@ -81,8 +85,11 @@ class CityScene:
             "u_ground_map": resources.texture("ground_map", layout.ground_map),
             "u_ground_map_scale": 0.5 / layout.reach,
             "u_haze": _HAZE_PER_METRE,
+            "u_mappings": city._pictures["mappings"],
+            "u_wang_places": PLACES,
         }
-        for name, pixels in city._pictures.items():
+        for name in PICTURES:
+            pixels = city._pictures[name]
             self._uniforms[f"u_{name}_texel"] = (1 / pixels.shape[-2], 1 / pixels.shape[-3])
             self._uniforms[f"u_{name}"] = resources.texture(
                 "materials", pixels, mipmaps=True, repeat=True, anisotropy=self._anisotropy
@@ -172,6 +179,9 @@ class CityScene:
             "FILTER_TAPS": preset.software_taps if self._gpu.is_software else 0,
         }
 
+        mappings = self._uniforms["u_mappings"]
+        sheets = {"LAYERS": len(mappings), "WANG": bool(mappings[:, 2].any())}
+
         def draw(
             mesh: str, shader: str, items: NDArray[np.intp] | None = None, **more: int
         ) -> None:
@@ -188,10 +198,10 @@ class CityScene:
         context.depth_func = "<="
         # Roofs and far fields show blur less than walls and roads do.
         plain_taps = -(-defines["FILTER_TAPS"] // 2)
-        draw("solids", "solid", ROAD=0, GROUND=0, LAND=0, FILTER_TAPS=plain_taps)
+        draw("solids", "solid", ROAD=0, GROUND=0, LAND=0, FILTER_TAPS=plain_taps, **sheets)
         if len(props := self._props.select(camera)):
             program = self._resources.program(
-                "solid.vert", "solid.frag", **defines, ROAD=0, GROUND=0, LAND=0
+                "solid.vert", "solid.frag", **defines, ROAD=0, GROUND=0, LAND=0, LAYERS=0, WANG=0
             )
             self._props.draw(program, uniforms | self._prop_uniforms, props)
         draw(
@@ -207,9 +217,9 @@ class CityScene:
             context.enable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
         draw("foliage", "foliage", SHADOW_PASS=0, MULTISAMPLED=target.samples > 1)
         context.disable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
-        draw("ground", "solid", ROAD=0, GROUND=1, LAND=0)
-        draw("roads", "solid", ROAD=1, GROUND=1, LAND=0)
-        draw("land", "solid", ROAD=0, GROUND=0, LAND=1, FILTER_TAPS=plain_taps)
+        draw("ground", "solid", ROAD=0, GROUND=1, LAND=0, **sheets)
+        draw("roads", "solid", ROAD=1, GROUND=1, LAND=0, **sheets)
+        draw("land", "solid", ROAD=0, GROUND=0, LAND=1, FILTER_TAPS=plain_taps, **sheets)
         sky = self._resources.program("screen.vert", "sky.frag", NIGHT=defines["NIGHT"])
         self._resources.draw_screen(sky, uniforms)
         target.resolve()

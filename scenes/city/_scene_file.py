@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from scenes._toml import FileModel, beside, read_toml, relative_to, write_toml
-from scenes.city._settings import MOST_BUILDINGS, CitySettings, Prop, WallEdit
+from scenes.city._settings import MOST_BUILDINGS, CitySettings, Material, Prop, WallEdit
 from scenes.city._view import CityView
 from synthesis import InputError, check_writable
 from synthesis.facade import Pin
 
 _Metres = Annotated[float, Field(ge=-1e6, le=1e6)]
 _Point = tuple[_Metres, _Metres, _Metres]
-_FILES = ("facades", "footprints", "mesh")
+_FILES = ("facades", "footprints", "mesh", "enrich")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ class _City(FileModel):
     mesh: str | None = None
     mesh_scale: float | None = Field(default=None, gt=0)
     mesh_up: Literal["y", "z"] | None = None
+    tiled_materials: bool = False
+    enrich: str | None = None
+    enrich_zoom: int = 3
 
 
 class _View(FileModel):
@@ -42,6 +45,14 @@ class _View(FileModel):
     hour: float = Field(default=15.0, ge=0, le=24)
     quality: Literal["low", "medium", "high"] | None = None
     path: str = "tour"
+
+
+class _Material(FileModel):
+    image: str | None = None
+    metres: float | None = None
+    method: str = "auto"
+    arrangement: str = "example"
+    mask: str | None = None
 
 
 class _Prop(FileModel):
@@ -62,6 +73,7 @@ class _SceneFile(FileModel):
     version: Literal[1]
     city: _City = _City()
     view: _View = _View()
+    materials: dict[str, _Material] | None = None
     props: list[_Prop] | None = None
     edits: list[_Edit] | None = None
 
@@ -91,8 +103,16 @@ def read_city_scene(path: str | Path) -> CitySetup:
     edits = tuple(
         WallEdit(e.at, e.seed, tuple(Pin(*pin) for pin in e.pins)) for e in file.edits or ()
     )
+    materials = []
+    for surface, entry in (file.materials or {}).items():
+        values, table = entry.model_dump(), f"materials.{surface}"
+        values |= {k: existing(f"{table}.{k}", values[k]) for k in ("image", "mask") if values[k]}
+        try:
+            materials.append(Material(surface, **values))
+        except InputError as error:
+            raise InputError(f"{path}: {table}: {error}") from None
     try:
-        settings = CitySettings(**city, props=props, edits=edits)
+        settings = CitySettings(**city, props=props, edits=edits, materials=tuple(materials))
     except InputError as error:
         raise InputError(f"{path}: city: {error}") from None
     view = file.view
@@ -117,6 +137,11 @@ def write_city_scene(path: str | Path, setup: CitySetup) -> None:
             "quality": setup.quality,
             "path": plain(setup.path),
         },
+        "materials": {
+            material.surface: {key: plain(getattr(material, key)) for key in _Material.model_fields}
+            for material in settings.materials
+        }
+        or None,
         "props": [vars(prop) | {"model": plain(Path(prop.model))} for prop in settings.props]
         or None,
         "edits": [

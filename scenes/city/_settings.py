@@ -7,6 +7,58 @@ from synthesis import InputError
 from synthesis.facade import Pin
 
 MOST_BUILDINGS = 50_000
+# What a user may cover, and the built-in material of each.
+SURFACES = {
+    "roads": "asphalt",
+    "pavements": "pavement",
+    "squares": "cobbles",
+    "lawns": "grass",
+    "paths": "gravel",
+    "ponds": "water",
+    "roofs": "clay_tiles",
+    "slate_roofs": "slate",
+    "metal_roofs": "zinc",
+    "flat_roofs": "flat_roof",
+    "land": "countryside",
+}
+_METHODS = ("auto", "textons", "wang", "tiled")
+_METRES_RANGE = (0.05, 100_000)
+
+
+@dataclass(frozen=True)
+class Material:
+    """What covers a `surface`: an `image` that is `metres` wide, or else the built-in exemplar.
+
+    `method` is auto, textons, wang or tiled. `arrangement` and `mask` are for textons.
+    """
+
+    surface: str
+    image: Path | None = None
+    metres: float | None = None
+    method: str = "auto"
+    arrangement: str = "example"
+    mask: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.surface not in SURFACES:
+            raise InputError(f"surface: {self.surface!r} is not one of {', '.join(SURFACES)}")
+        low, high = _METRES_RANGE
+        if self.metres is not None and not low <= self.metres <= high:
+            raise InputError(f"metres: {self.metres:g} is outside {low:g} to {high:,}")
+        if self.method not in _METHODS:
+            raise InputError(f"method: {self.method!r} is not one of {', '.join(_METHODS)}")
+        if self.arrangement != "example":
+            from synthesis.textons import TextonSettings  # slow to import
+
+            TextonSettings(self.arrangement)
+        if self.wants_textons and self.method in ("wang", "tiled"):
+            raise InputError(f"method: {self.method} takes no arrangement and no mask")
+        if self.mask and not self.image:
+            raise InputError("mask: goes with an image")
+
+    @property
+    def wants_textons(self) -> bool:
+        return self.method == "textons" or self.arrangement != "example" or bool(self.mask)
 
 
 @dataclass(frozen=True)
@@ -35,6 +87,9 @@ class CitySettings:
 
     A GeoJSON file of `footprints`, or a massing model as `mesh`, replaces the seeded town.
     `mesh_scale` is metres for each of its units, and `mesh_up` as for a `Prop`.
+    `tiled_materials` repeats every material's exemplar as it is, for comparison.
+    `enrich` is a close-up of a wall's material, or a folder of them, whose detail the facades
+    gain at `enrich_zoom` times their size.
     """
 
     buildings: int = 1672
@@ -46,10 +101,19 @@ class CitySettings:
     mesh_up: str | None = None
     props: tuple[Prop, ...] = ()
     edits: tuple[WallEdit, ...] = ()
+    materials: tuple[Material, ...] = ()
+    tiled_materials: bool = False
+    enrich: Path | None = None
+    enrich_zoom: int = 3
 
     def __post_init__(self) -> None:
         if not 1 <= self.buildings <= MOST_BUILDINGS:
             raise InputError(f"buildings: {self.buildings} is outside 1 to {MOST_BUILDINGS}")
+        surfaces = [material.surface for material in self.materials]
+        if twice := [surface for surface in SURFACES if surfaces.count(surface) > 1]:
+            raise InputError(f"materials: {twice[0]} is given twice")
+        if self.enrich_zoom not in (2, 3, 4):
+            raise InputError(f"enrich_zoom: {self.enrich_zoom} is not 2, 3 or 4")
         if self.footprints and self.mesh:
             raise InputError("footprints and mesh: give one or the other")
         if self.mesh_scale is not None and not 0 < self.mesh_scale < 1e6:
