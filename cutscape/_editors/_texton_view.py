@@ -133,7 +133,8 @@ class TextonPanels:
         corner = complex(*show_picture(viewer, "source", self._source, scale))
         height, width = np.maximum(scale * np.array(self._source.shape[:2]), 1)
         imgui.invisible_button("source", imgui.ImVec2(width, height))
-        pointed = textons.at((complex(*imgui.get_io().mouse_pos) - corner) / scale)
+        number = int(textons.at((complex(*imgui.get_io().mouse_pos) - corner) / scale))
+        pointed = number if number >= 0 else None
         if imgui.is_item_activated():
             self._chosen, self._carrying = pointed, pointed is not None
         hovered = imgui.is_item_hovered()

@@ -14,15 +14,18 @@ from synthesis._cache import Arrays, cached_arrays, make_key
 from synthesis._colour import from_unit, opaque_pixels, to_lab, to_unit
 from synthesis._errors import InputError
 from synthesis._images import to_rgb8
-from synthesis.textons._cells import borders_of
+from synthesis.textons._cells import borders_of, label_at
 from synthesis.textons._fields import classify, make_fields, make_patches
-from synthesis.textons._mesh import Mesh, Points, trace
+from synthesis.textons._mesh import Mesh, Points, squareness, trace
+from synthesis.textons._motif import find_motif
 from synthesis.textons._outlines import measure_outlines
 from synthesis.textons._segmentation import Segmentation, reduced, segment, segment_by_mask
 from synthesis.textons._settings import NoTextonsError
 
 Progress = Callable[[str, int, int], None]
 
+SQUARE = 0.3  # the least `squareness` of textons that have a direction
+_OBLONG = 1.6  # length over width
 _MOST_TEXTONS = 600
 _CLEARANCE = 3  # working pixels between a texton's cell and anything transparent
 _PATCH_SHARE = 0.3  # of a cell's short side
@@ -45,6 +48,9 @@ class Textons:
     outlines: Points  # (T, directions) of each cell, from its centre
     cores: Points  # (T, directions) the same, inside the rim that keeps its width
     loose: NDArray[np.bool_]  # () whether textons lie apart, as flowers do, and keep their size
+    lattice: Points  # (2,) the steps by which the layout repeats; empty if it does not
+    motif: Points  # the corners of the cells in one repeat, in those steps
+    motif_starts: NDArray[np.intp]  # where each of those cells begins
     index: NDArray[np.int16]  # (h, w) over `box`: the subtexture of each pixel, or -1
     fields: NDArray[np.int32]  # see `make_fields`
     patches: NDArray[np.float32]  # see `make_patches`
@@ -53,19 +59,38 @@ class Textons:
     def __len__(self) -> int:
         return len(self.centres)
 
-    def at(self, point: complex) -> int | None:
-        """The texton whose cell holds a point of the exemplar."""
-        shares = ((point.real, point.imag) - self.box[:2]) / (self.box[2:] - self.box[:2])
-        if not ((shares >= 0) & (shares < 1)).all():
-            return None
-        x, y = (shares * self.labels.shape[::-1]).astype(int)
-        found = np.flatnonzero(self.cell_of == self.labels[y, x])
-        return int(found[0]) if len(found) else None
+    def at(self, points: Any) -> NDArray[np.intp]:
+        """The texton whose cell holds each point of the exemplar, or -1."""
+        numbers = np.full(self.labels.max() + 2, -1)
+        numbers[self.cell_of] = np.arange(len(self))
+        scale = self.labels.shape[1] / (self.box[2] - self.box[0])
+        return numbers[label_at(self.labels, (np.asarray(points) - complex(*self.box[:2])) * scale)]
+
+    @cached_property
+    def squareness(self) -> complex:
+        """Towards length 1 for parallel rectangles, at four times the angle of their sides."""
+        chords = np.roll(self.outlines, 6, axis=1) - self.outlines
+        return complex(squareness(chords).sum() / np.abs(chords).sum())
+
+    @cached_property
+    def tilt(self) -> complex:
+        """The rotation, of length 1, from upright to the way that the textons lie."""
+        return complex(np.exp(0.25j * np.angle(self.squareness) * (abs(self.squareness) > SQUARE)))
 
     @cached_property
     def sizes(self) -> NDArray[np.float64]:
-        """`(T, 2)` width and height of the rectangles most like the cells."""
-        return np.sqrt(6 * (self.spreads[:, None] + self.squares.real[:, None] * (1, -1)))
+        """`(T, 2)` width and height of the rectangles most like the cells, set upright."""
+        longer = (self.squares / self.tilt**2).real
+        return np.sqrt(6 * (self.spreads[:, None] + longer[:, None] * (1, -1)))
+
+    @cached_property
+    def piece(self) -> NDArray[np.float64]:
+        """The usual width and height. Long textons that lie both ways count as lying flat."""
+        long, short = np.median(self.sizes.max(axis=1)), np.median(self.sizes.min(axis=1))
+        if long < _OBLONG * short:
+            return np.median(self.sizes, axis=0)
+        standing = np.mean(self.sizes[:, 1] > self.sizes[:, 0]) > 0.75
+        return np.array((short, long) if standing else (long, short))
 
     @cached_property
     def side(self) -> float:
@@ -153,7 +178,9 @@ def _learn(image: NDArray[Any], mask: NDArray[Any] | None, progress: Progress) -
     patch = int(np.clip(_PATCH_SHARE * side, *_PATCH_RANGE))
     fields = make_fields(np.asarray(grey, np.float32), index[rows][:, columns], len(cells), patch)
     fields[fields[:, 0] >= 0] += left, top
-    return shapes | {
+    return {
+        **shapes,
+        **find_motif(found),
         "box": np.array(found.box),
         "labels": found.labels.astype(np.int32),
         "cell_of": cells,

@@ -19,20 +19,17 @@ SMALLEST_SIDE = 7.0  # working pixels
 _LARGEST_SHARE = 0.12  # of the picture, for one cell
 _FILL_RANGE = (0.80, 0.93)  # area over that of the ellipse of inertia; a rectangle has 0.955
 _SIZE_SPREAD = 0.33  # of the logarithm of a side
-_SOUND = 0.3  # the least soundness of a cell that is used
+_SOUND = 0.3  # the least soundness of a cell that is learnt from
+_ODD_SIZES = (0.2, 0.95)  # how far the logarithms of its sides may be off, for it to be used
 
 
 @dataclass(frozen=True)
 class Cells:
     labels: Labels  # (H, W)
-    soundness: NDArray[np.float64]  # (N,) 0 to 1: convex, and of the common size
-    whole: NDArray[np.bool_]  # (N,) clear of the picture's edge
+    sound: NDArray[np.bool_]  # (N,) convex, and of the common size
+    usable: NDArray[np.bool_]  # (N,) one whole texton, clear of the picture's edge
     score: float  # 0 to 1: the share in sound cells, times how their joints stand out
     side: float  # the common short side, in pixels
-
-    @property
-    def sound(self) -> NDArray[np.bool_]:
-        return self.soundness > _SOUND
 
 
 def moments_of(labels: Labels, count: int) -> NDArray[np.float64]:
@@ -42,12 +39,17 @@ def moments_of(labels: Labels, count: int) -> NDArray[np.float64]:
     return np.stack([np.bincount(flat, w, count) for w in (None, x, y, x * x, x * y, y * y)], 1)
 
 
+def inertia_of(moments: NDArray[np.float64]) -> tuple[Any, Any, Any]:
+    """Each region's centroid as x + iy, and its means of |z|^2 and z^2 about that."""
+    _, x, y, xx, xy, yy = (moments / np.maximum(moments[:, :1], 1)).T
+    centres = x + 1j * y
+    return centres, xx + yy - np.abs(centres) ** 2 + 1 / 6, xx - yy + 2j * xy - centres**2
+
+
 def sides_of(moments: NDArray[np.float64]) -> NDArray[np.float64]:
     """`(N, 2)` short and long side of the rectangles with these moments."""
-    _, x, y, xx, xy, yy = (moments / np.maximum(moments[:, :1], 1)).T
-    xx, xy, yy = xx - x * x, xy - x * y, yy - y * y
-    reach = np.hypot((xx - yy) / 2, xy)
-    return np.sqrt(12 * ((xx + yy)[:, None] / 2 + reach[:, None] * (-1, 1)).clip(0) + 1)
+    _, spreads, squares = inertia_of(moments)
+    return np.sqrt(6 * (spreads[:, None] + np.abs(squares)[:, None] * (-1, 1))).clip(1)
 
 
 def convexity_of(moments: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -70,6 +72,14 @@ def on_edge(labels: Labels, count: int) -> NDArray[np.bool_]:
     """`(count,)`: the labels that reach the picture's edge."""
     rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
     return np.bincount(rim, minlength=count) > 0
+
+
+def label_at(labels: Labels, points: NDArray[Any]) -> Labels:
+    """The label at each point x + iy; -1 outside the picture."""
+    rows, columns = labels.shape
+    x, y = points.real, points.imag
+    found = labels[np.clip(y, 0, rows - 1).astype(int), np.clip(x, 0, columns - 1).astype(int)]
+    return np.where((x >= 0) & (x < columns) & (y >= 0) & (y < rows), found, -1)
 
 
 def spread_labels(labels: NDArray[Any], bare: NDArray[np.bool_]) -> NDArray[Any]:
@@ -184,5 +194,9 @@ def find_cells(height: NDArray[Any], strength: NDArray[Any]) -> Cells:
         return_inverse=True,
     )
     score = (area * soundness * life)[regions].sum() / basins.size
-    labels = owner.astype(np.int32)[basins]
-    return Cells(labels, soundness[regions], ~cut_off[regions], float(score), float(usual[0]))
+    sound = soundness[regions] > _SOUND
+    # Headers among stretchers are half as long, but as high and as clearly jointed.
+    odd = (np.abs(np.log(sides / usual)) < _ODD_SIZES).all(axis=1) & (shape > 0.6)
+    odd &= life > 0.6 * np.median(life[regions][sound]) if sound.any() else False
+    usable = (sound | odd[regions]) & ~cut_off[regions]
+    return Cells(owner.astype(np.int32)[basins], sound, usable, float(score), float(usual[0]))

@@ -1,121 +1,28 @@
 """The arrangement map of the example itself (Dischler and Zara 2006, section 4).
 
-The paper takes a periodic map as given. A photograph's is not periodic, so we make one. Courses are
-laid anew with the example's heights, lengths and bond. Any other layout is pieced together from
-groups of the example's own cells.
+The paper takes a periodic map as given. Most photographs have none, so we make one. Courses are laid
+anew with the example's heights, lengths and bond. A layout with neither courses nor a motif is
+pieced together from groups of the example's own cells.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from synthesis.textons._analysis import Textons
+from synthesis.textons._analysis import SQUARE, Textons
 from synthesis.textons._bonds import Room, voronoi
 from synthesis.textons._cells import spread_labels
+from synthesis.textons._courses import Courses, find_courses, lay_courses
 from synthesis.textons._drawing import repeating_polygons
-from synthesis.textons._mesh import Mesh, mesh_of_boxes
+from synthesis.textons._mesh import Mesh
+from synthesis.textons._motif import repeated
 
-_LEVEL = 0.16  # of a cell's height, by which its neighbour in a course may differ
-_COURSED_SHARE = 0.75
-_REGULAR_SPREAD = 0.12  # of a length: joints that stray less than this keep to a bond
-_TRIES = 24
+_BRICK = 2.5  # length over width
+_TRIES = 48
 _SKETCH_SIDE = 10  # pixels across a cell, while groups are pieced together
 _GROUP_CELLS = 4.5  # across one group
 _MOST_GROUPS = 5  # across the map, which then repeats
-
-
-@dataclass(frozen=True)
-class _Courses:
-    lengths: NDArray[np.float64]
-    heights: NDArray[np.float64]
-    stagger: float | None  # of a length, from one course to the next; None where it is random
-
-
-def _find_courses(textons: Textons, upright: bool) -> _Courses | None:
-    """Whether neighbours lie level with each other, across the picture or down it."""
-    order = slice(None, None, -1 if upright else 1)
-    centres = np.stack([textons.centres.real, textons.centres.imag], axis=1)
-    numbers = np.full(textons.labels.max() + 1, -1)
-    numbers[textons.cell_of] = np.arange(len(textons))
-    shape = np.array(textons.labels.shape[::-1])
-
-    def beside(step: tuple[float, float]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        places = centres + textons.sizes * step[order] - textons.box[:2]
-        x, y = (places * shape // (textons.box[2:] - textons.box[:2])).clip(0, shape - 1).T
-        others = numbers[textons.labels[y.astype(int), x.astype(int)]]
-        ones = np.flatnonzero((others >= 0) & (others != np.arange(len(others))))
-        return ones, others[ones]
-
-    (x, y), (lengths, heights) = centres.T[order], textons.sizes.T[order]
-    ones, others = beside((0.75, 0))
-    if len(ones) < 2:
-        return None
-    run, rise = x[others] - x[ones], y[others] - y[ones]
-    tilt = np.clip(np.median(rise / np.maximum(run, 1)), -0.12, 0.12)
-    misfit = np.abs(rise - tilt * run) + np.abs(heights[others] - heights[ones]) / 2
-    if (
-        np.mean(misfit < (_LEVEL + 0.03 * lengths[ones] / heights[ones]) * heights[ones])
-        < _COURSED_SHARE
-    ):
-        return None
-    ones, others = beside((0.2, 0.9))
-    length = np.median(lengths)
-    if len(ones) and np.median(np.abs(lengths / length - 1)) < _REGULAR_SPREAD / 1.5:
-        staggers = np.abs(((x[others] - x[ones]) / length + 0.5) % 1 - 0.5)
-        stagger = float(np.median(staggers))
-        if np.median(np.abs(staggers - stagger)) < _REGULAR_SPREAD / 1.5:
-            nearest = min(
-                (0, 1 / 4, 1 / 3, 1 / 2), key=lambda bond: abs(bond - stagger) - 0.1 * bond
-            )
-            return _Courses(lengths, heights, nearest)
-    return _Courses(lengths, heights, None)
-
-
-def _divide(
-    total: float, count: int, samples: NDArray[np.float64], rng: Generator
-) -> NDArray[np.float64]:
-    """`count + 1` marks from 0 to `total`, with steps in proportion to random `samples`."""
-    marks = np.concatenate([[0], np.cumsum(rng.choice(samples, count))])
-    return marks * total / marks[-1]
-
-
-def _lay_courses(
-    courses: _Courses, room: Room, rng: Generator
-) -> tuple[NDArray[np.float64], tuple[int, int]]:
-    regular = courses.stagger is not None
-    length = float(np.median(courses.lengths) if regular else courses.lengths.mean())
-    height = float(np.median(courses.heights))
-    columns, width = room.fit(0, length)
-    together = 2 if courses.stagger else 1
-    groups, depth = room.fit(1, together * height)
-    beds = _divide(depth, groups * together, (courses.heights + 2 * height) / 3, rng)
-    slack = min(float(np.median(np.abs(courses.lengths / length - 1))), _REGULAR_SPREAD)
-    rows: list[NDArray[np.float64]] = []
-    for row in range(len(beds) - 1):
-        if courses.stagger is not None:
-            places = np.arange(columns) + courses.stagger * (row % 2)
-            rows.append(
-                (places + rng.normal(0, slack, columns).clip(-0.25, 0.25)) * width / columns
-            )
-            continue
-        # A mason keeps joints away from those of the course below.
-        tries = np.cumsum(rng.choice(courses.lengths, (_TRIES, columns)), axis=1)
-        tries = (tries / tries[:, -1:] + rng.random((_TRIES, 1))) * width
-        clashes = np.zeros(_TRIES)
-        for other in rows[-1:] + rows[:1] * (row == len(beds) - 2):
-            marks = np.sort(other % width)
-            marks = np.concatenate([marks[-1:] - width, marks, marks[:1] + width])
-            after = np.searchsorted(marks, tries % width).clip(1)
-            gaps = np.minimum(marks[after] - tries % width, tries % width - marks[after - 1])
-            clashes += np.exp(-gaps / (0.12 * length)).sum(axis=1)
-        rows.append(tries[clashes.argmin()])
-    lefts = np.array(rows)
-    rights = np.concatenate([lefts[:, 1:], lefts[:, :1] + width], axis=1)
-    boxes = np.stack(np.broadcast_arrays(lefts, beds[:-1, None], rights, beds[1:, None]), axis=2)
-    return boxes.reshape(-1, 4), (width, depth)
 
 
 def _piece_together(textons: Textons, room: Room, rng: Generator) -> Mesh | None:
@@ -136,7 +43,8 @@ def _piece_together(textons: Textons, room: Room, rng: Generator) -> Mesh | None
         (np.bincount(source.ravel(), at.ravel()) / areas)[source] for at in np.indices(source.shape)
     ]
 
-    piece = np.median(textons.sizes, axis=0)[::-1] / step
+    extents = [np.ptp(along, axis=1) for along in (textons.outlines.imag, textons.outlines.real)]
+    piece = 0.9 * np.median(extents, axis=1) / step
     margin = np.minimum(np.ceil(0.8 * piece), extent // 4).astype(int)
     group = np.minimum(_GROUP_CELLS * piece, 0.7 * (extent - 2 * margin))
     counts, laps, shape, period = [], [], [], []
@@ -157,8 +65,7 @@ def _piece_together(textons: Textons, room: Room, rng: Generator) -> Mesh | None
         target = np.ix_(*((low[a] + spans[a]) % shape[a] for a in (0, 1)))
         settled[low[0] : high[0], low[1] : high[1]] = True
         ys, xs = (
-            rng.integers(margin[a], extent[a] - spans[a][-1], 2 * _TRIES)[:, None, None]
-            for a in (0, 1)
+            rng.integers(margin[a], extent[a] - spans[a][-1], _TRIES)[:, None, None] for a in (0, 1)
         )
         window = ys + spans[0][:, None], xs + spans[1]
         y, x = middles[0][window] - ys, middles[1][window] - xs
@@ -204,11 +111,17 @@ def _settle(sketch: NDArray[np.int64]) -> NDArray[np.int64]:
 
 def example(textons: Textons, room: Room, rng: Generator) -> Mesh:
     """A new map that is laid as the example is."""
-    if courses := _find_courses(textons, upright=False):
-        return mesh_of_boxes(*_lay_courses(courses, room, rng))
-    if courses := _find_courses(textons, upright=True):
-        boxes, (height, width) = _lay_courses(courses, room.turned(), rng)
-        return mesh_of_boxes(boxes[:, [1, 0, 3, 2]], (width, height))
-    mesh = _piece_together(textons, room, rng)
-    # Too few cells in the example, or room for too few in the result, to show any layout.
-    return voronoi(np.median(textons.sizes, axis=0), room, rng) if mesh is None else mesh
+    courses = find_courses(textons, upright=False) or find_courses(textons, upright=True)
+    square = abs(textons.squareness) > SQUARE
+    # One or two rectangles in a repeat of courses are a plain bond, which is better laid anew.
+    if len(textons.motif_starts) > (3 if courses and square else 0) and (
+        mesh := repeated(textons.lattice, textons.motif, textons.motif_starts, room)
+    ):
+        return mesh
+    if not courses and square and max(textons.piece) > _BRICK * min(textons.piece):
+        # Bricks seen askew, whose courses do not show.
+        courses = Courses([np.sort(textons.sizes)[:, ::-1]], None, bool(textons.piece.argmax()))
+    if courses:
+        return lay_courses(courses, room, rng)
+    # With too few cells in the example, or room for too few in the result, no layout shows.
+    return _piece_together(textons, room, rng) or voronoi(textons.piece, room, rng)

@@ -14,11 +14,11 @@ from scipy.spatial import cKDTree
 
 from synthesis._errors import InputError
 from synthesis._exemplars import check_size
-from synthesis.textons._analysis import Textons
+from synthesis.textons._analysis import SQUARE, Textons
 from synthesis.textons._bonds import BONDS, Room
 from synthesis.textons._drawing import drawn
 from synthesis.textons._example import example
-from synthesis.textons._mesh import Mesh, Points, Window, perturb, sum_by
+from synthesis.textons._mesh import Mesh, Points, Window, perturb, squareness, sum_by
 from synthesis.textons._settings import TextonSettings
 
 _STRAY_SHARE = 0.15  # of a cell's short side, at a randomness of 1
@@ -27,7 +27,7 @@ _LEAST_TURN = np.radians(12)
 _TURN_COST = 0.06  # costs are mean misfits of the outline, in short sides
 _CHANCE = 0.05
 _NEAR_COST, _USE_COST = 0.25, 0.025
-_NEIGHBOURS = 24
+_NEIGHBOURS = (24, 48)  # cells round a texton that should not show it again
 _CHUNK = 512  # cells
 _MOST_CELLS = 1_000_000
 
@@ -60,7 +60,7 @@ class Layout:
         """The cell that holds `point`, and its outline there."""
         centres = self.mesh.inertia[0]
         offsets = self._nearest_copy(centres - point)
-        for cell in sorted(np.argsort(np.abs(offsets))[:_NEIGHBOURS].tolist(), reverse=True):
+        for cell in sorted(np.argsort(np.abs(offsets))[: _NEIGHBOURS[1]].tolist(), reverse=True):
             outline = self.mesh.polygon(cell) - centres[cell] + offsets[cell]
             if shapely.intersects_xy(shapely.polygons(outline.view(float).reshape(-1, 2)), 0, 0):
                 return cell, outline + point
@@ -116,19 +116,13 @@ class Layout:
         return replace(self, choices=choices, turns=turns)
 
 
-def _squareness(edges: Points) -> Points:
-    """Sums to a large number for a rectangle, with four times the angle of its sides."""
-    return edges**4 / (np.abs(edges) ** 3 + 1e-9)
-
-
 def _turn_options(textons: Textons, mesh: Mesh) -> tuple[Points, NDArray[np.float32]]:
     """`(P, 3)` rotations to try in each cell, and its `(P, 3, 16)` reach round the compass."""
-    chords = np.roll(textons.outlines, 6, axis=1) - textons.outlines
-    usual = _squareness(chords).sum() / np.abs(chords).sum()
-    own = sum_by(mesh.cells, _squareness(mesh.edges), len(mesh))
+    usual = textons.squareness
+    own = sum_by(mesh.cells, squareness(mesh.edges), len(mesh))
     own /= np.bincount(mesh.cells, np.abs(mesh.edges)) + 1e-9
     angles = np.angle(own * np.conj(usual)) / 4
-    angles *= (np.abs(angles) > _LEAST_TURN) & (np.abs(own) > 0.6) & (abs(usual) > 0.3)
+    angles *= (np.abs(angles) > _LEAST_TURN) & (np.abs(own) > 0.6) & (abs(usual) > SQUARE)
     lean = np.exp(1j * angles)
     options = np.stack([np.ones(len(mesh)), lean, lean * np.where(angles > 0, -1j, 1j)], axis=1)
     corners = (mesh.corners - mesh.inertia[0][mesh.cells])[:, None] / options[mesh.cells]
@@ -153,10 +147,13 @@ def _misfits(
 def _choose(textons: Textons, mesh: Mesh, rng: Generator) -> tuple[NDArray[np.intp], Points]:
     options, reaches = _turn_options(textons, mesh)
     centres = mesh.inertia[0]
-    places = np.mod(np.mod(np.stack([centres.real, centres.imag], 1), mesh.period), mesh.period)
-    count = min(_NEIGHBOURS, len(mesh))
-    near = cKDTree(places, boxsize=mesh.period).query(places, range(1, count + 1))[1]
-    closeness = _NEAR_COST * np.linspace(0.4, 1, count)
+    # The eye finds a twin along a course from farther away than one across the courses.
+    scale = np.median(np.ptp(mesh.bounds, axis=0), axis=0).clip(1) ** -0.6
+    period = mesh.period * scale
+    places = np.stack([centres.real, centres.imag], 1) * scale % period % period
+    count = min(int(np.clip(0.7 * len(textons), *_NEIGHBOURS)), len(mesh))
+    near = cKDTree(places, boxsize=period).query(places, range(1, count + 1))[1]
+    closeness = _NEAR_COST * np.linspace(0.3, 1, count)
     choices, turns = np.full(len(mesh), len(textons)), np.ones(len(mesh), complex)
     wear = np.zeros(len(textons) + 1)  # the last is for cells still empty
     fading = 1 - 0.5 / len(textons)
@@ -185,7 +182,7 @@ def arrange(
     """Lay textons over `size` (width, height). `name` is a drawn arrangement's, for messages."""
     settings = settings or TextonSettings()
     check_size(size)
-    piece = np.median(textons.sizes, axis=0)
+    piece = textons.piece
     if size[0] * size[1] > _MOST_CELLS * piece.prod():
         raise InputError(f"size: {size[0]}x{size[1]} would hold over {_MOST_CELLS:,} textons")
     rng = np.random.default_rng([abs(seed), seed < 0])

@@ -184,8 +184,22 @@ def perturb(mesh: Mesh, spread: float, steps: int, rng: Generator) -> Mesh:
     np.minimum.at(room, mesh.vertices, _SHORTEST_EDGE_SHARE * lengths)
     np.minimum.at(room, ends, _SHORTEST_EDGE_SHARE * lengths)
     moves *= np.minimum(room / (np.abs(moves) + 1e-9), 1)
+    return relax(mesh.moved(moves), headings, steps)
+
+
+def relax(mesh: Mesh, headings: Points, steps: int) -> Mesh:
+    """Move vertices so that each edge turns towards its heading."""
+    count, ends = int(mesh.vertices.max()) + 1, mesh.vertices[mesh.following]
+    headings = headings / (np.abs(headings) + 1e-9)
+    moves = np.zeros(count, complex)
     degrees = np.bincount(mesh.vertices, minlength=count) + np.bincount(ends, minlength=count)
     for _ in range(steps):
-        skew = 1j * headings * ((moves[ends] - moves[mesh.vertices]) * headings.conj()).imag
+        edges = mesh.edges + moves[ends] - moves[mesh.vertices]
+        skew = 1j * headings * (edges * headings.conj()).imag
         moves += 0.6 * (sum_by(mesh.vertices, skew, count) - sum_by(ends, skew, count)) / degrees
     return mesh.moved(moves)
+
+
+def squareness(edges: Points) -> Points:
+    """Sums to the perimeter of a rectangle, at four times the angle of its sides."""
+    return edges**4 / (np.abs(edges) ** 3 + 1e-9)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from synthesis._cache import Arrays
-from synthesis.textons._cells import moments_of
+from synthesis.textons._cells import inertia_of, moments_of
 from synthesis.textons._mesh import Points
 from synthesis.textons._segmentation import Segmentation
 
@@ -66,9 +66,7 @@ def measure_outlines(found: Segmentation, cells: NDArray[np.intp]) -> Arrays:
     marked = moments_of(np.where(found.mask, found.labels, count), count + 1)[cells]
     cover = float(np.median(marked[:, 0] / whole[:, 0]))
     loose = cover < _LOOSE_SHARE
-    _, x, y, xx, xy, yy = (whole / whole[:, :1]).T[..., None]
-    centres = x + 1j * y
-    spreads, squares = xx + yy - np.abs(centres) ** 2 + 1 / 6, xx - yy + 2j * xy - centres**2
+    centres, spreads, squares = (values[:, None] for values in inertia_of(whole))
     if loose:
         centres = (marked[:, 1:2] + 1j * marked[:, 2:3]) / marked[:, :1]
 

@@ -125,7 +125,7 @@ def _jointed(box: Box, lab: Floats) -> tuple[float, float, Segmentation] | None:
         states = sorted(map_threads(teach, states), key=lambda s: -s[0].score)
         states = states[:1] if states[0][0].score > _CERTAIN else states
     cells, joints = states[0]
-    usable = cells.sound & cells.whole
+    usable = cells.usable
     if usable.sum() < _FEWEST_CELLS or cells.score < _FOUND + _LUCK / np.sqrt(usable.sum()):
         return None
     # The filters see a joint from afar; its own width shows only in colour and grain.
