@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cutscape._bench._figure import Figure, Options, empty_cache
-from engine import FrameTimes, Gpu, render_frames
+from engine import FrameTimes, Gpu, Pose, render_frames
 from scenes.city import City, CityScene, CitySettings, CityView
 from synthesis import InputError
 
@@ -33,22 +33,28 @@ def _start(settings: CitySettings) -> tuple[float, dict[str, Any]]:
         return seconds, json.loads(report.read_text("utf-8"))
 
 
+def frames_in_turn(
+    gpu: Gpu, scenes: list[CityScene], poses: list[Pose], options: Options
+) -> list[dict[str, float]]:
+    """Each scene's frame times. They take turns frame by frame, and each redraws its shadows."""
+    times, runs = [FrameTimes() for _ in scenes], []
+    for scene, kept in zip(scenes, times, strict=True):
+        list(render_frames(gpu, scene, poses[:: len(poses) // 3], _SIZE))  # compiles shaders
+        runs.append(render_frames(gpu, scene, poses, _SIZE, kept))
+    for done, _ in enumerate(zip(*runs, strict=True)):
+        options.progress("Frames", done, len(poses))
+    return [kept.summary() for kept in times]
+
+
 def _frame_times(settings: CitySettings, options: Options) -> dict[str, dict[str, float]]:
-    """The modes take turns frame by frame, each in its own scene, so both redraw their shadows."""
-    times = {"cuts": FrameTimes(), "tiled": FrameTimes()}
-    town = City(settings)
+    modes, town = ("cuts", "tiled"), City(settings)
     poses = town.paths["tour"].spread(10 if options.quick else 120)
     with Gpu() as gpu:
-        scenes = [CityScene(gpu, town, "low", CityView(textures=mode)) for mode in times]
-        runs = []
-        for scene, kept in zip(scenes, times.values(), strict=True):
-            list(render_frames(gpu, scene, poses[:: len(poses) // 3], _SIZE))  # compiles shaders
-            runs.append(render_frames(gpu, scene, poses, _SIZE, kept))
-        for done, _ in enumerate(zip(*runs, strict=True)):
-            options.progress("Frames", done, len(poses))
+        scenes = [CityScene(gpu, town, "low", CityView(textures=mode)) for mode in modes]
+        summaries = frames_in_turn(gpu, scenes, poses, options)
         for scene in scenes:
             scene.release()
-    return {mode: kept.summary() for mode, kept in times.items()}
+    return dict(zip(modes, summaries, strict=True))
 
 
 def measure(options: Options) -> Iterator[Figure]:
