@@ -15,6 +15,7 @@ from synthesis._patchwork._growing import checked_image
 from synthesis._patchwork._seams import Overlay
 from synthesis._patchwork._swatch import Swatch
 from synthesis._result import Synthesized
+from synthesis.graphcut._levelling import level_exposures
 from synthesis.graphcut._photos import (
     enlarge,
     marked_pixels,
@@ -108,6 +109,8 @@ def join(
                 "unless a part of it is marked to be kept"
             )
 
+    if settings.blend == "multiresolution":
+        level_exposures(parts, _ends(places, shared, frame, False))
     canvas = Canvas(frame[3] - frame[1], frame[2] - frame[0])
     from_second = np.ones((canvas.height, canvas.width), bool)
     from_second[_within(places[0], frame)] = False

@@ -1,9 +1,14 @@
-"""Evening out the steps in tone at a fill's seams, by a smooth correction of the filled pixels."""
+"""Evening out steps in tone: at a fill's seams, and between two exposures of one view."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
+from synthesis._colour import from_unit, opaque_pixels, to_unit
 from synthesis._coordinates import apply_coordinates
+from synthesis._patchwork._canvas import NEW, OLD
 from synthesis._poisson import solve_poisson
 from synthesis._threads import map_threads
 
@@ -11,6 +16,29 @@ _Floats = NDArray[np.float32]
 _REACH = 48.0  # pixels over which a correction fades
 _BLOCK, _MARGIN = 1024, 160  # pixels; the solve's memory follows their sum
 _LARGEST_STEP = 0.1  # of the range; more than that is an edge, which must not bleed
+_SAME_VIEW = 0.8  # the correlation from which two pictures show the same thing
+_SAMPLED_SIDE = 256
+
+
+def level_exposures(parts: list[NDArray[Any]], ends: NDArray[np.int8]) -> None:
+    """If two overlapping `parts` show one view, bring both in place to one exposure.
+
+    That goes from the first's at the `ends` marked OLD to the second's at those marked NEW.
+    """
+    colours = 3 if parts[0].shape[2] > 2 else 1
+    some = tuple(slice(0, None, -(-side // _SAMPLED_SIDE)) for side in ends.shape)
+    seen = opaque_pixels(parts[0][some]) & opaque_pixels(parts[1][some])
+    one, other = (to_unit(part[some][seen][:, :colours]) for part in parts)
+    if not (seen.any() and (ends == OLD).any() and (ends == NEW).any()):
+        return
+    a, b = (values - values.mean(axis=0) for values in (one, other))
+    if (a * b).sum() <= _SAME_VIEW * np.linalg.norm(a) * np.linalg.norm(b):
+        return
+    gains = np.maximum(other.mean(axis=0), 1e-3) / np.maximum(one.mean(axis=0), 1e-3)
+    near, far = (ndimage.distance_transform_cdt(ends != end) for end in (OLD, NEW))
+    along = (near / (near + far)).astype(np.float32)[..., None]
+    for part, power in zip(parts, (along, along - 1), strict=True):
+        part[..., :colours] = from_unit(to_unit(part[..., :colours]) * gains**power, part.dtype)
 
 
 def level_seams(

@@ -1,7 +1,8 @@
 """Texture transfer: quilting in passes of shrinking blocks that also follow a picture's tones.
 
 The picture's lightness is first given the texture's own distribution, so that a texture of any
-contrast has a block for every tone.
+contrast has a block for every tone. A block pays for having been used lately, or else one blank
+block would pave every plain part of the picture.
 """
 
 import math
@@ -36,6 +37,8 @@ _OVERLAP_SHARE = 0.3
 _SEARCHED_SIDE = 160  # cells
 _TONE_BLUR = 0.06  # of the first block's side
 _TOLERANCE = 0.1  # any block this much worse than the best may be chosen
+_WEAR_COST = 0.8  # for each cell of a block just used, in the texture's variance
+_WEAR_ROWS = 1.5  # of blocks, over which that fades
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,8 @@ def transfer(
         usable = ndimage.minimum_filter(stock.usable, step, origin=-(step // 2))[cells]
         search = PatchSearch(np.dstack([_looks(swatch, cells), gain * tones[cells]]), usable)
         windows = [canvas.clip(window) for window in raster(canvas, block, overlap, rng)]
+        wear, reach = np.zeros(usable.shape, np.float32), max(block // (2 * step), 1)
+        fading = np.float32(math.exp(-(block - overlap) / (_WEAR_ROWS * canvas.width)))
         for done, window in enumerate(windows):
             if progress:
                 progress(f"Quilting, pass {number + 1}", done, len(windows))
@@ -96,8 +101,12 @@ def transfer(
             looks[old[..., 0] == EMPTY] = 0  # the mean, which no block is preferred for
             guide = wanted[window.top :: step, window.left :: step][: len(old), : old.shape[1]]
             costs = search.costs(np.dstack([looks, gain * guide]))
+            costs += wear[: len(costs), : costs.shape[1]] * guide.size
             good = np.flatnonzero(costs <= (1 + _TOLERANCE) * costs.min())
             row, column = divmod(int(rng.choice(good)), costs.shape[1])
+            wear *= fading
+            rows, columns = (slice(max(at - reach, 0), at + reach + 1) for at in (row, column))
+            wear[rows, columns] += _WEAR_COST
             quilt_block(swatch, canvas, window, (column * step, row * step), overlap)
     coordinates = apply_coordinates(canvas.coordinates, stock.origins)
     return Synthesized(apply_coordinates(canvas.coordinates, stock.image), coordinates)
