@@ -29,6 +29,9 @@ def transfer(
         Colours | None,
         typer.Option(help="Whose are kept. [default: texture, or picture under a filter]"),
     ] = None,
+    scale: Annotated[
+        float, typer.Option(metavar="F", help="Reduce the texture, for a finer grain.")
+    ] = 1.0,
     agreement: Agreement = None,
     neighbourhood: Neighbourhood = None,
     orientations: Turns = None,
@@ -46,7 +49,7 @@ def transfer(
     watch = Stopwatch()
     run = Minimizing(
         watch,
-        {"texture": texture, "target": target, "unfiltered": unfiltered},
+        {"texture": texture, "target": target, "unfiltered": unfiltered, "scale": "--scale"},
         agreement=agreement,
         neighbourhood=neighbourhood,
         orientations=orientations,
@@ -66,6 +69,7 @@ def transfer(
             material,
             picture,
             unfiltered=before,
+            scale=scale,
             settings=run.start(),
             progress=run.progress,
             **given(colours=colours),

@@ -18,10 +18,18 @@ from scipy import ndimage, signal
 
 from scenes._toml import FileModel, read_toml
 from scenes.city._sources import Source
-from synthesis import InputError, cached_arrays, list_images, make_key, read_image, to_rgb8
+from synthesis import (
+    InputError,
+    cached_arrays,
+    list_images,
+    make_key,
+    map_threads,
+    read_image,
+    to_rgb8,
+)
 
 _MOST_SAMPLES = 32
-_MOST_TEXELS = 200_000_000  # in all layers together: about a gigabyte with their mipmaps
+_TEXELS = 80e6, 300e6  # in all layers together, by default and at most; each takes 5.3 bytes
 _LARGEST_LAYER = 8192  # texels a side
 _LARGEST_SAMPLE = 2048  # pixels a side, as it is kept
 _SMALLEST_SAMPLE = 16
@@ -31,6 +39,7 @@ _WALL_COURSES = 0.05, 0.13  # metres: periods in a wall that are taken for brick
 _COLUMN_TEXELS = 32  # of the stretches of wall in which courses are sought
 _CLEAR_PEAK = 2.5  # times the power of the frequencies around it
 _GLASS_ALPHA = 60
+_AT_ONCE = 4  # sources; each takes some hundred megabytes while it is worked on
 
 _log = logging.getLogger(__name__)
 
@@ -136,32 +145,36 @@ def enrich_sources(
     sources: Sequence[Source],
     used: Collection[int],
     close_ups: Sequence[CloseUp],
-    zoom: int,
+    zoom: int | None,
     progress: Callable[[str, int, int], None],
 ) -> list[NDArray[np.uint8]]:
     """Each source's pixels, up to `zoom` times larger. Those not `used` are merely enlarged."""
+    zoom = _fitting_zoom(sources, zoom)
+
+    def enlarge(number: int) -> NDArray[np.uint8]:
+        if number in used:
+            return _enriched(sources[number], close_ups, zoom)
+        return sources[number].pixels.repeat(zoom, axis=0).repeat(zoom, axis=1)
+
+    layers: list[NDArray[np.uint8]] = []
+    for _ in range(0, len(sources), _AT_ONCE):
+        progress("Enriching facades", len(layers), len(sources))
+        layers += map_threads(enlarge, range(len(sources))[len(layers) :][:_AT_ONCE])
+    return layers
+
+
+def _fitting_zoom(sources: Sequence[Source], asked: int | None) -> int:
     height, width = (max(source.pixels.shape[axis] for source in sources) for axis in range(2))
-    fitting = min(
-        int((_MOST_TEXELS / (len(sources) * height * width)) ** 0.5),
-        _LARGEST_LAYER // max(height, width),
-    )
-    if fitting < 2:
+    usual, most = (int((texels / (len(sources) * height * width)) ** 0.5) for texels in _TEXELS)
+    most = min(most, _LARGEST_LAYER // max(height, width))
+    if most < 2:
         raise InputError(
             f"enrich: {len(sources)} facades of up to {width}x{height} would take too much "
-            "graphics memory at twice their size; use fewer"
+            "graphics memory at twice their size; use fewer or smaller ones"
         )
-    if fitting < zoom:
-        _log.warning("enrich_zoom: using %d, as %d takes too much graphics memory", fitting, zoom)
-        zoom = fitting
-    layers = []
-    for number, source in enumerate(sources):
-        progress("Enriching facades", number, len(sources))
-        layers.append(
-            _enriched(source, close_ups, zoom)
-            if number in used
-            else source.pixels.repeat(zoom, axis=0).repeat(zoom, axis=1)
-        )
-    return layers
+    if asked and asked > most:
+        _log.warning("enrich_zoom: using %d, as %d takes too much graphics memory", most, asked)
+    return min(asked or int(np.clip(usual, 2, 4)), most)
 
 
 def _enriched(source: Source, close_ups: Sequence[CloseUp], zoom: int) -> NDArray[np.uint8]:

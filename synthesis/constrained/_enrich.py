@@ -53,7 +53,7 @@ def enrich(
     sheets = [Sheet.of([s], f"sample {n + 1}", _SAMPLE_PIXELS) for n, s in enumerate(samples)]
     sharps = [p.bleed(p.unit_rgb(sheet.pixels), sheet.usable) for sheet in sheets]
     image, target, own = crisp(small, size), features(small), grain(small)
-    tuning = Tuning(strictness=1.5, patch=32, searches=0.5, orientations="mirrored", step=int(zoom))
+    tuning = Tuning(strictness=1.5, patch=32, searches=0.2, orientations="mirrored", step=int(zoom))
     for number, share in _materials(small, sharps, zoom, allowed).items():
         sharp, sure = sharps[number], share[..., 0] >= share.max() / 2
         tint = np.median(small[sure], axis=0) / (np.median(sharp[::3, ::3], axis=(0, 1)) + 0.01)

@@ -27,6 +27,7 @@ _MOST_FAILURES = 3  # at one place
 _SEARCHED_PIXELS = 30_000  # that the source is reduced to, where the patches allow it
 _TEMPLATE_SIDES = 4, 10  # the fewest and the most reduced pixels across a patch
 _ROUGH_TRIES = 12
+_COVERING_COUNTS = 25  # at most: times that uses of the source are counted during the covering
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,11 @@ class _Run:
     def steps(self, energies: list[float]) -> Generator[None, None, None]:
         """Does the work, pausing after each search. The energy after each round is appended."""
         rng = np.random.default_rng(self._plan.seed % 2**64)
+        due = 0.0
         for wave in self._waves:
-            self._search.count(self.state.labels, rng)
+            if self.done >= due:
+                self._search.count(self.state.labels, rng)
+                due = self.done + sum(map(len, self._waves)) / _COVERING_COUNTS
             for _ in self._visit_all(wave):
                 yield
         energies.append(self.measure())

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-from synthesis._colour import to_unit
+from synthesis._colour import opaque_pixels, to_unit
 from synthesis._errors import InputError
 from synthesis.constrained._labels import Floats
 
@@ -87,10 +87,12 @@ def scaled(size: Size, factor: float) -> Size:
 
 
 def shrunk(image: NDArray[Any], size: Size) -> NDArray[Any]:
-    """`resample` for pictures: the dtype is kept."""
+    """`resample` for pictures: the dtype is kept, and hidden colours stay hidden."""
     if size_of(image) == size:
         return image
     values = resample(image, size)
+    if not (opaque := opaque_pixels(image)).all():
+        values[..., :-1] = resample(bleed(image[..., :-1], opaque), size)
     if image.dtype.kind != "f":
         values = np.rint(values.clip(0, np.iinfo(image.dtype).max))
     return values.astype(image.dtype)

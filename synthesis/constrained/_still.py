@@ -29,11 +29,14 @@ from synthesis.constrained._solve import Tuning, solve
 
 _CELLS = 900_000  # about this many, whatever the size
 _MOST_PHOTO_PIXELS = 10_000_000
-_MOST_ENLARGEMENT = 1.5  # of the photo; beyond it the still would be soft
+_MOST_ENLARGEMENT = 1.75  # of the photo; beyond it the still would be soft
 _LEAST_ZOOM = 1.2  # below it there is no detail to add
 _SOFTEST_PREVIEW = 0.5  # of its size: the least that a preview of an enlarged photo is reduced to
 _SMOOTH_CONTRAST = 0.008  # a region with less, such as a sky, borrows little grain
-_BORROWED_GAIN = 0.9
+_BORROWING_SHRINK = 0.6  # of the preview: what is finer than this holds is open to change
+_BORROWED_GAIN = 0.95
+_REPLACED_SHARE = 0.6  # of the preview's own grain
+_OUTLINE_SHARE = 0.6  # of the borrowed detail, that an outline turns away
 _LABEL_WEIGHT = 0.06
 _SCALE_SPAN = 4  # preview pixels over which its scale is measured
 
@@ -49,7 +52,7 @@ def finish_still(
     settings: Settings | None = None,
     progress: Progress | None = None,
 ) -> Minimized:
-    """`preview` `(h, w, 3)` made sharp at `size` (width, height); reduced, it is the preview again.
+    """`preview` `(h, w, 3)` made sharp at `size` (width, height), with its composition and colours.
 
     `labels` are the photo's label indices, and `preview_labels` the preview's, each at any size of
     its picture's shape. A label that the preview lacks, such as one for unusable pixels, is never
@@ -61,14 +64,17 @@ def finish_still(
     p.check_aligned(preview_labels, p.size_of(preview), "preview labels", "preview")
     if coordinates.shape != (*preview.shape[:2], 2):
         raise InputError(f"coordinates: shape {coordinates.shape} is not the preview's, with x, y")
-    scale = _photo_pixels_per_pixel(coordinates)
-    small = p.unit_rgb(preview)
-    zoom = np.sqrt(size[0] * size[1] / small[..., 0].size)
-    fitting = min(zoom / scale, _MOST_ENLARGEMENT, np.sqrt(_MOST_PHOTO_PIXELS / photo[..., 0].size))
-    matched = fitting > 0.85 * zoom / scale
-    used = p.scaled(whole, fitting)
-    shrink = min(max(scale, _SOFTEST_PREVIEW) if scale < 0.8 else 1, zoom / _LEAST_ZOOM)
-    small, zoom = p.resample(small, p.scaled(p.size_of(small), shrink)), zoom / shrink
+    scale, given = _photo_pixels_per_pixel(coordinates), p.unit_rgb(preview)
+    zoom = np.sqrt(size[0] * size[1] / given[..., 0].size)
+    largest = min(np.sqrt(_MOST_PHOTO_PIXELS / photo[..., 0].size), 1)
+    enlargement, final = max(zoom / scale / largest, 1), size
+    matched = enlargement < min(_MOST_ENLARGEMENT, max(zoom / _LEAST_ZOOM, 1.01))
+    if matched:  # the work is done at the photo's own scale
+        size, zoom = p.scaled(size, 1 / enlargement), zoom / enlargement
+    used = p.scaled(whole, zoom / scale if matched else largest)
+    shrink = max(scale, _SOFTEST_PREVIEW) if scale < 0.8 else 1
+    shrink = min(shrink, 1 if matched else _BORROWING_SHRINK, zoom / _LEAST_ZOOM)
+    small, zoom = p.resample(given, p.scaled(p.size_of(given), shrink)), zoom / shrink
 
     sheet = Sheet.of([p.shrunk(photo, used)], "photo")
     present = np.unique(preview_labels)
@@ -98,12 +104,26 @@ def finish_still(
     gain = contrast_gain(small, copied, _SMOOTH_CONTRAST if not matched else CONTRAST_FLOOR)
     if matched:
         fine *= p.resample(gain.clip(max=1.1), size, p.BILINEAR)
-    else:  # borrowed detail fits less well, so it is fainter, and outlines are steepened instead
-        edges = straightness(small)
-        fine *= p.resample(gain.clip(max=_BORROWED_GAIN) * (1 - edges / 2), size, p.BILINEAR)
-        fine += crisp(small, size) - p.resample(small, size)
-    image = from_unit(enlarge(small, fine), preview.dtype)
-    return solution.result(image, p.rescale_coordinates(found, used, whole))
+        image = enlarge(small, fine)
+        if size != final:
+            image, found = p.resample(image, final), p.nearest(found, final)
+    else:
+        image = _with_borrowed(given, small, fine, gain)
+    return solution.result(
+        from_unit(image, preview.dtype), p.rescale_coordinates(found, used, whole)
+    )
+
+
+def _with_borrowed(preview: Floats, small: Floats, fine: Floats, gain: Floats) -> Floats:
+    """Borrowed detail fits loosely: it replaces some of the preview's grain, but no outlines."""
+    size, edges = p.size_of(fine), straightness(preview)
+    gain = p.resample(gain.clip(max=_BORROWED_GAIN), p.size_of(preview), p.BILINEAR)
+    borrowed = gain * (1 - _OUTLINE_SHARE * edges)
+    own = np.maximum(1 - _REPLACED_SHARE * borrowed, edges)
+    broad = p.resample(small, p.size_of(preview))
+    fine *= p.resample(borrowed, size, p.BILINEAR)
+    fine += crisp(broad + own * (preview - broad), size)
+    return fine
 
 
 def _photo_pixels_per_pixel(coordinates: NDArray[Any]) -> float:

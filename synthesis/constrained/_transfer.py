@@ -17,11 +17,13 @@ from synthesis.constrained._settings import Minimized, Progress, Settings
 from synthesis.constrained._sheet import Sheet
 from synthesis.constrained._solve import Tuning, solve
 
-_TEXTURE = Tuning(strictness=1.5, patch=24, searches=3.0, orientations="mirrored")
-_FILTER = Tuning(strictness=12.0, patch=20, searches=2.5, orientations="all")
+_TEXTURE = Tuning(strictness=0.25, patch=28, searches=3.0, orientations="mirrored")
+_FILTER = Tuning(strictness=8.0, patch=20, searches=2.5, orientations="upright")
 _TEXTURE_PIXELS = 1_100_000  # a larger texture is cropped, and a larger pair reduced
-_TEXTURE_SIGMA = 1.2  # pixels: finer grain belongs to the texture, and need not match the picture
-_TONE_SIGMA = 2.5  # pixels: a filter's broader tones are corrected towards the picture
+_TEXTURE_SIGMA = 1.5  # pixels: finer grain belongs to the texture, and need not match the picture
+_TONE_SIGMA = 1.6  # pixels: a filter's broader tones are corrected towards the picture
+_OVERSTATEMENT = 1.6  # of the picture's contrast, since whole patches reach only part of it
+_SCALES = 0.02, 1
 _LEAST_DEVIATION = 0.004
 
 
@@ -31,6 +33,7 @@ def transfer(
     *,
     unfiltered: NDArray[Any] | None = None,
     colours: Literal["texture", "picture"] | None = None,
+    scale: float = 1.0,
     settings: Settings | None = None,
     progress: Progress | None = None,
 ) -> Minimized:
@@ -38,29 +41,31 @@ def transfer(
 
     With `unfiltered`, the texture is what some filter made of that image, and the result is what
     it would make of the picture. `colours` says whose are kept: by default the picture's under a
-    filter, and else the texture's.
+    filter, and else the texture's. `scale` reduces the texture first, for a finer grain.
     """
     if colours not in (None, "texture", "picture"):
         raise InputError(f"colours: {colours!r} is not texture or picture")
     texture, picture = p.checked(texture, "texture"), p.checked(picture, "target")
     size, whole = p.size_of(picture), p.size_of(texture)
     p.check_output(size, "target")
+    if not _SCALES[0] <= scale <= _SCALES[1]:
+        raise InputError(f"scale: {scale:g} is outside {_SCALES[0]} to {_SCALES[1]}")
     if unfiltered is None:
-        sheet, used = Sheet.of([texture], "texture", _TEXTURE_PIXELS), whole
-        before, sigma = sheet.pixels, _TEXTURE_SIGMA
+        used = p.scaled(whole, scale)
+        sheet = Sheet.of([p.shrunk(texture, used)], "texture", _TEXTURE_PIXELS)
+        before, sigma, contrast = sheet.pixels, _TEXTURE_SIGMA, _OVERSTATEMENT
     else:
-        p.check_aligned(
-            unfiltered := p.checked(unfiltered, "unfiltered"), whole, "unfiltered", "texture"
-        )
-        used = p.scaled(whole, min(np.sqrt(_TEXTURE_PIXELS / (whole[0] * whole[1])), 1))
+        unfiltered = p.checked(unfiltered, "unfiltered")
+        p.check_aligned(unfiltered, whole, "unfiltered", "texture")
+        used = p.scaled(whole, min(np.sqrt(_TEXTURE_PIXELS / (whole[0] * whole[1])), scale))
         sheet = Sheet.of([p.shrunk(texture, used)], "texture")
-        before, sigma = p.shrunk(unfiltered, used), 0.0
+        before, sigma, contrast = p.shrunk(unfiltered, used), 0.0, 1.0
 
     guide = p.blurred(p.bleed(p.luma(p.unit_rgb(before)), sheet.usable), sigma)
     opaque = opaque_pixels(picture)
     grey = p.bleed(p.luma(p.unit_rgb(picture)), opaque)
     target = p.blurred(grey, sigma)
-    gain, shift = _remapping(target[opaque | ~opaque.any()], guide[sheet.usable])
+    gain, shift = _remapping(target[opaque | ~opaque.any()], guide[sheet.usable], contrast)
     target = target * gain + shift
     tuning = _TEXTURE if unfiltered is None else _FILTER
     rgb = p.unit_rgb(sheet.pixels)
@@ -86,10 +91,10 @@ def transfer(
     return solution.result(from_unit(values, p.deeper(texture, picture)), coordinates)
 
 
-def _remapping(values: Floats, like: Floats) -> tuple[float, float]:
-    """The gain and the shift that give `values` the mean and the deviation of `like`."""
+def _remapping(values: Floats, like: Floats, contrast: float) -> tuple[float, float]:
+    """The gain and the shift that give `values` the mean of `like`, and `contrast` its spread."""
     spreads = [max(float(v.std(dtype=np.float64)), _LEAST_DEVIATION) for v in (like, values)]
-    gain = spreads[0] / spreads[1]
+    gain = contrast * spreads[0] / spreads[1]
     return gain, float(like.mean(dtype=np.float64) - gain * values.mean(dtype=np.float64))
 
 
