@@ -1,7 +1,8 @@
 // Where in the exemplar a pixel of a cell comes from. synthesis/textons/_raster.py is its twin.
 #include "texton_fields.glsl"
 
-const float SLIGHT_STRAY = 3.0;  // pixels; a patch that strays less may cross into another subtexture
+// In pixels. A patch that strays less may cross into another subtexture.
+const float SLIGHT_STRAY = 3.0;
 
 uniform sampler2D u_index;    // the subtexture of each pixel of u_box, or -1
 uniform sampler2D u_patches;  // the step to a patch's centre, and its two random numbers
@@ -36,7 +37,7 @@ void main() {
     vec2 place = floor(stretched + slip);
     int wanted = subtexture_at(floor(stretched)), found = subtexture_at(place);
     if (stray > 1.0 && (found < 0 || (found != wanted && stray > SLIGHT_STRAY))) {
-        vec2 field = field_at(wanted, pixel);
+        vec2 field = field_at(wanted, pixel + ivec2(piece.zw * GROUND_SIDE));  // hides its repeat
         place = stray > SLIGHT_STRAY && wanted >= 0 && field.x >= 0.0 ? field : floor(stretched);
     }
     out_place = clamp(place, vec2(u_box.xy), vec2(u_box.zw - 1));

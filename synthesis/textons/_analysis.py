@@ -98,6 +98,11 @@ class Textons:
         return float(np.median(np.sqrt(6 * (self.spreads - np.abs(self.squares)))))
 
     @cached_property
+    def rim(self) -> float:
+        """The usual width of half a joint and a worn edge, which is never stretched."""
+        return float(np.median(np.abs(self.outlines - self.cores).min(axis=1)))
+
+    @cached_property
     def mesh(self) -> Mesh:
         """The texture mesh: polygon i bounds texton i, as a few vertices that neighbours share."""
         step = (self.box[2:] - self.box[:2]) / self.labels.shape[::-1]

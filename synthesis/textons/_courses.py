@@ -15,7 +15,7 @@ _Floats = NDArray[np.float64]
 _LEVEL = 0.16  # of a cell's height, by which its neighbour in a course may differ
 _COURSED_SHARE = 0.75
 _REGULAR_SPREAD = 0.08  # of a length: joints that stray less than this keep to a bond
-_REGULAR_SHARE = 0.7  # of the cells, that must be of one length for that
+_REGULAR_SHARE = 0.7  # of the cells and of the courses, that must be of one length for that
 _BONDS = (0, 1 / 4, 1 / 3, 1 / 2)
 _TRIES = 24
 
@@ -53,7 +53,11 @@ def find_courses(textons: Textons, upright: bool) -> Courses | None:
     rows = np.split(sizes[down], 1 + np.flatnonzero(np.diff(y[down]) > 0.4 * np.median(heights)))
     ones, others = beside((0.2, 0.9))
     length = np.median(lengths)
-    if len(ones) and np.mean(np.abs(lengths / length - 1) < 2 * _REGULAR_SPREAD) > _REGULAR_SHARE:
+    alike = min(
+        np.mean(np.abs(each / length - 1) < 2 * _REGULAR_SPREAD)
+        for each in (lengths, np.array([np.median(row[:, 0]) for row in rows]))
+    )
+    if len(ones) and alike > _REGULAR_SHARE:
         staggers = np.abs(((x[others] - x[ones]) / length + 0.5) % 1 - 0.5)
         stagger = float(np.median(staggers))
         if np.median(np.abs(staggers - stagger)) < _REGULAR_SPREAD:

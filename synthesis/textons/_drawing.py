@@ -21,25 +21,32 @@ _SMALLEST_CELL = 9  # pixels of the drawing
 _OVERHANG = 0.6  # of a texton's short side, by which cells go on past the result's edge
 
 
-def repeating_polygons(labels: NDArray[Any], pad: int, tolerance: float) -> list[Points]:
-    """One polygon for each region of a repeating map that is under `pad` across; -1 is bare."""
+def repeating_polygons(labels: NDArray[Any], reach: int, tolerance: float) -> list[Points]:
+    """One polygon for each region of a repeating map; -1 is bare.
+
+    No region may extend over `reach` from its middle. One that closes a ring is cut at the edge.
+    """
     height, width = labels.shape
-    polygons, names = trace(np.pad(labels, pad, mode="wrap"), tolerance)
+    down, across = (min(reach, side // 2 + 1) for side in labels.shape)
+    padded = np.pad(labels, ((down, down), (across, across)), mode="wrap")
+    for lines, wider, pad in ((labels, padded, down), (labels.T, padded.T, across)):
+        names = np.intersect1d(lines[0], lines[-1])
+        rings = [name for name in names if (lines == name).any(axis=1).all()]
+        for beyond in (wider[:pad], wider[-pad:]):
+            beyond[np.isin(beyond, rings)] = -1
     kept = []
-    for polygon, name in zip(polygons, names, strict=True):
-        polygon = polygon - pad * (1 + 1j)
+    for polygon, name in zip(*trace(padded, tolerance), strict=True):
+        polygon = polygon - complex(across, down)
         x, y = polygon.real.tolist(), polygon.imag.tolist()
-        if (
-            name >= 0
-            and 0 <= (min(x) + max(x)) / 2 + 0.1 < width
-            and 0 <= (min(y) + max(y)) / 2 + 0.1 < height
-        ):
+        middle = (min(x) + max(x)) / 2 + 0.1, (min(y) + max(y)) / 2 + 0.1
+        if name >= 0 and 0 <= middle[0] < width and 0 <= middle[1] < height:
             kept.append(polygon)
     return kept
 
 
 def _flattened(drawing: NDArray[Any]) -> NDArray[np.int16]:
     """RGB and opacity, so that lines on a clear layer count; thin dark or light lines survive."""
+    drawing = drawing * np.uint8(255) if drawing.dtype == bool else drawing
     opaque = opaque_pixels(drawing)[..., None]
     pixels = np.concatenate([to_rgb8(drawing) * opaque, opaque * np.uint8(255)], axis=2)
     step = int(np.ceil(np.sqrt(opaque.size) / _LARGEST_SIDE))
@@ -125,18 +132,14 @@ def drawn(drawing: NDArray[Any], room: Room, side: float, name: str) -> Mesh:
     scale = room.size[0] / width, room.size[1] / height
     tolerance = max(1.5, 1.5 / max(scale))
     if room.tileable:
-        pad = max(labels.shape) // 2
-        polygons, period = (
-            repeating_polygons(_joined_across(labels, colours), pad, tolerance),
-            room.size,
-        )
+        joined = _joined_across(labels, colours)
+        polygons, period = repeating_polygons(joined, max(labels.shape), tolerance), room.size
     else:
-        pad = int(np.ceil(min(_OVERHANG * side / min(scale), max(labels.shape))))
-        polygons, names = trace(np.pad(labels, pad, mode="edge"), tolerance)
-        polygons = [
-            p - pad * (1 + 1j) for p, label in zip(polygons, names, strict=True) if label >= 0
-        ]
-        period = int((width + 4 * pad) * scale[0]) + 1, int((height + 4 * pad) * scale[1]) + 1
+        across, down = np.minimum(np.ceil(_OVERHANG * side / np.array(scale)), (width, height))
+        pads = [(int(down),) * 2, (int(across),) * 2]
+        traced = zip(*trace(np.pad(labels, pads, mode="edge"), tolerance), strict=True)
+        polygons = [polygon - complex(across, down) for polygon, name in traced if name >= 0]
+        period = int((width + 4 * across) * scale[0]) + 1, int((height + 4 * down) * scale[1]) + 1
     if not polygons:
         raise InputError(f"{name}: its cells are too small for a result of this size")
     # A shape within another is drawn over it.

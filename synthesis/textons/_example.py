@@ -5,6 +5,8 @@ anew with the example's heights, lengths and bond. A layout with neither courses
 pieced together from groups of the example's own cells.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -21,79 +23,93 @@ from synthesis.textons._motif import repeated
 _BRICK = 2.5  # length over width
 _TRIES = 48
 _SKETCH_SIDE = 10  # pixels across a cell, while groups are pieced together
+_SLIVER = 0.25 * _SKETCH_SIDE**2  # pixels; anything smaller is no cell
 _GROUP_CELLS = 4.5  # across one group
 _MOST_GROUPS = 5  # across the map, which then repeats
+
+
+class _Source:
+    """The example's cells at the size of a sketch. Pairs of numbers are rows, then columns."""
+
+    def __init__(self, textons: Textons, step: float) -> None:
+        left, top, right, bottom = textons.box
+        self.extent = np.rint(np.array((bottom - top, right - left)) / step).astype(int).clip(1)
+        rows, columns = (
+            ((np.arange(n) + 0.5) * m / n).astype(int)
+            for n, m in zip(self.extent, textons.labels.shape, strict=True)
+        )
+        labels = textons.labels[rows][:, columns]
+        large = np.bincount(labels.ravel()) >= _SLIVER
+        self.count = int(large.sum())
+        self.labels = spread_labels(labels, ~large[labels]) if self.count else labels
+        areas = np.maximum(np.bincount(self.labels.ravel()), 1)
+        self._middles = [
+            (np.bincount(self.labels.ravel(), at.ravel()) / areas).astype(np.int32)[self.labels]
+            for at in np.indices(labels.shape)
+        ]
+
+    def groups(self, corners: Any, span: Any, margin: Any, stride: int) -> tuple[Any, Any]:
+        """Windows of `span` and its `margin`, and where in them a cell's middle is in the span."""
+        rows, columns = (np.arange(-m, s + m, stride) for m, s in zip(margin, span, strict=True))
+        top, left = corners.T[..., None, None]
+        window = (top + rows[:, None]) * self.extent[1] + left + columns
+        y, x = self._middles[0].take(window) - top, self._middles[1].take(window) - left
+        return window, (y >= 0) & (y < span[0]) & (x >= 0) & (x < span[1])
+
+
+def _sketch(source: _Source, shape: Any, counts: Any, margin: Any, rng: Generator) -> Any:
+    """A repeating map of groups, each laid where it fits best; -1 where none or two lie."""
+    sketch, cover = np.full(shape, -1), np.zeros(shape, int)
+    settled = np.zeros(shape, bool)
+    for number, place in enumerate(np.ndindex(*counts)):
+        low, high = ((np.array(place) + end) * shape // counts for end in (0, 1))
+        settled[low[0] : high[0], low[1] : high[1]] = True
+        rows, columns = (
+            np.arange(low[a] - margin[a], high[a] + margin[a]) % shape[a] for a in (0, 1)
+        )
+        corners = rng.integers(margin, source.extent - margin - (high - low) + 1, (_TRIES, 2))
+        coarse = np.ix_(rows[::2], columns[::2])
+        filled, taken = cover[coarse] > 0, source.groups(corners, high - low, margin, 2)[1]
+        best = (taken & filled | ~taken & (settled[coarse] & ~filled)).sum(axis=(1, 2)).argmin()
+        window, taken = source.groups(corners[best], high - low, margin, 1)
+        v, u = np.nonzero(taken)
+        cells = source.labels.take(window[taken])
+        sketch[rows[v], columns[u]] = cells + number * (int(source.labels.max()) + 1)
+        np.add.at(cover, (rows[v], columns[u]), 1)
+    return np.where(cover == 1, sketch, -1)
 
 
 def _piece_together(textons: Textons, room: Room, rng: Generator) -> Mesh | None:
     """Groups of whole cells are laid on a small repeating sketch where they overlap least."""
     step = textons.side / _SKETCH_SIDE  # pixels of the result in one of the sketch
-    extent = np.rint((textons.box[2:] - textons.box[:2]) / step).astype(int)[::-1]
-    picks = [
-        ((np.arange(n) + 0.5) * m / n).astype(int)
-        for n, m in zip(extent, textons.labels.shape, strict=True)
-    ]
-    source = textons.labels[np.ix_(*picks)]
-    areas = np.bincount(source.ravel())
-    if (areas > 0.25 * _SKETCH_SIDE**2).sum() < 9:
+    source = _Source(textons, step)
+    if source.count < 9:
         return None
-    source = spread_labels(source, areas[source] < 0.25 * _SKETCH_SIDE**2)
-    areas = np.maximum(np.bincount(source.ravel()), 1)
-    middles = [
-        (np.bincount(source.ravel(), at.ravel()) / areas)[source] for at in np.indices(source.shape)
-    ]
-
     extents = [np.ptp(along, axis=1) for along in (textons.outlines.imag, textons.outlines.real)]
     piece = 0.9 * np.median(extents, axis=1) / step
-    margin = np.minimum(np.ceil(0.8 * piece), extent // 4).astype(int)
-    group = np.minimum(_GROUP_CELLS * piece, 0.7 * (extent - 2 * margin))
-    counts, laps, shape, period = [], [], [], []
-    for axis in (0, 1):
-        length = room.size[1 - axis] + (0 if room.tileable else int(2 * piece[axis] * step))
-        laps.append(int(np.ceil(length / step / group[axis] / _MOST_GROUPS)))
-        shape.append(max(round(length / step / laps[-1]), 2))
-        counts.append(int(np.ceil(shape[-1] / group[axis])))
-        period.append(length)
-    if (np.array(shape) < 2 * piece).any():
+    margin = np.minimum(np.ceil(0.8 * piece), source.extent // 4).astype(int)
+    group = np.minimum(_GROUP_CELLS * piece, 0.7 * (source.extent - 2 * margin))
+    period = room.size[::-1] + (1.2 * piece * step).astype(int) * (not room.tileable)
+    laps = np.ceil(period / step / group / _MOST_GROUPS).astype(int)
+    shape = np.rint(period / step / laps).astype(int)
+    if (shape < 2.5 * piece).any():
         return None
-
-    sketch, cover = np.full(shape, -1), np.zeros(shape, int)
-    settled = np.zeros(shape, bool)
-    for number, place in enumerate(np.ndindex(*counts)):
-        low, high = ((np.array(place) + end) * shape // counts for end in (0, 1))
-        spans = [np.arange(-margin[a], high[a] - low[a] + margin[a]) for a in (0, 1)]
-        target = np.ix_(*((low[a] + spans[a]) % shape[a] for a in (0, 1)))
-        settled[low[0] : high[0], low[1] : high[1]] = True
-        ys, xs = (
-            rng.integers(margin[a], extent[a] - spans[a][-1], _TRIES)[:, None, None] for a in (0, 1)
-        )
-        window = ys + spans[0][:, None], xs + spans[1]
-        y, x = middles[0][window] - ys, middles[1][window] - xs
-        taken = (y >= 0) & (y < high[0] - low[0]) & (x >= 0) & (x < high[1] - low[1])
-        filled = cover[target] > 0
-        best = np.where(taken, filled, settled[target] & ~filled).sum(axis=(1, 2)).argmin()
-        v, u = np.nonzero(taken[best])
-        spots = target[0][v, 0], target[1][0, u]
-        sketch[spots] = source[window[0][best, v, 0], window[1][best, 0, u]] + number * len(areas)
-        np.add.at(cover, spots, 1)
-
-    polygons = repeating_polygons(
-        _settle(np.where(cover == 1, sketch, -1)), int(2 * piece.max()), 1.5
-    )
-    across, down = period[1] / laps[1], period[0] / laps[0]
+    sketch = _settle(_sketch(source, shape, np.ceil(shape / group).astype(int), margin, rng))
+    polygons = repeating_polygons(sketch, int(np.max(extents) / step / 2) + _SKETCH_SIDE // 2, 1.5)
+    down, across = period / laps
     placed = [
         (p.real / shape[1] + column) * across + 1j * (p.imag / shape[0] + row) * down
         for row, column in np.ndindex(*laps)
         for p in polygons
     ]
-    return Mesh.of(placed, (period[1], period[0])) if placed else None
+    return Mesh.of(placed, (int(period[1]), int(period[0]))) if placed else None
 
 
 def _settle(sketch: NDArray[np.int64]) -> NDArray[np.int64]:
     """Share out what is bare or claimed twice (-1): slivers go, and wide holes get a new cell."""
-    pad = 2 * _SKETCH_SIDE
+    pad = _SKETCH_SIDE
     inside = (slice(pad, -pad),) * 2
-    kept = np.bincount(sketch.ravel() + 1) >= 0.25 * _SKETCH_SIDE**2
+    kept = np.bincount(sketch.ravel() + 1) >= _SLIVER
     sketch = np.where(kept[sketch + 1], sketch, -1)
     padded = np.pad(sketch, pad, mode="wrap")
     depth = ndimage.distance_transform_edt(padded < 0)

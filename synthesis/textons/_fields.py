@@ -14,15 +14,19 @@ from scipy import ndimage
 from synthesis.textons._gabor import Floats, distances_to, quantize
 
 CLASSES_PER_TEXTON = 3
-GROUND_SIDE, FIELD_SIDE = 256, 32  # pixels; `shaders/texton.frag` has the same
+GROUND_SIDE, FIELD_SIDE = 256, 32  # pixels; `shaders/texton_fields.glsl` has the same
 _SMALLEST_CLASS = 200  # pixels, as in the paper; a smaller one would make a noisy field
 _LEAST_DIFFERENCE = 9.0  # between two classes, in CIELAB
+_EDGE_SHARE = 0.04  # of a short side, that is in no class
 _CANDIDATES = 12  # for each piece of a quilt
 PATCHES_ACROSS = 8
 
 
 def classify(lab: Floats, textons: NDArray[Any], side: float) -> NDArray[np.int16]:
     """The index mask. `textons` is `(h, w)`: a texton's number from 1, or 0, or -1 for neither."""
+    # The mask is unsure of the very edge, and a crumb of joint in a field would show as a fleck.
+    edge = ndimage.distance_transform_edt(textons > 0) <= 1 + _EDGE_SHARE * side
+    textons = np.where(edge & (textons > 0), -1, textons)
     sigma = max(1.5, side / 16)
     inside = (textons > 0).astype(np.float32)
     grain = np.abs(lab[..., 0] - ndimage.gaussian_filter(lab[..., 0], 1))
@@ -119,7 +123,8 @@ def make_patches(width: int) -> Floats:
     centres = np.rint((grid + rng.uniform(0.15, 0.85, grid.shape)) * width)
     dice = rng.uniform(-1, 1, grid.shape)
     pixels = np.indices((side, side)).transpose(2, 1, 0)
-    fray = ndimage.gaussian_filter(rng.normal(size=pixels.shape), (1.2, 1.2, 0), mode="wrap")
+    sigma = 1 + width / 8
+    fray = ndimage.gaussian_filter(rng.normal(size=pixels.shape), (sigma, sigma, 0), mode="wrap")
     fray *= 0.1 * width / fray.std()
     patches, nearest = np.zeros((side, side, 4), np.float32), np.full((side, side), np.inf)
     for shift in np.ndindex(3, 3):

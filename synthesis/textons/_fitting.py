@@ -73,7 +73,7 @@ def _fit(layout: Layout, cells: NDArray[np.intp], outer: Points) -> tuple[Points
         narrowing = np.sqrt((cell[0] - np.abs(cell[1])) / (texton[0] - np.abs(texton[1])))
         rim = (outline - core) * np.minimum(1.25 * narrowing, 1)
         own_shape = stretch(stretch(outline, *texton, True), *cell) - upright
-        give = _GIVE * np.median(np.abs(textons.outlines - textons.cores).min(axis=1))
+        give = _GIVE * textons.rim
         inner = (
             upright
             - rim
@@ -86,33 +86,41 @@ def _fit(layout: Layout, cells: NDArray[np.intp], outer: Points) -> tuple[Points
     )
 
 
+def _winding(rings: Mesh, centres: Points) -> NDArray[np.bool_]:
+    """The cells, such as an L, whose outline cannot all be seen from their centre."""
+    spokes = rings.corners - centres[rings.cells]
+    backwards = (spokes.conj() * rings.edges).imag < -0.2 * np.abs(spokes * rings.edges)
+    return np.bincount(rings.cells, backwards * np.abs(rings.edges)) > _SHORTEST_STEP
+
+
+def _inset(rings: Mesh, depths: NDArray[np.float64]) -> Points:
+    """Each corner moved inwards along its mitre."""
+    normals = 1j * rings.edges / (np.abs(rings.edges) + 1e-9)
+    mitres = normals / 2
+    mitres[rings.following] += normals / 2
+    return rings.corners + depths * mitres / np.maximum(np.abs(mitres) ** 2, 0.4)
+
+
 def _triangulate(
-    rings: Mesh, centres: Points
+    rings: Mesh, winding: NDArray[np.bool_]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.bool_]]:
     """Triangles as numbers in [outer ring, inner ring, centres], their cells, and which are rim."""
     count, this, following = len(rings.corners), np.arange(len(rings.corners)), rings.following
-    spokes = rings.corners - centres[rings.cells]
-    backwards = (spokes.conj() * rings.edges).imag < -0.2 * np.abs(spokes * rings.edges)
-    winding = np.bincount(rings.cells, backwards * np.abs(rings.edges)) > _SHORTEST_STEP
     plain = ~winding[rings.cells]
     corners = [
-        np.stack(three, axis=1)[plain]
-        for three in (
-            (this, following, count + following),
-            (this, count + following, count + this),
-            (count + this, count + following, 2 * count + rings.cells),
-        )
+        np.stack((this, following, count + following), axis=1),
+        np.stack((this, count + following, count + this), axis=1),
+        np.stack((count + this, count + following, 2 * count + rings.cells), axis=1)[plain],
     ]
-    owners = [rings.cells[plain]] * 3
-    for cell in np.flatnonzero(
-        winding
-    ).tolist():  # not all of its outline can be seen from its centre
+    owners = [rings.cells, rings.cells, rings.cells[plain]]
+    for cell in np.flatnonzero(winding).tolist():
+        # The inner ring may cross itself at a corner, so it is cut up as the outer one would be.
         outline = rings.polygon(cell).view(float).reshape(-1, 2)
         ears = mapbox_earcut.triangulate_float64(outline, np.array([len(outline)], np.uint32))
-        corners.append(ears.reshape(-1, 3).astype(np.intp) + rings.starts[cell])
+        corners.append(ears.reshape(-1, 3).astype(np.intp) + count + rings.starts[cell])
         owners.append(np.full(len(corners[-1]), cell))
     order = np.argsort(np.concatenate(owners), kind="stable")
-    return np.concatenate(corners)[order], np.concatenate(owners)[order], order < 2 * plain.sum()
+    return np.concatenate(corners)[order], np.concatenate(owners)[order], order < 2 * count
 
 
 def fit_triangles(layout: Layout, window: Window) -> NDArray[np.float32]:
@@ -127,7 +135,10 @@ def fit_triangles(layout: Layout, window: Window) -> NDArray[np.float32]:
         return np.zeros((0, _TRIANGLE_FLOATS), np.float32)
     rings, centres = _rings(layout, cells), layout.mesh.inertia[0][cells]
     inner, outline, core = _fit(layout, cells[rings.cells], rings.corners)
-    corners, owners, in_rim = _triangulate(rings, centres)
+    if (winding := _winding(rings, centres)).any():
+        depths = np.minimum(np.abs(outline - core), layout.textons.rim)
+        inner = np.where(winding[rings.cells], _inset(rings, depths), inner)
+    corners, owners, in_rim = _triangulate(rings, winding)
     target = np.rint(np.concatenate([rings.corners, inner, centres]) * _SUBPIXELS) / _SUBPIXELS
     target = target[corners] + shifts[owners, None] + _OFF_CENTRE
     source = np.concatenate([outline, core, layout.textons.centres[layout.choices[cells]]])[corners]

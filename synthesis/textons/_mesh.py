@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -152,7 +153,14 @@ def outlines_of(shapes: Any) -> list[Points]:
     rings = shapely.get_exterior_ring(shapely.orient_polygons(shapes))
     points = shapely.get_coordinates(rings).view(complex)[:, 0]
     ends = np.cumsum(shapely.get_num_coordinates(rings))
-    return [ring[:-1] for ring in np.split(points, ends)[:-1]]
+    return [points[start : end - 1] for start, end in pairwise([0, *ends.tolist()])]
+
+
+def _runs(along: NDArray[np.bool_], crossing: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """`(N, 4)` x, y, x, y: the level pieces of border, each up to where another one meets it."""
+    meets = crossing[1:] | crossing[:-1]
+    y, first = np.nonzero(meets & along[:, 1:])
+    return np.stack([first, y, np.nonzero(meets & along[:, :-1])[1], y], axis=1)
 
 
 def trace(labels: NDArray[Any], tolerance: float) -> tuple[list[Points], NDArray[Any]]:
@@ -161,11 +169,10 @@ def trace(labels: NDArray[Any], tolerance: float) -> tuple[list[Points], NDArray
     Vertices stand where three regions meet, and where a border strays by over `tolerance` pixels.
     """
     padded = np.pad(labels, 1, constant_values=labels.min() - 1)
-    y, x = np.nonzero(padded[1:, 1:-1] != padded[:-1, 1:-1])
-    v, u = np.nonzero(padded[1:-1, 1:] != padded[1:-1, :-1])
-    ends = np.concatenate([np.stack([x, y, x + 1, y], 1), np.stack([u, v, u, v + 1], 1)])
+    across, down = padded[1:] != padded[:-1], padded[:, 1:] != padded[:, :-1]
+    ends = np.concatenate([_runs(across, down), _runs(down.T, across.T)[:, [1, 0, 3, 2]]])
     branches = shapely.line_merge(shapely.multilinestrings(ends.reshape(-1, 2, 2).astype(float)))
-    straight = shapely.simplify(shapely.normalize(branches), tolerance)
+    straight = shapely.simplify(shapely.normalize(branches), tolerance, preserve_topology=False)
     shapes = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(straight))))
     x, y = shapely.get_coordinates(shapely.point_on_surface(shapes)).astype(int).T
     return outlines_of(shapes), labels[y, x]

@@ -23,6 +23,7 @@ _AGREEMENT, _SUPPORT = 0.85, 0.25  # shares of the cells that can repeat, and of
 _ANCHORS, _NEIGHBOURS = 6, 60  # cells whose steps to their neighbours are tried
 _MOST_CELLS = 32  # in one repeat
 _SKETCH_SIDE = 24  # pixels across a cell, while a repeat is traced
+_MOST_SAMPLES = 1_500_000  # over the repeat and those around; needles would take far more
 _TRIES = 16
 _MISFIT = 0.12  # of a repeat, that may be bare or covered twice
 _SNAP_ANGLE = np.radians(7)
@@ -124,9 +125,11 @@ def find_motif(found: Segmentation) -> Arrays:
         return nothing
     sides = np.sqrt(6 * (spreads + np.abs(squares) * [[-1], [1]]))[:, usable]
     width, height = np.ceil(np.abs(lattice) * _SKETCH_SIDE / np.median(sides[0])).astype(int)
+    reach = int(np.ceil(0.6 * np.percentile(sides[1], 90) / np.abs(lattice[0])))
+    if width * height * (2 * reach + 1) ** 2 > _MOST_SAMPLES:
+        return nothing
     y, x = np.indices((height, width)) + 0.5
     grid = _in_pixels(x / width + 1j * y / height, lattice)
-    reach = int(np.ceil(0.6 * np.percentile(sides[1], 90) / np.abs(lattice[0])))
     rng, options = np.random.default_rng(0), []
     for anchor in rng.choice(usable, _TRIES):
         corner = centres[anchor] - _in_pixels(complex(*rng.uniform(0.1, 0.9, 2)), lattice)

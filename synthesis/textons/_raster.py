@@ -82,7 +82,9 @@ def _draw(
                     found = _class_at(index, box, source_x, source_y)
                     if found < 0 or (found != wanted and stray > _SLIGHT_STRAY):
                         source_x, source_y = math.floor(u), math.floor(v)
-                        entry = _field_entry(wanted, i, j)
+                        across = int(patches[row, column, 2] * GROUND_SIDE)
+                        down = int(patches[row, column, 3] * GROUND_SIDE)
+                        entry = _field_entry(wanted, i + across, j + down)  # hides its repeat
                         if stray > _SLIGHT_STRAY and wanted >= 0 and fields[entry, 0] >= 0:
                             source_x, source_y = fields[entry, 0], fields[entry, 1]
                 out[y, x, 0] = min(max(source_x, box[0]), box[2] - 1)
@@ -115,5 +117,5 @@ def rasterize(layout: Layout, window: Window | None = None) -> Synthesized:
         _draw(triangles, textons.index, textons.box, textons.fields, textons.patches, tile)
         coordinates[task[1]] = tile
 
-    list(map_threads(draw, tiles))
+    list(map_threads(draw, tiles) if len(tiles) > 1 else map(draw, tiles))
     return colour(layout, coordinates)
