@@ -68,6 +68,9 @@ def texture(
     tileable: Annotated[
         bool, typer.Option("--tileable", help="Make the result's opposite edges meet.")
     ] = False,
+    even_light: Annotated[
+        bool, typer.Option("--even-light", help="First take out light that falls off across IN.")
+    ] = False,
     weights: Annotated[Path | None, _option("weights", "W", "Seams avoid what is bright.")] = None,
     placement: Annotated[
         str | None, _option("placement", "HOW", "sub-patch, entire or random.")
@@ -144,7 +147,7 @@ def texture(
     from cutscape._progress import ProgressLine
     from cutscape._report import Stopwatch, write_report
     from cutscape._results import Results
-    from cutscape._texture_job import TextureJob, methods_for
+    from cutscape._texture_job import TextureJob, method_for
     from synthesis import InputError, detail_ratio, read_image
 
     watch = Stopwatch()
@@ -154,7 +157,7 @@ def texture(
         for name, value in context.params.items()
         if name in own and value is not None and value is not False
     }
-    candidates = methods_for(method.value, given, OPTIONS)
+    chosen = method_for(method.value, given, OPTIONS)
     for name, value in (("--size", size or target), ("-o", output)):
         if value is None and not edit:
             raise InputError(f"{name} is needed, unless --edit is given")
@@ -164,18 +167,23 @@ def texture(
         job = TextureJob(image, source, wanted, given, seed, tileable)
         output = output or unused_path(source.stem, ".png")
         results = Results.parse(image, [source, *job.inputs], output, coords, apply, report)
+    if even_light:
+        with watch.stage("analysis"):
+            job.even_light()
     if edit:
         job.textons().edit(wanted, results)
         return
 
     with ProgressLine() as progress:
-        made = job.run(candidates, watch, progress)
+        made = job.run(chosen, watch, progress)
         with watch.stage("writing"):
             results.write(made.image, lambda: made.coordinates)
     if method is Method.auto:
-        typer.echo(f"auto chose {job.facts['method']}: {job.facts['reason']}")
-    else:
-        del job.facts["reason"]
+        reason = job.facts.setdefault("reason", "it has the options given")
+        retried = f" with --seed {job.facts['seed']}" * (job.facts["seed"] != seed)
+        typer.echo(f"auto chose {job.facts['method']}{retried}: {reason}")
+    if job.advice and not even_light:
+        typer.echo(job.advice, err=True)
     if report:
         facts = {"size": made.image.shape[1::-1], "tileable": tileable}
         ratio = round(detail_ratio(made.image, image), 4)

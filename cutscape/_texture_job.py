@@ -18,6 +18,7 @@ from synthesis import InputError, Synthesized, read_image
 _ALIGNED = ("weights", "jitter_mask", "features")
 _FILES = (*_ALIGNED, "target", "mask", "arrangement")
 _TRANSFER_ONLY, _NOT_IN_TRANSFER = ("passes", "fidelity"), ("weights", "overlap", "blend")
+_UNEVEN_LIGHT = 0.15  # less does not show
 _SETTINGS = {"graphcut": "GraphcutSettings", "wang": "WangSettings", "quilting": "QuiltingSettings"}
 
 
@@ -25,19 +26,18 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def methods_for(
-    method: str, given: dict[str, Any], options: dict[str, tuple[str, ...]]
-) -> list[str]:
-    """`method`, or for auto all methods, as far as they can honour every option `given`."""
-    methods = list(options) if method == "auto" else [method]
+def method_for(method: str, given: dict[str, Any], options: dict[str, tuple[str, ...]]) -> str:
+    """`method` if it has every option `given`. Auto with options becomes the first that has."""
+    if method == "auto" and given:
+        for other, names in options.items():
+            if set(given) <= set(names):
+                return other
+        raise InputError(f"{', '.join(map(_flag, given))}: no one method has all of these")
     for name in given:
-        able = [other for other in options if name in options[other]]
-        methods = [other for other in methods if other in able]
-        if not methods and method == "auto":
-            raise InputError(f"{', '.join(map(_flag, given))}: no one method has all of these")
-        if not methods:
-            raise InputError(f"{_flag(name)}: is not for {method}, only for {', '.join(able)}")
-    return methods
+        if name not in options[method]:
+            able = ", ".join(other for other, names in options.items() if name in names)
+            raise InputError(f"{_flag(name)}: is not for {method}, only for {able}")
+    return method
 
 
 class TextureJob:
@@ -56,6 +56,7 @@ class TextureJob:
         self._common: dict[str, Any] = {"seed": seed, "tileable": tileable}
         self.inputs: list[Path | None] = [Path(given[name]) for name in _FILES if name in given]
         self.facts: dict[str, Any] = {}
+        self.advice: str | None = None
         self._images = {n: read_aligned(Path(given[n]), image) for n in _ALIGNED if n in given}
         if "target" in given:
             target = self._images["target"] = read_image(given["target"])
@@ -65,17 +66,12 @@ class TextureJob:
             size = target.shape[1], target.shape[0]
         self._size: Any = size
 
-    def run(self, methods: list[str], watch: Stopwatch, progress: ProgressLine) -> Synthesized:
-        """The result of the one of `methods` that suits the exemplar best."""
-        from synthesis.auto import choose_method
-
+    def run(self, method: str, watch: Stopwatch, progress: ProgressLine) -> Synthesized:
+        self.facts = {"method": method, "seed": self._common["seed"]}
+        progress(f"Starting {method} (the first run also compiles kernels)")
         with self._naming_options():
-            method, reason = methods[0], "only it has the options given"
-            if len(methods) > 1:
-                with watch.stage("analysis"):
-                    method, reason = choose_method(self._image, self._size, among=methods)
-            self.facts = {"method": method, "reason": reason}
-            progress(f"Starting {method} (the first run also compiles kernels)")
+            if method == "auto":
+                return self._auto(watch, progress)
             if method == "parallel":
                 return self._parallel(watch, progress)
             if method == "textons":
@@ -88,6 +84,12 @@ class TextureJob:
                 if method == "quilting":
                     return self._quilting(progress)
                 return self._plain(method, progress)
+
+    def even_light(self) -> None:
+        from synthesis.auto import even_light
+
+        with self._naming_options():
+            self._image = even_light(self._image)
 
     def textons(self) -> Any:
         from cutscape._texton_job import TextonJob
@@ -120,6 +122,21 @@ class TextureJob:
     def _settings(self, kind: Any, **parsed: Any) -> Any:
         names = [field.name for field in dataclasses.fields(kind)]
         return kind(**{name: self._given[name] for name in names if name in self._given} | parsed)
+
+    def _auto(self, watch: Stopwatch, progress: ProgressLine) -> Synthesized:
+        from synthesis.auto import Synthesizer, analyse
+
+        with watch.stage("analysis"):
+            regularity = analyse(self._image)
+        with watch.stage("synthesis"):
+            made = Synthesizer(regularity).synthesize(self._size, progress=progress, **self._common)
+        self.facts = {"method": made.method, "seed": made.seed, "reason": made.reason}
+        if regularity.uneven_light > _UNEVEN_LIGHT:
+            self.advice = (
+                f"{self._source} is {regularity.uneven_light:.0%} brighter in one part than in "
+                "another; --even-light takes out the blotches that this leaves"
+            )
+        return made
 
     def _plain(self, method: str, progress: ProgressLine) -> Synthesized:
         path = method if method in _SETTINGS else "baselines." + method.replace("-", "_")

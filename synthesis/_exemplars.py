@@ -36,6 +36,8 @@ class Reduced:
     @classmethod
     def of(cls, exemplar: NDArray[Any], most_pixels: int) -> "Reduced":
         """Halve `exemplar` until it has `most_pixels`, or nothing opaque would be left."""
+        if exemplar.dtype.kind == "f" and not np.isfinite(exemplar).all():
+            raise InputError("exemplar: has values that are not finite")
         colours, usable, scale = to_rgb8(exemplar), opaque_pixels(exemplar), 1
         if not usable.any():
             raise InputError("exemplar: every pixel is transparent")
@@ -87,8 +89,3 @@ def enlarge(
         large[..., 0] += (columns % scale).astype(np.int32)
         large[..., 1] += (rows % scale).astype(np.int32)[:, None]
     return large
-
-
-def tile_lines(side: int, scale: int) -> NDArray[np.int64]:
-    """`side` of the lines of a tile of whole blocks. The spare ones are dropped evenly."""
-    return np.arange(side) * (-(-side // scale) * scale) // side

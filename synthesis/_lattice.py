@@ -22,6 +22,7 @@ _SHORTEST_PERIOD = 3.0  # working pixels
 _FEWEST_CYCLES = 3.5  # across the image
 _LEAST_PROMINENCE = 14.0  # a peak's power over the median around it; noise reaches about 8
 _FUNDAMENTAL_PROMINENCE = 8.0  # enough where an overtone has already been found
+_FUNDAMENTAL_POWER = 0.3  # the least, beside its overtone's
 _PEAKS_TRIED = 120
 _LEVEL_CYCLES = 0.15  # courses that climb less than this across the image are level
 _LEAST_SHARE = 0.02  # of the variance, in a wave and its overtones
@@ -103,6 +104,9 @@ class _Spectrum:
         centre = np.rint(place) + np.array([lobe.sum(0), lobe.sum(1)]) @ [-1, 0, 1] / lobe.sum()
         return np.where(np.abs(centre) < _LEVEL_CYCLES, 0, centre)
 
+    def power(self, place: _Place) -> float:
+        return float(self._lobes[self._around(place, 0)].item())
+
     def prominence(self, place: _Place) -> float:
         """The power at `place` over that around it."""
         if np.hypot(*place) < _FEWEST_CYCLES:
@@ -134,7 +138,10 @@ def _strongest_waves(signals: _Floats) -> list[tuple[_Place, float]]:
     if not peaks:
         return []
     share, first = peaks[0]
-    first = spectrum.fundamental(first, [first / 2, first / 3])
+    # The chance tones of whole rows of bricks make peaks too, but faint ones.
+    least = _FUNDAMENTAL_POWER * spectrum.power(first)
+    suspects = [at for at in (first / 2, first / 3) if spectrum.power(at) >= least]
+    first = spectrum.fundamental(first, suspects) if suspects else first
     waves = [(first / spectrum.sides, float(share))]
     for share, second in peaks:
         if _crosses(waves[0][0], second / spectrum.sides):

@@ -1,5 +1,10 @@
-"""Choosing a material method by the exemplar's regularity."""
+"""The default material method: it picks another by the exemplar's regularity, and checks its work.
 
-from synthesis.auto._choice import Choice, choose_method
+`synthesize` is `analyse` and then a `Synthesizer`.
+"""
 
-__all__ = ["Choice", "choose_method"]
+from synthesis.auto._choice import Chosen, Synthesizer, synthesize
+from synthesis.auto._light import even_light
+from synthesis.auto._regularity import Regularity, analyse
+
+__all__ = ["Chosen", "Regularity", "Synthesizer", "analyse", "even_light", "synthesize"]

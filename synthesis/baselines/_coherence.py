@@ -102,6 +102,14 @@ def refine(job: Job, grid: Grid, level: int, steering: Any = lambda level: None)
     return grid
 
 
+def pixel_by_pixel(job: Job) -> Grid:
+    """The finest level in one sweep, for an exemplar that has no room for a patch."""
+    grid = job.blank(0)
+    y, x = np.indices(grid.shape[:2]).reshape(2, -1)
+    CoherentSearch(job, 0, _REFINING_WINDOW).sweep(grid, y, x, _REFINING_DRAWS, wear(job, 0))
+    return grid
+
+
 def upsample(grid: Grid, shape: tuple[int, int]) -> Grid:
     return enlarge(grid, 2, np.arange(shape[1]), np.arange(shape[0]))
 

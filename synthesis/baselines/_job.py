@@ -10,8 +10,9 @@ from scipy import ndimage
 
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
-from synthesis._exemplars import Reduced, check_range, check_size, enlarge, tile_lines
+from synthesis._exemplars import Reduced, check_range, check_size, enlarge
 from synthesis._lattice import find_lattice
+from synthesis._patchwork._growing import fit_torus
 from synthesis._pyramids import block_minima, gaussian_pyramid
 from synthesis._result import Synthesized
 
@@ -90,14 +91,14 @@ class Job:
         phases = np.multiply.outer(x, self._waves[:, 0]) + np.multiply.outer(y, self._waves[:, 1])
         return _on_circle(phases * 2**level % 1)
 
-    def lines(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The columns and rows of the enlarged finest level that make the result."""
-        scale = self.small.scale if self.tileable else 1
-        return tile_lines(self.size[0], scale), tile_lines(self.size[1], scale)
-
-    def result(self, grid: Grid) -> Synthesized:
-        coordinates = enlarge(grid, self.small.scale, *self.lines())
-        return Synthesized(apply_coordinates(coordinates, self.exemplar), coordinates)
+    def result(self, grid: Grid, blended: NDArray[Any] | None = None) -> Synthesized:
+        """The finest level's `grid` at full size. `blended` is its picture, in whole blocks."""
+        scale = self.small.scale
+        width, height = np.multiply(grid.shape[1::-1], scale) if self.tileable else self.size
+        coordinates = enlarge(grid, scale, np.arange(width), np.arange(height))
+        image = apply_coordinates(coordinates, self.exemplar) if blended is None else blended
+        made = Synthesized(image[:height, :width], coordinates)
+        return fit_torus(made, self.size) if self.tileable else made
 
 
 def _spread(values: Floats) -> float:

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from synthesis._errors import InputError
 from synthesis._exemplars import check_range
 from synthesis._patch_search import PatchSearch, summed_area, window_sums
 from synthesis._pyramids import gaussian_pyramid
 from synthesis.baselines._job import UNKNOWN, Floats, Grid, Job
 
 _PATCH_SHARE = 0.25  # of the exemplar's side
+_SMALLEST_PATCH, _SMALLEST_DEFAULT = 8, 16  # pixels
 _SEARCHED_SIDE = 192  # pixels of the level that is searched whole
 _SEARCHED_PATCH = 8  # and the least of them along a patch
 _WEAR_COST = 0.25  # of a patch whose pixels have been used their fair share of times
@@ -20,7 +22,7 @@ _WEAR_COST = 0.25  # of a patch whose pixels have been used their fair share of 
 
 def check_patch(patch: int | None, overlap: float) -> None:
     if patch is not None:
-        check_range("patch", patch, 4, 4096)
+        check_range("patch", patch, _SMALLEST_PATCH, 4096)
     check_range("overlap", overlap, 0.05, 0.5)
 
 
@@ -44,12 +46,15 @@ class PatchFinder:
 
     def __init__(self, job: Job, patch: int | None, overlap: float) -> None:
         self._job, usable = job, job.layers[0].usable
-        side = patch // job.small.scale if patch else round(_PATCH_SHARE * np.sqrt(usable.sum()))
+        if patch and patch > (most := min(job.exemplar.shape[:2])):
+            raise InputError(f"patch: {patch} is over the {most} pixels that the exemplar allows")
+        side = max(round(_PATCH_SHARE * np.sqrt(usable.sum())), _SMALLEST_DEFAULT)
+        side = max(patch // job.small.scale, _SMALLEST_PATCH) if patch else side
         side, holes = max(1, min(side, *usable.shape)), summed_area(~usable)
         while side > 1 and not (window_sums(holes, side, side) == 0).any():
             side = side * 3 // 4
         self.side, self.overlap = side, min(max(1, round(overlap * side)), side // 2)
-        self._holes = holes
+        self.cramped, self._holes = side < _SMALLEST_PATCH, holes
         self._searches: dict[int, PatchSearch] = {}
         self._uses = np.zeros(usable.shape, np.float32)
         self._wear = _WEAR_COST * min(1, usable.sum() / np.prod(job.shape(0)))

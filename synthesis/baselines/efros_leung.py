@@ -1,8 +1,8 @@
 """Texture synthesis by non-parametric sampling (Efros and Leung 1999; Reitsamer 2008, 2.1).
 
-The result grows in rings from one random pixel. Each pixel is drawn from those whose windows match its
-known neighbours nearly best, in a search of the whole exemplar. That is so slow that it runs on a
-coarse level, which is then enlarged.
+The result grows in rings from one random pixel. Each pixel is drawn from those whose windows match
+its known neighbours nearly best, in a search of the whole exemplar. That is so slow that it runs on
+a coarse level, which is then enlarged.
 """
 
 from dataclasses import dataclass

@@ -14,7 +14,7 @@ from scipy import ndimage
 
 from synthesis._exemplars import check_range
 from synthesis._result import Synthesized
-from synthesis.baselines._coherence import CoherentSearch
+from synthesis.baselines._coherence import CoherentSearch, pixel_by_pixel
 from synthesis.baselines._job import UNKNOWN, Grid, Job, Progress
 from synthesis.baselines._patches import PatchFinder, Place, check_patch, feather
 
@@ -52,6 +52,8 @@ def synthesize(
     """A texture of `size` (width, height) like `exemplar` `(H, W, C)`."""
     chosen, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
     finder, grid = PatchFinder(job, chosen.patch, chosen.overlap), job.blank(0)
+    if finder.cramped:
+        return job.result(pixel_by_pixel(job))
     looks, search = job.layers[0].looks, CoherentSearch(job, 0, _WINDOW)
 
     def lay(place: Place, splits: int) -> None:

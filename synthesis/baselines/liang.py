@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from synthesis._exemplars import check_range
 from synthesis._result import Synthesized
+from synthesis.baselines._coherence import pixel_by_pixel
 from synthesis.baselines._job import UNKNOWN, Job, Progress
 from synthesis.baselines._patches import PatchFinder, check_patch, feather
 
@@ -44,6 +45,8 @@ def synthesize(
     """A texture of `size` (width, height) like `exemplar` `(H, W, C)`."""
     settings, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
     finder, grid = PatchFinder(job, settings.patch, settings.overlap), job.blank(0)
+    if finder.cramped:
+        return job.result(pixel_by_pixel(job))
     scale, source, places = job.small.scale, job.exemplar, finder.places()
     image = np.zeros((len(grid) * scale, grid.shape[1] * scale, source.shape[2]), source.dtype)
     for done, place in enumerate(places):
@@ -59,5 +62,4 @@ def synthesize(
         share, index = share.repeat(scale, 0).repeat(scale, 1), place.index(image.shape, scale)
         mixed = image[index] * (1 - share[..., None]) + patch * share[..., None]
         image[index] = mixed if source.dtype.kind == "f" else np.rint(mixed)
-    columns, rows = job.lines()
-    return Synthesized(image[np.ix_(rows, columns)], job.result(grid).coordinates)
+    return job.result(grid, image)

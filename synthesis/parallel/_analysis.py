@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from synthesis._cache import Arrays, cached_arrays, make_key
+from synthesis._errors import InputError
 from synthesis._exemplars import Reduced
 from synthesis._lattice import find_lattice
 from synthesis._pyramids import block_minima, gaussian_stack, stack_stride
@@ -24,6 +25,7 @@ from synthesis.parallel._similarity import similarity_sets
 
 _Floats = NDArray[np.float32]
 _MOST_PIXELS = 1_500_000  # larger exemplars are analysed at a half, a quarter, ...
+_LONGEST_SIDE = 16_384  # working pixels; places and jumps have 16 bits
 _BLOCKS_ACROSS = 2.9  # the coarsest level's blocks fit the exemplar at least this often
 _LEAST_ROOM = 0.15  # and lie wholly on opaque pixels in this share of the opaque places
 _UNCORRECTED = 2  # coarsest levels, whose neighbourhoods would span the exemplar
@@ -72,6 +74,8 @@ def analyse(
     """
     exemplar = np.atleast_3d(exemplar)
     small = Reduced.of(exemplar, _MOST_PIXELS)
+    if max(small.usable.shape) > _LONGEST_SIDE:
+        raise InputError(f"exemplar: is too long and thin; crop it to {_LONGEST_SIDE} pixels")
     marked = None if features is None else small.mask("features", features, exemplar) > 0.5
     free = np.full(small.usable.shape, 255, np.uint8)
     if jitter_mask is not None:
@@ -82,7 +86,8 @@ def analyse(
             progress("Finding similar neighbourhoods (the first run also compiles kernels)", 0, 1)
         return _analyse(small, marked, free, lattice)
 
-    inputs = small.colours, small.usable, marked, free, lattice
+    shared_code = make_key("synthesis")  # the stack and the lattice are made there
+    inputs = shared_code, small.colours, small.usable, marked, free, lattice
     arrays = cached_arrays(make_key("synthesis.parallel", *inputs), compute)
     count = int(arrays["guide"][..., 0].max())
     freedom = tuple(_sampled(least, n) for n, least in enumerate(block_minima(free, count)))

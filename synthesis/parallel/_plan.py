@@ -16,6 +16,7 @@ SUBPASSES = ((0, 0), (1, 1), (1, 0), (0, 1))  # the x, y parity of the cells tha
 _CELLS_A_PASS = 6
 _ATTEMPTS = 64
 PENALTY_UNIT = 16
+_FINE_PENALTY = 0.25  # of the jump penalty, on the two finest levels
 _STEP_UNIT = 16  # parts of a pixel
 
 
@@ -75,10 +76,15 @@ def plan(
             (_pair(waves[0] * 2**32), _pair(waves[1] * 2**32)),
             (_pair(steps[0] * _STEP_UNIT), _pair(steps[1] * _STEP_UNIT)),
             SUBPASSES * passes,
-            round(PENALTY_UNIT * (1 + settings.jump_penalty)),
+            round(PENALTY_UNIT * (1 + settings.jump_penalty * _penalty_share(analysis, level))),
         )
         for level, first, count, reach, passes in reversed(stages)
     ]
+
+
+def _penalty_share(analysis: Analysis, level: int) -> float:
+    """Jumps break up shapes on the coarse levels, and hide seams on the fine ones."""
+    return float(np.interp(level, (1, max(2, len(analysis.levels) - 1)), (_FINE_PENALTY, 1)))
 
 
 def _pair(values: NDArray[np.number]) -> _Pair:

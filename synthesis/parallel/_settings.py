@@ -11,7 +11,7 @@ class Settings:
     """How far the exemplar is shuffled, and how the joins are mended."""
 
     jitter: tuple[float, ...] = (1.0,)  # 0 to 1 for each level, coarsest first; the rest get 0
-    jump_penalty: float = 1.0  # the paper's kappa: more gives larger, sharper patches
+    jump_penalty: float = 1.0  # the paper's kappa: more gives larger patches, and harder seams
     passes: int = 2  # of correction, on each level
 
     def __post_init__(self) -> None:

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
-from synthesis._exemplars import check_range, check_size, enlarge, tile_lines
+from synthesis._exemplars import check_range, check_size, enlarge
+from synthesis._patchwork._growing import fit_torus
 from synthesis._result import Synthesized
 from synthesis.parallel._analysis import Analysis, analyse
 from synthesis.parallel._passes import run_stages
@@ -47,26 +48,32 @@ class Synthesizer:
         for start in origin:
             check_range("origin", start, -_FARTHEST, _FARTHEST)
         if len(settings.jitter) > (levels := len(self.analysis.freedom)):
-            raise InputError(f"jitter: has {len(settings.jitter)} levels; this exemplar {levels}")
-        scale = self.analysis.scale
-        lines = [start + np.arange(side) for start, side in zip(origin, size, strict=True)]
+            raise InputError(f"jitter: has more values than the exemplar's {levels} levels")
         if tileable:
-            columns, rows = (tile_lines(len(line), scale)[line % len(line)] for line in lines)
-            tile = -(-size[0] // scale), -(-size[1] // scale)
-            small = self._window(settings, seed, (0, 0), tile, True)
-        else:
-            left, top = (int(line[0]) // scale for line in lines)
-            columns, rows = lines[0] - left * scale, lines[1] - top * scale
-            small = np.empty((rows[-1] // scale + 1, columns[-1] // scale + 1, 2), np.int32)
-            parts = list(np.ndindex(*(-(-side // _PART) for side in small.shape[:2])))
-            for done, (row, column) in enumerate(parts):
-                if progress:
-                    progress("Synthesizing", done, len(parts))
-                part = small[row * _PART :, column * _PART :][:_PART, :_PART]
-                corner = left + column * _PART, top + row * _PART
-                part[:] = self._window(settings, seed, corner, part.shape[1::-1], False)
-        coordinates = enlarge(small, scale, columns, rows)
+            return self._tile(settings, seed, origin, size)
+        scale = self.analysis.scale
+        left, top = (start // scale for start in origin)
+        columns, rows = (np.arange(n) + at % scale for at, n in zip(origin, size, strict=True))
+        small = np.empty((rows[-1] // scale + 1, columns[-1] // scale + 1, 2), np.int32)
+        parts = list(np.ndindex(*(-(-side // _PART) for side in small.shape[:2])))
+        for done, (row, column) in enumerate(parts):
+            if progress:
+                progress("Synthesizing", done, len(parts))
+            part = small[row * _PART :, column * _PART :][:_PART, :_PART]
+            corner = left + column * _PART, top + row * _PART
+            part[:] = self._window(settings, seed, corner, part.shape[1::-1], False)
+        return self._coloured(enlarge(small, scale, columns, rows))
+
+    def _coloured(self, coordinates: NDArray[np.int32]) -> Synthesized:
         return Synthesized(apply_coordinates(coordinates, self.analysis.exemplar), coordinates)
+
+    def _tile(self, settings: Settings, seed: int, origin: _Pair, size: _Pair) -> Synthesized:
+        scale = self.analysis.scale
+        blocks = -(-size[0] // scale), -(-size[1] // scale)
+        small = self._window(settings, seed, (0, 0), blocks, True)
+        whole = enlarge(small, scale, *(np.arange(count * scale) for count in blocks))
+        tile = fit_torus(self._coloured(whole), size)
+        return self._coloured(np.roll(tile.coordinates, (-origin[1], -origin[0]), (0, 1)))
 
     def _window(
         self, settings: Settings, seed: int, origin: _Pair, size: _Pair, tileable: bool
