@@ -12,6 +12,7 @@ class Suite(StrEnum):
     city = "city"
     paint = "paint"
     landscape = "landscape"
+    previs = "previs"
     graphcut = "graphcut"
     parallel = "parallel"
     textons = "textons"
@@ -31,9 +32,7 @@ def bench(
     ] = None,
     landscapes: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", help="Photos with NAME.labels.png and NAME.target.png, for paint."
-        ),
+        typer.Option(metavar="DIR", help="Photos with NAME.labels.png and NAME.target.png."),
     ] = None,
     textures: Annotated[
         Path | None,

@@ -4,7 +4,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -88,8 +88,13 @@ def _encoder(path: Path, size: tuple[int, int]) -> Iterator[Callable[[Frame], No
                 while data:
                     data = data[pipe.write(data) :]
 
-            with suppress(BrokenPipeError):
+            try:
                 yield write
+            except BrokenPipeError:
+                pass
+            except BaseException:
+                process.kill()  # rather than wait for it to finish a file that is thrown away
+                raise
         if process.returncode:
             log.seek(0)
             raise OSError(f"ffmpeg: {log.readline().decode(errors='replace').strip()}")

@@ -19,6 +19,7 @@ from cutscape._bench import (
     _materials,
     _paint,
     _parallel,
+    _previs,
     _textons,
 )
 from cutscape._bench._figure import Figure, Options
@@ -34,6 +35,7 @@ _SUITES = {
     "city": _city.measure,
     "paint": _paint.measure,
     "landscape": _landscape.measure,
+    "previs": _previs.measure,
     "graphcut": _graphcut.measure,
     "parallel": _parallel.measure,
     "textons": _textons.measure,

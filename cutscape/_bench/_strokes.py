@@ -1,5 +1,7 @@
 """Strokes such as a person would draw, made from a known label map."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
@@ -14,10 +16,13 @@ _LONGEST_SHARE = 0.4  # of the width
 _TRIES = 60
 
 
-def draw_strokes(truth: _Labels, count: int, seed: int) -> _Labels:
+def draw_strokes(
+    truth: _Labels, count: int, seed: int, segment: Callable[[_Labels], _Labels] | None = None
+) -> _Labels:
     """`count` straight strokes: one for each label, and then where the most is far from one.
 
-    They know the regions of `truth`, but neither the photo nor any segmentation of it.
+    They know the regions of `truth`, but not the photo. With `segment`, which makes labels of
+    strokes, the later ones are corrections: each goes where the most is still wrong.
     """
     rng = np.random.default_rng(seed)
     marks = Image.new("L", truth.shape[::-1], UNMARKED)
@@ -25,6 +30,14 @@ def draw_strokes(truth: _Labels, count: int, seed: int) -> _Labels:
     inner = {n: ndimage.distance_transform_edt(truth == n) for n in labels}
     need = {n: (inner[n] > min(_CLEARANCE_PIXELS, inner[n].max() / 2)) * 200.0 for n in labels}
     for number in range(count):
+        if segment and number >= len(labels):
+            wrong = segment(np.array(marks)) != truth
+            need = {
+                n: ndimage.distance_transform_edt(wrong & (inner[n] > _PEN_PIXELS / 2))
+                for n in labels
+            }
+            if not any(map(np.any, need.values())):
+                break
         label = labels[number] if number < len(labels) else max(labels, key=lambda n: need[n].sum())
         points = np.argwhere(need[label] > 0)
         chances = need[label][*points.T] ** 2

@@ -18,7 +18,8 @@ class LandscapePanels:
 
     def react(self, viewer: Viewer) -> None:
         studio, tools = self._studio, self._tools
-        if self._view and self._view.labelling:
+        studio.covered = bool(self._view and self._view.labelling)
+        if studio.covered:
             viewer.strokes(False)
             self._view.labelling.react(viewer)
             return

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,8 @@ from scenes.landscape import LandscapeScene, LandscapeSetup, Proxy, StyleSource
 from synthesis import InputError
 
 _AUTOSAVE_SECONDS = 2.0  # between writes, at least
+_RESTING_SECONDS = 0.015
+_LOADING_SECONDS = 0.05  # given to the loader in each frame
 
 
 class LandscapeStudio:
@@ -46,6 +48,8 @@ class LandscapeStudio:
         self._unsculpted, self._opened_keys = scene.proxy, list(keys.keys)
         self._shown = self._kept = setup
         self._kept_at = 0.0
+        self.covered = False  # by panels that have keys of their own
+        self._complete: object = None  # what the target holds, if nothing is still to come
         keys.keys = keys.keys or keys_of(setup.shot)
         self._keys = list(keys.keys)
         self._loader = ThreadPoolExecutor(1, "load")
@@ -91,7 +95,7 @@ class LandscapeStudio:
         """`slot` is style or compare. `again` reads a style anew that has been read before."""
 
         def use(style: land.LandscapeStyle) -> None:
-            self.styles[source] = style
+            self.styles[source], self._complete = style, None
             self.change(**{slot: source})
 
         if source in self.styles and not again:
@@ -199,7 +203,7 @@ class LandscapeStudio:
         return self.scene.paths
 
     def update(self) -> None:
-        if self._loading and self._loading[1].done():
+        if self._loading and wait([self._loading[1]], _LOADING_SECONDS).done:
             (_, future, then), self._loading = self._loading, None
             self.attempt(lambda: then(future.result()))
         self._follow_keys()
@@ -212,14 +216,22 @@ class LandscapeStudio:
         scene.update()
 
     def draw(self, target: Target, pose: Pose) -> None:
-        if not self.output.exporting:  # which has the machine to itself
+        # Software drawing is slow and holds the GIL, so the panels get the time of frames that
+        # would come out the same, and an export gets all of it.
+        wanted = target, pose, self.setup, self.scene.view
+        if wanted == self._complete and (self.keys.visible or self.output.status):
+            time.sleep(0 if self.output.exporting else _RESTING_SECONDS)
+        elif not self.output.exporting:
             self.scene.draw(target, pose)
+            self._complete = wanted if self.scene.settled else None
         self.attempt(lambda: self.output.step(target.size))
 
     def confine(self, pose: Pose) -> Pose:
         return self.scene.confine(pose)
 
     def actions(self) -> Mapping[str, tuple[str, Callable[[], None]]]:
+        if self.covered:
+            return {}
         return dict(self.scene.actions()) | {
             "N": ("next style", self.next_style),
             "C": ("compare two styles", self.toggle_compare),

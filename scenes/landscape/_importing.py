@@ -22,6 +22,7 @@ _SKIRT = np.array([0.01, 0.025, 0.05, 0.1, 0.17, 0.26, 0.4])  # of its width, ou
 _TRIANGLES = (6000, 40_000)  # a mesh is divided or reduced to within these
 _SMALLEST_METRES, _USUAL_METRES = 40.0, 200.0
 _LARGEST_METRES = 50_000.0
+_STEEPEST_VIEW = 0.27  # the rise of the skyline over its distance
 _NAMED_COLOUR = 30  # sRGB levels from a standard label's
 
 _log = logging.getLogger(__name__)
@@ -90,18 +91,23 @@ def _viewed_from_low_ground(proxy: Proxy, wide: float, deep: float) -> Proxy:
     top = np.unravel_index(ndimage.gaussian_filter(proxy.heights, 8).argmax(), x.shape)
     surface = ndimage.maximum_filter(np.maximum(proxy.heights, proxy.water_level), 15)
     away = np.hypot(x - x[top], y - y[top]) / max(wide, deep)
-    cost = surface / (np.ptp(surface) + 1e-6) + 1.5 * np.abs(away - 0.45)
+    cost = surface / (np.ptp(surface) + 1e-6) + 1.5 * np.abs(away - 0.65)
     spot = np.unravel_index(
-        np.where((abs(x) <= 0.6 * wide) & (abs(y) <= 0.6 * deep), cost, np.inf).argmin(), x.shape
+        np.where((abs(x) <= 0.7 * wide) & (abs(y) <= 0.7 * deep), cost, np.inf).argmin(), x.shape
     )
     east, north = x[top] - x[spot], y[top] - y[spot]
     yaw, ahead = np.degrees(np.arctan2(east, north)), np.array([east, north]) * 0.02
-    above = 8 + 0.004 * wide
+    # High enough that no slope close by fills the view, and tilted to leave room for the sky.
+    facing = np.cos(np.arctan2(x - x[spot], y - y[spot]) - np.radians(yaw)) > 0.8
+    floor, far = proxy.ground(x[spot], y[spot]), np.hypot(x - x[spot], y - y[spot])[facing] + 1
+    rise = proxy.heights[facing] - floor
+    above = max(8 + 0.006 * wide, float((rise - _STEEPEST_VIEW * far).max()))
+    skyline = float(np.degrees(np.arctan2(rise - above, far).max()))
     stations = [
         (x[spot] + n * ahead[0], y[spot] + n * ahead[1], above, yaw + turn)
         for n, turn in enumerate((0, 12, -12))
     ]
-    return with_paths(proxy, stations, 4)
+    return with_paths(proxy, stations, max(skyline - 9, -4))
 
 
 def import_mesh(

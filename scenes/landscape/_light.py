@@ -76,7 +76,9 @@ def _land(style: LandscapeStyle, shown: Style) -> NDArray[np.float64]:
     """`(N, 3)` linear colours."""
     photo, _, _, scale = shown.texture()
     labels = shown.labels()
-    land = np.isin(labels, [index for name, index in style.labels.items() if name != "sky"])
+    land = np.isin(
+        labels, [index for name, index in style.labels.items() if name not in ("sky", "water")]
+    )
     colours = photo[scale // 2 :: scale, scale // 2 :: scale, :3]
     return np.asarray((colours[land | (not land.any())] / 255.0) ** _GAMMA)
 

@@ -7,6 +7,7 @@ import numpy as np
 from cutscape._main import run
 from scenes import read_camera_path
 from scenes.city import read_city_scene
+from scenes.landscape import read_landscape_scene
 from synthesis import read_image, write_image
 
 CANVAS_X, CANVAS_Y = 286, 8
@@ -153,16 +154,18 @@ def test_a_landscape_path_is_recorded_edited_saved_and_replayed(launch, valley, 
     app.drag(400, 100, 500, 100)
     app.send("key k")
     end = app.screenshot()
-    recorded = read_camera_path(app.saved("cutscape-path-1.toml", lambda: app.send("key ctrl+s")))
+    recorded = read_landscape_scene(
+        app.saved("landscape-1.toml", lambda: app.send("key ctrl+s"))
+    ).shot
     assert len(recorded.poses) >= 4
     assert np.linalg.norm(np.subtract(recorded.poses[-1].position, recorded.poses[0].position)) > 1
     assert recorded.poses[-1].yaw - recorded.poses[0].yaw > 10
 
     app.send("key m sleep 1.5")
-    app.click(116, 282)  # go to the first key
+    app.click(116, 304)  # go to the first key
     app.until(lambda: change(app.screenshot(), start) < 0.01)
-    app.click(222, 282)  # delete it
-    edited = read_camera_path(app.saved("cutscape-path-1.toml", lambda: app.click(207, 236)))
+    app.click(222, 304)  # delete it
+    edited = read_camera_path(app.saved("cutscape-path-1.toml", lambda: app.click(203, 212)))
     assert edited.poses == recorded.poses[1:]
     app.send("key l")
     app.until(lambda: change(app.screenshot(), end) < 0.5 * change(start, end))

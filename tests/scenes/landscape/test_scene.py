@@ -13,19 +13,6 @@ from synthesis.guided import Repainter
 SIZE = (512, 288)
 
 
-@pytest.fixture(scope="module")
-def files(tmp_path_factory, valley):
-    folder = tmp_path_factory.mktemp("style")
-    write_image(folder / "photo.png", valley[0])
-    write_image(folder / "labels.png", valley[1])
-    return folder
-
-
-@pytest.fixture(scope="module")
-def style(files):
-    return load_style(files / "photo.png", files / "labels.png")
-
-
 @pytest.fixture
 def scene(gpu, style):
     return LandscapeScene(gpu, make_place("lake"), style)
@@ -97,7 +84,7 @@ def test_the_camera_moves_on_while_resynthesis_is_held_up(gpu, style, monkeypatc
     scene = LandscapeScene(gpu, make_place("lake"), style, background=True)
     start = scene.paths["still"].at(0)
     frames(gpu, scene, [start])
-    scene._painter.collect(120)
+    scene._painters[style].collect(120)
     gate, repaint = threading.Event(), Repainter.repaint
     monkeypatch.setattr(Repainter, "repaint", lambda *args: gate.wait(120) and repaint(*args))
     try:
