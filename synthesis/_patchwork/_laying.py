@@ -20,16 +20,16 @@ def lay_patch(matcher: Matcher, canvas: Canvas, window: Window, candidates: int)
     window = canvas.clip(window)
     old, states = canvas.read(window), canvas.freedom(window)
     overlay = Overlay(matcher.swatch, old, states)
-    now = math.inf if (states == NEW).any() else overlay.cost()
     trials = []
     for origin, penalty in matcher.matches(canvas, window, candidates):
         cost, outline = overlay.try_patch(origin)
-        if cost < now:
+        if outline.any() or (states == NEW).any():
             trials.append((cost * math.sqrt(1 + (penalty - 1) * outline.mean()), origin, outline))
     if trials:
         new = overlay.with_patch(*min(trials, key=lambda trial: trial[0])[1:])
-        canvas.write(window, new)
-        matcher.note(old, new)
+        if overlay.is_gain(new):
+            canvas.write(window, new)
+            matcher.note(old, new)
 
 
 def raster(canvas: Canvas, patch: int, overlap: int, rng: np.random.Generator) -> list[Window]:

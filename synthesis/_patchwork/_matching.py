@@ -29,7 +29,7 @@ _CHANCE = 0.06  # the share by which scores are shaken
 
 class Match(NamedTuple):
     origin: tuple[int, int]  # x, y of the patch's top left in the source
-    penalty: float  # a factor from 1 up
+    penalty: float  # a factor from 1 up, on the cost of its seams
 
 
 @njit(cache=True, nogil=True)
@@ -93,8 +93,10 @@ class Matcher:
             for key in np.unique(origins[(origins >= 0).all(axis=1)] @ (1, 1 << 20)).tolist():
                 _bar(scores, key >> 20, key & 0xFFFFF, 2)
         else:
-            penalties = self._for_distance(window, scores.shape, self._home)
-            scores = (scores + 1e-3 * known.sum()) * penalties
+            scores += 1e-3 * (known.sum() + 1)
+            scores *= self._for_distance(window, scores.shape, self._home)
+            # A seam tells only of the hole's rim; the match tells of the structure round it.
+            penalties = scores.astype(np.float64) / scores.min()
         scores *= 1 + _CHANCE * self.rng.random(scores.shape, np.float32)
 
         samples = pairs[self.rng.integers(0, max(len(pairs), 1), _ALIGNING_PIXELS * known.any())]
@@ -106,8 +108,8 @@ class Matcher:
             _bar(scores, row, column, max(min(known.shape) // 8, 1))
         return list(dict.fromkeys(found))
 
-    def typical(self, window: Window) -> tuple[int, int]:
-        """A patch with about the source's colour and detail, and nothing that catches the eye."""
+    def typical(self, window: Window, count: int) -> list[tuple[int, int]]:
+        """Patches with about the source's colour and detail, and nothing that catches the eye."""
         swatch, step = self.swatch, self.swatch.step
         shape = -(-window.height // step), -(-window.width // step)
         means = window_sums(summed_area(swatch.cells), *shape) / (shape[0] * shape[1])
@@ -116,8 +118,12 @@ class Matcher:
         scores = np.linalg.norm(means, axis=2) + 0.2 * scores / (shape[0] * shape[1])
         scores[window_sums(summed_area(~swatch.usable_cells), *shape) > 0] = np.inf
         scores += _CHANCE * self.rng.random(scores.shape)
-        row, column = divmod(int(scores.argmin()), scores.shape[1])
-        return column * step, row * step
+        origins = []
+        for _ in range(count):
+            row, column = divmod(int(scores.argmin()), scores.shape[1])
+            origins.append((column * step, row * step))
+            _bar(scores, row, column, min(shape) // 3)
+        return origins
 
     def align(
         self, origin: tuple[int, int], window: Window, samples: NDArray[np.int64]

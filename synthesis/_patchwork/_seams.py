@@ -3,8 +3,8 @@
 Old seams are remembered by the coordinates themselves, since a pixel's coordinate tells what its
 patch would have shown next door. The thesis's seam node is folded into the two pixels beside it,
 which gives the same cut on a plain grid. The cut is found on the coarse grid, then made exact in
-a band round that, by the thesis's cost. The coarse cost also compares edges and is squared, so
-that it would sooner go a long way round than end a joint in the middle of a stone.
+a band round that, with the thesis's cost added. The coarse cost also compares edges and is squared,
+so that it would sooner go a long way round than end a joint in the middle of a stone.
 """
 
 from typing import Any
@@ -21,6 +21,8 @@ from synthesis._patchwork._swatch import FINE, SMOOTH, WEIGHT, Swatch
 _Floats = NDArray[np.float32]
 _Coordinates = NDArray[np.int32]
 _LENGTH_COST = 0.02  # of any seam, so that it goes straight through flat colour
+_LEAST_GAIN = 0.98  # a patch that leaves more of the cost has only found luckier noise
+_SPOT_SHARE = 1 / 8  # of a patch's side: the stretch of seam that the eye takes in as one fault
 
 
 @njit(cache=True, nogil=True)
@@ -95,17 +97,17 @@ def _build_graph(
                     kept = min(kept, entering + leaving)  # no cut can express more
                     graph[0, y, x] += (kept + entering - leaving) / 2
                     graph[0, v, u] += (kept + leaving - entering) / 2
-                    graph[1 + down, y, x] = (entering + leaving - kept) / 2
+                    graph[1 + down, y, x] += (entering + leaving - kept) / 2
 
 
 def _graph(
     swatch: Swatch, old: _Coordinates, origin: tuple[int, int], states: NDArray[np.int8], step: int
 ) -> _Floats:
-    first = SMOOTH if step > 1 else FINE
-    # The thesis divides by the gradients alone, which is unbounded where the picture is flat.
-    calm = 4 * float(swatch.means[first + 3 : first + 5].mean()) + 0.5
     graph = np.zeros((4, *states.shape), np.float32)
-    _build_graph(swatch.texels, (first, step, calm), old, origin, states, graph)
+    for first in (SMOOTH,) if step > 1 else (SMOOTH, FINE):
+        # The thesis divides by the gradients alone, which is unbounded where the picture is flat.
+        calm = 4 * float(swatch.means[first + 3 : first + 5].mean()) + 0.5
+        _build_graph(swatch.texels, (first, step, calm), old, origin, states, graph)
     return graph
 
 
@@ -137,7 +139,7 @@ class Overlay:
 
     def __init__(self, swatch: Swatch, old: _Coordinates, states: NDArray[np.int8]) -> None:
         self._swatch, self._old, self._states = swatch, old, states
-        step = swatch.step
+        step, self._fills = swatch.step, bool((states == NEW).any())
         self._coarse = np.ascontiguousarray(old[::step, ::step])
         least = most = states
         for axis in range(2):
@@ -147,16 +149,26 @@ class Overlay:
         held = np.where(least == OLD, least, most)
         self._coarse_states = np.where(states[::step, ::step] == NEW, np.int8(NEW), held)
 
-    def cost(self) -> float:
-        """Of the seams that are there now."""
-        return float(seam_costs(self._swatch, self._coarse, self._swatch.step).sum())
+    def _cost(self, coordinates: _Coordinates, step: int) -> float:
+        """The sum over the seams. Where all is filled, a norm in which the worst spots prevail:
+        a patch that mends one always lengthens the seams."""
+        costs = seam_costs(self._swatch, coordinates, step)
+        if self._fills:
+            return float(costs.sum())
+        box = max(round(_SPOT_SHARE * self._swatch.patch) // step, 1)
+        spots = ndimage.uniform_filter(ndimage.uniform_filter(costs, box), box)
+        return float(np.cbrt((spots * spots * spots).sum()))
+
+    def is_gain(self, new: _Coordinates) -> bool:
+        """Whether `new` fills something, or has better seams when measured at every pixel."""
+        return self._fills or self._cost(new, 1) < _LEAST_GAIN * self._cost(self._old, 1)
 
     def try_patch(self, origin: tuple[int, int]) -> tuple[float, NDArray[np.bool_]]:
         """The cost of all the window's seams with this patch cut in, and its coarse outline."""
         swatch, step = self._swatch, self._swatch.step
         taken = cut(swatch, self._coarse, origin, self._coarse_states, step)
         merged = merge(self._coarse, origin, taken, step)
-        return float(seam_costs(swatch, merged, step).sum()), taken
+        return self._cost(merged, step), taken
 
     def with_patch(self, origin: tuple[int, int], outline: NDArray[np.bool_]) -> _Coordinates:
         """The window's coordinates after an exact cut near `outline`."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synthesis._patch_search import PatchSearch, summed_area, window_sums
-from synthesis._patchwork._canvas import EMPTY, NEW, OLD, Canvas, Window
+from synthesis._patchwork._canvas import EMPTY, OLD, Canvas, Window
 from synthesis._patchwork._matching import Matcher
 from synthesis._patchwork._seams import Overlay
 
@@ -72,9 +72,9 @@ def lay_entire(matcher: Matcher, canvas: Canvas, focus: Window, matched: bool) -
     old, states = canvas.read(window), canvas.freedom(window)
     states[~swatch.usable[y : y + window.height, x : x + window.width]] = OLD
     overlay = Overlay(swatch, old, states)
-    cost, outline = overlay.try_patch((x, y))
-    if (states == NEW).any() or cost < overlay.cost():
-        canvas.write(window, overlay.with_patch((x, y), outline))
+    new = overlay.with_patch((x, y), overlay.try_patch((x, y))[1])
+    if overlay.is_gain(new):
+        canvas.write(window, new)
 
 
 def _matching_costs(

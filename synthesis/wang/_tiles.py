@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
-from synthesis._patchwork._canvas import Canvas, Window, coordinate_grid
+from synthesis._patchwork._canvas import EMPTY, Canvas, Window, coordinate_grid
 from synthesis._patchwork._growing import Progress, Stock, check_patch, generator
 from synthesis._patchwork._laying import lay_patch, worst_seams
 from synthesis._patchwork._matching import Matcher
@@ -25,6 +25,7 @@ from synthesis.wang._choice import CORNERS, choose_tiles
 _Coordinates = NDArray[np.int32]
 TILE_SHARE = 0.5  # of the exemplar's side
 _CANDIDATES = 3
+_KEPT_SHARE = 0.27  # of a side, at each end: where the seam round a new middle may run
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,12 @@ def tile_lengths(swatch: Swatch, axis: int) -> list[int]:
     return list(range(side, side // 2, -1))
 
 
+def _empty_middle(canvas: Canvas) -> None:
+    """It then has to be filled, so that the corners, which recur most, do not make up the whole."""
+    y, x = (max(round(_KEPT_SHARE * side), 1) for side in (canvas.height, canvas.width))
+    canvas.coordinates[y:-y, x:-x] = EMPTY
+
+
 class TileCutter:
     """Cuts the corners and edges at once, and then any tiles asked for."""
 
@@ -122,8 +129,7 @@ class TileCutter:
         tile[sides] = np.concatenate(beside, axis=1)[sides]
         canvas.locked = np.ones((height, width), bool)
         canvas.locked[1:-1, 1:-1] = False
-        # An empty middle has to be filled, so no two tiles share one.
-        tile[3 * height // 8 : -3 * height // 8, 3 * width // 8 : -3 * width // 8] = -1
+        _empty_middle(canvas)
         lay_patch(self._matcher, canvas, Window(0, 0, height, width), _CANDIDATES)
         side, swatch = 2 * min(height, width) // 3, self._matcher.swatch
         for window in worst_seams(swatch, canvas, side, self._settings.refinement):
@@ -131,16 +137,18 @@ class TileCutter:
         return tile
 
     def _choose_corners(self) -> list[_Coordinates]:
-        """Patches that resemble the first, which puts their courses in step with it."""
+        """Where there are courses, patches that resemble the first, to be in step with it.
+
+        Elsewhere any likeness between them would show as a grid.
+        """
+        matcher, count = self._matcher, self._settings.colours
         canvas, window = Canvas(self._height, self._width), Window(0, 0, self._height, self._width)
-        first = self._matcher.typical(window)
-        canvas.write(window, coordinate_grid(self._height, self._width, *first))
-        others = self._matcher.matches(canvas, window, self._settings.colours - 1)
-        origins = itertools.cycle([first, *(match.origin for match in others)])
-        return [
-            coordinate_grid(self._height, self._width, *next(origins))
-            for _ in range(self._settings.colours)
-        ]
+        origins = matcher.typical(window, count)
+        if matcher.swatch.periods(0) or matcher.swatch.periods(1):
+            canvas.write(window, coordinate_grid(self._height, self._width, *origins[0]))
+            origins[1:] = [match.origin for match in matcher.matches(canvas, window, count - 1)]
+        chosen = itertools.islice(itertools.cycle(origins), count)
+        return [coordinate_grid(self._height, self._width, *origin) for origin in chosen]
 
     def _edge(self, ends: tuple[int, ...], axis: int) -> _Coordinates:
         """A tile's worth of texture, centred on an edge that joins two corners along `axis`."""
@@ -152,5 +160,6 @@ class TileCutter:
         canvas.locked = np.zeros((height, width), bool)
         along, rim = np.moveaxis(canvas.locked, axis, 0), max(half // 8, 1)
         along[:rim] = along[-rim:] = True
+        _empty_middle(canvas)
         lay_patch(self._matcher, canvas, Window(0, 0, height, width), 2 * _CANDIDATES)
         return canvas.coordinates
