@@ -26,6 +26,7 @@ _Bytes = NDArray[np.uint8]
 
 _METRES = painters.MATERIAL_METRES | {"countryside": COUNTRYSIDE_METRES}
 _PAVED = ("pavement", "cobbles", "clay_tiles", "slate")  # where textons are looked for
+_GRAINY = ("asphalt", "grass", "gravel")  # when built in, these hide even a coarse cut
 _LEFT_TILED = ("zinc", "water", "plaster")  # when built in, these have nothing that could repeat
 _PHOTO_METRES = {"asphalt": 4.0, "grass": 3.0, "flat_roof": 6.0, "water": 8.0, "countryside": 800.0}
 _USUAL_PHOTO_METRES = 2.5
@@ -33,7 +34,7 @@ _SMALLEST_SIDE = 32
 _WORKING_SIDE, _LAND_WORKING_SIDE = 1024, 2048  # a photo of more pixels than its square is reduced
 _CUTTING_SIDE = 512
 _SHEET_SIDE, _LAND_SHEET_SIDE = 1024, 3072
-_PAINTED_TEXTONS = 110  # analysis takes time for each, and so many are variety enough
+_PAINTED_TEXTONS = 90  # analysis takes time for each, and so many are variety enough
 _TEXTON_TILE_METRES = 2.0
 _PHOTO_TEXTONS = 12  # across a tile; with fewer, their uneven joints are seen to repeat
 _METHODS = ("textons", "wang", "graphcut", "_patchwork")
@@ -167,7 +168,8 @@ def _make_tiles(exemplar: Exemplar, pixels: _Bytes, metres: float) -> tuple[_Byt
         piece = np.median(found.sizes, axis=0) * TILES / sheet.shape[1::-1]
         return sheet, math.sqrt(piece.prod())
     pixels = without_landmarks(pixels) if is_photo else pixels
-    reduction = min(round(extent / _CUTTING_SIDE), min(pixels.shape[:2]) // _SMALLEST_SIDE)
+    cutting = _CUTTING_SIDE / (2 if exemplar.name in _GRAINY and not is_photo else 1)
+    reduction = min(round(extent / cutting), min(pixels.shape[:2]) // _SMALLEST_SIDE)
     return wang_sheet(pixels, max(reduction, 1)), 0.0
 
 

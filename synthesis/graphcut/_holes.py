@@ -20,8 +20,7 @@ from synthesis.graphcut._photos import enlarge, reduce_mask
 _PATCH_SHARES = (0.06, 0.36)  # of the side of what is searched: least and most
 _PATCH_OVER_HOLE = 2.1
 _ATTEMPTS = (1.0, 0.65, 0.42)  # shares of the largest patch
-# For each cell round a hole, on each smaller attempt: it saw less of the structure.
-_SMALLER_COST = 0.008
+_SMALLER_COST = 1.12  # on each smaller attempt, which sees less structure and finds luckier noise
 _ATTEMPTED_AREA = 14  # patches' worth of holes, over which a size is too slow for a mere attempt
 _CANDIDATES = 5
 _REFINING_SIDES = (1.0, 0.6, 0.35)  # of a patch, pass by pass
@@ -53,13 +52,12 @@ def cover_holes(
     step = matcher.swatch.step
     free = ndimage.maximum_filter(reduce_mask(~canvas.locked, step), 3)
     holes, count = ndimage.label(free)
-    rims = 4 * np.sqrt(np.bincount(holes.ravel()))
     best, blank = np.full(count + 1, np.inf), copy.deepcopy(canvas)
     for number, side in enumerate(sides):
         attempt = copy.deepcopy(blank)
         _lay_patches(matcher, attempt, side, passes, progress)
         costs = seam_costs(matcher.swatch, attempt.coordinates[::step, ::step], step)
-        totals = np.bincount(holes.ravel(), costs.ravel(), count + 1) + number * _SMALLER_COST * rims
+        totals = np.bincount(holes.ravel(), costs.ravel(), count + 1) * _SMALLER_COST**number
         better = enlarge((totals < best)[holes], step, canvas.locked.shape)
         canvas.coordinates[better] = attempt.coordinates[better]
         best = np.minimum(best, totals)

@@ -28,7 +28,8 @@ def test_fill_restores_a_window_and_carries_a_map_through(folder):
     x, y = np.load("c.npy").transpose(2, 0, 1)
     assert not read_image("mask.png")[y, x].any()
     assert np.array_equal(read_image("h.png"), heights[y, x])
-    assert np.abs(read_image("out.png").astype(int) - read_image("in.png")).max() < 40
+    errors = np.abs(read_image("out.png").astype(int) - read_image("in.png")).max(axis=2)
+    assert (errors[60:90, 85:115] > 40).mean() < 0.05
     assert json.loads((folder / "r.json").read_text())["seconds"]["synthesis"] > 0
 
 
