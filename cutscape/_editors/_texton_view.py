@@ -28,7 +28,7 @@ def _vec(point: complex) -> imgui.ImVec2:
 
 
 def _outline(points: NDArray[Any], colour: int, thickness: float = 1.0) -> None:
-    closed = [_vec(point) for point in (*points.tolist(), points[0])]
+    closed: list[Any] = [_vec(point) for point in (*points.tolist(), points[0])]
     imgui.get_window_draw_list().add_polyline(closed, colour, flags=0, thickness=thickness)
 
 
@@ -170,13 +170,7 @@ class TextonPanels:
         far = origin + complex(*shown)
         imgui.push_clip_rect(_vec(origin), _vec(far), True)
         if self._show_mesh:
-            low, extent = self._pan / scale, (shown / scale).astype(int) + 2
-            mesh, near = session.layout.mesh, complex(int(low.real), int(low.imag))
-            cells, shifts = mesh.copies_in((int(low.real), int(low.imag), *extent.tolist()))
-            for cell, shift in (
-                zip(cells, shifts, strict=True) if len(cells) < _MOST_OUTLINES else ()
-            ):
-                _outline(corner + scale * (mesh.polygon(cell) + shift + near), _MESH)
+            self._mesh(corner, scale, shown)
         point = (complex(*imgui.get_io().mouse_pos) - corner) / scale
         if self._grip:
             self._drag(point)
@@ -186,6 +180,18 @@ class TextonPanels:
             self._point_at(point, corner, scale)
         imgui.pop_clip_rect()
         self._carrying &= imgui.is_mouse_down(0)
+
+    def _mesh(self, corner: complex, scale: float, shown: NDArray[Any]) -> None:
+        mesh, left, top = (
+            self._session.layout.mesh,
+            self._pan.real // scale,
+            self._pan.imag // scale,
+        )
+        width, height = (shown / scale).astype(int) + 2
+        cells, shifts = mesh.copies_in((int(left), int(top), width, height))
+        if len(cells) <= _MOST_OUTLINES:
+            for cell, shift in zip(cells, shifts + complex(left, top), strict=True):
+                _outline(corner + scale * (mesh.polygon(cell) + shift), _MESH)
 
     def _drag(self, point: complex) -> None:
         assert self._grip

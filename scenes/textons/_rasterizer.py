@@ -4,7 +4,7 @@ As in the paper, the ground's field fills the frame, and one pass draws all poly
 frame holds places in the exemplar, not colours.
 """
 
-from typing import Self
+from typing import Any, Self
 
 import moderngl
 import numpy as np
@@ -24,7 +24,7 @@ class GpuRasterizer:
 
     def __init__(self, gpu: Gpu, textons: Textons) -> None:
         self._resources, self._textons = Resources(gpu), textons
-        maps = {
+        maps: dict[str, NDArray[Any]] = {
             "u_index": textons.index[..., None],
             "u_fields": textons.fields.reshape(-1, _TABLE_WIDTH, 2),
             "u_patches": textons.patches,

@@ -5,8 +5,9 @@ Dischler and Zara 2006. `synthesize` is `analyse` (once, and cached), `arrange` 
 """
 
 from synthesis.textons._analysis import Textons, analyse
+from synthesis.textons._arranging import arrange
 from synthesis.textons._fitting import fit_triangles, tiles_of
-from synthesis.textons._layout import Layout, arrange
+from synthesis.textons._layout import Layout
 from synthesis.textons._raster import colour, rasterize
 from synthesis.textons._settings import ARRANGEMENTS, NoTextonsError, TextonSettings
 from synthesis.textons._synthesis import synthesize

@@ -51,7 +51,9 @@ def _flattened(drawing: NDArray[Any]) -> NDArray[np.int16]:
     pixels = np.concatenate([to_rgb8(drawing) * opaque, opaque * np.uint8(255)], axis=2)
     step = int(np.ceil(np.sqrt(opaque.size) / _LARGEST_SIDE))
     if step > 1:
-        pixels = np.dstack([Image.fromarray(pixels[..., n]).reduce(step) for n in range(4)])
+        pixels = np.dstack(
+            [np.asarray(Image.fromarray(pixels[..., n]).reduce(step)) for n in range(4)]
+        )
     return pixels.astype(np.int16)
 
 
@@ -75,7 +77,7 @@ def read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], NDA
     depths = np.zeros(count)
     np.maximum.at(depths, flat, ndimage.distance_transform_edt(regions > 0).ravel())
     colours = np.stack([np.bincount(flat, c, count) for c in pixels.reshape(-1, 4).T], axis=1)
-    colours /= np.maximum(areas, 1)[:, None]
+    colours = colours / np.maximum(areas, 1)[:, None]
     cells = areas >= _SMALLEST_CELL
     cells[0] = False
 
@@ -90,7 +92,7 @@ def read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], NDA
                 spanned &= np.flip(np.maximum.accumulate(np.flip(own, axis), axis), axis)
             inner = np.unique(regions[window][spanned & ~own])
             ground[label] = cells[inner].any() and on_edge(regions, count)[label]
-    for label in np.flatnonzero(ground):
+    for label in np.flatnonzero(ground).tolist():
         alike = np.abs(colours - colours[label]).max(axis=1) < _COLOUR_STEP
         if (cells & ~alike).any():  # else it is the paper round outlined shapes
             ground |= alike

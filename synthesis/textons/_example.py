@@ -1,7 +1,7 @@
 """The arrangement map of the example itself (Dischler and Zara 2006, section 4).
 
-The paper takes a periodic map as given. Most photographs have none, so we make one. Courses are laid
-anew with the example's heights, lengths and bond. A layout with neither courses nor a motif is
+The paper takes a periodic map as given. Most photographs have none, so we make one. Courses are
+laid anew with the example's heights, lengths and bond. A layout with neither courses nor a motif is
 pieced together from groups of the example's own cells.
 """
 

@@ -148,7 +148,7 @@ def fit_triangles(layout: Layout, window: Window) -> NDArray[np.float32]:
     seen = np.abs(areas) > 0.05
     areas[~seen] = 1
     by_x, by_y = (p * b.imag - q * a.imag) / areas, (q * a.real - p * b.real) / areas
-    origins = (np.rint(centres) + shifts)[owners]
+    origins = (np.rint(centres + _OFF_CENTRE) + shifts)[owners]
     away = origins - target[:, 0]
     start = source[:, 0] + by_x * away.real + by_y * away.imag
     back = layout.turns[cells][owners].conj()

@@ -13,15 +13,9 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from synthesis._errors import InputError
-from synthesis._exemplars import check_size
 from synthesis.textons._analysis import SQUARE, Textons
-from synthesis.textons._bonds import BONDS, Room
-from synthesis.textons._drawing import drawn
-from synthesis.textons._example import example
-from synthesis.textons._mesh import Mesh, Points, Window, perturb, squareness, sum_by
-from synthesis.textons._settings import TextonSettings
+from synthesis.textons._mesh import Mesh, Points, Window, squareness, sum_by
 
-_STRAY_SHARE = 0.15  # of a cell's short side, at a randomness of 1
 _COMPASS = np.exp(2j * np.pi * np.arange(16) / 16)
 _LEAST_TURN = np.radians(12)
 _TURN_COST = 0.06  # costs are mean misfits of the outline, in short sides
@@ -29,7 +23,6 @@ _CHANCE = 0.05
 _NEAR_COST, _USE_COST = 0.25, 0.025
 _NEIGHBOURS = (24, 48)  # cells round a texton that should not show it again
 _CHUNK = 512  # cells
-_MOST_CELLS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +137,8 @@ def _misfits(
     return misfits + np.float32(_TURN_COST) * (options != 1)[..., None]
 
 
-def _choose(textons: Textons, mesh: Mesh, rng: Generator) -> tuple[NDArray[np.intp], Points]:
+def choose(textons: Textons, mesh: Mesh, rng: Generator) -> tuple[NDArray[np.intp], Points]:
+    """A texton for each cell, and its rotation."""
     options, reaches = _turn_options(textons, mesh)
     centres = mesh.inertia[0]
     # The eye finds a twin along a course from farther away than one across the courses.
@@ -168,34 +162,3 @@ def _choose(textons: Textons, mesh: Mesh, rng: Generator) -> tuple[NDArray[np.in
             wear[choice] += _USE_COST
         turns[cells] = options[cells, misfits[np.arange(len(cells)), :, choices[cells]].argmin(1)]
     return choices, turns
-
-
-def arrange(
-    textons: Textons,
-    size: tuple[int, int],
-    settings: TextonSettings | None = None,
-    *,
-    seed: int = 0,
-    tileable: bool = False,
-    name: str = "arrangement",
-) -> Layout:
-    """Lay textons over `size` (width, height). `name` is a drawn arrangement's, for messages."""
-    settings = settings or TextonSettings()
-    check_size(size)
-    piece = textons.piece
-    if size[0] * size[1] > _MOST_CELLS * piece.prod():
-        raise InputError(f"size: {size[0]}x{size[1]} would hold over {_MOST_CELLS:,} textons")
-    rng = np.random.default_rng([abs(seed), seed < 0])
-    room = Room((int(size[0]), int(size[1])), tileable)
-    if not isinstance(settings.arrangement, str):
-        mesh = drawn(settings.arrangement, room, textons.side, name)
-    else:
-        if settings.arrangement == "example":
-            mesh = example(textons, room, rng)
-        else:
-            mesh = BONDS[settings.arrangement](piece, room, rng)
-        # Otherwise a joint would run along the top and left edges, as a frame does.
-        mesh = replace(mesh, corners=mesh.corners - complex(*np.rint(piece * (0.27, 0.5))))
-    spread = settings.randomness * _STRAY_SHARE * textons.side
-    mesh = perturb(mesh, spread, settings.relaxation, rng)
-    return Layout(textons, room.size, mesh, *_choose(textons, mesh, rng))

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from synthesis._result import Synthesized
 from synthesis.textons._analysis import Progress, analyse
-from synthesis.textons._layout import arrange
+from synthesis.textons._arranging import arrange
 from synthesis.textons._raster import rasterize
 from synthesis.textons._settings import TextonSettings
 
