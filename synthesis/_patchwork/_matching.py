@@ -17,7 +17,7 @@ from synthesis._patchwork._canvas import EMPTY, Canvas, Window
 from synthesis._patchwork._swatch import WEIGHT, Swatch
 
 _Floats = NDArray[np.float32]
-_ALIGNING_PIXELS = 300
+_ALIGNING_PIXELS = 180
 _PERFECT = 0.1  # the score of an exact match, so that penalties still bear on it
 _NEARBY_PENALTY = 0.5  # for a patch that is all on show within a patch's distance
 _OVERUSE_PENALTY = 0.15  # for a patch that has been used twice as much as the average

@@ -106,7 +106,7 @@ def _graph(
     graph = np.zeros((4, *states.shape), np.float32)
     for first in (SMOOTH,) if step > 1 else (SMOOTH, FINE):
         # The thesis divides by the gradients alone, which is unbounded where the picture is flat.
-        calm = 4 * float(swatch.means[first + 3 : first + 5].mean()) + 0.5
+        calm = 2 * float(swatch.means[first + 3] + swatch.means[first + 4]) + 0.5
         _build_graph(swatch.texels, (first, step, calm), old, origin, states, graph)
     return graph
 

@@ -22,7 +22,7 @@ _OVERLAP_SHARE = 0.34  # of a patch's side
 _CANDIDATES = (3, 6)  # patches tried in each place: fewest and most
 _TRIALS = 500  # in all, as far as those bounds allow
 _REFINING_SIDES = (1.0, 0.6)  # of a patch, pass by pass
-_REFINING_SHARE = 0.35  # patches in a pass, for each one that covered the canvas
+_REFINING_SHARE = 0.35  # patches in a pass, for each that covered a small canvas
 
 
 @dataclass(frozen=True)
@@ -83,10 +83,11 @@ def synthesize(
             for laid, window in enumerate(windows, start=1):
                 report("Laying patches", laid, len(windows))
                 lay_patch(matcher, canvas, window, candidates)
+        count = math.ceil(min(_REFINING_SHARE * laid, 2 * math.sqrt(laid))) + 1
         for number in range(chosen.refinement):
             report("Refining seams", number, chosen.refinement)
             side = round(patch * _REFINING_SIDES[number % len(_REFINING_SIDES)])
-            for window in worst_seams(swatch, canvas, side, math.ceil(_REFINING_SHARE * laid) + 1):
+            for window in worst_seams(swatch, canvas, side, count):
                 if whole:
                     lay_entire(matcher, canvas, window, matched)
                 else:
