@@ -67,8 +67,8 @@ def _regions(pixels: NDArray[np.int16]) -> NDArray[np.int32]:
     return ndimage.label(flat)[0]
 
 
-def read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], NDArray[Any]]:
-    """A label for each pixel, -1 where the background shows; and the colour of each label."""
+def _read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    """A label for each pixel, -1 where the background shows; and the colours, -1 on lines."""
     pixels = _flattened(np.atleast_3d(drawing))
     regions = _regions(pixels)
     count = int(regions.max()) + 1
@@ -108,19 +108,21 @@ def read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], NDA
     reach = max(0.5 * usual, 3)
     if (wide := ground[regions] & (distance > reach)).any():
         labels[(ndimage.distance_transform_edt(~wide) <= 1.5 * reach) & (distance > 2)] = -1
-    return labels, colours
+    return labels, np.where(cells[regions, None], pixels, -1)
 
 
-def _joined_across(labels: NDArray[np.int32], colours: NDArray[Any]) -> NDArray[np.int32]:
+def _joined_across(labels: NDArray[np.int32], pixels: NDArray[Any]) -> NDArray[np.int32]:
     """Cells that the edges cut in two become one again, unless that would close a ring."""
     labels = labels.copy()
-    for lines in (labels, labels.T):
-        pairs, lengths = np.unique(np.stack([lines[0], lines[-1]]), axis=1, return_counts=True)
+    for lines, colours in ((labels, pixels), (labels.T, pixels.swapaxes(0, 1))):
+        # A line along either edge parts them, as does a change of colour.
+        unbroken = (colours[0, :, 0] >= 0) & (colours[-1, :, 0] >= 0)
+        unbroken &= np.abs(colours[0] - colours[-1]).max(axis=1) < _COLOUR_STEP
+        pairs = np.stack([lines[0], lines[-1]])[:, unbroken]
+        pairs, lengths = np.unique(pairs, axis=1, return_counts=True)
         for (first, last), length in zip(pairs.T, lengths, strict=True):
             shared = length / max((lines[0] == first).sum(), (lines[-1] == last).sum(), 1)
-            if min(first, last) < 0 or shared < 0.8:
-                continue
-            if np.abs(colours[first] - colours[last]).max() < _COLOUR_STEP:
+            if min(first, last) >= 0 and shared > 0.4:
                 both = (lines == first) | (lines == last)
                 if both.any(axis=1).mean() < 0.75:
                     lines[both] = first
@@ -129,12 +131,12 @@ def _joined_across(labels: NDArray[np.int32], colours: NDArray[Any]) -> NDArray[
 
 def drawn(drawing: NDArray[Any], room: Room, side: float, name: str) -> Mesh:
     """The drawing, stretched over the result. `side` is the usual short side of a texton."""
-    labels, colours = read_cells(drawing, name)
+    labels, pixels = _read_cells(drawing, name)
     height, width = labels.shape
     scale = room.size[0] / width, room.size[1] / height
     tolerance = max(1.5, 1.5 / max(scale))
     if room.tileable:
-        joined = _joined_across(labels, colours)
+        joined = _joined_across(labels, pixels)
         polygons, period = repeating_polygons(joined, max(labels.shape), tolerance), room.size
     else:
         across, down = np.minimum(np.ceil(_OVERHANG * side / np.array(scale)), (width, height))
