@@ -186,7 +186,7 @@ def _enriched(source: Source, close_ups: Sequence[CloseUp], zoom: int) -> NDArra
         samples = [sample for sample in samples if sample[..., 3].max() >= 128]
         colour = enrich(source.pixels[..., :3], samples, zoom, allowed=glass < _GLASS_ALPHA)
         mask = Image.fromarray(glass).resize(colour.shape[1::-1], Image.Resampling.BICUBIC)
-        return {"pixels": np.dstack([colour, mask])}
+        return {"pixels": np.dstack([colour, np.asarray(mask)])}
 
     inputs = [value for sample in close_ups for value in vars(sample).values()]
     key = make_key("scenes.city", source.pixels, source.texels_per_metre, zoom, *inputs)

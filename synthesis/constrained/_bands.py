@@ -22,7 +22,6 @@ _ZOOMS = 2, 10
 _BROAD_SIGMA = 2.5  # picture pixels: tones broader than this count for less in a match
 _BROAD_SHARE = 0.35
 _CONTRAST_SIGMA = 2.5  # picture pixels over which contrast is compared
-_MOST_GAIN = 1.4
 _BACK_PROJECTIONS = 2
 _FAINT_SLOPE = 0.008  # a pixel; gentler edges are left soft
 _RESTORING, _STEEPENING = 0.5, 1.5  # of the finest band: added everywhere, and more at edges
@@ -73,7 +72,7 @@ def grain(picture: Floats) -> Floats:
 def contrast_gain(picture: Floats, copied: Floats, floor: float = CONTRAST_FLOOR) -> Floats:
     """By how much the picture has more grain than what was `copied` to match it, at its size."""
     wanted, found = (p.blurred(np.square(g), _CONTRAST_SIGMA) for g in (grain(picture), copied))
-    return np.sqrt(wanted / (found + floor**2)).clip(max=_MOST_GAIN)
+    return np.asarray(np.sqrt(wanted / (found + floor**2)))
 
 
 def straightness(picture: Floats) -> Floats:

@@ -16,6 +16,7 @@ from synthesis.constrained._bands import (
     contrast_gain,
     enlarge,
     features,
+    grain,
 )
 from synthesis.constrained._labels import Floats
 from synthesis.constrained._settings import Constraint, Minimized, Progress, Settings
@@ -25,17 +26,25 @@ from synthesis.constrained._solve import Tuning, solve
 _SAMPLE_PIXELS = 1_100_000  # larger samples are cropped
 _TUNING = Tuning(strictness=3.0, patch=24, searches=2.5, orientations="all")
 _COLOUR_GAINS = 0.4, 2.0
+_MOST_GAIN = 1.4  # of the fine band, in one place
+_OVERALL_GAINS = 0.75, 1.5
 
 
-def match_colours(samples: Floats, seen: Floats, wanted: Floats) -> Floats:
-    """Give `samples`, whose reduced pixels are `seen` `(N, 3)`, the tones of `wanted` `(M, 3)`."""
+def _colour_match(seen: Floats, wanted: Floats) -> tuple[np.float32, Floats]:
+    """The gain and the shift that give the pixels `seen` `(N, 3)` the tones of those `wanted`."""
     spreads = [float(p.luma(pixels[None]).std()) + CONTRAST_FLOOR for pixels in (wanted, seen)]
     gain = np.float32(np.clip(spreads[0] / spreads[1], *_COLOUR_GAINS))
     means = [pixels.mean(axis=0, dtype=np.float64).astype(np.float32) for pixels in (wanted, seen)]
-    return (samples - means[1]) * gain + means[0]
+    return gain, means[0] - gain * means[1]
 
 
-def step_for(zoom: float, size: p.Size) -> int:
+def _roughness(band: Floats, mask: NDArray[np.bool_]) -> float:
+    grey = p.luma(band)[..., 0]
+    slopes = [np.abs(np.diff(grey, axis=axis, prepend=np.float32(0)))[mask] for axis in range(2)]
+    return sum(float(slope.mean(dtype=np.float64)) for slope in slopes) + 1e-6
+
+
+def _step_for(zoom: float, size: p.Size) -> int:
     """Cells are at most as wide as the picture's pixels, and narrower where time allows."""
     return max(min(round(max(zoom / 3.5, np.sqrt(size[0] * size[1] / 500_000))), int(zoom), 4), 1)
 
@@ -58,13 +67,16 @@ def add_detail(
     size = check_zoom(picture, zoom)
     sheet = Sheet.of(samples, "source", _SAMPLE_PIXELS)
     opaque = opaque_pixels(picture)
+    opaque |= ~opaque.any()
     small = p.bleed(p.unit_rgb(picture), opaque)
     sharp = p.bleed(p.unit_rgb(sheet.pixels), sheet.usable)
     if picture.shape[2] < 3:
         sharp = p.luma(sharp).repeat(3, axis=2)
     seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
     cover = p.resample(sheet.usable[..., None], p.size_of(seen), p.BOX)[..., 0]
-    sharp = match_colours(sharp, seen[cover >= cover.max() / 2], small[opaque | ~opaque.any()])
+    covered = cover >= cover.max() / 2
+    gain, shift = _colour_match(seen[covered], small[opaque])
+    sharp, seen = sharp * gain + shift, seen * gain + shift
     parts = [Bands.of(part, zoom) for part in sheet.parts(sharp)]
     bands = Bands(
         *(stack(arrays) for arrays in zip(*(vars(b).values() for b in parts), strict=True))
@@ -76,12 +88,20 @@ def add_detail(
         more_guides, more_targets = sheet.guides(samples, constraints, size, spread)
         guides = np.dstack([guides, more_guides])
         target = np.dstack([p.resample(target, p.size_of(more_targets), p.BICUBIC), more_targets])
-    step = step_for(zoom, size)
+    step = _step_for(zoom, size)
     tuning = replace(_TUNING, step=step, patch=max(round(np.sqrt(zoom) * 12 / step), 16))
     solution = solve(bands.fine, sheet.usable, guides, target, size, tuning, settings, progress)
 
     fine, copied, coordinates = bands.copied(solution, p.size_of(small))
-    fine *= p.resample(contrast_gain(small, copied), size, p.BILINEAR)
+    fine *= p.resample(contrast_gain(small, copied).clip(max=_MOST_GAIN), size, p.BILINEAR)
+    # Seams are cheapest in dull patches. So the whole is brought to the proportion of fine band
+    # to surviving grain that the samples have.
+    own, theirs = (
+        float(np.abs(grain(image))[mask].mean()) + CONTRAST_FLOOR / 8
+        for image, mask in ((small, opaque), (seen, covered))
+    )
+    wanted = _roughness(bands.fine, sheet.usable) * own / theirs
+    fine *= float(np.clip(wanted / _roughness(fine, p.nearest(opaque, size)), *_OVERALL_GAINS))
     colours = 3 if picture.shape[2] > 2 else 1
     image = enlarge(small[..., :colours], fine[..., :colours])
     if picture.shape[2] in (2, 4):

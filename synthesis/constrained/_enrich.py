@@ -22,10 +22,13 @@ _LOOK_SPREADS = np.array([45, 8, 12, 0.6, 0.6, 0.45], np.float32)  # L, a, b, lo
 _FAINTER_SHARE = np.array([0.4, 0.4, 0.15], np.float32)  # a far photo loses contrast
 _CONTRAST_FLOOR = 0.006
 _PLAIN_CONTRAST = 0.018
-_ALIKE, _UNLIKE = 1.3, 1.9  # distances between looks, in spreads
+_SURE, _UNLIKE = 1.6, 1.9  # distances between looks, in spreads
 _NARROWEST = 7  # picture pixels: anything narrower is an ornament or an edge, not a material
-_LEAST_SHARE = 0.04  # of the picture; a sample that adds less to the others is passed over
+_LEAST_ADVANCE = 0.015  # in the mean distance; a sample that adds less to the others is left out
+_REACH = 7  # picture pixels
+_COLOUR_TOLERANCE = 0.04
 _CALM_SHARE, _BUSY_RATIO = 0.2, 1.9  # of the picture; and broad contrast over the most in that
+_ALWAYS_CALM = 0.022  # the broad contrast of varied brickwork
 _MOST_MATERIALS = 2
 _LEAST_GRAIN = 0.014  # the deviation that even a plain wall gains, if the sample has as much
 _FITTING, _UNFITTING = 0.9, 1.6  # what a match leaves unexplained, over the material's contrast
@@ -64,13 +67,13 @@ def enrich(
         )
         detail, copied, _ = bands.copied(solution, p.size_of(small))
         least = _LEAST_GRAIN / (float(p.luma(bands.fine).std()) + 1e-6)
+        gain = contrast_gain(small, copied).clip(min=least)
+        gain = gain.clip(max=min(float(np.quantile(gain[sure], 0.4)), 1))
         # An edge or a letter that the sample could not imitate is not this material after all.
-        gain = contrast_gain(small, copied).clip(min(least, 1), 1)
         misfit = np.sqrt(p.blurred(np.square(own - gain * copied), 1.2))
         usual = float(np.median(misfit[sure])) + _CONTRAST_FLOOR
-        detail *= p.resample(
-            share * gain * _fade(misfit / usual, _FITTING, _UNFITTING), size, p.BILINEAR
-        )
+        fit = ((_UNFITTING - misfit / usual) / (_UNFITTING - _FITTING)).clip(0, 1)
+        detail *= p.resample(share * gain * fit, size, p.BILINEAR)
         image += detail
     return from_unit(image, picture.dtype)
 
@@ -81,9 +84,9 @@ def _materials(
     """The few samples that explain most of the picture, each with its share `(h, w, 1)`."""
     looks, distances = _looks(picture), []
     # Whatever the samples show, a material lies where the picture is calmest.
-    broad = looks[..., 5] * _LOOK_SPREADS[5]
-    calm = np.quantile(broad[allowed | ~allowed.any()], _CALM_SHARE) + np.log(_BUSY_RATIO)
-    allowed = allowed & (broad < calm)
+    broad = np.exp(looks[..., 5] * _LOOK_SPREADS[5])
+    calm = float(np.quantile(broad[allowed | ~allowed.any()], _CALM_SHARE))
+    seeds = allowed & (broad < max(_BUSY_RATIO * calm, _ALWAYS_CALM))
     for sharp in sharps:
         seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
         look = np.median(_looks(seen), axis=(0, 1))
@@ -92,22 +95,31 @@ def _materials(
         apart[..., :3] *= np.clip(np.exp(look[5] * _LOOK_SPREADS[5]) / _PLAIN_CONTRAST, 0, 1) ** 2
         apart[..., 3:] = np.maximum(apart[..., 3:], -apart[..., 3:] * _FAINTER_SHARE)
         distance = np.sqrt(np.einsum("yxc,yxc->yx", apart, apart)).clip(max=_UNLIKE)
-        distance[~allowed] = _UNLIKE
+        distance[~seeds] = _UNLIKE
         distances.append(ndimage.grey_closing(distance, _NARROWEST))
 
     least, nearest = np.full(allowed.shape, _UNLIKE, np.float32), np.full(allowed.shape, -1)
     for _ in range(min(_MOST_MATERIALS, len(sharps))):
         gains = [float(np.maximum(least - distance, 0).mean()) for distance in distances]
         best = int(np.argmax(gains))
-        if gains[best] < _LEAST_SHARE * (_UNLIKE - _ALIKE):
+        if gains[best] < _LEAST_ADVANCE:
             break
         nearest[distances[best] < least], least = best, np.minimum(least, distances[best])
-    likeness = _fade(least, _ALIKE, _UNLIKE)
-    return {
-        int(number): p.blurred((likeness * (nearest == number))[..., None], 0.8)
-        * allowed[..., None]
-        for number in np.unique(nearest[nearest >= 0])
-    }
+    shares, free = {}, allowed & (least > _SURE)
+    for number in np.unique(nearest[least <= _SURE]).tolist():
+        area = _spread(picture, (nearest == number) & (least <= _SURE), free)
+        free &= ~area
+        shares[number] = p.blurred(area[..., None].astype(np.float32), 0.6) * allowed[..., None]
+    return shares
+
+
+def _spread(picture: Floats, area: NDArray[np.bool_], free: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """An edge spoils the look of what lies beside it, so `area` grows there by colour alone."""
+    smooth, inside = p.blurred(picture, 0.8), area[..., None].astype(np.float32)
+    usual = p.blurred(smooth * inside, _REACH) / (p.blurred(inside, _REACH) + np.float32(1e-6))
+    apart = np.linalg.norm(smooth - usual, axis=2)
+    like = apart < 3 * np.median(apart[area]) + _COLOUR_TOLERANCE
+    return np.asarray(ndimage.binary_dilation(area, iterations=2 * _REACH, mask=like & free))
 
 
 def _looks(picture: Floats) -> Floats:
@@ -119,7 +131,3 @@ def _looks(picture: Floats) -> Floats:
     slopes.append(np.abs(p.blurred(grey, 1.2) - p.blurred(grey, 3.5)))
     contrasts = np.log(p.blurred(np.dstack(slopes), _LOOK_SIGMA) + _CONTRAST_FLOOR)
     return np.dstack([to_lab(p.blurred(picture, _LOOK_SIGMA)), contrasts]) / _LOOK_SPREADS
-
-
-def _fade(values: Floats, full: float, none: float) -> Floats:
-    return ((none - values) / (none - full)).clip(0, 1)

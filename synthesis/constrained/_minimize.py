@@ -15,7 +15,7 @@ from scipy import ndimage
 
 from synthesis._threads import map_threads
 from synthesis.constrained._expansion import Window, empty_labelling, expand
-from synthesis.constrained._labels import EMPTY, Floats, Labels, Problem, centres, label_through
+from synthesis.constrained._labels import EMPTY, Labels, Problem, centres, label_through
 from synthesis.constrained._search import Search
 from synthesis.constrained._settings import Progress
 
@@ -76,7 +76,9 @@ class _Run:
         self._shape = shape = self.state.labels.shape
         self._wanted = np.ones(shape, bool) if plan.wanted is None else plan.wanted
         fitting = np.sqrt(problem.usable.size / _SEARCHED_PIXELS) / problem.step
-        pitch = np.clip(round(fitting), *(plan.patch / n for n in _TEMPLATE_SIDES[::-1]))
+        pitch = min(
+            max(round(fitting), plan.patch / _TEMPLATE_SIDES[1]), plan.patch / _TEMPLATE_SIDES[0]
+        )
         self._hints_only = plan.hints is not None and fitting > 2 * pitch
         pitch = min(round(pitch), min(problem.usable.shape) // problem.step, *shape)
         self._search = Search(problem, max(pitch, 1), plan.seam_cost, plan.orientations)
@@ -136,7 +138,7 @@ class _Run:
         return [waves[number] for number in sorted(waves)]
 
     def _worst(
-        self, urgency: NDArray[Any], errors: Floats, block: int, visits: NDArray[Any]
+        self, urgency: NDArray[Any], errors: NDArray[Any], block: int, visits: NDArray[Any]
     ) -> list[_Place]:
         """The worst cell of each of the worst blocks, worst first, where windows stay apart."""
         order = np.argsort(-urgency, axis=None, kind="stable")

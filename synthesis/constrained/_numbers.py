@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from synthesis._colour import opaque_pixels
+from synthesis._colour import opaque_pixels, to_unit
 from synthesis._errors import InputError
 from synthesis.constrained import _pictures as p
 from synthesis.constrained._compose import compose, seam_correction
@@ -108,7 +108,7 @@ def _palette(image: Floats) -> tuple[Floats, NDArray[np.intp]]:
     levels = np.rint(image * 255).astype(np.int32)
     packed = levels[..., 0] << 16 | levels[..., 1] << 8 | levels[..., 2]
     codes, indices = np.unique(packed, return_inverse=True)
-    return (codes[:, None] >> (16, 8, 0) & 255).astype(np.float32) / 255, indices
+    return to_unit((codes[:, None] >> (16, 8, 0) & 255).astype(np.uint8)), indices
 
 
 def _off_the_blends(
@@ -137,7 +137,7 @@ class _Shading:
             if inside.sum() < 64:
                 continue
             sums = p.resample(np.dstack([colours, inside]) * inside[..., None], size, p.BOX)
-            sums = sum(p.blurred(sums, 3.0**n) * 30.0**-n for n in (1, 2, 3, 4))
+            sums = np.sum([p.blurred(sums, 3.0**n) * 30.0**-n for n in (1, 2, 3, 4)], axis=0)
             field = (sums[..., :3] / np.maximum(sums[..., 3:], 1e-20)).astype(np.float32)
             here, seen = p.resample(field, p.size_of(own), p.BILINEAR), colours[inside]
             rest = float(np.median(np.square(seen - here[inside]).sum(axis=1)))

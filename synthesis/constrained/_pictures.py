@@ -129,7 +129,8 @@ def block_means(image: NDArray[Any], side: int) -> Floats:
     means = np.zeros((image.shape[0] // side, image.shape[1] // side, image.shape[2]), np.float32)
     for y, x in np.ndindex(side, side):
         means += image[y::side, x::side][: means.shape[0], : means.shape[1]]
-    return means / np.float32(side**2)
+    means /= side**2
+    return means
 
 
 def deeper(main: NDArray[Any], other: NDArray[Any]) -> Any:

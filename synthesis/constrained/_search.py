@@ -203,7 +203,7 @@ def _refine(
                         if not (0 <= v < len(usable) and 0 <= u < usable.shape[1] and usable[v, u]):
                             total += guide_weight + colour_weight
                             continue
-                        guide = colour = np.float32(0)
+                        guide = colour = 0.0
                         for channel in range(guides.shape[2]):
                             guide += (guides[v, u, channel] - constraint[y, x, channel]) ** 2
                         for channel in range(3):

@@ -73,7 +73,8 @@ class Sheet:
         if not names:
             raise InputError(f"{name}: there is none")
         sources = [checked(source, label) for source, label in zip(sources, names, strict=True)]
-        crops, masks, shifts, moved = [], [], [], 0
+        masks: list[NDArray[np.bool_]] = []
+        crops, shifts, moved = [], [], 0
         for source, label in zip(sources, names, strict=True):
             opaque = opaque_pixels(source)
             crop = _fullest_crop(opaque, most_pixels / len(sources))

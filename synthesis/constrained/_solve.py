@@ -108,12 +108,10 @@ def solve(
         balance = tuning.strictness * seam_cost / variance / (2 * radius + 1) ** 2
         agreement = float(f"{balance / pixels**3:.3g}")
 
-    problem = Problem(
-        *(np.ascontiguousarray(array) for array in (colours, guides, usable, cells)),
-        step,
-        float(agreement * pixels**3),
-        radius,
-    )
+    # One layout in memory, so that each kernel is compiled once.
+    colours, guides, cells = (np.ascontiguousarray(a, np.float32) for a in (colours, guides, cells))
+    weight = float(agreement * pixels**3)
+    problem = Problem(colours, guides, np.ascontiguousarray(usable), cells, step, weight, radius)
     room = min(*usable.shape, int(np.sqrt(usable.sum()))) // (2 * step)
     patch = max(min(tuning.patch, room), _SMALLEST_PATCH)
     plan = Plan(
