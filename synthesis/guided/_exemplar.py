@@ -17,6 +17,7 @@ from synthesis.guided._chamfer import SPACINGS, neighbourhood
 from synthesis.guided._labels import resize_labels
 from synthesis.guided._matte import (
     cloud_cover,
+    fade_cut_clouds,
     fit_sky,
     level_sky,
     pack_texture,
@@ -54,6 +55,7 @@ def analyse(rgb: g.Bytes, labels: g.Bytes, count: int, sky: int, factor: int) ->
     if sky >= 0:
         labels, cover = fit_sky(rgb, labels, sky)
         gradient = sky_gradient(rgb, cover)
+        rgb = fade_cut_clouds(rgb, cover, gradient)
         cover *= 1 - cloud_cover(rgb, gradient)
     size = labels.shape[1] // factor, labels.shape[0] // factor
     levelled = level_sky(rgb, cover, gradient)

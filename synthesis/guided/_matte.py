@@ -15,6 +15,7 @@ _Floats = NDArray[np.float32]
 
 _SNAP_SHARE = 1 / 110  # of the picture's mean side: how far a drawn outline may be off
 _CLEAR_CONTRAST = 3.0  # between the two sides of an outline, in their own spreads
+_FADE_SHARE = 1 / 16  # of the picture's mean side
 _GRADIENT_SIDE = 96  # pixels
 
 
@@ -89,6 +90,23 @@ def sky_gradient(rgb: Bytes, cover: _Floats) -> _Floats:
     gradient = fit + _spread((colour - fit).astype(np.float32), weights, _GRADIENT_SIDE / 16)
     low, high = colour[pure].min(axis=0), colour[pure].max(axis=0)
     return np.asarray(np.clip(gradient, low, high), np.float32)
+
+
+def fade_cut_clouds(rgb: Bytes, cover: _Floats, gradient: _Floats) -> Bytes:
+    """The photo with its clouds thinned away towards its edges, which would cut them straight."""
+    height, width = cover.shape
+    y, x = np.ogrid[:height, :width]
+    reach = _FADE_SHARE * np.sqrt(cover.size)
+    inward = np.minimum(np.minimum(x, width - 1 - x), 2 * y) / reach
+    noise = np.random.default_rng(0).uniform(-1, 1, (128, 128, 1)).astype(np.float32)
+    wisps = sum(
+        resized(noise[:side, :side], (width, height), Image.Resampling.BICUBIC)[..., 0] * 11 / side
+        for side in (24, 56, 128)
+    )
+    kept = np.clip(inward * (1 + wisps), 0, 1)
+    cloud = ndimage.maximum_filter(np.minimum(4 * cloud_cover(rgb, gradient), 1), 5)
+    gone = (cover * cloud * (1 - kept * kept * (3 - 2 * kept)))[..., None]
+    return np.asarray(np.rint(rgb + gone * (resized(gradient, (width, height)) - rgb)), np.uint8)
 
 
 def level_sky(rgb: Bytes, cover: _Floats, gradient: _Floats) -> _Floats:

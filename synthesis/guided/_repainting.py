@@ -23,6 +23,7 @@ _RAW_CELLS = 13  # in 11x11, before a border is repaired
 _REPAIR_GAIN = 40.0
 _MOVED = 0.04  # of the depth; an edit that shifts a surface by less only shades it anew
 _RECALLED_DISTORTION = 0.08
+_HORIZON_PLACE = 0.99
 
 
 def _dilate(mask: _Mask, radius: int) -> _Mask:
@@ -106,6 +107,10 @@ class Repainter:
             proxy[..., 1].astype(np.uint8), len(self._style.colours), proxy[..., 2]
         )
         guide[..., g.SLACK] = self._slack(guide)
+        # Sky that comes down to the horizon means level land there, whatever the photo's does.
+        horizon = (proxy[..., 0] <= 0) & (proxy[..., 2] > _HORIZON_PLACE)
+        if horizon.any():
+            guide[_dilate(horizon, STRAY // g.UNITS_PER_PIXEL), g.SLACK] = 0
         settled = None if recalled is None else _recall(plate, recalled)
         canvas = blank_canvas(sheet, guide)._replace(hunger=self._last_hunger)
         unpack(sheet, canvas, plate)

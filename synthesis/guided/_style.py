@@ -21,7 +21,13 @@ from synthesis.guided._labels import (
     resize_labels,
     split_labels,
 )
-from synthesis.guided._matte import guess_sky, level_sky, pack_texture, sky_gradient
+from synthesis.guided._matte import (
+    fade_cut_clouds,
+    guess_sky,
+    level_sky,
+    pack_texture,
+    sky_gradient,
+)
 
 _SHEET_PIXELS = 125_000  # at most, in the photo's half of the sheet
 _MOST_DETAIL = 4  # photo pixels a side, for each sheet pixel, that the analysis looks at
@@ -108,6 +114,7 @@ class Style:
         other = copy.copy(self)
         other._photo = np.asarray(whole)
         other._gradient = sky_gradient(rgb, cover) if self._sky >= 0 else self._gradient
+        rgb = fade_cut_clouds(rgb, cover, other._gradient)
         other._texture = pack_texture(level_sky(rgb, cover, other._gradient), cover)
         return other
 
