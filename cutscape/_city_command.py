@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, given, parse_numbers
+from cutscape._options import (
+    Fps,
+    FrameOut,
+    Frames,
+    FrameSize,
+    Quality,
+    Report,
+    given,
+    parse_numbers,
+)
 
 if TYPE_CHECKING:
     from scenes.city import Material
@@ -71,7 +80,7 @@ def city(
         Path | None, _option("DIR|FILE", "Close-ups of wall materials, for sharper facades.")
     ] = None,
     enrich_zoom: Annotated[
-        int | None, _option("2|3|4", "By how much they enlarge the facades. [default: 3]")
+        int | None, _option("2|3|4", "How much they enlarge facades. [default: as fits]")
     ] = None,
     seed: Annotated[int | None, _option("S", "Another seed gives another town.")] = None,
     textures: Annotated[
@@ -86,6 +95,7 @@ def city(
     path: Annotated[
         str | None, _option("NAME|FILE", f"{', '.join(_PATHS)}, or a TOML file.")
     ] = None,
+    fps: Fps = None,
     frames: Frames = None,
     output: FrameOut = None,
     report: Report = None,
@@ -175,7 +185,7 @@ def city(
         return loaded or City(settings, progress)
 
     with ExitStack() as stack:
-        if not (save or export) and (viewer := showing.open_window("city")):
+        if not (save or export) and (viewer := showing.open_window("city", fps)):
             from cutscape._editors._city_studio import CityPanels, CityStudio
 
             stack.enter_context(viewer)

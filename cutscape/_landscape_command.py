@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cutscape._options import FrameOut, Frames, FrameSize, Quality, Report, given
+from cutscape._options import Fps, FrameOut, Frames, FrameSize, Quality, Report, given
 
 _PATHS = ("tour", "still", "loop", "walk")
 
@@ -65,6 +65,7 @@ def landscape(
     path: Annotated[
         str | None, _option("NAME|FILE", f"{', '.join(_PATHS)}, the scene's shot, or a TOML file.")
     ] = None,
+    fps: Fps = None,
     frames: Frames = None,
     output: FrameOut = None,
     passes: Annotated[str | None, _option("depth,labels", "Write these beside each frame.")] = None,
@@ -112,7 +113,7 @@ def landscape(
     showing = Showing.parse(size, setup.path, names, frames, output, report, [file, *setup.files()])
 
     job = LandscapeJob(setup, showing, view.value, parse_passes(passes), final)
-    if viewer := showing.open_window("landscape"):
+    if viewer := showing.open_window("landscape", fps):
         job.edit(viewer, file, edit, at_saved_pose=not path)
     else:
         job.render(watch, report)

@@ -28,6 +28,12 @@ Frames = Annotated[
 FrameOut = Annotated[
     str | None, typer.Option("-o", "--output", metavar="OUT", help="FILE.png, FOLDER/ or FILE.mp4.")
 ]
+Fps = Annotated[
+    float | None,
+    typer.Option(
+        metavar="N", min=1, max=1000, help="In the window, lower the resolution to hold this rate."
+    ),
+]
 Picture = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")]
 Coords = Annotated[
     Path | None, typer.Option(metavar="FILE.npy", help="Write each pixel's source x, y.")

@@ -70,12 +70,12 @@ class Showing:
             None if path in names else Path(path),
         )
 
-    def open_window(self, title: str) -> Viewer | None:
+    def open_window(self, title: str, frame_rate: float | None = None) -> Viewer | None:
         """The window, or None if frames go to files, as they do where there is no display."""
         if self.offscreen:
             return None
         try:
-            return Viewer(f"Cutscape {title}", self.size, save_screenshot)
+            return Viewer(f"Cutscape {title}", self.size, save_screenshot, frame_rate)
         except NoDisplayError:
             self.output = FrameOutput(str(unused_path(f"cutscape-{title}", ".mp4")))
             self._no_display = True

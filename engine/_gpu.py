@@ -1,8 +1,10 @@
 """The OpenGL context, and the owners that account for everything allocated in it."""
 
 import sys
+import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
 import moderngl
@@ -51,6 +53,40 @@ class Gpu:
         self.renderer: str = self.context.info["GL_RENDERER"]
         self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE_RENDERERS)
         self._ledger: Counter[str] = Counter()
+        self._passes: dict[str, list[float]] | None = None
+        self._query: moderngl.Query | None = None
+
+    @contextmanager
+    def profile(self) -> Iterator[dict[str, list[float]]]:
+        """Yields two sums for each pass that is `timed` meanwhile: milliseconds by the GPU's timer,
+        and by the clock. Passes then wait for each other, so frames are slower.
+        """
+        self._query = self._query or self.context.query(time=True)
+        self._passes = {}
+        try:
+            yield self._passes
+        finally:
+            self._passes = None
+
+    @contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        """Marks a pass for `profile`. One inside another counts towards the outer."""
+        passes, query = self._passes, self._query
+        if passes is None or query is None:
+            yield
+            return
+        self._passes = None
+        self.context.finish()
+        start = time.perf_counter()
+        try:
+            with query:
+                yield
+        finally:
+            self._passes = passes
+        self.context.finish()
+        sums = passes.setdefault(name, [0.0, 0.0])
+        sums[0] += query.elapsed / 1e6
+        sums[1] += 1000 * (time.perf_counter() - start)
 
     def bytes_by_resource(self) -> dict[str, int]:
         """The bytes now allocated under each label, mipmaps and samples included."""

@@ -48,10 +48,19 @@ class FrameTimes:
     def add(self, milliseconds: float) -> None:
         self._times.append(milliseconds)
 
+    @property
+    def milliseconds(self) -> list[float]:
+        return list(self._times)
+
     def summary(self) -> dict[str, float]:
-        """`median`, `p95` and `max`; zeros before the first frame."""
-        values = np.percentile(self._times or [0.0], (50, 95, 100))
-        return dict(zip(("median", "p95", "max"), values.round(3).tolist(), strict=True))
+        """`median`, `p95`, `p99`, `max` and `slowest_1_percent`, a mean; zeros before any frame."""
+        times = np.sort(self._times or [0.0])
+        values = [
+            *np.percentile(times, (50, 95, 99, 100)),
+            times[-max(len(times) // 100, 1) :].mean(),
+        ]
+        names = "median", "p95", "p99", "max", "slowest_1_percent"
+        return dict(zip(names, np.round(values, 3).tolist(), strict=True))
 
 
 def render_frames(

@@ -1,5 +1,7 @@
 """What a renderer draws into. The window, files, tests and benchmarks all use one."""
 
+from typing import Any
+
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
@@ -21,16 +23,23 @@ class Target:
         self._resources = resources = Resources(gpu)
         stored = samples if samples > 1 else 0
         depth = resources.renderbuffer("target", size, samples=stored, depth=True)
-        if samples == 1:
-            self._colour = resources.texture("target", np.zeros((*size[::-1], 4), np.uint8))
-        else:
-            self._colour = resources.renderbuffer("target", size, samples=stored)
-        self.framebuffer = self._resolved = resources.framebuffer(self._colour, depth)
-        if samples:
-            self._resolved = resources.framebuffer(resources.renderbuffer("target", size))
+
+        def picture() -> Any:
+            return resources.texture("target", np.zeros((*size[::-1], 4), np.uint8))
+
+        self._colour = (
+            resources.renderbuffer("target", size, samples=stored) if stored else picture()
+        )
+        self._frame = picture() if samples else self._colour
+        self.framebuffer = resources.framebuffer(self._colour, depth)
+        self._resolved = resources.framebuffer(self._frame) if samples else self.framebuffer
 
     def resolve(self) -> None:
         """Anti-alias, once a frame is drawn."""
+        with self._resources.gpu.timed("anti-aliasing"):
+            self._resolve()
+
+    def _resolve(self) -> None:
         if self.samples > 1:
             self._context.copy_framebuffer(self._resolved, self.framebuffer)
         elif self.samples:
@@ -40,9 +49,17 @@ class Target:
             pixel = 1 / self.size[0], 1 / self.size[1]
             self._resources.draw_screen(program, {"u_frame": self._colour, "u_pixel": pixel})
 
-    def present(self) -> None:
-        """Copy the resolved frame to the window."""
-        self._context.copy_framebuffer(self._context.screen, self._resolved)
+    def present(self, size: tuple[int, int]) -> None:
+        """Copy the resolved frame to the window, which is `size` pixels."""
+        screen = self._context.screen
+        screen.viewport = screen.scissor = (0, 0, *size)
+        screen.use()
+        if size == self.size:
+            self._context.copy_framebuffer(screen, self._resolved)
+        else:
+            self._context.enable_only(moderngl.NOTHING)
+            program = self._resources.program("screen.vert", "enlarge.frag")
+            self._resources.draw_screen(program, {"u_frame": self._frame})
 
     def read(self) -> NDArray[np.uint8]:
         """The resolved frame as `(H, W, 3)` sRGB, top row first."""

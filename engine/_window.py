@@ -15,6 +15,7 @@ from engine._controls import Pilot
 from engine._gpu import OPENGL_CURE, Gpu, GraphicsError
 from engine._input import Input
 from engine._overlay import Overlay
+from engine._pacing import Pacer
 from engine._scene import FrameTimes, Scene
 from engine._target import Target
 
@@ -75,14 +76,19 @@ class Panels(Protocol):
 
 
 class Viewer:
-    """A resizable window. `save_screenshot` takes a frame and returns a line to show."""
+    """A resizable window. `save_screenshot` takes a frame and returns a line to show.
+
+    With `frame_rate`, the scene is drawn at a lower resolution when that is needed to hold it.
+    """
 
     def __init__(
         self,
         title: str,
         size: tuple[int, int],
         save_screenshot: Callable[[NDArray[np.uint8]], str],
+        frame_rate: float | None = None,
     ) -> None:
+        self._pacer = Pacer(frame_rate) if frame_rate else None
         self._window = _open_window(title, size)
         names: dict[str, Any] = {}
         if sys.platform == "linux":
@@ -215,20 +221,23 @@ class Viewer:
             if min(size) < 1:  # minimized
                 time.sleep(_OVERLAY_SECONDS)
                 continue
-            target = self._fit_target(size, scene.samples)
+            target = self._fit_target(
+                self._pacer.size(size) if self._pacer else size, scene.samples
+            )
             scene.draw(target, self.pose)
             if "P" in pressed or "F12" in pressed:
                 self.notify(self._save_screenshot(target.read()))
             if pressed or now - refreshed > _OVERLAY_SECONDS:
                 refreshed = now
                 self._overlay.set_text(self._lines(scene, panels), self._window.get_pixel_ratio())
-            self.gpu.context.screen.scissor = (0, 0, *size)
-            self.gpu.context.screen.use()
-            target.present()
+            target.present(size)
             self._overlay.draw(size)
             self._draw_panels(panels, size, elapsed)
             self._window.flip()
-            self._times.add(1000 * (time.perf_counter() - now))
+            seconds = time.perf_counter() - now
+            self._times.add(1000 * seconds)
+            if self._pacer:
+                self._pacer.add(seconds)
 
     def _clear(self) -> tuple[int, int]:
         size: tuple[int, int] = self._window.get_framebuffer_size()
@@ -272,6 +281,8 @@ class Viewer:
             frame_ms = max(self._times.summary()["median"], 0.1)
             megabytes = sum(self.gpu.bytes_by_resource().values()) / 1e6
             lines += [f"{1000 / frame_ms:.1f} FPS   {frame_ms:.1f} ms   GPU {megabytes:.0f} MB"]
+            if self._pacer and self._target:
+                lines[-1] += "   {}x{}".format(*self._target.size)
             lines += scene.status()
             motion = "Tour" if self._pilot.touring else f"{self._pilot.speed:.0f} m/s"
             lines += [f"{motion}   H for keys" + "   M for panels" * bool(panels)]

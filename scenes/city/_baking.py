@@ -10,7 +10,6 @@ from engine import DataTable, Resources
 from scenes._flat_facades import draw_flat
 from synthesis import InputError
 
-_LARGEST_SIDE = 8192  # texels
 _GUTTER = 2
 
 
@@ -73,10 +72,14 @@ def bake_page(
 
 
 def bake_atlas(
-    resources: Resources, sizes: NDArray[Any], uniforms: Mapping[str, Any], anisotropy: int
+    resources: Resources,
+    sizes: NDArray[Any],
+    uniforms: Mapping[str, Any],
+    anisotropy: int,
+    side: int,
 ) -> dict[str, Any]:
     """Bake every facade, and return the uniforms that `shaders/wall_texture.glsl` reads it by."""
-    pixels, places = bake_page(resources, sizes, uniforms, _LARGEST_SIDE)
+    pixels, places = bake_page(resources, sizes, uniforms, side)
     return {
         "u_baked": resources.texture(
             "facade_baked", pixels[None], mipmaps=True, anisotropy=anisotropy

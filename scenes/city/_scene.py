@@ -32,11 +32,18 @@ _LAYER_MULTIPLE = 64  # texels, so that the first six mipmaps halve exactly
 class CityScene:
     """Draws a `City`. `quality` is low, medium or high; None is low in software, or else high.
 
-    Walls show their plain source until `update` has taken in their facades.
+    Walls show their plain source until `update` has taken in their facades. The texture mode
+    "baked" fits them all into a square of `baked_side` texels.
     """
 
     def __init__(
-        self, gpu: Gpu, city: City, quality: str | None = None, view: CityView | None = None
+        self,
+        gpu: Gpu,
+        city: City,
+        quality: str | None = None,
+        view: CityView | None = None,
+        *,
+        baked_side: int = 8192,
     ) -> None:
         self.quality = quality or ("low" if gpu.is_software else "high")
         if self.quality not in PRESETS:
@@ -47,6 +54,7 @@ class CityScene:
         self._resources = resources = Resources(gpu)
         self._anisotropy = 1 if gpu.is_software else preset.anisotropy
         self._baked: dict[str, Any] = {}
+        self._baked_side = baked_side
         self._baked_resources = resources.own(Resources(gpu))
 
         layout, sources = city._layout, city._sources
@@ -158,21 +166,25 @@ class CityScene:
         near = float(np.clip((pose.position[2] - layout.clearance) / 2, 0.6, 50))
         camera = Camera.perspective(pose, target.size, near, 2 * (COUNTRY_METRES + layout.reach))
         light = daylight(self.view.hour)
-        uniforms = (
-            self._uniforms | light | self._shadows.update(light["u_to_sun"], camera, self._cast)
-        )
-        uniforms |= camera.uniforms()
+        with self._gpu.timed("shadows"):
+            shadows = self._shadows.update(light["u_to_sun"], camera, self._cast)
+        uniforms = self._uniforms | light | shadows | camera.uniforms()
         textures = self.view.textures
         if textures == "baked":
             if not self._baked and self._city._work.done:
                 self._baked = bake_atlas(
-                    self._baked_resources, layout.walls["size"], uniforms, self._anisotropy
+                    self._baked_resources,
+                    layout.walls["size"],
+                    uniforms,
+                    self._anisotropy,
+                    self._baked_side,
                 )
             uniforms |= self._baked
             textures = "baked" if self._baked else "cuts"
 
-        walls = self._facing_walls(camera)
-        horizon = Horizon(camera.position, self._outlines[walls])
+        with self._gpu.timed("occlusion"):
+            walls = self._facing_walls(camera)
+            horizon = Horizon(camera.position, self._outlines[walls])
         defines = {
             "NIGHT": light["u_lamps"] > 0,
             "SHADOW_TAPS": preset.shadow_taps,
@@ -188,9 +200,10 @@ class CityScene:
             program = self._resources.program(
                 f"{shader}.vert", f"{shader}.frag", **(defines | more)
             )
-            if items is None:
-                items = self._meshes[mesh].select(camera, preset.detail, horizon)
-            self._meshes[mesh].draw(program, uniforms, items)
+            with self._gpu.timed(mesh):
+                if items is None:
+                    items = self._meshes[mesh].select(camera, preset.detail, horizon)
+                self._meshes[mesh].draw(program, uniforms, items)
 
         target.framebuffer.use()
         target.framebuffer.clear(0.3, 0.3, 0.3, 1.0)
@@ -221,7 +234,8 @@ class CityScene:
         draw("roads", "solid", ROAD=1, GROUND=1, LAND=0, **sheets)
         draw("land", "solid", ROAD=0, GROUND=0, LAND=1, FILTER_TAPS=plain_taps, **sheets)
         sky = self._resources.program("screen.vert", "sky.frag", NIGHT=defines["NIGHT"])
-        self._resources.draw_screen(sky, uniforms)
+        with self._gpu.timed("sky"):
+            self._resources.draw_screen(sky, uniforms)
         target.resolve()
 
     def _facing_walls(self, camera: Camera) -> NDArray[np.intp]:

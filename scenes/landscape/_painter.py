@@ -37,7 +37,7 @@ class Painter:
         worker: ThreadPoolExecutor | None,
     ) -> None:
         self.lens, self.style, self.ground = lens, style, ground
-        self._passes = Passes(gpu, lens, style)
+        self._gpu, self._passes = gpu, Passes(gpu, lens, style)
         self._repainter = Repainter(
             style.style, MARGIN, style.labels.get("water", -1), effort, seed
         )
@@ -205,7 +205,9 @@ class Painter:
         if self._worker:
             self._job = self._worker.submit(work)
         else:
-            self._keep(*work())
+            with self._gpu.timed("resynthesis"):
+                result = work()
+            self._keep(*result)
 
     def _keep(self, pose: Pose, plate: NDArray[np.float32], fresh: NDArray[np.bool_]) -> None:
         self._passes.kept.write(plate)

@@ -112,7 +112,8 @@ class Passes:
         self.proxy.framebuffer.clear()
         self._context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self._context.depth_func, self._context.front_face = "<=", "cw"  # row 0 is the top
-        ground.mesh.draw(ground.program, uniforms, ground.mesh.select(self.lens.camera(pose)))
+        with self._resources.gpu.timed("proxy"):
+            ground.mesh.draw(ground.program, uniforms, ground.mesh.select(self.lens.camera(pose)))
         self._context.front_face = "ccw"
         self._screen("proxy_sky.frag", uniforms)
 
@@ -152,7 +153,8 @@ class Passes:
             self._context.enable_only(moderngl.BLEND)
             self._screen("plate_view.frag", uniforms, SHOW=VIEWS.index(view))
         if objects and view in ("picture", "proxy"):
-            objects.composite(uniforms, target, area)
+            with self._resources.gpu.timed("objects"):
+                objects.composite(uniforms, target, area)
         target.framebuffer.viewport = (0, 0, *target.size)
 
     def composite(self, pose: Pose, target: Target, objects: Objects) -> None:
@@ -174,6 +176,6 @@ class Passes:
         return self._uniforms | self.look.uniforms | plate.uniforms | self.lens.uniforms(pose)
 
     def _screen(self, shader: str, uniforms: dict[str, Any], **defines: int) -> None:
-        self._resources.draw_screen(
-            self._resources.program("screen.vert", shader, **defines), uniforms
-        )
+        program = self._resources.program("screen.vert", shader, **defines)
+        with self._resources.gpu.timed(shader.removesuffix(".frag").replace("_", " ")):
+            self._resources.draw_screen(program, uniforms)

@@ -241,7 +241,7 @@ class LandscapeScene:
         self._painters = {
             style: before.pop(style)
             for style in styles
-            if style in before and before[style].lens.size == size
+            if style in before and self._serves(before[style].lens.size, size)
         }
         for painter in before.values():
             painter.release()
@@ -253,6 +253,11 @@ class LandscapeScene:
             for style in dict.fromkeys(styles)
         }
         return [self._painters[style] for style in styles]
+
+    def _serves(self, made_for: tuple[int, int], size: tuple[int, int]) -> bool:
+        """In a window, a smaller frame of the same shape goes on with the same synthesis."""
+        shrunk = size[0] < made_for[0] and abs(size[0] * made_for[1] / made_for[0] - size[1]) < 1.5
+        return size == made_for or (shrunk and self._worker is not None)
 
     def _follow_changes(self) -> None:
         if not self._grounds or self._grounds[-1].proxy is not self.proxy:
