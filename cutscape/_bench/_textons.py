@@ -28,7 +28,7 @@ from synthesis.textons import (
 )
 
 _BUILT_IN = ("pavement", "clay_tiles", "slate", "cobbles")
-_PAVED_WORDS = ("brick", "cobble", "pav", "sett", "slate", "tile")
+_PAVED_WORDS = ("brick", "cobble", "pav", "sett", "slate", "stone", "tile")
 _MOST_PHOTOS = 8
 _TIMED_SIZE, _JUDGED_SIZE = (512, 512), (1024, 1024)
 
