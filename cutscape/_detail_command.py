@@ -18,7 +18,9 @@ def detail(
     zoom: Annotated[float, typer.Option(metavar="N", help="From 2 to 10.")],
     output: Picture,
     # An option takes one value, so `--source A B` leaves B here.
-    further: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    further: Annotated[
+        list[Path] | None, typer.Argument(metavar="HIGHRES", help="More samples, after --source.")
+    ] = None,
     guide: Annotated[
         Path | None,
         typer.Option(metavar="G", help="A second constraint over LOWRES, such as mortar lines."),

@@ -37,7 +37,7 @@ class _City(FileModel):
     mesh_up: Literal["y", "z"] | None = None
     tiled_materials: bool = False
     enrich: str | None = None
-    enrich_zoom: int = 3
+    enrich_zoom: int | None = None
 
 
 class _View(FileModel):

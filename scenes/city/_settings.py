@@ -89,7 +89,7 @@ class CitySettings:
     `mesh_scale` is metres for each of its units, and `mesh_up` as for a `Prop`.
     `tiled_materials` repeats every material's exemplar as it is, for comparison.
     `enrich` is a close-up of a wall's material, or a folder of them, whose detail the facades
-    gain at `enrich_zoom` times their size.
+    gain at `enrich_zoom` times their size; None is what fits in about 400 MB.
     """
 
     buildings: int = 1672
@@ -104,7 +104,7 @@ class CitySettings:
     materials: tuple[Material, ...] = ()
     tiled_materials: bool = False
     enrich: Path | None = None
-    enrich_zoom: int = 3
+    enrich_zoom: int | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.buildings <= MOST_BUILDINGS:
@@ -112,7 +112,7 @@ class CitySettings:
         surfaces = [material.surface for material in self.materials]
         if twice := [surface for surface in SURFACES if surfaces.count(surface) > 1]:
             raise InputError(f"materials: {twice[0]} is given twice")
-        if self.enrich_zoom not in (2, 3, 4):
+        if self.enrich_zoom not in (None, 2, 3, 4):
             raise InputError(f"enrich_zoom: {self.enrich_zoom} is not 2, 3 or 4")
         if self.footprints and self.mesh:
             raise InputError("footprints and mesh: give one or the other")

@@ -46,7 +46,7 @@ def _roughness(band: Floats, mask: NDArray[np.bool_]) -> float:
 
 def _step_for(zoom: float, size: p.Size) -> int:
     """Cells are at most as wide as the picture's pixels, and narrower where time allows."""
-    return max(min(round(max(zoom / 3.5, np.sqrt(size[0] * size[1] / 500_000))), int(zoom), 4), 1)
+    return max(min(round(max(zoom / 3, np.cbrt(size[0] * size[1] / 85_000))), int(zoom), 4), 1)
 
 
 def add_detail(

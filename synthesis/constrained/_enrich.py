@@ -130,4 +130,6 @@ def _looks(picture: Floats) -> Floats:
     slopes = [np.abs(ndimage.correlate1d(grey, [1, -1], axis)) for axis in range(2)]
     slopes.append(np.abs(p.blurred(grey, 1.2) - p.blurred(grey, 3.5)))
     contrasts = np.log(p.blurred(np.dstack(slopes), _LOOK_SIGMA) + _CONTRAST_FLOOR)
-    return np.dstack([to_lab(p.blurred(picture, _LOOK_SIGMA)), contrasts]) / _LOOK_SPREADS
+    looks: Floats = np.dstack([to_lab(p.blurred(picture, _LOOK_SIGMA)), contrasts])
+    looks /= _LOOK_SPREADS
+    return looks

@@ -7,6 +7,7 @@ touch, so that threads share them and the result does not depend on how many the
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy import ndimage
 
 from synthesis._threads import map_threads
 from synthesis.constrained._expansion import Window, empty_labelling, expand
-from synthesis.constrained._labels import EMPTY, Labels, Problem, centres, label_through
+from synthesis.constrained._labels import EMPTY, Labels, Problem, centres, label_through, locate
 from synthesis.constrained._search import Search
 from synthesis.constrained._settings import Progress
 
@@ -183,10 +184,26 @@ class _Run:
         labels = self._hinted(matched, rng)
         if not self._hints_only:
             labels += self._search.candidates(self.state, matched, rng)
-        labels += self._nearby(window, rng)
+        labels = self._unmirrored(labels + self._nearby(window, rng), window)
         return sum(
             expand(self._problem, self.state, label, window) for label in dict.fromkeys(labels)
         )
+
+    def _unmirrored(self, labels: list[int], window: Window) -> list[int]:
+        """Without those that would meet their own mirror image: that costs nothing, but shows."""
+        problem, pitch = self._problem, max(self._plan.patch // 5, 1)
+        reach = (pitch + 2) * problem.step
+        if self._plan.orientations == 1 or min(problem.usable.shape) < 8 * reach:
+            return labels
+        y, x = np.ogrid[window[0] : window[2] : pitch, window[1] : window[3] : pitch]
+        present, offered = self.state.labels[y, x], np.array(labels, np.int64)[:, None, None]
+        own, theirs = (
+            locate(these, x * problem.step, y * problem.step, problem.usable.shape)
+            for these in (present, offered)
+        )
+        turned = (present != EMPTY) & ((present ^ offered) & 7 != 0)
+        meeting = (turned & (np.abs(own - theirs) < reach).all(axis=3)).any(axis=(1, 2))
+        return list(compress(labels, ~meeting)) or labels
 
     def _nearby(self, window: Window, rng: np.random.Generator) -> list[int]:
         """Labels from the window's rim: their patches may reach further than their own windows."""

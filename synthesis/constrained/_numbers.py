@@ -30,6 +30,8 @@ _FOREIGN_SHARE = 0.002
 _DEPTH_SIGMA = 10.0  # working pixels
 _DEPTH_WEIGHT, _HEIGHT_WEIGHT, _SHADING_WEIGHT = 0.5, 0.4, 1.0
 _FIELD_SIDE = 96  # pixels across the copies on which broad shading is measured
+_ROUGH_MISFIT = 0.06  # from its broad colours: a region with this much is only half held to them
+_CLOUD_MISFIT = 4.0  # times the usual
 _SHADING_PULL = 1 / 8**2  # over the square of the cells within which a smooth region follows it
 
 
@@ -136,13 +138,13 @@ class _Shading:
             inside = ndimage.minimum_filter((own == region) & usable, 7)
             if inside.sum() < 64:
                 continue
-            sums = p.resample(np.dstack([colours, inside]) * inside[..., None], size, p.BOX)
-            sums = np.sum([p.blurred(sums, 3.0**n) * 30.0**-n for n in (1, 2, 3, 4)], axis=0)
-            field = (sums[..., :3] / np.maximum(sums[..., 3:], 1e-20)).astype(np.float32)
-            here, seen = p.resample(field, p.size_of(own), p.BILINEAR), colours[inside]
-            rest = float(np.median(np.square(seen - here[inside]).sum(axis=1)))
-            smooth = float(np.clip(1.5 - np.sqrt(rest) / 0.06, 0, 1))
+            field, misfit = _broad_colours(colours, inside, size)
+            rest, seen = float(np.median(misfit[inside])), colours[inside]
+            smooth = float(np.clip(1.5 - rest / _ROUGH_MISFIT, 0, 1))
             if smooth:
+                # Clouds are left out, or each would leave a glow where the photo had it.
+                clear = inside & (misfit <= _CLOUD_MISFIT * rest + 1 / 255)
+                field, _ = _broad_colours(colours, clear, size)
                 for shaded, members in ((self.of_photo, own), (self.of_layout, asked)):
                     full = p.resample(field, p.size_of(members), p.BILINEAR)
                     shaded[members == region, :3] = full[members == region]
@@ -162,6 +164,17 @@ class _Shading:
         if self.of_photo.any():
             channels.append(_SHADING_WEIGHT * p.luma(shaded[..., :3]) * shaded[..., 3:])
         return np.dstack(channels)
+
+
+def _broad_colours(
+    colours: Floats, inside: NDArray[np.bool_], size: p.Size
+) -> tuple[Floats, NDArray[Any]]:
+    """A region's colours, smoothed and spread over `size`, and each pixel's distance from them."""
+    sums = p.resample(np.dstack([colours, inside]) * inside[..., None], size, p.BOX)
+    sums = np.sum([p.blurred(sums, 3.0**n) * 30.0**-n for n in (1, 2, 3, 4)], axis=0)
+    field = (sums[..., :3] / np.maximum(sums[..., 3:], 1e-20)).astype(np.float32)
+    apart = colours - p.resample(field, p.size_of(colours), p.BILINEAR)
+    return field, np.sqrt(np.einsum("yxc,yxc->yx", apart, apart))
 
 
 def _regions(mapped: Floats) -> Floats:

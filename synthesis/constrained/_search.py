@@ -32,7 +32,7 @@ from synthesis.constrained._pictures import block_means
 CANDIDATES = 5  # the paper's c
 SPREAD_PIXELS = 20  # the paper's d: the least distance between two candidates
 _SHORTLIST = 8  # matches that are moved to their best pixel, to choose the candidates from
-_KEPT_VARIANCE = 0.99
+_KEPT_VARIANCE = 0.98
 _MOST_GUIDES, _MOST_COLOURS = 5, 2  # channels in the FFT
 _SAMPLES = 10  # a side, at which a match is judged while it is moved
 _COUNTED_CELLS = 20_000  # at most about, that are sampled to count uses

@@ -17,7 +17,7 @@ from synthesis.constrained._settings import Minimized, Progress, Settings
 from synthesis.constrained._sheet import Sheet
 from synthesis.constrained._solve import Tuning, solve
 
-_TEXTURE = Tuning(strictness=0.25, patch=28, searches=3.0, orientations="mirrored")
+_TEXTURE = Tuning(strictness=0.35, patch=28, searches=3.0, orientations="mirrored")
 _FILTER = Tuning(strictness=8.0, patch=20, searches=2.5, orientations="upright")
 _TEXTURE_PIXELS = 1_100_000  # a larger texture is cropped, and a larger pair reduced
 _TEXTURE_SIGMA = 1.5  # pixels: finer grain belongs to the texture, and need not match the picture
