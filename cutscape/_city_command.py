@@ -108,6 +108,9 @@ def city(
         float, _option("MILLIONS", "Texels in all of the export's textures.")
     ] = 64.0,
     region: Annotated[str | None, _option("W,S,E,N", "Export only this part, in metres.")] = None,
+    scheduler: Annotated[
+        str | None, _option("ADDRESS", "Make facades and frames on this Dask cluster.")
+    ] = None,
 ) -> None:
     """Fly through a city in which every wall has its own facade.
 
@@ -141,6 +144,8 @@ def city(
         raise InputError(f"--load: a baked city is already made, so {other} cannot change it")
     if export and export.suffix.lower() != ".glb":
         raise InputError(f"--export: {export} should end in .glb")
+    if scheduler is not None and not (output or report or save or export):
+        raise InputError("--scheduler: goes with --save, -o, --report or --export, not the window")
     if region and not export:
         raise InputError("--region: goes with --export")
     west, south, east, north = (
@@ -199,10 +204,15 @@ def city(
             return
 
         drawing = bool(showing.output or report)
-        gpu = stack.enter_context(Gpu()) if drawing or export else None
+        gpu = stack.enter_context(Gpu()) if export or (drawing and scheduler is None) else None
         progress = stack.enter_context(ProgressLine())
+        cluster = None
+        if scheduler is not None:
+            from cutscape._cluster import Cluster
+
+            cluster = stack.enter_context(Cluster(scheduler, drawing, progress))
         town = make(progress)
-        town.synthesize(progress)
+        town.synthesize(progress, cluster)
         values: dict[str, Any] = {}
         if save:
             progress("Saving")
@@ -222,7 +232,15 @@ def city(
                 f"{export}: {written['facades']:,} facades at {written['texels_per_metre']:g} "
                 f"texels a metre; {written['texels'] / 1e6:.1f} of {texture_budget:g} million"
             )
-        if gpu and drawing:
+        if cluster and drawing:
+            from cutscape._cluster_frames import render_on
+
+            values |= render_on(
+                cluster, town, save or load, setup.quality, view, showing, progress, watch
+            )
+            watch.seconds |= values["seconds"]
+            write_report(report, watch, values | {"textures": view.textures})
+        elif gpu and drawing:
             with watch.stage("upload"):
                 scene = CityScene(gpu, town, setup.quality, view)
             stack.callback(scene.release)

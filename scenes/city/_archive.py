@@ -61,15 +61,17 @@ def write_baked(path: Path, baked: Baked) -> None:
         "layout": baked.layout.arrays,
         "pictures": baked.pictures,
         "props": geometry_arrays("mesh", baked.props.geometry) | {"textures": baked.props.textures},
-        "tables": baked.tables.to_arrays(),
+        "tables": baked.tables.in_order().to_arrays(),
     }
     with (
         atomic_path(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
-        archive.writestr("city.json", json.dumps(header, indent=1))
+        # Unlike `writestr`, `open` records no time, so one city is always the same bytes.
+        with archive.open("city.json", "w") as member:
+            member.write(json.dumps(header, indent=1).encode())
         for group, arrays in groups.items():
-            for name, array in arrays.items():
+            for name, array in sorted(arrays.items()):
                 with archive.open(f"{group}/{name}.npy", "w", force_zip64=True) as member:
                     np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
@@ -140,7 +142,7 @@ def _assemble(header: dict[str, Any], groups: dict[str, Arrays]) -> Baked:
     ):
         raise ValueError("its walls and facades do not match")
     pictures = {name: groups["pictures"][name] for name in PICTURES}
-    plain = np.tile(np.float32((1, 1, 0)), (len(pictures["materials"]) + 1, 1))
+    plain = np.tile(np.array((1, 1, 0), np.float32), (len(pictures["materials"]) + 1, 1))
     pictures["mappings"] = groups["pictures"].get("mappings", plain)
     pictures["methods"] = groups["pictures"].get("methods", np.array([], str))
     if pictures["mappings"].shape != plain.shape:

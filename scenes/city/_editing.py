@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenes.city._facade_work import WALL_SETTINGS
+from scenes.city._batches import WALL_SETTINGS
 from scenes.city._settings import WallEdit
 from synthesis.facade import Facade, FacadeControl, FacadeSettings, FacadeSynthesizer, Pin
 

@@ -3,18 +3,17 @@
 import queue
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scenes.city._batches import BatchMaker, Workers, analyse_source, synthesize_batch
 from scenes.city._layout import Layout
 from scenes.city._sources import Source
 from synthesis import load_arrays, make_key, map_threads, store_arrays
-from synthesis.facade import CutTables, Facade, FacadeSettings, FacadeSynthesizer
-
-# Three in a hundred is too little to see in a window's size, and spares most odd piers.
-WALL_SETTINGS = FacadeSettings(variety=1.2, stretch=0.03)
+from synthesis.facade import CutTables, Facade, FacadeSynthesizer
 
 _Batch = tuple[NDArray[np.intp], list[Facade]]
 
@@ -76,6 +75,28 @@ class FacadeWork:
             store_arrays(self._key, self.tables.to_arrays())
         return self.ready > before
 
+    def finish_on(self, workers: Workers, progress: Callable[[], None]) -> None:
+        """Have `workers` make every facade that is not begun yet."""
+        self.stop()
+        start, walls = time.perf_counter(), self._walls
+        waiting = np.flatnonzero(~self._begun)
+        if self.done or not len(waiting):
+            return
+        waiting = waiting[np.argsort(walls["batch"][waiting], kind="stable")]
+        batches = np.split(waiting, np.flatnonzero(np.diff(walls["batch"][waiting])) + 1)
+        maker = BatchMaker(self._sources, self._seed)
+        progress()
+        with closing(workers.map(maker, (walls[members] for members in batches))) as results:
+            for members, facades in zip(batches, results, strict=True):
+                for index, facade in zip(members, facades, strict=True):
+                    self.tables.put(index, facade, walls["source"][index])
+                self._begun[members] = True
+                self.ready += len(members)
+                progress()
+        self.seconds["synthesis"] = time.perf_counter() - start
+        if self.done:  # or else `collect` has still to take in what was begun here
+            store_arrays(self._key, self.tables.to_arrays())
+
     def replace(self, index: int, facade: Facade) -> None:
         """Give one wall another facade, once all are made."""
         self.tables.put(index, facade, self._walls["source"][index])
@@ -118,9 +139,7 @@ class FacadeWork:
             self._synthesizers = {}
 
     def _analyse(self, index: int) -> FacadeSynthesizer:
-        source = self._sources[index]
-        mask = source.pixels[..., 3] if source.mask_is_exact else None
-        return FacadeSynthesizer(source.pixels, hints=source.hints, window_mask=mask)
+        return analyse_source(self._sources[index])
 
     def _nearest_batches(self) -> Iterator[NDArray[np.intp]]:
         batch, middle = self._walls["batch"].copy(), self._walls["middle"].copy()
@@ -136,10 +155,4 @@ class FacadeWork:
 
     def _synthesize(self, members: NDArray[np.intp]) -> _Batch:
         walls = self._walls[members]
-        facades = self._synthesizers[walls["source"][0]].synthesize_walls(
-            walls["size"][:, 0].tolist(),
-            int(walls["size"][0, 1]),
-            seed=1_000_003 * self._seed + 15_485_863 * int(walls["batch"][0]),
-            settings=WALL_SETTINGS,
-        )
-        return members, facades
+        return members, synthesize_batch(self._synthesizers[walls["source"][0]], walls, self._seed)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from assets import materials
 from engine import CameraPath
 from scenes.city._archive import Baked, read_baked, write_baked
+from scenes.city._batches import Workers
 from scenes.city._editing import Wall
 from scenes.city._enrichment import enrich_sources, read_close_ups
 from scenes.city._facade_work import FacadeWork
@@ -127,8 +128,10 @@ class City:
         """Whether every facade is made."""
         return self._work.done and not self._waiting_edits
 
-    def synthesize(self, progress: Progress | None = None) -> None:
-        """Make every facade that is not made yet."""
+    def synthesize(self, progress: Progress | None = None, workers: Workers | None = None) -> None:
+        """Make every facade that is not made yet: on local cores, or else on `workers`."""
+        if workers:
+            self._work.finish_on(workers, lambda: progress(*self._stage()) if progress else None)
         try:
             while not self.complete:
                 if progress:

@@ -101,6 +101,35 @@ class CutTables:
             )
         return total
 
+    def in_order(self) -> "CutTables":
+        """The same facades, packed by their numbers, with nothing left of replaced ones.
+
+        Its arrays do not depend on the order in which the facades were put.
+        """
+        packed = CutTables(0)
+        packed.records = self.records.copy()
+        lists, cuts = {0.0: 0}, {0.0: 0}  # new addresses by old ones
+        stored: dict[bytes, int] = {}
+        for record in packed.records.reshape(-1, _RECORD_TEXELS * 4):
+            *starts, width, height, _, density, source_width = record[:9].tolist()
+            for place, length, along in ((0, width, height), (2, height, source_width)):
+                start, per_pixel = starts[place : place + 2]
+                if start not in lists:
+                    cells = self.strips[int(start) :][: int(length) // round(1 / per_pixel) + 1]
+                    texels = -(-int(along) // round(1 / density)) // 3 + 1
+                    addresses = cells[:, 1].tolist()
+                    for old in addresses:
+                        if old not in cuts:
+                            cut = self.cuts[int(old) :][:texels]
+                            if (key := cut.tobytes()) not in stored:
+                                stored[key] = packed._cuts.append(cut)
+                            cuts[old] = stored[key]
+                    cells = cells.copy()
+                    cells[:, 1] = [cuts[old] for old in addresses]
+                    lists[start] = packed._store_list(cells)
+                record[place] = lists[start]
+        return packed
+
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         return {"records": self.records, "strips": self.strips, "cuts": self.cuts}
 
@@ -125,10 +154,13 @@ class CutTables:
             [positions, addresses, assembly.offsets[:-1], assembly.offsets[1:]], np.float32
         ).T
         cells = entries[np.searchsorted((ends + starts) / 2, centres)]
+        return self._store_list(cells), 1 / cell
+
+    def _store_list(self, cells: NDArray[np.float32]) -> int:
         key = cells.tobytes()
         if key not in self._list_addresses:
             self._list_addresses[key] = self._strips.append(cells)
-        return self._list_addresses[key], 1 / cell
+        return self._list_addresses[key]
 
     def _cut(self, bend: NDArray[np.int8]) -> int:
         key = bend.tobytes()
