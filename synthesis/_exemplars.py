@@ -42,7 +42,7 @@ class Reduced:
         if not usable.any():
             raise InputError("exemplar: every pixel is transparent")
         while usable.size > most_pixels:
-            halved = _blocks(usable, 2).all(axis=(1, 3))
+            halved = np.asarray(_blocks(usable, 2).all(axis=(1, 3)))
             if not halved.any():
                 break
             sums = _blocks(colours, 2).sum(axis=1, dtype=np.uint16).sum(axis=2, dtype=np.uint16)

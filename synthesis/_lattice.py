@@ -28,6 +28,7 @@ _LEVEL_CYCLES = 0.15  # courses that climb less than this across the image are l
 _LEAST_SHARE = 0.02  # of the variance, in a wave and its overtones
 _OVERTONES = 4
 _LEAST_ANGLE_SINE = 0.25  # between the two waves
+_MOST_STRETCH = 0.1  # of a tile's side
 _DRIFT_PERIODS = 1.5  # the reach of the smoothing of the phase
 
 
@@ -42,6 +43,19 @@ class Lattice:
     def fitted(self, size: tuple[int, int]) -> NDArray[np.float64]:
         """The nearest waves that fit a tile of `size` (width, height) a whole number of times."""
         return np.rint(self.waves * size) / size
+
+
+def whole_repeats(waves: NDArray[np.float64], size: tuple[int, int]) -> tuple[int, int]:
+    """The size near `size` of a tile that `waves` fit best, to be stretched to it afterwards."""
+
+    def best(axis: int) -> int:
+        reach = int(_MOST_STRETCH * size[axis])
+        changes = np.arange(-reach, reach + 1)
+        cycles = np.outer(size[axis] + changes, waves[:, axis])
+        misfits = np.square(cycles - np.rint(cycles)) @ np.array([1, 0.3])[: len(waves)]
+        return size[axis] + int(changes[np.argmin(misfits + np.square(changes / size[axis]))])
+
+    return best(0), best(1)
 
 
 def find_lattice(image: NDArray[Any]) -> Lattice:

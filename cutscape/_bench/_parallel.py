@@ -1,6 +1,7 @@
 """Parallel synthesis against the thesis's times, and the pictures of the default method."""
 
 import statistics
+import time
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -53,7 +54,7 @@ def _speed(cases: _Cases, options: Options) -> Iterator[Figure]:
             twin = parallel.Synthesizer(parallel.analyse(crop))
             with GpuSynthesizer(gpu, twin.analysis) as shaders:
                 ours, theirs = (made.synthesize(_WINDOW).coordinates for made in (twin, shaders))
-                differing += np.count_nonzero((ours != theirs).any(axis=2))
+                differing += int((ours != theirs).any(axis=2).sum())
                 on_cpu.append(_window_seconds(twin))
                 on_gpu.append(_window_seconds(shaders))
         software = gpu.is_software
@@ -84,17 +85,18 @@ def _quality(cases: _Cases, options: Options) -> Iterator[Figure]:
     ratios, edges, courses, times = [], [], [], []
     for done, (name, image) in enumerate(cases.items()):
         options.progress("The default method", done, len(cases))
+        start = time.perf_counter()
         regularity = auto.analyse(image)
         for tileable, size in ((False, (side, side)), (True, (side * 3 // 5,) * 2)):
             made = auto.Synthesizer(regularity).synthesize(size, tileable=tileable)
+            if not tileable:
+                times.append(time.perf_counter() - start)
             case = f"{name}{', tileable' * tileable}, {made.method}"
             ratios.append((detail_ratio(made.image, image), case))
             if tileable:
                 edges.append((_wrap_edge(made.image), case))
             if regularity.ruled:
                 courses.append((regularity.courses(made.coordinates)[0], case))
-        if len(times) < _TIMED:
-            times.append(seconds_for(partial(auto.synthesize, image, (side, side))))
 
     def figure(name: str, worst: tuple[float, str], **bounds: float) -> Figure:
         return Figure(name, worst[0], "", worst[1], **bounds)

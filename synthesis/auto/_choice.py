@@ -1,8 +1,8 @@
 """Which method suits an exemplar, and what to do when its result falls short.
 
 Graph cuts keep bricks and stones whole, so they come first. They see only the overlap, though, so
-their courses can drift or step. Parallel synthesis holds every pixel to its course, and has smaller
-patches, which repeat less plainly in a large result.
+their courses can drift or step. Parallel synthesis holds every pixel to its course. Its smaller
+patches also suit a fine grain, where there are no shapes to keep.
 """
 
 from collections.abc import Callable
@@ -21,6 +21,7 @@ _Progress = Callable[[str, int, int], None]
 _LARGE = 9  # times the exemplar's area
 _LEAST_STRAIGHTNESS = 0.75
 _MOST_BREAKS = 0.03
+_HOPELESS_BREAKS = 0.1  # another seed will not help
 _DETAIL_SLACK = 0.1  # either side of a ratio of 1
 _TRIES = 3
 _RETRIED_PIXELS = 2_500_000  # a larger result averages its luck out
@@ -56,7 +57,7 @@ class Synthesizer:
         exemplar = found.exemplar
         common: dict[str, Any] = {"tileable": tileable, "progress": progress}
         if found.fine and area > _LARGE * exemplar[..., 0].size:
-            reason = "a fine grain over a large area, where small patches repeat least"
+            reason = "a fine grain over a large area, which needs no large patches"
             return _in_parallel(exemplar, size, seed, common, reason)
         reason = (
             "a fine grain" if found.fine else "irregular shapes, which large patches keep whole"
@@ -68,6 +69,8 @@ class Synthesizer:
         for attempt in range(seed, seed + tries * _SEED_STEP, _SEED_STEP):
             made = graphcut.synthesize(exemplar, size, seed=attempt, **common)
             straightness, breaks = found.courses(made.coordinates)
+            if breaks > _HOPELESS_BREAKS:
+                break
             if straightness < _LEAST_STRAIGHTNESS or breaks > _MOST_BREAKS:
                 continue
             miss = abs(np.log((mean_detail(made.image) + 0.01) / (detail + 0.01)))

@@ -16,6 +16,7 @@ from synthesis.auto._light import unevenness
 _MOST_PIXELS = 420_000
 _FIRM = 0.93  # the least straightness of courses that were laid to a line; setts have less
 _REGIONS = 12  # along a side
+_SMALLEST_REGION = 20  # pixels; in fewer, chance alone sets regions apart
 _FINE_SHARE = 0.05  # of the variance: a fine grain has no more than this left between regions
 _PHASE_SAMPLES = 384  # along a side of a result
 _STEP = 0.2  # cycles: a course that shifts by more at a seam is broken
@@ -89,8 +90,8 @@ def analyse(exemplar: NDArray[Any]) -> Regularity:
 
 
 def _is_fine(small: Reduced) -> bool:
-    lab, region = small.lab(), min(small.usable.shape) // _REGIONS
-    if region < 2:
+    lab, region = small.lab(), max(min(small.usable.shape) // _REGIONS, _SMALLEST_REGION)
+    if 3 * region > min(small.usable.shape):
         return False
     edges = ndimage.gaussian_gradient_magnitude(lab[..., :1], 1, axes=(0, 1))
     for signal in (lab, edges):

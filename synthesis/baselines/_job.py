@@ -11,7 +11,7 @@ from scipy import ndimage
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
 from synthesis._exemplars import Reduced, check_range, check_size, enlarge
-from synthesis._lattice import find_lattice
+from synthesis._lattice import find_lattice, whole_repeats
 from synthesis._patchwork._growing import fit_torus
 from synthesis._pyramids import block_minima, gaussian_pyramid
 from synthesis._result import Synthesized
@@ -59,7 +59,10 @@ class Job:
         self.progress: Progress = progress or (lambda *_: None)
 
         lattice = find_lattice(small.with_alpha())
-        self._waves = lattice.fitted(self.shape(0)[::-1]) if tileable else lattice.waves
+        self._blocks = -(-size[0] // small.scale), -(-size[1] // small.scale)
+        if tileable:
+            self._blocks = whole_repeats(lattice.waves, self._blocks)
+        self._waves = lattice.fitted(self._blocks) if tileable else lattice.waves
         lab = small.lab()
         edges = ndimage.gaussian_gradient_magnitude(lab[..., 0], 1)
         edges *= _EDGE_WEIGHT * _spread(lab[small.usable]) / _spread(edges[small.usable])
@@ -76,8 +79,7 @@ class Job:
 
     def shape(self, level: int) -> tuple[int, int]:
         """The result's height and width on `level`."""
-        side = self.small.scale << level
-        return -(-self.size[1] // side), -(-self.size[0] // side)
+        return -(-self._blocks[1] >> level), -(-self._blocks[0] >> level)
 
     def blank(self, level: int) -> Grid:
         return np.full((*self.shape(level), 2), UNKNOWN, np.int32)
@@ -91,14 +93,27 @@ class Job:
         phases = np.multiply.outer(x, self._waves[:, 0]) + np.multiply.outer(y, self._waves[:, 1])
         return _on_circle(phases * 2**level % 1)
 
-    def result(self, grid: Grid, blended: NDArray[Any] | None = None) -> Synthesized:
-        """The finest level's `grid` at full size. `blended` is its picture, in whole blocks."""
+    def result(
+        self, grid: Grid, blended: NDArray[Any] | None = None, *, anchored: bool = False
+    ) -> Synthesized:
+        """The finest level's `grid` at full size. `blended` is its picture, in whole blocks.
+
+        A tile is opened where that shows least, unless it is `anchored`.
+        """
         scale = self.small.scale
         width, height = np.multiply(grid.shape[1::-1], scale) if self.tileable else self.size
         coordinates = enlarge(grid, scale, np.arange(width), np.arange(height))
         image = apply_coordinates(coordinates, self.exemplar) if blended is None else blended
         made = Synthesized(image[:height, :width], coordinates)
-        return fit_torus(made, self.size) if self.tileable else made
+        if self.tileable and not anchored:
+            return fit_torus(made, self.size)
+        kept = spread_lines(coordinates.shape, self.size[::-1])
+        return Synthesized(made.image[kept], coordinates[kept]) if self.tileable else made
+
+
+def spread_lines(shape: tuple[int, ...], wanted: tuple[int, int]) -> tuple[NDArray[Any], ...]:
+    """The index that brings an image of `shape` to the `wanted` height and width."""
+    return np.ix_(*(np.arange(new) * old // new for old, new in zip(shape, wanted, strict=False)))
 
 
 def _spread(values: Floats) -> float:

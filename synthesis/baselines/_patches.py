@@ -105,9 +105,8 @@ class PatchFinder:
             )
             near = looks[low[0] :, low[1] :][tuple(map(slice, high - low + known.shape))]
             costs = PatchSearch(near).costs(seen, known / max(known.sum(), 1))
-            costs += self._astray(
-                place, *np.ogrid[low[0] : high[0] + 1, low[1] : high[1] + 1], room
-            )
+            y, x = np.ogrid[low[0] : high[0] + 1, low[1] : high[1] + 1]
+            costs += self._astray(place, y, x, room)
             top, left = low + divmod(costs.argmin(), costs.shape[1])
         y, x = np.indices(known.shape, np.int32)
         return np.stack([x + int(left), y + int(top)], axis=-1)

@@ -20,7 +20,7 @@ class Tree(NamedTuple):
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def distance(a: Floats, i: int, b: Floats, j: int) -> float:
+def distance(a: Floats, i: int, b: Floats, j: int) -> np.float32:
     """The squared distance of `a[i]` from `b[j]`."""
     total = np.float32(0)
     for n in range(a.shape[1]):

@@ -19,7 +19,7 @@ from synthesis._images import to_rgb8
 from synthesis._pyramids import gaussian_pyramid
 from synthesis._result import Synthesized
 from synthesis.baselines._coherence import CoherentSearch, refine, wear
-from synthesis.baselines._job import Floats, Job, Progress, check_window
+from synthesis.baselines._job import Floats, Job, Progress, check_window, spread_lines
 
 __all__ = ["Settings", "synthesize"]
 _DRAWS = 24  # random candidates for each pixel
@@ -67,7 +67,7 @@ def synthesize(
         job.progress("Synthesizing", number, settings.passes)
         way = 1 - 2 * (number % 2)
         search.sweep(grid, y[::way], x[::way], _DRAWS, wear(job, level) * (target is None))
-    return job.result(refine(job, grid, level, steering.__getitem__))
+    return job.result(refine(job, grid, level, steering.__getitem__), anchored=target is not None)
 
 
 def _steering(job: Job, target: NDArray[Any], levels: int) -> list[Any]:
@@ -77,7 +77,7 @@ def _steering(job: Job, target: NDArray[Any], levels: int) -> list[Any]:
         blurred = ndimage.gaussian_filter(image, 2 ** (levels - 1), axes=(0, 1))
         return gaussian_pyramid(blurred, levels)
 
-    target = np.atleast_3d(target)[:: job.small.scale, :: job.small.scale]
+    target = np.atleast_3d(target)[spread_lines(target.shape, job.shape(0))]
     painted = opaque_pixels(target).astype(np.float32)[..., None]
     own, covered = pyramid(job.small.lab()), pyramid(painted)
     wanted = pyramid(to_lab(to_rgb8(target)) * painted)

@@ -71,7 +71,7 @@ def synthesize(
     for start in range(0, len(order), _CHUNK):
         job.progress("Growing", start, len(order))
         pixels = np.stack([y[order[start : start + _CHUNK]], x[order[start : start + _CHUNK]]])
-        chances = job.rng.random(pixels.shape[1])
+        chances = job.rng.random(len(pixels.T))
         _grow(grid, pixels, job.wanted(level, *pixels), chances, *fixed, *numbers)
     return job.result(_coherence.refine(job, grid, level))
 
@@ -126,7 +126,7 @@ def _grow(
         for n in range(len(costs)):
             least = min(least, costs[n])
         for n in range(len(costs)):
-            if costs[n] <= max(least, 0) * (1 + tolerance) + 1e-6:
+            if costs[n] <= least * (1 + tolerance) + 1e-6:
                 good[count] = n
                 count += 1
         v, u = divmod(good[int(chances[index] * count)], width)

@@ -92,14 +92,15 @@ def _make_level(job: Job, level: int, above: Grid, has_parent: bool, window: int
     lines = _coherence.wrapped_lines(job, level, window)
     # A tile's first rows are made again, once there are last rows for them to follow.
     rows = np.arange(height + window * job.tileable) % height
-    exemplar = layer.looks, vectors, _coherence.surcharges(layer, window), weights
+    costs = _coherence.surcharges(layer, window)
+    fixed: Any = *lines, layer.looks, vectors, costs, weights, codes, links, usable[members]
+    wearing = _coherence.wear(job, level)
     for start in range(0, len(rows), _BAND):
         job.progress("Synthesizing", start, len(rows))
         pixels = np.stack(np.meshgrid(rows[start:][:_BAND], np.arange(width), indexing="ij"))
         pixels = pixels.reshape(2, -1)
         wanted = tails(parents, job.wanted(level, *pixels), *pixels)
-        tree = codes, links, usable[members]
-        _scan(grid, pixels, wanted, *lines, *exemplar, *tree, _coherence.wear(job, level))
+        _scan(grid, pixels, wanted, *fixed, wearing)
     return grid
 
 

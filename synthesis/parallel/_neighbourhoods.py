@@ -16,7 +16,8 @@ def project_neighbourhoods(appearance: _Bytes, spacing: int) -> tuple[_Bytes, _B
     """The `(25, 4, 16)` projection of `(h, w, 4)`, and the `(h, w, 16)` descriptors it gives."""
     height, width = appearance.shape[:2]
     padded = np.pad(appearance, ((2 * spacing,) * 2, (2 * spacing,) * 2, (0, 0)), mode="symmetric")
-    y, x = np.random.default_rng(0).integers(0, (height, width), (_SAMPLES, 2)).T
+    count = min(_SAMPLES, height * width)
+    y, x = np.random.default_rng(0).integers(0, (height, width), (count, 2)).T
     samples = np.hstack(
         [padded[y + dy * spacing, x + dx * spacing] for dy, dx in np.ndindex(5, 5)], dtype=float
     )
@@ -24,6 +25,8 @@ def project_neighbourhoods(appearance: _Bytes, spacing: int) -> tuple[_Bytes, _B
     weights = np.outer(_TAPER, _TAPER).repeat(4)
     moments = samples.T @ samples * np.outer(weights, weights)
     axes = np.linalg.eigh(moments)[1][:, : -COMPONENTS - 1 : -1] * weights[:, None]
+    # The sign of an eigenvector is the library's whim.
+    axes *= np.sign(axes[np.abs(axes).round(6).argmax(axis=0), range(COMPONENTS)])
     scaled = np.rint(axes * PROJECTION_UNIT * 0.45).clip(-127, 127)
     projection = np.ascontiguousarray(scaled, np.int8).reshape(25, 4, COMPONENTS)
     planes = np.ascontiguousarray(np.moveaxis(padded, 2, 0), np.float32)

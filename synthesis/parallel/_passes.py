@@ -16,7 +16,8 @@ from synthesis.parallel._plan import PENALTY_UNIT, Stage
 _Grid = NDArray[np.int16]
 _Pair = tuple[int, int]
 _Bytes = NDArray[np.int8]
-_BAND_CELLS = 16_384  # corrected by one task
+_BAND_CELLS = 6000  # corrected by one task
+_PADDED = 128  # values in a neighbourhood, of which 100 count
 _WORD = 0xFFFFFFFF
 
 
@@ -142,58 +143,63 @@ def _correct(
     corrected: _Grid,
 ) -> None:
     height, width = guide.shape[:2]
-    side = 1 << level
-    weights = np.empty((COMPONENTS, 100), np.int16)
+    side, pitch = 1 << level, appearance.shape[1]
+    # Flat tables, unsigned indices and a padded neighbourhood let the compiler use whole vectors.
+    texels, known = appearance.reshape(-1).view(np.int32), descriptors.reshape(-1)
+    weights = np.zeros(COMPONENTS * _PADDED, np.int16)
     for component in range(COMPONENTS):
         for value in range(100):
-            weights[component, value] = projection[value >> 2, value & 3, component]
-    seen, wanted = np.empty(100, np.int16), np.empty(COMPONENTS, np.int32)
+            weights[component * _PADDED + value] = projection[value >> 2, value & 3, component]
+    gathered = np.zeros(_PADDED // 4, np.int32)
+    seen, wanted = gathered.view(np.int8), np.empty(COMPONENTS, np.int16)
+    starts = np.empty((9, 2), np.int64)
     for row in range(len(down)):
         for column in range(len(across)):
-            own_x = np.int64(grid[down[row, 2, 0], across[column, 2, 0], 0])
-            own_y = np.int64(grid[down[row, 2, 0], across[column, 2, 0], 1])
-            corrected[row, column, 0], corrected[row, column, 1] = own_x, own_y
-            apart = 0
-            for j in range(1, 4):
-                for i in range(1, 4):
-                    y, x = down[row, j, 0], across[column, i, 0]
-                    apart |= grid[y, x, 0] + across[column, i, 1] - (i - 2) * side - own_x
-                    apart |= grid[y, x, 1] + down[row, j, 1] - (j - 2) * side - own_y
-            if apart == 0 or guide[own_y, own_x, 1] <= level:
+            count = 0
+            for near in range(9):
+                j, i = 1 + (near + 4) % 9 // 3, 1 + (near + 4) % 3  # the cell itself comes first
+                y, x = np.uint64(down[row, j, 0]), np.uint64(across[column, i, 0])
+                start_x = grid[y, x, 0] + across[column, i, 1] - (i - 2) * side
+                start_y = grid[y, x, 1] + down[row, j, 1] - (j - 2) * side
+                for earlier in range(count):
+                    if starts[earlier, 0] == start_x and starts[earlier, 1] == start_y:
+                        break
+                else:
+                    starts[count, 0], starts[count, 1] = start_x, start_y
+                    count += 1
+            corrected[row, column, 0], corrected[row, column, 1] = starts[0, 0], starts[0, 1]
+            if count == 1 or guide[starts[0, 1], starts[0, 0], 1] <= level:
                 continue
 
             for j in range(5):
                 for i in range(5):
-                    y, x = down[row, j, 0], across[column, i, 0]
+                    y, x = np.uint64(down[row, j, 0]), np.uint64(across[column, i, 0])
                     u = min(grid[y, x, 0] + across[column, i, 1], width - 1) >> stride_bits
                     v = min(grid[y, x, 1] + down[row, j, 1], height - 1) >> stride_bits
-                    for channel in range(4):
-                        seen[20 * j + 4 * i + channel] = appearance[v, u, channel]
+                    gathered[5 * j + i] = texels[np.uint64(v * pitch + u)]
             for component in range(COMPONENTS):
                 total = np.int32(PROJECTION_UNIT // 2)
-                for value in range(100):
-                    total = np.int32(total + np.int32(weights[component, value]) * seen[value])
-                wanted[component] = min(max(total // PROJECTION_UNIT, -127), 127)
+                for value in range(_PADDED):
+                    weight = np.int32(weights[component * _PADDED + value])
+                    total = np.int32(total + weight * seen[value])
+                wanted[component] = min(max(int(total) // PROJECTION_UNIT, -127), 127)
 
             least = 1 << 30
-            for near in range(9):
-                j, i = 1 + (near + 4) % 9 // 3, 1 + (near + 4) % 3  # the cell itself comes first
-                y, x = down[row, j, 0], across[column, i, 0]
-                start_x = grid[y, x, 0] + across[column, i, 1] - (i - 2) * side
-                start_y = grid[y, x, 1] + down[row, j, 1] - (j - 2) * side
-                if near and start_x == own_x and start_y == own_y:
-                    continue
-                y = min(max(start_y, 0), height - 1) >> stride_bits
-                x = min(max(start_x, 0), width - 1) >> stride_bits
+            for near in range(count):
+                start_x, start_y = starts[near, 0], starts[near, 1]
+                y = np.uint64(min(max(start_y, 0), height - 1) >> stride_bits)
+                x = np.uint64(min(max(start_x, 0), width - 1) >> stride_bits)
                 for jump in range(3):
                     u = start_x + (jumps[y, x, jump - 1, 0] if jump else 0)
                     v = start_y + (jumps[y, x, jump - 1, 1] if jump else 0)
                     if not (0 <= u < width and 0 <= v < height) or guide[v, u, 1] <= level:
                         continue
+                    first = np.uint64(
+                        ((v >> stride_bits) * pitch + (u >> stride_bits)) * COMPONENTS
+                    )
                     distance = np.int32(1)
                     for component in range(COMPONENTS):
-                        found = descriptors[v >> stride_bits, u >> stride_bits, component]
-                        step = np.int32(wanted[component] - found)
+                        step = np.int32(wanted[component] - known[first + np.uint64(component)])
                         distance = np.int32(distance + step * step)
                     cost = int(distance) * (penalty if jump else PENALTY_UNIT)
                     if cost < least:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from synthesis._coordinates import apply_coordinates
 from synthesis._errors import InputError
 from synthesis._exemplars import check_range, check_size, enlarge
+from synthesis._lattice import whole_repeats
 from synthesis._patchwork._growing import fit_torus
 from synthesis._result import Synthesized
 from synthesis.parallel._analysis import Analysis, analyse
@@ -69,7 +70,7 @@ class Synthesizer:
 
     def _tile(self, settings: Settings, seed: int, origin: _Pair, size: _Pair) -> Synthesized:
         scale = self.analysis.scale
-        blocks = -(-size[0] // scale), -(-size[1] // scale)
+        blocks = whole_repeats(self.analysis.waves, (-(-size[0] // scale), -(-size[1] // scale)))
         small = self._window(settings, seed, (0, 0), blocks, True)
         whole = enlarge(small, scale, *(np.arange(count * scale) for count in blocks))
         tile = fit_torus(self._coloured(whole), size)

@@ -35,6 +35,14 @@ def test_a_tile_has_no_line_where_it_fails_to_meet(method, blobs):
         assert lines.max() < 0.5 * steps(blobs, axis)[0]
 
 
+@pytest.mark.parametrize("method", [parallel, ashikhmin, hybrid])
+def test_a_tile_of_no_whole_number_of_courses_is_stretched_to_one(method, wall, ruled_rows):
+    tile = method.synthesize(wall, (140, 98), tileable=True).image
+    mortar = (tile[..., 2] > 130).mean(axis=1) > 0.85
+    assert (mortar & ~np.roll(mortar, 1)).sum() == 8
+    assert ruled_rows(tile) > 0.18
+
+
 @every_method
 def test_one_seed_gives_one_result(method, blobs, monkeypatch):
     def make(seed, threads):
@@ -111,13 +119,14 @@ def test_the_tree_splits_clusters_and_its_codes_are_their_means():
             assert child or (len(members) <= 16 and len(set(clusters[members])) == 1)
 
 
-def test_ashikhmin_follows_its_target(blobs):
+@pytest.mark.parametrize("tileable", [False, True])
+def test_ashikhmin_follows_its_target(blobs, tileable):
     exemplar = blobs // 2
     exemplar[:, 45:, 0] += 120
     y, x = np.indices((100, 120))
     disc = np.hypot(x - 60, y - 50) < 32
     target = np.where(disc[..., None], (184, 64, 64), 64).astype(np.uint8)
-    made = ashikhmin.synthesize(exemplar, (120, 100), target=target)
+    made = ashikhmin.synthesize(exemplar, (120, 100), target=target, tileable=tileable)
     assert ((made.coordinates[..., 0] >= 45) == disc).mean() > 0.93
     with pytest.raises(InputError, match="target: is 120x100"):
         ashikhmin.synthesize(exemplar, (50, 50), target=target)
