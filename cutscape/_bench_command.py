@@ -8,6 +8,7 @@ import typer
 
 
 class Suite(StrEnum):
+    start = "start"
     facade = "facade"
     city = "city"
     paint = "paint"
@@ -22,10 +23,13 @@ class Suite(StrEnum):
 
 def bench(
     suites: Annotated[
-        list[Suite] | None,
-        typer.Argument(metavar="[SUITE]...", help=f"{', '.join(Suite)}; all if none."),
+        list[str] | None,
+        typer.Argument(
+            metavar="[SUITE]...", help=f"{', '.join(Suite)}; all if none. Or: compare A B."
+        ),
     ] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Smaller cases, fewer repeats.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="Smaller cases.")] = False,
+    repeats: Annotated[int, typer.Option(metavar="N", min=1, max=100, help="Of each timing.")] = 3,
     facades: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Facade photos to use instead of the built-in ones."),
@@ -39,17 +43,28 @@ def bench(
         typer.Option(metavar="DIR", help="Material photos to use instead of the built-in ones."),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.json.")
+        Path | None,
+        typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.html, .json and .csv."),
     ] = None,
 ) -> None:
-    """Measure speed and memory, each beside its baseline."""
-    from cutscape._bench import run_suites
+    """Measure speed and memory, each beside its baseline.
 
-    run_suites(
-        [suite.value for suite in dict.fromkeys(suites or Suite)],
-        quick,
-        facades,
-        landscapes,
-        textures,
-        output,
-    )
+    `bench compare A B` takes the folders of two runs, and exits with 1 on a regression.
+    """
+    from cutscape._bench import Options, compare_runs, run_suites
+    from cutscape._progress import ProgressLine
+    from synthesis import InputError, list_images
+
+    names = suites or [suite.value for suite in Suite]
+    if names[0] == "compare":
+        if len(names) != 3:
+            raise InputError("compare: takes two runs, A and B")
+        raise typer.Exit(bool(compare_runs(Path(names[1]), Path(names[2]))))
+    for name in names:
+        if name not in Suite.__members__:
+            raise InputError(f"suite: {name!r} is not one of {', '.join(Suite)}")
+    for folder in filter(None, (facades, landscapes, textures)):
+        if not list_images(folder):
+            raise InputError(f"{folder}: has no images")
+    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats)
+    run_suites(list(dict.fromkeys(names)), options, output)

@@ -1,5 +1,6 @@
 """The OpenGL context, and the owners that account for everything allocated in it."""
 
+import math
 import sys
 import time
 from collections import Counter
@@ -156,7 +157,9 @@ class Resources:
             if anisotropy > 1:
                 texture.anisotropy = anisotropy
         texels = sum(max(width >> level, 1) * max(height >> level, 1) for level in range(levels))
-        return self.own(texture, label, data.nbytes // (width * height) * texels)
+        each = channels * data.itemsize
+        stored = 4 if each == 3 else each  # drivers pad a texel of three bytes
+        return self.own(texture, label, stored * math.prod(layers) * texels)
 
     def depth_texture(self, label: str, size: tuple[int, int]) -> moderngl.Texture:
         self._check_size(label, *size)

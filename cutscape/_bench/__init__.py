@@ -1,17 +1,14 @@
-"""The benchmark runner. Each suite is a module that yields `Figure`s."""
+"""The benchmark runner. Each suite is a module that yields figures, charts and pictures."""
 
-import os
-import platform
-from dataclasses import asdict
+import time
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
-from cutscape import __version__
 from cutscape._bench import (
     _city,
+    _compare,
     _constrained,
     _facade,
     _graphcut,
@@ -20,17 +17,20 @@ from cutscape._bench import (
     _paint,
     _parallel,
     _previs,
+    _start,
     _textons,
 )
-from cutscape._bench._figure import Figure, Options
+from cutscape._bench._figure import Chart, Options
+from cutscape._bench._machine import describe_machine, yardstick_ms
+from cutscape._bench._page import write_page
+from cutscape._bench._results import COLUMNS, Run, cells, number, read_run, table, write_data
 from cutscape._progress import ProgressLine
-from cutscape._report import write_json
-from engine import Gpu
-from synthesis import check_writable
+from synthesis import InputError, check_writable
 
-__all__ = ["run_suites"]
+__all__ = ["Options", "compare_runs", "run_suites"]
 
 _SUITES = {
+    "start": _start.measure,
     "facade": _facade.measure,
     "city": _city.measure,
     "paint": _paint.measure,
@@ -44,42 +44,55 @@ _SUITES = {
 }
 
 
-def run_suites(
-    names: list[str],
-    quick: bool,
-    facades: Path | None,
-    landscapes: Path | None,
-    textures: Path | None,
-    output: Path | None,
-) -> None:
+def _console() -> Console:
+    return Console(markup=False, highlight=False, width=None if Console().is_terminal else 160)
+
+
+def run_suites(names: list[str], options: Options, output: Path | None) -> None:
+    """The files are written after each suite, so an interrupted run keeps those that are done."""
     if output:
         check_writable(output / "bench.json")
-    with Gpu() as gpu:
-        machine = {
-            "cutscape": __version__,
-            "platform": platform.platform(terse=True),
-            "python": platform.python_version(),
-            "cores": os.cpu_count(),
-            "renderer": gpu.renderer,
-        }
-    console, results = Console(), {}
-    console.print(", ".join(f"{key} {value}" for key, value in machine.items()), markup=False)
+    console, run = _console(), Run(describe_machine(), options.quick)
+    console.print(", ".join(f"{key} {value}" for key, value in run.machine.items()))
     for name in names:
+        start, before = time.perf_counter(), yardstick_ms()
         with ProgressLine() as progress:
-            figures = list(_SUITES[name](Options(quick, facades, landscapes, textures, progress)))
-        console.print(_table(name + " (quick: smaller than the targets' cases)" * quick, figures))
-        results[name] = [asdict(figure) | {"met": figure.met} for figure in figures]
+            run.suites[name] = list(_SUITES[name](replace(options, progress=progress)))
+        run.yardstick[name] = [before, yardstick_ms()]
+        run.seconds[name] = round(time.perf_counter() - start, 1)
+        title = name + " (quick: smaller than the targets' cases)" * options.quick
+        console.print(table(title, COLUMNS, list(map(cells, run.figures(name)))))
+        for chart in run.suites[name]:
+            if isinstance(chart, Chart):
+                bars = [
+                    f"{key} {number(v)}"
+                    for key, v in chart.values.items()
+                    if not isinstance(v, list)
+                ]
+                if bars:
+                    console.print(f"{chart.title}, {chart.unit}: {', '.join(bars)}")
+        if output:
+            write_data(output, run)
+            write_page(output / "bench.html", run)
     if output:
-        write_json(output / "bench.json", {"machine": machine, "quick": quick, "suites": results})
+        console.print(f"Wrote {output / 'bench.html'}, with bench.json and bench.csv beside it")
 
 
-def _table(title: str, figures: list[Figure]) -> Table:
-    table = Table("Figure", "Measured", "Baseline", "Target", title=title, title_justify="left")
-    for figure in figures:
-        bounds = (("at least", figure.at_least), ("at most", figure.at_most))
-        target = ", ".join(f"{words} {bound:,g}" for words, bound in bounds if bound is not None)
-        verdict = {True: ": met", False: ": MISSED", None: ""}[figure.met]
-        value = f"{figure.value:,.0f}" if figure.value >= 100 else f"{figure.value:.3g}"
-        cells = figure.name, f"{value} {figure.unit}", figure.baseline, target + verdict
-        table.add_row(*map(Text, cells))
-    return table
+def compare_runs(first: Path, second: Path) -> int:
+    """Print what changed, and return the number of regressions."""
+    a, b = read_run(first), read_run(second)
+    shared = [name for name in a.suites if name in b.suites]
+    if a.quick != b.quick:
+        raise InputError(f"{first if a.quick else second}: is a quick run, and the other is not")
+    if not shared:
+        raise InputError(f"{first} and {second}: have no suite in common")
+    console, verdicts = _console(), []
+    for key in a.machine | b.machine:
+        if a.machine.get(key) != b.machine.get(key):
+            console.print(f"{key} differs: {a.machine.get(key)}, then {b.machine.get(key)}")
+    for name in shared:
+        changes = _compare.compare_suite(a, b, name)
+        console.print(table(name, _compare.COLUMNS, [change.cells() for change in changes]))
+        verdicts += [change.verdict for change in changes]
+    console.print(", ".join(f"{verdicts.count(word)} {word}" for word in dict.fromkeys(verdicts)))
+    return verdicts.count("REGRESSION")

@@ -1,5 +1,6 @@
 """One facade from a cold cache, beside seam carving; and the detail that enlargements keep."""
 
+import importlib.util
 import statistics
 from collections.abc import Iterator
 from typing import Any
@@ -9,9 +10,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from assets.facades import EXEMPLAR_NAMES, paint_exemplar
-from cutscape._bench._figure import Figure, Options, empty_cache, seconds_for
+from cutscape._bench._figure import Figure, Finding, Options, Pictures, empty_cache, in_turn
 from cutscape._facade_job import FacadeJob
-from synthesis import InputError, detail_ratio, list_images, read_image, to_rgb8
+from synthesis import detail_ratio, list_images, read_image, to_rgb8
 from synthesis.facade import FacadeControl, FacadeSettings, FacadeSynthesizer
 
 _SOURCE_SIDE = 512
@@ -40,10 +41,8 @@ def _editor_milliseconds(photo: NDArray[np.uint8]) -> float:
     return float(np.percentile(times, 95))
 
 
-def measure(options: Options) -> Iterator[Figure]:
+def measure(options: Options) -> Iterator[Finding]:
     names = list_images(options.facades) if options.facades else EXEMPLAR_NAMES[::-1]
-    if not names:
-        raise InputError(f"{options.facades}: no images in this folder")
     images = [
         to_rgb8(paint_exemplar(name).pixels if isinstance(name, str) else read_image(name))
         for name in names[: 3 if options.quick else None]
@@ -54,20 +53,26 @@ def measure(options: Options) -> Iterator[Figure]:
 
     options.progress("One facade")
     _resize(photo, _SIZE)
-    ours = statistics.median(seconds_for(lambda: _resize(photo, _SIZE)) for _ in range(5))
+    [ours] = in_turn(2 + options.repeats, lambda: _resize(photo, _SIZE))
     job = "{}x{} to {}x{}, with analysis".format(*reduced.size, *_SIZE)
-    try:
+    shown = {"Source": photo, "Cuts": _resize(photo, _SIZE)}
+    beside = "" if options.quick else 'for seam-carving: pip install ".[bench]"'
+    if not options.quick and importlib.util.find_spec("seam_carving"):
         import seam_carving
-    except ImportError:
-        yield Figure(job, 1000 * ours, "ms", 'for seam-carving: pip install ".[bench]"')
-    else:
+
+        def carve() -> None:
+            shown["Seam carving"] = seam_carving.resize(photo, _SIZE)
+
         options.progress("Seam carving")
         seam_carving.resize(photo[:32, :32], (40, 40))  # it compiles kernels too
-        theirs = seconds_for(lambda: seam_carving.resize(photo, _SIZE))
-        yield Figure(job, 1000 * ours, "ms", f"seam-carving: {1000 * theirs:,.0f} ms")
-        yield Figure("Speed over seam-carving", theirs / ours, "x", at_least=40)
+        ours, theirs = in_turn(options.repeats, lambda: _resize(photo, _SIZE), carve)
+        beside = f"seam-carving: {1000 * statistics.median(theirs):,.0f} ms"
+        yield Figure.of("Speed over seam-carving", np.divide(theirs, ours), "x", at_least=40)
+    yield Figure.of(job, np.multiply(1000, ours), "ms", beside)
+    yield Pictures(job, shown)
 
-    yield Figure("Editor update, 95th percentile", _editor_milliseconds(photo), "ms", at_most=50)
+    updates = (_editor_milliseconds(photo) for _ in range(1 if options.quick else options.repeats))
+    yield Figure.of("Editor update, 95th percentile", updates, "ms", at_most=50)
 
     ratios: list[float] = []
     for image in images:

@@ -1,4 +1,5 @@
 import numpy as np
+from PIL import Image
 
 from cutscape._main import run
 from synthesis import read_image
@@ -58,4 +59,20 @@ def test_the_tour_runs_until_stopped(launch, facade_folder):
     app.until(lambda: change(app.screenshot(), first) > 5)
     app.send("key t")
     app.until(lambda: change(app.screenshot(), app.screenshot()) == 0)
+    assert app.quit() == 0
+
+
+def test_an_unreachable_frame_rate_lowers_the_resolution_to_its_floor(launch, facade_folder):
+    city = "city", "--facades", facade_folder, "--buildings", "60", "--size", "480x320"
+    app = launch(*city, "--path", "still", "--fps", "1000")
+    app.until(lambda: app.screenshot().shape == (96, 144, 3))
+    app.send("key o")
+
+    def fills_the_window():
+        enlarged = Image.fromarray(app.screenshot().astype(np.uint8)).resize(
+            (480, 320), Image.BILINEAR
+        )
+        return change(app.screen()[:320, :480], np.asarray(enlarged)) < 1
+
+    app.until(fills_the_window)
     assert app.quit() == 0

@@ -14,8 +14,8 @@ def test_projection_of_known_points():
     camera = Camera.perspective(Pose((1, 2, 3), yaw=90, field_of_view=90), (200, 100), 1, 100)
     assert project(camera, (11, 2, 3)) == pytest.approx((0, 0), abs=1e-6)
     assert project(camera, (11, -18, 13)) == pytest.approx((1, 1), abs=1e-6)
-    centres = np.array([(11, 2, 3), (-9, 2, 3), (11, 2, 15), (11, 2, 15)], np.float32).T
-    assert camera.sees(centres, np.array([1, 1, 1, 2], "f4")).tolist() == [True, False, False, True]
+    spheres = np.array([(11, 2, 3, 1), (-9, 2, 3, 1), (11, 2, 15, 1), (11, 2, 15, 2)])
+    assert camera.sees(spheres).tolist() == [True, False, False, True]
 
 
 def test_paths_hit_their_keys_without_overshoot():

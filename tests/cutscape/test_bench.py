@@ -1,0 +1,98 @@
+import csv
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+from cutscape._bench._compare import judge
+from cutscape._bench._figure import Chart, Figure, Pictures
+from cutscape._bench._page import write_page
+from cutscape._bench._results import Run, write_data
+from cutscape._main import run
+
+NASTY = '=1+1 <script>alert("x")</script> [bold] & "é".png'
+
+
+def results(folder, milliseconds=(100, 102, 99), yardstick=10.0, quick=False):
+    figures = [
+        Figure.of("Frame", milliseconds, "ms", NASTY),
+        Figure("Bytes", 544, "B", at_most=2000),
+    ]
+    made = Run({"renderer": NASTY}, quick, {"city": figures}, {"city": [yardstick] * 2})
+    write_data(folder, made)
+    return made
+
+
+def test_user_text_stays_text_and_the_page_needs_no_other_file(tmp_path):
+    made = results(tmp_path)
+    made.suites["city"] += [
+        Chart(NASTY, "ms", {NASTY: 3.0, "b": 0.0}),
+        Chart("lines", "ms", {NASTY: [1.0, 2.0]}),
+        Pictures(NASTY, {NASTY: np.zeros((4, 4, 3), np.uint8)}),
+    ]
+    write_page(tmp_path / "p.html", made)
+    tags, links, texts = set(), [], []
+
+    class Reader(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            tags.add(tag)
+            links.extend(value for key, value in attributes if key in ("src", "href"))
+
+        def handle_data(self, data):
+            texts.append(data)
+
+    Reader().feed((tmp_path / "p.html").read_text("utf-8"))
+    assert "script" not in tags
+    assert {"svg", "polyline", "rect", "img"} <= tags
+    assert all(link.startswith(("data:", "#")) for link in links)
+    assert sum(NASTY in text for text in texts) == 7
+    with (tmp_path / "bench.csv").open(encoding="utf-8-sig") as file:
+        first, _ = csv.DictReader(file)
+    assert (first["value"], first["highest"], first["baseline"]) == ("100.0", "102.0", f"'{NASTY}")
+
+
+def test_noise_is_seldom_called_a_change_and_a_slowdown_nearly_always():
+    rng = np.random.default_rng(0)
+
+    def verdicts(factor):
+        pairs = 100 * rng.lognormal(0, 0.08, (400, 2, 5)) * [[1], [factor]]
+        return [judge(*(Figure.of("t", times, "ms") for times in pair)).verdict for pair in pairs]
+
+    assert verdicts(1).count("same") > 0.94 * 400
+    assert verdicts(1.3).count("REGRESSION") > 0.95 * 400
+    assert verdicts(1 / 1.3).count("better") > 0.95 * 400
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "verdict"),
+    [
+        (Figure("f", 544, "B"), Figure("f", 580, "B"), "REGRESSION"),
+        (Figure("f", 1.0, "s"), Figure("f", 1.2, "s"), "same"),
+        (Figure.of("f", [9, 9, 9], "FPS"), Figure.of("f", [7, 7, 7], "FPS"), "REGRESSION"),
+        (Figure("f", 0, "", at_most=0), Figure("f", 3, "", at_most=0), "REGRESSION"),
+        (Figure("f", 1, "", "", 0.8, 1.2), Figure("f", 1.1, "", "", 0.8, 1.2), "changed"),
+        (Figure("f", 1, "", "", 0.8, 1.2), Figure("f", 1.3, "", "", 0.8, 1.2), "REGRESSION"),
+    ],
+)
+def test_verdicts(a, b, verdict):
+    assert judge(a, b).verdict == verdict
+
+
+def test_compare_tells_the_code_from_the_machine(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    results(tmp_path / "a")
+    results(tmp_path / "slow", (150, 153, 149))
+    results(tmp_path / "busy", (150, 153, 149), yardstick=15.0)
+    results(tmp_path / "quick", quick=True)
+    (tmp_path / "other.json").write_text(json.dumps({"version": 1}))
+    for other, status, words in (
+        ("a/bench.json", 0, "2 same"),
+        ("slow", 1, "1 REGRESSION"),
+        ("busy", 0, "1 machine"),
+        ("quick", 2, "is a quick run"),
+        ("other.json", 2, "other.json: not a benchmark's results"),
+        ("gone", 2, "gone: cannot be read"),
+    ):
+        assert run(["bench", "compare", "a", other]) == status
+        assert words in "".join(capsys.readouterr())
