@@ -57,7 +57,11 @@ def measure(options: Options) -> Iterator[Finding]:
             )
             options.progress("City, with an empty cache")
             environment["CUTSCAPE_CACHE"] += "-again"
-            yield from _cold_city(seconds_for(partial(start, city)), last(), bool(options.facades))
+            before = os.times()
+            seconds = seconds_for(partial(start, city))
+            yield from _cold_city(seconds, last(), bool(options.facades))
+            if worked := sum(os.times()[2:4]) - sum(before[2:4]):  # Windows does not tell
+                yield Figure("City, empty cache: cores in use", worked / seconds, "", timed=True)
         options.progress("City, warm")
         [warm] = in_turn(options.repeats, partial(start, city))
         yield Figure.of("City, warm", warm, "s", at_most=3)

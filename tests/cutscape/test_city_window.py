@@ -72,7 +72,7 @@ def test_an_unreachable_frame_rate_lowers_the_resolution_to_its_floor(launch, fa
         enlarged = Image.fromarray(app.screenshot().astype(np.uint8)).resize(
             (480, 320), Image.BILINEAR
         )
-        return change(app.screen()[:320, :480], np.asarray(enlarged)) < 1
+        return change(app.screen()[60:320, :480], np.asarray(enlarged)[60:]) < 1  # below notices
 
     app.until(fills_the_window)
     assert app.quit() == 0
