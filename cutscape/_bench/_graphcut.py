@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from assets.materials import paint_material
 from cutscape._bench._figure import Figure, Options, seconds_for
 from synthesis import (
     InputError,
+    Synthesized,
     detail_ratio,
     graphcut,
     list_images,
@@ -29,7 +30,7 @@ from synthesis import (
 )
 
 _BUILT_IN = ("cobbles", "clay_tiles", "pavement", "grass", "gravel", "asphalt")
-_METHODS = {
+_METHODS: dict[str, Callable[..., Synthesized]] = {
     "graphcut": graphcut.synthesize,
     "quilting": quilting.synthesize,
     "wang": wang.synthesize,

@@ -31,7 +31,7 @@ _LEFT_TILED = ("zinc", "water", "plaster")  # when built in, these have nothing 
 _PHOTO_METRES = {"asphalt": 4.0, "grass": 3.0, "flat_roof": 6.0, "water": 8.0, "countryside": 800.0}
 _USUAL_PHOTO_METRES = 2.5
 _SMALLEST_SIDE = 32
-_WORKING_SIDE, _LAND_WORKING_SIDE = 1024, 2048  # a photo of more pixels than its square is reduced
+_WORKING_SIDE, _LAND_WORKING_SIDE = 1024, 1536  # a photo of more pixels than its square is reduced
 _CUTTING_SIDE = 512
 _SHEET_SIDE, _LAND_SHEET_SIDE = 1024, 3072
 _PAINTED_TEXTONS = 90  # analysis takes time for each, and so many are variety enough
@@ -75,12 +75,12 @@ def _read(material: Material, land: bool) -> tuple[_Bytes | None, _Bytes | None]
         )
     photo = Image.fromarray(to_rgb8(image)).convert("RGBA")
     if image.shape[2] in (2, 4):
-        photo.putalpha(Image.fromarray(to_rgb8(image[..., -1:])[..., 0]))
-    if photo.getextrema()[3][1] < 128:  # type: ignore[index]
-        raise InputError(f"{material.image}: every pixel is transparent")
+        photo.putalpha(Image.fromarray(to_rgb8(image[..., -1:])[..., 0] >= 128))
     zoom = min((_LAND_WORKING_SIDE if land else _WORKING_SIDE) / math.sqrt(width * height), 1)
     size = max(round(width * zoom), 1), max(round(height * zoom), 1)
     pixels = np.asarray(photo.resize(size, Image.Resampling.LANCZOS))
+    if pixels[..., 3].max() < 128:
+        raise InputError(f"{material.image}: is transparent, which leaves nothing to cover with")
     if material.mask is None:
         return pixels, None
     mask = Image.fromarray(to_rgb8(read_image(material.mask)))
@@ -132,12 +132,13 @@ def methods_used(pictures: Arrays) -> dict[str, str]:
 
 def _make_sheet(exemplar: Exemplar) -> Arrays:
     name, material, land = exemplar.name, exemplar.material, exemplar.name == "countryside"
+    tiled = material.method == "tiled"
     if (pixels := exemplar.pixels) is None:
-        pixels = _opaque(painters.paint_countryside() if land else painters.paint_material(name))
+        pixels = painters.paint_countryside() if land else painters.paint_material(name)
+        pixels = _opaque(resized_sheet(pixels, min(len(pixels), _LAND_WORKING_SIDE)))
         metres = material.metres or _METRES[name]
     else:
         metres = material.metres or _PHOTO_METRES.get(name, _USUAL_PHOTO_METRES)
-    tiled = material.method == "tiled"
     sheet, piece = (to_rgb8(pixels), 0.0) if tiled else _make_tiles(exemplar, pixels, metres)
     scale = _METRES[name] / metres * pixels.shape[1] / np.array(sheet.shape[1::-1])
     if land:  # its tiles halve exactly for several mipmaps

@@ -25,9 +25,7 @@ TILES = 4  # along a sheet's side
 # The corners' colours round a torus, on which each block of 2 by 2 occurs once.
 _CORNERS = np.array([(0, 1, 0, 0), (0, 1, 1, 1), (1, 1, 1, 0), (0, 0, 1, 0)])
 # The tile at each place, numbered as by `synthesis.wang.choose_tiles`.
-PACKING = sum(
-    np.roll(_CORNERS, (-(digit >> 1), -(digit & 1)), (0, 1)) << digit for digit in range(4)
-)
+PACKING = np.sum([np.roll(_CORNERS, (-(n >> 1), -(n & 1)), (0, 1)) << n for n in range(4)], axis=0)
 # The place of each tile, as `u_wang_places` takes them.
 PLACES = tuple(
     sum(place << 4 * n for n, place in enumerate(half))
@@ -54,7 +52,7 @@ def resized_sheet(sheet: _Bytes, side: int) -> _Bytes:
     return np.asarray(padded.resize((side, side), Image.Resampling.LANCZOS, box))
 
 
-def wang_sheet(image: _Bytes, reduction: int = 1) -> _Bytes:
+def wang_sheet(image: _Bytes, reduction: int) -> _Bytes:
     """Tiles cut from RGBA `image`. With a `reduction` the cuts are found at a smaller size."""
     from synthesis import wang
 
@@ -65,6 +63,8 @@ def wang_sheet(image: _Bytes, reduction: int = 1) -> _Bytes:
     whole = image[: height * reduction, : width * reduction]
     small = np.array(Image.fromarray(whole).reduce(reduction))
     small[small[..., 3] < 255] = 0
+    if not small.any():
+        return wang_sheet(image, 1)
     coordinates = _packed(wang.make_tiles(small, settings).coordinates)
     blocks = whole[..., :3].reshape(height, reduction, width, reduction, 3).swapaxes(1, 2)
     sheet = apply_coordinates(coordinates, blocks.reshape(height, width, -1))
@@ -125,7 +125,8 @@ def _parts(layout: "Layout") -> tuple[NDArray[np.int32], NDArray[np.intp]]:
     An edge is 0 or 1, or -1 for none. A cell that wraps round the tile has a part at each edge.
     """
     size = np.array(layout.size)
-    plan, places = Image.new("I", layout.size, -1), []
+    plan = Image.new("I", layout.size, -1)
+    places: list[tuple[int, ...]] = []
     pen = ImageDraw.Draw(plan)
     for cell in range(len(layout.choices)):
         outline = layout.mesh.polygon(cell).view(float).reshape(-1, 2) / size

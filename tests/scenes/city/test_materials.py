@@ -5,6 +5,7 @@ import pytest
 import trimesh
 from scipy import ndimage
 
+from assets.materials import paint_material, paint_pieces
 from engine import Pose, Resources, render_frames
 from scenes.city import (
     City,
@@ -121,6 +122,12 @@ def test_materials_come_back_from_every_kind_of_file(gpu, settings, tmp_path):
     assert red > green + 80
     sheet_metres = np.ptp(land.vertices[:, 0]) / np.ptp(land.visual.uv[:, 0])
     assert sheet_metres == pytest.approx(4 * 32, rel=0.15)
+
+
+@pytest.mark.parametrize("name", ["pavement", "cobbles", "clay_tiles", "slate"])
+def test_a_painted_mask_lies_on_its_painted_joints(name):
+    grey, pieces = paint_material(name).mean(axis=2), paint_pieces(name)
+    assert grey[~pieces].mean() < 0.85 * grey[pieces].mean()
 
 
 def test_a_landmark_is_filled_in_and_a_plain_photo_left_alone():
