@@ -81,33 +81,24 @@ def _beside_peers(
 ) -> Iterator[Figure]:
     options.progress(job)
     command = sys.executable, "-m", "cutscape", *ours
-    seconds = min(_run(*command) for _ in range(2))  # the first may compile kernels
-    times = {}
+    target = 3 if targets else None
+    runs = [_run(*command) for _ in range(options.repeats)]
+    absent = ", ".join(f"no {name} installed" for name, peer in peers.items() if not peer)
+    yield (own := Figure.of(f"{job}, whole process", runs, "s", absent, at_most=target))
     for name, peer in peers.items():
         if peer:
             options.progress(f"{job}, {name}")
-            times[name] = _run(*peer, patience=_PATIENCE_SECONDS)
-    notes = [
-        f"{name}: {'over ' * (times[name] == _PATIENCE_SECONDS)}{times[name]:.1f} s"
-        if name in times
-        else f"no {name} installed"
-        for name in peers
-    ]
-    yield Figure(
-        f"{job}, whole process", seconds, "s", "; ".join(notes), at_most=3 if targets else None
-    )
-    if times:
-        fastest = min(times.values())
-        note = "at least: every peer was stopped" * (fastest == _PATIENCE_SECONDS)
-        name = f"{job}, over the fastest peer"
-        yield Figure(name, fastest / seconds, "x", note, at_least=5 if targets else None)
+            seconds = _run(*peer, patience=_PATIENCE_SECONDS)
+            took = f"{name}: {'stopped after ' * (seconds == _PATIENCE_SECONDS)}{seconds:.1f} s"
+            title, least = f"{job}, speed over {name}", 5 if targets else None
+            yield Figure(title, seconds / own.value, "x", took, at_least=least, timed=True)
 
 
 def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Figure]:
     side = 384 if options.quick else 1024
     exemplar, whole = _reduced(photo, 256), _reduced(photo, 512)
     gmic, has_resynthesizer = shutil.which("gmic"), importlib.util.find_spec("resynthesizer")
-    graphcut.synthesize(exemplar, (64, 64))
+    graphcut.synthesize(exemplar, (64, 64))  # compiles the kernels, for the other processes too
     seconds = seconds_for(lambda: graphcut.synthesize(exemplar, (side, side)))
     yield Figure(f"256 to {side} pixels, synthesis alone", seconds, "s", "thesis: minutes a patch")
 

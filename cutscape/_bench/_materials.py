@@ -97,6 +97,7 @@ def measure(options: Options) -> Iterator[Figure]:
                 "x",
                 f"{ours['median']:.1f} ms against {theirs['median']:.1f} ms",
                 at_most=1.15,
+                timed=True,
             )
         likeness, repeated = (_land_from_above(gpu, scene) for scene in scenes)
         yield Figure(
