@@ -59,7 +59,7 @@ def _restore(texture: _Image) -> tuple[float, float, float]:
     result = add_detail(small, [texture[:, half:]], 4).image
     error = np.square(_resized(result, side // 4).astype(float) - small).mean()
     ratios = detail_ratio(result, original), detail_ratio(_resized(small, side), original)
-    return 10 * np.log10(255**2 / max(error, 1e-3)), *ratios
+    return float(10 * np.log10(255**2 / max(error, 1e-3))), *ratios
 
 
 def _restoration(textures: dict[str, _Image], options: Options) -> Iterator[Figure]:
@@ -110,32 +110,36 @@ def _growth(name: str, runs: dict[int, tuple[float, float]]) -> Iterator[Figure]
         values = [run[column] for run in runs.values()]
         power = (np.diff(np.log(values)) / np.diff(2 * np.log(sides))).max()
         listed = ", ".join(f"{s}²: {v:,.1f} {unit}" for s, v in zip(sides, values, strict=True))
-        yield Figure(f"{name}, {what} as a power of area", float(power), "", listed, at_most=1.15)
+        title = f"{name}, {what} as a power of area"
+        yield Figure(title, float(power), "", listed, at_most=1.15, timed=unit == "s")
 
 
 def measure(options: Options) -> Iterator[Figure]:
     photo, labels, layout = case = next(iter(layout_cases(options)))
     textures = _textures(options)
     brick = next((n for n in textures if "brick" in n), next(iter(textures)))
-    texture = textures[brick]
+    texture, repeats = textures[brick], 1 if options.quick else options.repeats
     options.progress("Compiling kernels")
     paint_by_numbers(photo, labels, _resized(layout, 64, "NEAREST"))
 
     options.progress("Texture by numbers")
     side = 256 if options.quick else 512
     square = photo, labels, _resized(layout, side, "NEAREST")
-    seconds = seconds_for(partial(paint_by_numbers, *square))
-    yield Figure(f"Texture by numbers, {side}²", seconds, "s", "paper: 297 s", at_most=6)
+    times = [seconds_for(partial(paint_by_numbers, *square)) for _ in range(repeats)]
+    painting = Figure.of(f"Texture by numbers, {side}²", times, "s", "paper: 297 s", at_most=6)
+    yield painting
     if program := shutil.which("ebsynth"):
         options.progress("ebsynth")
         peer = ebsynth_seconds(program, square)
-        yield Figure("Speed over ebsynth", peer / seconds, "x", f"{peer:.1f} s", at_least=5)
+        speed = peer / painting.value
+        yield Figure("Speed over ebsynth", speed, "x", f"{peer:.1f} s", at_least=5, timed=True)
 
     options.progress("Detail")
     side = 305 if options.quick else 609
     small = _resized(texture[:side, :side], round(side / 5))
-    seconds = seconds_for(partial(add_detail, small, [texture[-512:, -512:]], side / len(small)))
-    yield Figure(f"Detail at 5x, {side}²", seconds, "s", "paper: 146 s", at_most=5)
+    zooming = partial(add_detail, small, [texture[-512:, -512:]], side / len(small))
+    times = [seconds_for(zooming) for _ in range(repeats)]
+    yield Figure.of(f"Detail at 5x, {side}²", times, "s", "paper: 146 s", at_most=5)
     yield from _restoration(textures, options)
 
     options.progress("Growth with area")
