@@ -76,7 +76,7 @@ def _milliseconds(
 
 
 def _extreme(
-    title: str, values: dict[str, float], pick: Any, unit: str = "", **bounds: float
+    title: str, values: dict[str, float], pick: Any, unit: str = "", **bounds: Any
 ) -> Figure:
     name = pick(values, key=values.__getitem__)
     return Figure(title, values[name], unit, name, **bounds)

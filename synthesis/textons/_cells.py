@@ -5,9 +5,8 @@ flood the map instead, join the basins across their weakest borders first, and k
 the regions that last longest, are convex, and are of one size.
 """
 
-import heapq
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,7 +73,7 @@ def on_edge(labels: Labels, count: int) -> NDArray[np.bool_]:
     return np.bincount(rim, minlength=count) > 0
 
 
-def label_at(labels: Labels, points: NDArray[Any]) -> Labels:
+def label_at(labels: NDArray[Any], points: NDArray[Any]) -> NDArray[Any]:
     """The label at each point x + iy; -1 outside the picture."""
     rows, columns = labels.shape
     x, y = points.real, points.imag
@@ -103,61 +102,61 @@ def _basins(height: NDArray[Any]) -> Labels:
     return (np.cumsum(step.ravel() == 0, dtype=np.int32) - 1)[goal].reshape(height.shape)
 
 
-def _merge_tree(basins: Labels, strength: NDArray[Any]) -> list[tuple[int, int, float]]:
-    """Entry i joins two regions, at the mean strength of their border, into region count + i."""
+class _Round(NamedTuple):
+    """Pairs of regions that are joined at once."""
+
+    firsts: NDArray[np.intp]
+    seconds: NDArray[np.intp]
+    joined: NDArray[np.intp]  # the numbers of the new regions
+    levels: NDArray[np.float64]  # the mean strength of the borders that go
+
+
+def _merge_tree(basins: Labels, strength: NDArray[Any]) -> list[_Round]:
+    """Join regions whose border is the weakest of both, until one is left.
+
+    That gives the tree that taking the one weakest border at a time would give.
+    """
     count = int(basins.max()) + 1
-    keys, values = [], []
+    ends, values = [], []
     for lines, level in ((basins, strength), (basins.T, strength.T)):
         change = lines[1:] != lines[:-1]
-        a, b = lines[1:][change].astype(np.int64), lines[:-1][change]
-        keys.append(np.minimum(a, b) * count + np.maximum(a, b))
+        ends.append(np.stack([lines[1:][change], lines[:-1][change]]))
         values.append(np.maximum(level[1:][change], level[:-1][change]))
-    pairs, which = np.unique(np.concatenate(keys), return_inverse=True)
-    sums, lengths = np.bincount(which, np.concatenate(values)), np.bincount(which)
-    borders: dict[int, dict[int, tuple[float, int]]] = {n: {} for n in range(count)}
-    queue = []
-    for pair, total, length in zip(pairs.tolist(), sums.tolist(), lengths.tolist(), strict=True):
-        first, second = divmod(pair, count)
-        borders[first][second] = borders[second][first] = total, length
-        queue.append((total / length, first, second))
-    heapq.heapify(queue)
-    merges: list[tuple[int, int, float]] = []
-    while queue:
-        mean, first, second = heapq.heappop(queue)
-        if first not in borders or second not in borders:
-            continue
-        region = count + len(merges)
-        merges.append((first, second, mean))
-        joined = borders.pop(first)
-        for other, (total, length) in borders.pop(second).items():
-            before = joined.get(other, (0.0, 0))
-            joined[other] = total + before[0], length + before[1]
-        del joined[first], joined[second]
-        for other, border in joined.items():
-            beside = borders[other]
-            beside.pop(first, None)
-            beside.pop(second, None)
-            beside[region] = border
-            heapq.heappush(queue, (border[0] / border[1], other, region))
-        borders[region] = joined
-    return merges
+    a, b = np.concatenate(ends, axis=1).astype(np.int64)
+    sums = np.concatenate(values)
+    lengths: NDArray[Any] = np.ones(len(a))
+    names, weakest = np.arange(2 * count), np.zeros(2 * count, np.intp)
+    rounds = []
+    while len(a):
+        pairs, which = np.unique(np.minimum(a, b) << 32 | np.maximum(a, b), return_inverse=True)
+        sums, lengths = np.bincount(which, sums), np.bincount(which, lengths)
+        # Ties are broken at random: in order, a flat area would join one basin a round.
+        order = np.argsort(sums / lengths + pairs % 1009 * 617 % 1009 * 1e-9, kind="stable")
+        (a, b), sums, lengths = np.divmod(pairs[order], 1 << 32), sums[order], lengths[order]
+        ranks = np.arange(len(a))
+        weakest[a] = weakest[b] = len(a)
+        np.minimum.at(weakest, a, ranks)
+        np.minimum.at(weakest, b, ranks)
+        going = (weakest[a] == ranks) & (weakest[b] == ranks)
+        joined = count + np.arange(going.sum())
+        count += len(joined)
+        rounds.append(_Round(a[going], b[going], joined, sums[going] / lengths[going]))
+        names[a[going]] = names[b[going]] = joined
+        a, b, sums, lengths = names[a[~going]], names[b[~going]], sums[~going], lengths[~going]
+    return rounds
 
 
-def _best_cut(merges: list[tuple[int, int, float]], worth: NDArray[Any]) -> NDArray[np.intp]:
-    """For each basin, its region among the disjoint ones that are worth most together."""
-    count = len(worth) - len(merges)
-    best, kept = worth.tolist(), [True] * len(worth)
-    for region, (a, b, _) in enumerate(merges, count):
-        kept[region] = best[region] >= best[a] + best[b]
-        best[region] = max(best[region], best[a] + best[b])
-    owner = [-1] * len(worth)
-    for region in range(len(worth) - 1, -1, -1):
-        if owner[region] < 0 and kept[region]:
-            owner[region] = region
-        if region >= count:
-            a, b, _ = merges[region - count]
-            owner[a] = owner[b] = owner[region]
-    return np.array(owner[:count])
+def _best_cut(rounds: list[_Round], worth: NDArray[Any]) -> NDArray[np.intp]:
+    """For each region, the one that holds it among the disjoint ones worth most together."""
+    best, kept = worth.copy(), np.ones(len(worth), bool)
+    for a, b, joined, _ in rounds:
+        kept[joined] = best[joined] >= best[a] + best[b]
+        best[joined] = np.maximum(best[joined], best[a] + best[b])
+    owner = np.where(kept, np.arange(len(worth)), -1)
+    for a, b, joined, _ in reversed(rounds):
+        taken = owner[joined] >= 0
+        owner[a[taken]] = owner[b[taken]] = owner[joined[taken]]
+    return owner
 
 
 def _likeness(sides: NDArray[Any], usual: NDArray[Any]) -> NDArray[np.float64]:
@@ -168,12 +167,12 @@ def find_cells(height: NDArray[Any], strength: NDArray[Any]) -> Cells:
     """Borders follow the crests of `height`, and are as firm as their mean `strength` (0 to 1)."""
     basins = _basins(height)
     count = int(basins.max()) + 1
-    merges = _merge_tree(basins, strength)
-    moments = np.pad(moments_of(basins, count), ((0, len(merges)), (0, 0)))
+    rounds = _merge_tree(basins, strength)
+    moments = np.pad(moments_of(basins, count), ((0, count - 1), (0, 0)))
     cut_off = on_edge(basins, len(moments))
     born, ended = np.zeros((2, len(moments)))
     born[:count] = np.bincount(basins.ravel(), strength.ravel()) / moments[:count, 0]
-    for region, (a, b, level) in enumerate(merges, count):
+    for a, b, region, level in rounds:
         moments[region], cut_off[region] = moments[a] + moments[b], cut_off[a] | cut_off[b]
         born[region] = ended[a] = ended[b] = level
     area, sides = moments[:, 0], sides_of(moments)
@@ -190,7 +189,7 @@ def find_cells(height: NDArray[Any], strength: NDArray[Any]) -> Cells:
     soundness = shape * likeness**0.5
 
     regions, owner = np.unique(
-        _best_cut(merges, area * shape * (0.1 + likeness) * (life + 0.1 * ended)),
+        _best_cut(rounds, area * shape * (0.1 + likeness) * (life + 0.1 * ended))[:count],
         return_inverse=True,
     )
     score = (area * soundness * life)[regions].sum() / basins.size

@@ -76,8 +76,8 @@ def _read_cells(drawing: NDArray[Any], name: str) -> tuple[NDArray[np.int32], ND
     areas = np.bincount(flat, minlength=count)
     depths = np.zeros(count)
     np.maximum.at(depths, flat, ndimage.distance_transform_edt(regions > 0).ravel())
-    colours = np.stack([np.bincount(flat, c, count) for c in pixels.reshape(-1, 4).T], axis=1)
-    colours = colours / np.maximum(areas, 1)[:, None]
+    sums = np.stack([np.bincount(flat, c, count) for c in pixels.reshape(-1, 4).T], axis=1)
+    colours = sums / np.maximum(areas, 1)[:, None]
     cells = areas >= _SMALLEST_CELL
     cells[0] = False
 

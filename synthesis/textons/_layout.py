@@ -5,6 +5,7 @@ of one apart.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -103,7 +104,8 @@ class Layout:
             if not 0 <= value < count:
                 raise InputError(f"{name}: {value} is outside 0 to {count - 1}")
         options, reaches = _turn_options(self.textons, self.mesh)
-        misfits = _misfits(self.textons, options[cell : cell + 1], reaches[cell : cell + 1])
+        own = _own_reaches(self.textons)
+        misfits = _misfits(own, reaches[[cell]], options[[cell]], self.textons.side)
         choices, turns = self.choices.copy(), self.turns.copy()
         choices[cell], turns[cell] = texton, options[cell, misfits[0, :, texton].argmin()]
         return replace(self, choices=choices, turns=turns)
@@ -126,34 +128,41 @@ def _turn_options(textons: Textons, mesh: Mesh) -> tuple[Points, NDArray[np.floa
     return options, np.stack(reaches, axis=2)
 
 
-def _misfits(
-    textons: Textons, options: Points, reaches: NDArray[np.float32]
-) -> NDArray[np.float32]:
+def _own_reaches(textons: Textons) -> NDArray[np.float32]:
+    """`(T, 16)` the reach of each texton round the compass."""
+    outlines = textons.outlines[:, ::3].astype(np.complex64)
+    return np.stack([(outlines * h).real.max(axis=1) for h in _COMPASS.conj().tolist()], axis=1)
+
+
+def _misfits(own: Any, reaches: Any, options: Points, side: float) -> NDArray[np.float32]:
     """`(P, 3, T)` how badly each texton fits each cell, turned each way."""
-    own = (textons.outlines[:, ::2, None] / _COMPASS).real.max(axis=1).astype(np.float32)
-    squared = (reaches**2).sum(axis=2)[..., None] + (own**2).sum(axis=1)
-    squared -= 2 * np.einsum("pod,td->pot", reaches, own)
-    misfits = np.sqrt(squared.clip(0) / len(_COMPASS)) / textons.side
-    return misfits + np.float32(_TURN_COST) * (options != 1)[..., None]
+    # Not BLAS, whose idle threads would spin through the rasterizing that follows.
+    misfits = np.einsum("pod,dt->pot", reaches, np.ascontiguousarray(-2 * own.T))
+    misfits += (own**2).sum(axis=1)
+    misfits += (reaches**2).sum(axis=2, keepdims=True)
+    np.sqrt(np.abs(misfits, out=misfits), out=misfits)
+    misfits /= side * len(_COMPASS) ** 0.5
+    misfits += np.float32(_TURN_COST) * (options != 1)[..., None]
+    return misfits
 
 
 def choose(textons: Textons, mesh: Mesh, rng: Generator) -> tuple[NDArray[np.intp], Points]:
     """A texton for each cell, and its rotation."""
     options, reaches = _turn_options(textons, mesh)
-    centres = mesh.inertia[0]
+    own, centres = _own_reaches(textons), mesh.inertia[0]
     # The eye finds a twin along a course from farther away than one across the courses.
     scale = np.median(np.ptp(mesh.bounds, axis=0), axis=0).clip(1) ** -0.6
     period = mesh.period * scale
     places = np.stack([centres.real, centres.imag], 1) * scale % period % period
     count = min(int(np.clip(0.7 * len(textons), *_NEIGHBOURS)), len(mesh))
     near = cKDTree(places, boxsize=period).query(places, range(1, count + 1))[1]
-    closeness = _NEAR_COST * np.linspace(0.3, 1, count)
+    closeness = _NEAR_COST * np.linspace(0.3, 1, count, dtype=np.float32)
     choices, turns = np.full(len(mesh), len(textons)), np.ones(len(mesh), complex)
-    wear = np.zeros(len(textons) + 1)  # the last is for cells still empty
+    wear = np.zeros(len(textons) + 1, np.float32)  # the last is for cells still empty
     fading = 1 - 0.5 / len(textons)
     for cells in np.array_split(rng.permutation(len(mesh)), -(-len(mesh) // _CHUNK)):
-        misfits = _misfits(textons, options[cells], reaches[cells])
-        costs = misfits.min(axis=1) + _CHANCE * rng.random((len(cells), len(textons)))
+        misfits = _misfits(own, reaches[cells], options[cells], textons.side)
+        costs = misfits.min(axis=1) + _CHANCE * rng.random((len(cells), len(textons)), np.float32)
         for cell, cost in zip(cells.tolist(), costs, strict=True):
             repeats = wear.copy()
             repeats[choices[near[cell, ::-1]]] += closeness

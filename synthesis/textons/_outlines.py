@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from synthesis._cache import Arrays
-from synthesis.textons._cells import inertia_of, moments_of
+from synthesis.textons._cells import inertia_of, label_at, moments_of
 from synthesis.textons._mesh import Points
 from synthesis.textons._segmentation import Segmentation
 
@@ -31,11 +31,6 @@ def stretch(points: Points, spreads: Any, squares: Any, inverse: bool = False) -
     if inverse:
         return (mean * points - skew * points.conj()) / (major * minor)
     return mean * points + skew * points.conj()
-
-
-def _sample(picture: NDArray[Any], points: Points, order: int, outside: float) -> NDArray[Any]:
-    places = [points.imag - 0.5, points.real - 0.5]
-    return ndimage.map_coordinates(picture, places, order=order, mode="grid-constant", cval=outside)
 
 
 def _squared(outlines: Points, rays: Points) -> Points:
@@ -71,23 +66,25 @@ def measure_outlines(found: Segmentation, cells: NDArray[np.intp]) -> Arrays:
         centres = (marked[:, 1:2] + 1j * marked[:, 2:3]) / marked[:, :1]
 
     rays = stretch(np.exp(2j * np.pi * np.arange(DIRECTIONS) / DIRECTIONS), spreads, squares)
-    lengths = np.linspace(0, _RAY_REACH, _RAY_STEPS)
+    stops = min(int(3 * _RAY_REACH * np.median(np.abs(rays))) + 16, _RAY_STEPS)
+    lengths = np.linspace(0, _RAY_REACH, stops)
     points = centres[..., None] + rays[..., None] * lengths
-    own = _sample(found.labels, points, 0, -1) == cells[:, None, None]
+    own = label_at(found.labels, points) == cells[:, None, None]
     radii = (own * lengths).max(axis=2) + lengths[1] / 2
 
     # A border runs between pixels, and may be half of one away from the middle of a thin joint.
     normals = np.roll(rays * radii, 2, axis=1) - np.roll(rays * radii, -2, axis=1)
     normals *= 1j / (np.abs(normals) + 1e-9)
     across = (centres + rays * radii)[..., None] + normals[..., None] * _SNAP
-    weights = _sample(found.joints, across, 1, 0) ** 2 + 1e-3
+    places = [across.imag - 0.5, across.real - 0.5]
+    weights = ndimage.map_coordinates(found.joints, places, order=1) ** 2 + 1e-3
     shifts = (weights * _SNAP).sum(axis=2) / weights.sum(axis=2)
     outlines = rays * radii + normals * shifts
     outlines = _squared(ndimage.gaussian_filter1d(outlines, 0.7, axis=1, mode="wrap"), rays)
 
     major, minor = (np.sqrt(1.5 * (spreads + sign * np.abs(squares))) for sign in (1, -1))
     if loose:
-        reach = ((own & _sample(found.mask, points, 0, 0)) * lengths).max(axis=2)
+        reach = ((own & (label_at(found.mask, points) > 0)) * lengths).max(axis=2)
         reach = ndimage.maximum_filter1d(reach, 9, axis=1, mode="wrap") + 2 / np.abs(rays)
         cores = rays * np.minimum(reach, 0.95 * radii)
     else:
