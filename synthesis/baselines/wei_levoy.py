@@ -93,14 +93,14 @@ def _make_level(job: Job, level: int, above: Grid, has_parent: bool, window: int
     # A tile's first rows are made again, once there are last rows for them to follow.
     rows = np.arange(height + window * job.tileable) % height
     costs = _coherence.surcharges(layer, window)
-    fixed: Any = *lines, layer.looks, vectors, costs, weights, codes, links, usable[members]
-    wearing = _coherence.wear(job, level)
+    tree = codes, links, usable[members]
+    fixed: Any = *lines, layer.looks, vectors, costs, weights, *tree, _coherence.wear(job, level)
     for start in range(0, len(rows), _BAND):
         job.progress("Synthesizing", start, len(rows))
         pixels = np.stack(np.meshgrid(rows[start:][:_BAND], np.arange(width), indexing="ij"))
         pixels = pixels.reshape(2, -1)
         wanted = tails(parents, job.wanted(level, *pixels), *pixels)
-        _scan(grid, pixels, wanted, *fixed, wearing)
+        _scan(grid, pixels, wanted, *fixed)
     return grid
 
 

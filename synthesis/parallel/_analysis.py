@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+from threadpoolctl import threadpool_limits
 
 from synthesis._cache import Arrays, cached_arrays, make_key
 from synthesis._errors import InputError
@@ -130,8 +131,10 @@ def _analyse(small: Reduced, marked: Any, free: NDArray[np.uint8], lattice: bool
 
     arrays: Arrays = {"guide": guide, "waves": waves}
     stack = gaussian_stack(_channels(small, marked), len(rooms) - _UNCORRECTED)
-    for made in map_threads(analyse_level, enumerate(stack)):
-        arrays |= made
+    # The levels have a thread each. On a busy machine, more in BLAS only wait for one another.
+    with threadpool_limits(1, "blas"):
+        for made in map_threads(analyse_level, enumerate(stack)):
+            arrays |= made
     return arrays
 
 
