@@ -98,7 +98,7 @@ def _quality(cases: _Cases, options: Options) -> Iterator[Figure]:
             if regularity.ruled:
                 courses.append((regularity.courses(made.coordinates)[0], case))
 
-    def figure(name: str, worst: tuple[float, str], **bounds: float) -> Figure:
+    def figure(name: str, worst: tuple[float, str], **bounds: Any) -> Figure:
         return Figure(name, worst[0], "", worst[1], **bounds)
 
     yield Figure(f"auto, {side}x{side}, median", statistics.median(times), "s")
