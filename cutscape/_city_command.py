@@ -59,6 +59,12 @@ def city(
         Path | None, _option("DIR", "Facade photos to use instead of the built-in ones.")
     ] = None,
     buildings: Annotated[int | None, _option("N", "The size of the town. [default: 1672]")] = None,
+    endless: Annotated[
+        bool, typer.Option("--endless", help="A city with no edge, made as you fly.")
+    ] = False,
+    gpu_budget: Annotated[
+        float | None, _option("MB", "The most GPU memory that it takes. [default: 1000]")
+    ] = None,
     footprints: Annotated[
         Path | None, _option("F.geojson", "Real buildings instead of the town.")
     ] = None,
@@ -139,6 +145,16 @@ def city(
         enrich_zoom=enrich_zoom,
         seed=seed,
     )
+    if endless:
+        whole = given(buildings=buildings, footprints=footprints, mesh=mesh, load=load, save=save)
+        whole |= given(mesh_scale=mesh_scale, mesh_up=mesh_up, export=export, scheduler=scheduler)
+        if whole:
+            other = next(iter(whole)).replace("_", "-")
+            raise InputError(f"--endless: --{other} is for a city that can be made whole")
+    if gpu_budget is not None and not endless:
+        raise InputError("--gpu-budget: goes with --endless")
+    if gpu_budget is not None and not 0 < gpu_budget < 1e9:
+        raise InputError(f"--gpu-budget: {gpu_budget:g} is not a positive number of megabytes")
     if load and (making or scene_file):
         other = f"--{next(iter(making)).replace('_', '-')}" if making else "a scene file"
         raise InputError(f"--load: a baked city is already made, so {other} cannot change it")
@@ -185,6 +201,12 @@ def city(
     check_outputs(
         [save, export, report, showing.output.first_file if showing.output else None], inputs
     )
+
+    if endless:
+        from cutscape._endless_job import show_endless
+
+        show_endless(setup, gpu_budget or 1000, showing, fps, report, watch)
+        return
 
     def make(progress: ProgressLine) -> City:
         return loaded or City(settings, progress)

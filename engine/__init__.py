@@ -5,7 +5,7 @@ from engine._gpu import Gpu, GraphicsError, Resources
 from engine._mesh import Geometry, Mesh
 from engine._occlusion import Horizon
 from engine._scene import FrameTimes, Scene, render_frames
-from engine._shadows import ShadowMap
+from engine._shadows import RollingShadowMap, ShadowMap
 from engine._table import DataTable
 from engine._target import Target
 from engine._window import NoDisplayError, Panels, Viewer
@@ -24,6 +24,7 @@ __all__ = [
     "Panels",
     "Pose",
     "Resources",
+    "RollingShadowMap",
     "Scene",
     "ShadowMap",
     "Target",

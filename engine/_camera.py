@@ -1,5 +1,6 @@
 """Poses, cameras and camera paths. The only module that uses pyrr and its row vectors."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -57,11 +58,33 @@ class Camera:
         self.position = np.array(pose.position, float)
         self.right, self.up, self.forward = pose.axes()
         view = matrix44.create_look_at(self.position, self.position + self.forward, self.up)
-        self.view_projection: _Vector = view @ projection
         self._spread = np.array([1 / projection[0, 0], 1 / projection[1, 1]])
-        x, y, z, w = self.view_projection.T
+        self._project(view @ projection)
+
+    def _project(self, view_projection: _Vector) -> None:
+        self.view_projection = view_projection
+        x, y, z, w = view_projection.T
         planes = np.array([w + x, w - x, w + y, w - y, w + z, w - z])
-        self._planes = (planes / np.linalg.norm(planes[:, :3], axis=1, keepdims=True)).astype("f4")
+        self._planes = planes / np.linalg.norm(planes[:, :3], axis=1, keepdims=True)
+
+    @classmethod
+    def oblique(cls, pose: Pose, view_projection: _Vector) -> Self:
+        """Any parallel projection along the pose's forward axis."""
+        camera = cls(pose, np.eye(4))
+        camera._project(view_projection)
+        return camera
+
+    def relative_to(self, origin: _Vector) -> Self:
+        """The same view of geometry that is measured from `origin`.
+
+        The large numbers cancel here in double precision, so the GPU only sees small ones.
+        """
+        camera = copy.copy(self)
+        camera.position = self.position - origin
+        camera.view_projection, camera._planes = self.view_projection.copy(), self._planes.copy()
+        camera.view_projection[3] += origin @ self.view_projection[:3]
+        camera._planes[:, 3] += self._planes[:, :3] @ origin
+        return camera
 
     @classmethod
     def perspective(cls, pose: Pose, size: tuple[int, int], near: float, far: float) -> Self:
@@ -88,13 +111,10 @@ class Camera:
             "u_view_spread": self._spread,
         }
 
-    def sees(self, centres: NDArray[np.float32], radii: NDArray[np.float32]) -> NDArray[np.bool_]:
-        """Which spheres, with `(3, N)` centres, reach into the view."""
-        x, y, z = centres
-        inside = np.ones(len(radii), bool)
-        for a, b, c, d in self._planes:
-            inside &= a * x + b * y + c * z + radii > -d
-        return inside
+    def sees(self, spheres: _Vector) -> NDArray[np.bool_]:
+        """Which of `(N, 4)` spheres reach into the view."""
+        depths = spheres[:, :3] @ self._planes[:, :3].T + self._planes[:, 3] + spheres[:, 3:]
+        return np.asarray((depths > 0).all(axis=1))
 
 
 class CameraPath:

@@ -112,6 +112,11 @@ class Resources:
         self._owned: dict[int, tuple[Any, str, int]] = {}
         self._programs: dict[object, moderngl.Program] = {}
 
+    @property
+    def bytes(self) -> int:
+        """What it has booked."""
+        return sum(size for _, _, size in self._owned.values())
+
     def own(self, thing: _Object, label: str = "", size: int = 0) -> _Object:
         """Release `thing` along with this owner, and book `size` bytes to `label` until then."""
         self._owned[id(thing)] = (thing, label, size)

@@ -4,12 +4,14 @@ Drawing nearest first lets the depth test reject hidden pixels before they are s
 less than a depth pass where triangles are dear, as on a software renderer.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import moderngl
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from engine._camera import Camera
@@ -17,6 +19,7 @@ from engine._gpu import Resources
 from engine._occlusion import Horizon
 
 _FORMATS = {"float32": "f4", "uint8": "f1", "int32": "i4"}
+_GROUP = 32  # items that are culled together before each is
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +38,12 @@ class Geometry:
 
 
 class Mesh:
-    """A `Geometry` on the GPU."""
+    """A `Geometry` on the GPU. Culling is quickest where neighbours in it are near each other."""
 
     def __init__(self, resources: Resources, label: str, geometry: Geometry) -> None:
         self._resources, self._geometry = resources, geometry
-        self._centres = np.ascontiguousarray(geometry.spheres[:, :3].T)
-        self._radii = np.ascontiguousarray(geometry.spheres[:, 3])
+        self._items = np.column_stack([geometry.spheres, geometry.ranges]).astype(np.float32)
+        self._groups = _bound_groups(self._items)
         self._counts = np.diff(geometry.starts)
         self._arrays: dict[int, moderngl.VertexArray] = {}
         if len(geometry.triangles):
@@ -51,39 +54,59 @@ class Mesh:
         self, camera: Camera, detail: float = 1.0, horizon: Horizon | None = None
     ) -> NDArray[np.intp]:
         """The items in view and in range, nearest first. `detail` scales the ranges."""
-        items = np.flatnonzero(camera.sees(self._centres, self._radii))
-        offsets = self._centres[:, items] - camera.position.astype(np.float32)[:, None]
-        distance = np.sqrt((offsets * offsets).sum(axis=0))
-        near, far = self._geometry.ranges[items].T * detail
-        wanted = (distance >= near) & (distance < far)
-        items = items[wanted][np.argsort(distance[wanted])]
-        return items if horizon is None else self.unhidden(items, horizon)
+        items, distances = self._cull(camera, 1 / detail, 0.0)
+        if horizon is not None:
+            shown = self._shown(items, horizon)
+            items, distances = items[shown], distances[shown]
+        return items[distances.argsort()]
 
     def unhidden(self, items: NDArray[np.intp], horizon: Horizon) -> NDArray[np.intp]:
         """Those of `items` that may show over `horizon`."""
-        geometry = self._geometry
-        return items[horizon.shows(geometry.spheres.take(items, axis=0), geometry.tops[items])]
+        return items[self._shown(items, horizon)]
 
     def select_as_from(self, camera: Camera, distance: float) -> NDArray[np.intp]:
         """The items in view that would be drawn if all were `distance` away."""
-        near, far = self._geometry.ranges.T
-        in_range = (distance >= near) & (distance < far)
-        return np.flatnonzero(in_range & camera.sees(self._centres, self._radii))
+        return self._cull(camera, 0.0, distance)[0]
 
     def draw(
-        self, program: moderngl.Program, uniforms: Mapping[str, Any], items: NDArray[np.intp]
+        self,
+        program: moderngl.Program,
+        uniforms: Mapping[str, Any],
+        items: NDArray[np.intp],
+        *,
+        bound: bool = False,
     ) -> None:
-        """Draw `items`, in that order, with one call."""
-        counts = self._counts[items]
-        total = int(counts.sum())
+        """Draw `items`, in that order, with one call.
+
+        If `program` was `bound` for the last draw, `uniforms` need only hold what differs.
+        """
+        total = int(self._counts[items].sum())
         if not total:
             return
-        shift = self._geometry.starts[items] - (np.cumsum(counts) - counts)
-        chosen = self._geometry.triangles.take(np.arange(total) + np.repeat(shift, counts), axis=0)
-        self._indices.orphan()
+        chosen = np.empty((total, 3), np.uint32)
+        _gather(self._geometry.triangles, self._geometry.starts, items, chosen)
+        # In software the last draw has read the buffer already, and a new one is cleared whole.
+        if not self._resources.gpu.is_software:
+            self._indices.orphan()
         self._indices.write(chosen)
-        self._resources.bind(program, uniforms)
+        if bound:
+            _rebind(program, uniforms)
+        else:
+            self._resources.bind(program, uniforms)
         self._array(program).render(moderngl.TRIANGLES, vertices=3 * total)
+
+    def _cull(
+        self, camera: Camera, scale: float, added: float
+    ) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+        items = np.empty(len(self._items), np.intp)
+        distances = np.empty(len(items), np.float32)
+        view = camera._planes, camera.position, float(scale), float(added)
+        count = _cull(self._groups, self._items, *view, items, distances)
+        return items[:count], distances[:count]
+
+    def _shown(self, items: NDArray[np.intp], horizon: Horizon) -> NDArray[np.bool_]:
+        geometry = self._geometry
+        return horizon.shows(geometry.spheres.take(items, axis=0), geometry.tops[items])
 
     def _array(self, program: moderngl.Program) -> moderngl.VertexArray:
         if program.glo not in self._arrays:
@@ -101,3 +124,79 @@ class Mesh:
             )
             self._arrays[program.glo] = self._resources.own(array)
         return self._arrays[program.glo]
+
+
+def _rebind(program: moderngl.Program, values: Mapping[str, Any]) -> None:
+    for name, value in values.items():
+        member: Any = program.get(name, None)
+        if member is None:
+            continue
+        if hasattr(value, "use"):
+            value.use(member.value)
+        elif isinstance(value, np.ndarray):
+            member.write(value.astype(np.float32).tobytes())
+        else:
+            member.value = value
+
+
+def _bound_groups(items: NDArray[np.float32]) -> NDArray[np.float32]:
+    """For each run of `_GROUP` items: a sphere round them all, and the longest of their ranges."""
+    firsts = np.arange(0, len(items), _GROUP)
+    low = np.minimum.reduceat(items[:, :3] - items[:, 3:4], firsts)
+    high = np.maximum.reduceat(items[:, :3] + items[:, 3:4], firsts)
+    radii = np.linalg.norm(high - low, axis=1) / 2
+    return np.column_stack([(low + high) / 2, radii, np.maximum.reduceat(items[:, 5], firsts)])
+
+
+@njit(cache=True, nogil=True)
+def _distance_in_view(
+    spheres: NDArray[np.float32], row: int, planes: NDArray[np.float64], eye: NDArray[np.float64]
+) -> float:
+    """From the eye to the sphere's centre, or -1 if all of it is out of view."""
+    x, y, z = spheres[row, 0], spheres[row, 1], spheres[row, 2]
+    for side in range(6):
+        depth = planes[side, 0] * x + planes[side, 1] * y + planes[side, 2] * z + planes[side, 3]
+        if depth + spheres[row, 3] <= 0:
+            return -1.0
+    x, y, z = x - eye[0], y - eye[1], z - eye[2]
+    return math.sqrt(x * x + y * y + z * z)
+
+
+@njit(cache=True, nogil=True)
+def _cull(
+    groups: NDArray[np.float32],
+    items: NDArray[np.float32],
+    planes: NDArray[np.float64],
+    eye: NDArray[np.float64],
+    scale: float,
+    added: float,
+    found: NDArray[np.intp],
+    distances: NDArray[np.float32],
+) -> int:
+    """An item is in range by its distance times `scale`, plus `added`."""
+    count = 0
+    for group in range(len(groups)):
+        distance = _distance_in_view(groups, group, planes, eye)
+        if distance < 0 or (distance - groups[group, 3]) * scale + added >= groups[group, 4]:
+            continue
+        for item in range(group * _GROUP, min((group + 1) * _GROUP, len(items))):
+            distance = _distance_in_view(items, item, planes, eye)
+            if distance >= 0 and items[item, 4] <= distance * scale + added < items[item, 5]:
+                found[count], distances[count] = item, distance
+                count += 1
+    return count
+
+
+@njit(cache=True, nogil=True)
+def _gather(
+    triangles: NDArray[np.uint32],
+    starts: NDArray[np.int64],
+    items: NDArray[np.intp],
+    chosen: NDArray[np.uint32],
+) -> None:
+    count = 0
+    for item in items:
+        for triangle in range(starts[item], starts[item + 1]):
+            for corner in range(3):
+                chosen[count, corner] = triangles[triangle, corner]
+            count += 1

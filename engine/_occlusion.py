@@ -4,7 +4,9 @@ Around the eye, for each direction and ring of distance, the horizon is the stee
 that a nearer wall blocks. What lies wholly under it cannot be seen.
 """
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 from numba import njit
@@ -22,6 +24,12 @@ class Horizon:
         self._eye = eye.astype(np.float32)
         self._slopes = np.full((_RINGS, _RAYS), -np.inf, np.float32)
         _block(self._slopes, self._eye, walls)
+
+    def around(self, eye: NDArray[np.float64]) -> Self:
+        """The same horizon, for spheres in a frame where the eye is at `eye`."""
+        horizon = copy.copy(self)
+        horizon._eye = eye.astype(np.float32)
+        return horizon
 
     def shows(self, spheres: NDArray[np.float32], tops: NDArray[np.float32]) -> NDArray[np.bool_]:
         """Which of `(N, 4)` spheres, cut off above at `tops`, may rise over the horizon."""

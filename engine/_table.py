@@ -19,6 +19,11 @@ class DataTable:
         self._texture: Any = None
         self.replace(texels)
 
+    @staticmethod
+    def bytes_for(texels: NDArray[Any]) -> int:
+        """What a new table of `texels` takes."""
+        return max(-(-len(texels) // _WIDTH), 1) * _WIDTH * 4 * texels.itemsize
+
     def replace(self, texels: NDArray[Any], room: float = 1.0) -> None:
         """Hold `texels` in a new texture, with `room` times the space they need."""
         if self._texture is not None:

@@ -3,6 +3,9 @@
 #include "daylight.glsl"
 
 uniform float u_haze;  // per metre
+#ifdef ENDLESS
+uniform float u_edge;  // metres over the ground, beyond which nothing is left but the sky
+#endif
 
 // The light that the air adds on the way from `world`, and the share of its own that gets through.
 vec4 haze(vec3 world) {
@@ -10,5 +13,10 @@ vec4 haze(vec3 world) {
     float inverse = inversesqrt(dot(ray, ray));
     float depth = u_haze / inverse;
     float clear = 1.0 / (1.0 + depth * (0.3 + depth * (1.0 + depth * depth)));
-    return vec4(horizon_colour(ray * inverse) * (1.0 - clear), clear);
+    vec4 air = vec4(horizon_colour(ray * inverse) * (1.0 - clear), clear);
+#ifdef ENDLESS
+    float out_of_sight = smoothstep(0.3 * u_edge, u_edge, length(ray.xy));
+    air = mix(air, vec4(sky_colour(ray * inverse), 0.0), out_of_sight * sqrt(out_of_sight));
+#endif
+    return air;
 }

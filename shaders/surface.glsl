@@ -13,7 +13,7 @@ void light_vertex(vec3 world, vec3 normal) {
     v_world = world;
     v_haze = haze(world);
     v_shadow_far = shadow_point(world + lift * u_shadow_lift.x);
-    v_shadow_near = shadow_point(world + lift * u_shadow_lift.y);
+    v_shadow_near = near_shadow_point(world + lift * u_shadow_lift.y);
     v_light = vec4(ambient_light(normal), max(dot(normal, u_to_sun), 0.0));
     gl_Position = u_view_projection * vec4(world, 1.0);
 }

@@ -1,4 +1,5 @@
-// A wall's texture by TEXTURES: 0 decoded from cuts, 1 tiled, 2 stretched, 3 baked into an atlas.
+// A wall's texture by TEXTURES: 0 decoded from cuts, 1 tiled, 2 stretched, 3 baked into an atlas,
+// 4 for walls too far away to have a facade: whole floors repeated between cornice and street.
 #include "cut_decode.glsl"
 
 #if TEXTURES == 3
@@ -17,9 +18,17 @@ Decoded wall_texture(vec2 uv) {
     Decoded decoded = decode_facade(uv * v_facade.xy, uv * v_facade.xy);
     return Decoded(colour, decoded.source, decoded.offset, vec2(1e6));
 #else
+#if TEXTURES == 4
+    // v_lists: the heights of the cornice, of the floors that repeat, and of the street.
+    vec2 texels = uv * v_sizes.zw;
+    vec2 offset = floor(max(texels - vec2(0.0, v_lists.x), 0.0) / vec2(v_sizes.x, v_lists.y));
+    offset *= vec2(v_sizes.x, v_lists.y);
+    offset.y = texels.y > v_sizes.w - v_lists.z ? v_sizes.w - v_sizes.y : offset.y;
+#else
     // Tiles stand on the street.
     vec2 texels = TEXTURES == 1 ? (uv - vec2(0.0, 1.0)) * v_sizes.zw : uv * v_sizes.xy;
     vec2 offset = TEXTURES == 1 ? floor(texels / v_sizes.xy) * v_sizes.xy : vec2(0.0);
+#endif
     Footprint f = source_footprint(texels);
     vec4 colour = filtered(u_sources, (texels - offset) * u_source_texel, v_facade.z, f);
     return Decoded(colour, texels - offset, offset, vec2(1e6));

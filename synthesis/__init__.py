@@ -19,7 +19,7 @@ from synthesis._images import (
 )
 from synthesis._metrics import detail_map, detail_ratio
 from synthesis._result import Synthesized
-from synthesis._threads import map_threads
+from synthesis._threads import map_threads, thread_count
 
 __all__ = [
     "InputError",
@@ -41,6 +41,7 @@ __all__ = [
     "read_note",
     "store_arrays",
     "sweep_scratch",
+    "thread_count",
     "to_rgb8",
     "write_depths",
     "write_image",

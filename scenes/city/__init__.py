@@ -1,6 +1,7 @@
 """The city, in which every wall decodes its own facade from the cut table."""
 
 from scenes.city._editing import Wall
+from scenes.city._endless import EndlessCity, EndlessScene
 from scenes.city._export import export_glb
 from scenes.city._model import City
 from scenes.city._scene import CityScene
@@ -14,6 +15,8 @@ __all__ = [
     "CitySettings",
     "CitySetup",
     "CityView",
+    "EndlessCity",
+    "EndlessScene",
     "Material",
     "Prop",
     "Wall",

@@ -17,7 +17,12 @@ def unit(a: complex) -> complex:
 
 def polygon(points: Iterable[complex], holes: Iterable[Iterable[complex]] = ()) -> shapely.Polygon:
     shell, *rings = ([(p.real, p.imag) for p in ring] for ring in (points, *holes))
-    return shapely.Polygon(shell, rings)
+    return shapely.polygons(shell) if shell and not rings else shapely.Polygon(shell, rings)
+
+
+def rings_of(shape: shapely.Polygon) -> Sequence[Any]:
+    """Things with the coordinates of its rings. A polygon with no holes is its own, for speed."""
+    return shapely.get_rings(shape) if shapely.get_num_interior_rings(shape) else [shape]
 
 
 def points_of(ring: Any) -> list[complex]:

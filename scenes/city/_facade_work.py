@@ -15,6 +15,8 @@ from scenes.city._sources import Source
 from synthesis import load_arrays, make_key, map_threads, store_arrays
 from synthesis.facade import CutTables, Facade, FacadeSynthesizer
 
+_RANK_AGAIN_METRES = 10.0  # that the focus moves before the batches are sorted anew
+
 _Batch = tuple[NDArray[np.intp], list[Facade]]
 
 
@@ -142,16 +144,21 @@ class FacadeWork:
         return analyse_source(self._sources[index])
 
     def _nearest_batches(self) -> Iterator[NDArray[np.intp]]:
-        batch, middle = self._walls["batch"].copy(), self._walls["middle"].copy()
         waiting = np.flatnonzero(~self._begun)
-        while len(waiting) and not self._stopping:
-            offset = middle[waiting] - np.asarray(self.focus, np.float32)
-            chosen = (
-                batch[waiting] == batch[waiting[np.einsum("ij,ij->i", offset, offset).argmin()]]
-            )
-            self._begun[waiting[chosen]] = True
-            yield waiting[chosen]
-            waiting = waiting[~chosen]
+        waiting = waiting[np.argsort(self._walls["batch"][waiting], kind="stable")]
+        starts = np.unique(self._walls["batch"][waiting], return_index=True)[1]
+        batches, middle = dict(enumerate(np.split(waiting, starts)[1:])), self._walls["middle"]
+        order: list[int] = []
+        ranked_at = np.full(3, np.inf)
+        while batches and not self._stopping:
+            focus = np.asarray(self.focus, np.float32)
+            if np.abs(focus - ranked_at).max() > _RANK_AGAIN_METRES:
+                distances = np.linalg.norm(middle[waiting] - focus, axis=1)
+                order = np.argsort(-np.minimum.reduceat(distances, starts)).tolist()
+                order, ranked_at = [batch for batch in order if batch in batches], focus
+            members = batches.pop(order.pop())
+            self._begun[members] = True
+            yield members
 
     def _synthesize(self, members: NDArray[np.intp]) -> _Batch:
         walls = self._walls[members]

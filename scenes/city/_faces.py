@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from assets.materials import MATERIAL_METRES
 from engine import Geometry
+from scenes.city._convex import rings_of
 
 Point = tuple[float, float, float]
 Tint = Sequence[float]  # factors on the material's sRGB colour, up to 2
@@ -37,7 +38,8 @@ def quads_to_geometry(
         return Geometry(
             vertices.ravel(), triangles, np.zeros(1, int), spheres, spheres[:, 0], spheres[:, :2]
         )
-    halves = np.stack([np.ones(len(items), bool), vertices[:, 2] != vertices[:, 3]], axis=1)
+    whole = vertices.view(f"V{vertices.itemsize}")  # far quicker to compare and copy than fields
+    halves = np.stack([np.ones(len(items), bool), whole[:, 2] != whole[:, 3]], axis=1)
     corners = np.ones((len(items), 4), bool)
     corners[:, 3] = halves[:, 1]
     first = np.cumsum(corners.sum(axis=1)) - corners.sum(axis=1)
@@ -45,24 +47,24 @@ def quads_to_geometry(
 
     used, firsts = np.unique(items, return_index=True)
     starts = np.append(np.cumsum(halves.sum(axis=1)) - halves.sum(axis=1), len(triangles))
-    low = np.minimum.reduceat(vertices["position"].min(axis=1), firsts)
-    high = np.maximum.reduceat(vertices["position"].max(axis=1), firsts)
+    positions = vertices["position"].reshape(-1, 3)
+    low = np.minimum.reduceat(positions, 4 * firsts)
+    high = np.maximum.reduceat(positions, 4 * firsts)
     radii = np.linalg.norm(high - low, axis=1) / 2 + margin
     spheres = np.column_stack([(low + high) / 2, radii]).astype(np.float32)
     tops = (high[:, 2] + margin).astype(np.float32)
     ranges = np.asarray(ranges, np.float32)
     ranges = ranges[used] if ranges.ndim == 2 else np.tile(ranges, (len(used), 1))
-    return Geometry(
-        vertices[corners], triangles, starts[np.append(firsts, len(items))], spheres, tops, ranges
-    )
+    kept = whole[corners].view(vertices.dtype)
+    return Geometry(kept, triangles, starts[np.append(firsts, len(items))], spheres, tops, ranges)
 
 
 def triangulate(area: Any) -> NDArray[np.float64]:
     """`(T, 3, 2)` anticlockwise triangles that cover any shapely area."""
     pieces = [np.empty((0, 3, 2))]
-    for part in shapely.get_parts(area):
+    for part in [area] if isinstance(area, shapely.Polygon) else shapely.get_parts(area):
         if isinstance(part, shapely.Polygon) and not part.is_empty:
-            rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(part)]
+            rings = [shapely.get_coordinates(ring)[:-1] for ring in rings_of(part)]
             ends = np.cumsum([len(ring) for ring in rings], dtype=np.uint32)
             points = np.concatenate(rings)
             pieces.append(points[mapbox_earcut.triangulate_float64(points, ends).reshape(-1, 3)])
@@ -77,9 +79,13 @@ def unit_bytes(values: ArrayLike) -> NDArray[np.uint8]:
 
 
 class Faces:
-    """Faces join the item begun last. Corners go anticlockwise, seen from outside."""
+    """Faces join the item begun last. Corners go anticlockwise, seen from outside.
 
-    def __init__(self) -> None:
+    Items that are not drawn from further than `beyond` are left out; `skipping` tells when.
+    """
+
+    def __init__(self, beyond: float = 0.0) -> None:
+        self._beyond, self.skipping = beyond, False
         self._ranges: list[tuple[float, float]] = []
         self._corners: list[Sequence[Point]] = []
         self._styles: list[tuple[float, ...]] = []  # item, layer, tint, glow, angle
@@ -88,11 +94,14 @@ class Faces:
     def begin(self, far: float = math.inf, near: float = 0.0) -> None:
         """Start an item that is drawn between these distances."""
         self._ranges.append((near, far))
+        self.skipping = far <= self._beyond
 
     def add(
         self, corners: Sequence[Point], material: str, tint: Tint = WHITE, grain: complex = 1
     ) -> None:
         """A triangle or a flat quad. On a level face the material runs along `grain`."""
+        if self.skipping:
+            return
         self._corners.append((*corners, corners[-1])[:4])
         angle = math.atan2(grain.imag, grain.real)
         self._styles.append((len(self._ranges) - 1, _LAYERS[material], *tint, 0.0, angle))
@@ -114,7 +123,7 @@ class Faces:
         tint: Tint = WHITE,
     ) -> None:
         """Join two closed rings of as many points. Upright, it faces out of anticlockwise rings."""
-        for i in range(len(lower)):
+        for i in range(0 if self.skipping else len(lower)):
             corners = (
                 at(lower[i - 1], low),
                 at(lower[i], low),

@@ -44,22 +44,27 @@ class Grounds:
     outline: Any = None
 
 
+def pave(blocks: Sequence[Block], roads: Sequence[Road], tarmac: Any, random: Random) -> Grounds:
+    """The blocks, and as junctions whatever they and the `roads` leave of the area `tarmac`."""
+    grounds = Grounds()
+    kerbs = [_rounded(block.kerb) for block in blocks]
+    for block, kerb in zip(blocks, kerbs, strict=True):
+        _lay_block(grounds, block, kerb, random)
+    surfaces = [polygon(_road_corners(road)) for road in roads]
+    for junction in shapely.get_parts(tarmac.difference(shapely.union_all(kerbs + surfaces))):
+        grounds.paved.begin()
+        grounds.paved.fill(junction, ROAD_LEVEL, "asphalt")
+    return grounds
+
+
 def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]:
     """The grounds, the marked roads, and the countryside."""
-    grounds = Grounds()
-    kerbs = [_rounded(block.kerb) for block in town.blocks]
-    for block, kerb in zip(town.blocks, kerbs, strict=True):
-        _lay_block(grounds, block, kerb, random)
-
     surfaces = [polygon(_road_corners(road)) for road in town.roads]
     cells = [
         polygon(block.cell.points).buffer(_OUTER_ROAD_METRES, quad_segs=2) for block in town.blocks
     ]
     tarmac = shapely.union_all(cells + surfaces).simplify(0.01)
-    for junction in shapely.get_parts(tarmac.difference(shapely.union_all(kerbs + surfaces))):
-        grounds.paved.begin()
-        grounds.paved.fill(junction, ROAD_LEVEL, "asphalt")
-
+    grounds = pave(town.blocks, town.roads, tarmac, random)
     grounds.outline = tarmac.buffer(_VERGE_METRES, quad_segs=2).simplify(2.0)
     lanes = _country_lanes(town, tarmac)
     ways_out = shapely.union_all([polygon(_road_corners(lane)) for lane in lanes])
@@ -72,7 +77,11 @@ def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]
     grounds.woods.append(
         (grounds.outline.buffer(28).difference(tarmac.union(ways_out).buffer(4)), 260)
     )
-    return grounds, _roads(town.roads, lanes), countryside(grounds.outline, ways_out, town.radius)
+    return (
+        grounds,
+        mark_roads(town.roads, lanes),
+        countryside(grounds.outline, ways_out, town.radius),
+    )
 
 
 def _country_lanes(town: Town, tarmac: Any) -> list[Road]:
@@ -195,7 +204,7 @@ def _markings(half: float, start: float, end: float, length: float) -> list[tupl
     return [(across, along, half, length) for across, along in corners]
 
 
-def _roads(roads: list[Road], lanes: list[Road]) -> Geometry:
+def mark_roads(roads: list[Road], lanes: list[Road]) -> Geometry:
     faces, markings = Faces(), []
     for road in roads:
         faces.begin()
@@ -254,7 +263,7 @@ def lay_ground_between(footprints: Sequence[Any]) -> tuple[Grounds, Geometry, Ge
     each = 120 if len(footprints) > 50 else 900
     grounds.woods += [(tile, each) for tile in _tiles(grounds.outline.difference(near))]
     radius = float(np.abs(grounds.outline.bounds).max())
-    return grounds, _roads([], []), countryside(grounds.outline, shapely.Polygon(), radius)
+    return grounds, mark_roads([], []), countryside(grounds.outline, shapely.Polygon(), radius)
 
 
 def _tiles(area: Any) -> Iterator[Any]:

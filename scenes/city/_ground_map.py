@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-_METRES_PER_TEXEL = 1.0
+from scenes.city._convex import rings_of
+
 _LARGEST_SIDE = 4096
 _LAMP_SPREAD_METRES = 5.0
 
@@ -21,14 +22,15 @@ def paint_ground_map(
     trees: NDArray[np.complex128],
     lamps: Sequence[complex],
     rng: np.random.Generator,
+    metres_per_texel: float = 1.0,
 ) -> NDArray[np.uint8]:
     """`(S, S, 4)` for x and y from `-reach` to `reach`; row 0 is the south edge."""
-    side = min(int(2 * reach / _METRES_PER_TEXEL), _LARGEST_SIDE)
+    side = min(int(2 * reach / metres_per_texel), _LARGEST_SIDE)
     scale = side / (2 * reach)
     plan = Image.new("F", (side, side))
     pen = ImageDraw.Draw(plan)
     for footprint, top in zip(footprints, tops, strict=True):
-        for hole, ring in enumerate(shapely.get_rings(footprint)):
+        for hole, ring in enumerate(rings_of(footprint)):
             outline = (shapely.get_coordinates(ring) + reach) * scale
             pen.polygon(outline.ravel().tolist(), 0 if hole else top)
     heights = np.asarray(plan)

@@ -100,26 +100,45 @@ def make_layout(
     return Layout.from_arrays(key, cached_arrays(key, build)), counts
 
 
+def masonry_tints(sources: Sequence[Source]) -> NDArray[np.float64]:
+    return np.array([wall_colour(source.pixels) / _PLASTER_LEVEL for source in sources])
+
+
+def raise_buildings(
+    site: Site,
+    sources: Sequence[Source],
+    masonry: NDArray[np.float64],
+    roofs: Faces,
+    random: Random,
+    rng: np.random.Generator,
+) -> tuple[NDArray[Any], NDArray[Any], Geometry, float]:
+    """Add the `roofs`. Returns what `make_walls` does, and the highest point."""
+    count = len(site.sources)
+    # No two coats of paint are quite the same.
+    tints = rng.uniform(0.86, 1.12, (count, 1)) * (
+        1 + rng.normal(0, 0.045, (count, 1)) * (1, 0, -1.3)
+    )
+    walls = make_walls(site.walls, site.sources, sources, tints)
+    return *walls, site.add_roofs(roofs, masonry[site.sources] * tints**0.5, random)
+
+
 def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     from scenes.city import _props  # trimesh is slow to import, and a cached city needs none
 
     rng = np.random.default_rng(random.getrandbits(64))
     count, grounds = len(site.sources), site.grounds
-    # No two coats of paint are quite the same.
-    tints = rng.uniform(0.86, 1.12, (count, 1)) * (
-        1 + rng.normal(0, 0.045, (count, 1)) * (1, 0, -1.3)
-    )
-    walls, panels, wall_geometry = make_walls(site.walls, site.sources, sources, tints)
-    masonry = np.array([wall_colour(source.pixels) / _PLASTER_LEVEL for source in sources])
     solids = Faces()
-    clearance = site.add_roofs(solids, masonry[site.sources] * tints**0.5, random)
+    walls, panels, wall_geometry, clearance = raise_buildings(
+        site, sources, masonry_tints(sources), solids, random, rng
+    )
     paths = site.paths(clearance)
     walked = np.array([complex(*pose.position[:2]) for pose in paths["street"].spread(80)])
     feet, radii = plant_trees(site.trees, grounds.woods, walked, rng)
     _props.add_trunks(solids, feet, rng)
     _props.add_cars(solids, site.roads, rng)
     _props.add_fountains(solids, grounds.fountains)
-    lamps = _props.add_lamps(solids, site.roads) + grounds.fountains
+    _props.add_lamps(solids, site.roads)
+    lamps = _props.lamp_lights(site.roads) + grounds.fountains
 
     reach = float(np.abs(grounds.outline.bounds).max()) + _MARGIN_METRES
     crowns = make_crowns(feet, radii, rng)

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -18,7 +18,7 @@ from scenes.city._editing import Wall
 from scenes.city._enrichment import enrich_sources, read_close_ups
 from scenes.city._facade_work import FacadeWork
 from scenes.city._layout import Layout, make_layout, read_real_place
-from scenes.city._materials import gather_sheets, methods_used, read_exemplars, sheet_jobs
+from scenes.city._materials import Exemplar, gather_sheets, methods_used, read_exemplars, sheet_jobs
 from scenes.city._placed import place_props
 from scenes.city._settings import CitySettings, WallEdit
 from scenes.city._sources import Source, load_source, source_names
@@ -53,28 +53,12 @@ class City:
         place, self._props = read_real_place(settings), place_props(settings.props)
         exemplars = read_exemplars(settings.materials, settings.tiled_materials)
         close_ups = read_close_ups(Path(settings.enrich)) if settings.enrich else []
-        names = source_names(None if settings.facades is None else Path(settings.facades))
-        stage = "Reading photos" if settings.facades else "Painting exemplars"
-        report(stage, 0, len(names))
-        self._sources: list[Source] = []
-        for source in map_threads(load_source, names):
-            self._sources.append(source)
-            report(stage, len(self._sources), len(names))
+        self._sources = load_sources(settings, report)
         loaded = time.perf_counter()
-
         # The layout is mostly Python and the pictures mostly numpy, so they overlap well.
-        jobs: list[Callable[[], Any]] = [
-            lambda: make_layout(settings, place, self._sources),
-            lambda: cached_arrays(make_key("assets.materials"), _paint_pictures),
-            *sheet_jobs(exemplars)[::-1],  # the countryside takes longest
-        ]
-        stage, made = "Laying out the town and its materials", []
-        report(stage, 0, len(jobs))
-        for result in map_threads(lambda job: job(), jobs):
-            made.append(result)
-            report(stage, len(made), len(jobs))
-        (layout, self._counts), pictures, *sheets = made
-        self._pictures = pictures | gather_sheets(sheets[::-1])
+        self._pictures, (layout, self._counts) = make_pictures(
+            exemplars, report, lambda: make_layout(settings, place, self._sources)
+        )
         self._layout: Layout = layout
         self._work = FacadeWork(layout, self._sources, settings.seed)
         self._seconds = {"sources": loaded - start, "layout": time.perf_counter() - loaded}
@@ -174,15 +158,10 @@ class City:
 
     def statistics(self) -> dict[str, Any]:
         """Counts, and seconds by stage, as in the report of `cutscape city`."""
-        walls = self._layout.walls
-        texels = walls["size"][:, 0].astype(np.int64) * walls["shown_rows"]
-        scales = [self._sources[index].texels_per_metre for index in np.unique(walls["source"])]
         return self._counts | {
             "buildings": self._layout.buildings,
-            "facades": len(walls),
             "unique_facades": self._work.tables.distinct(),
-            "baked_bytes": 3 * int(texels.sum()),
-            "texels_per_metre": {"min": round(min(scales), 1), "max": round(max(scales), 1)},
+            **wall_statistics(self._layout.walls, self._sources),
             "materials": methods_used(self._pictures),
             "seconds": self._seconds | self._work.seconds,
         }
@@ -205,6 +184,45 @@ class City:
     def _stage(self) -> tuple[str, int, int]:
         ready, count = self._work.ready, len(self._layout.walls)
         return "Synthesizing facades" if ready else "Compiling kernels, finding cuts", ready, count
+
+
+def wall_statistics(walls: NDArray[Any], sources: Sequence[Source]) -> dict[str, Any]:
+    texels = walls["size"][:, 0].astype(np.int64) * walls["shown_rows"]
+    scales = [round(sources[index].texels_per_metre, 1) for index in np.unique(walls["source"])]
+    return {
+        "facades": len(walls),
+        "baked_bytes": 3 * int(texels.sum()),
+        "texels_per_metre": {"min": min(scales, default=0), "max": max(scales, default=0)},
+    }
+
+
+def load_sources(settings: CitySettings, report: Progress) -> list[Source]:
+    names = source_names(None if settings.facades is None else Path(settings.facades))
+    stage = "Reading photos" if settings.facades else "Painting exemplars"
+    report(stage, 0, len(names))
+    sources: list[Source] = []
+    for source in map_threads(load_source, names):
+        sources.append(source)
+        report(stage, len(sources), len(names))
+    return sources
+
+
+def make_pictures(
+    exemplars: Sequence[Exemplar], report: Progress, meanwhile: Callable[[], Any]
+) -> tuple[dict[str, NDArray[Any]], Any]:
+    """The materials, leaves and clouds, and the result of `meanwhile`, which runs beside them."""
+    jobs: list[Callable[[], Any]] = [
+        meanwhile,
+        lambda: cached_arrays(make_key("assets.materials"), _paint_pictures),
+        *sheet_jobs(exemplars)[::-1],  # the countryside takes longest
+    ]
+    stage, made = "Laying out the town and its materials", []
+    report(stage, 0, len(jobs))
+    for result in map_threads(lambda job: job(), jobs):
+        made.append(result)
+        report(stage, len(made), len(jobs))
+    other, pictures, *sheets = made
+    return pictures | gather_sheets(sheets[::-1]), other
 
 
 def _paint_pictures() -> dict[str, NDArray[Any]]:

@@ -91,8 +91,7 @@ def add_cars(faces: Faces, roads: Sequence[Road], rng: np.random.Generator) -> N
     _stamp(faces, [(box, _PAINT), (cabin, _GLASS)], np.array(places), (90, 380), paint)
 
 
-def add_lamps(faces: Faces, roads: Sequence[Road]) -> list[complex]:
-    """Returns where their light falls."""
+def _lamp_places(roads: Sequence[Road]) -> list[tuple[complex, complex, int]]:
     places = []
     for road in roads:
         length, street = abs(road.end - road.start), road.street
@@ -101,13 +100,22 @@ def add_lamps(faces: Faces, roads: Sequence[Road]) -> list[complex]:
             for side in (1, -1) if street.road > 6 else (1 - 2 * (index % 2),):
                 foot = road.start + street.direction * complex(along, side * (street.road + 0.6))
                 places.append((foot, -1j * side * street.direction, 0))
+    return places
+
+
+def lamp_lights(roads: Sequence[Road]) -> list[complex]:
+    """Where the light of the lamps along `roads` falls."""
+    return [foot + 1.4 * direction for foot, direction, _ in _lamp_places(roads)]
+
+
+def add_lamps(faces: Faces, roads: Sequence[Road]) -> None:
+    places = _lamp_places(roads)
     post = _turned([(0.11, 0), (0.05, 6.4)], 4)
     arm = _hull([(0, 0.04, 6.3), (0, 0.04, 6.42), (1.7, 0.16, 6.72), (1.7, 0.16, 6.62)])
     light = _hull([(1.05, 0.13, 6.5), (1.68, 0.15, 6.62), (1.6, 0.1, 6.46), (1.1, 0.1, 6.4)])
     _stamp(
         faces, [(post, _IRON), (arm, _IRON), (light, (1, 1, 0.9, 1))], np.array(places), (0, 260)
     )
-    return [foot + 1.4 * direction for foot, direction, _ in places]
 
 
 def add_fountains(faces: Faces, middles: Sequence[complex]) -> None:

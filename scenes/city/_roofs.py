@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from random import Random
 
-import shapely
-
-from scenes.city._convex import dot, edges_of, points_of, unit
+from scenes.city._convex import dot, edges_of, points_of, rings_of, unit
 from scenes.city._faces import Faces, Tint, at
 from scenes.city._lots import Rib
 from scenes.city._town import Building, Tier
@@ -97,7 +95,7 @@ def _add_pitched(
             "plaster",
             stack,
         )
-        if mansard or random.random() < 0.45:
+        if (mansard or random.random() < 0.45) and not faces.skipping:
             _add_dormers(faces, rib, other, eaves, 0.55 if mansard else 1.3, materials[0], tint)
     return depth * rise + 1.0
 
@@ -155,19 +153,36 @@ def _offset(ring: list[complex], distance: float) -> list[complex]:
 
 def _add_parapet(faces: Faces, tier: Tier, wall: Tint) -> None:
     faces.begin(_TRIM_RANGE + 4 * tier.top)
+    if faces.skipping:
+        return
     coping = [0.55 * level + 0.3 for level in wall]
-    for ring in map(points_of, shapely.get_rings(tier.footprint)):
+    for ring in map(points_of, rings_of(tier.footprint)):
         outside, inside = _offset(ring, 0.22), _offset(ring, -0.3)
         faces.band(ring, tier.top - 0.12, outside, tier.top + 0.4, "plaster", wall)
         faces.band(outside, tier.top + 0.4, inside, tier.top + 0.4, "plaster", coping)
         faces.band(inside, tier.top + 0.4, inside, tier.top, "plaster", coping)
 
 
+def _well_inside(edges: Sequence[tuple[complex, complex]], point: complex, margin: float) -> bool:
+    """Whether `point` is within the rings that have these `edges`, by at least `margin`."""
+    inside = False
+    for a, b in edges:
+        if a == b:
+            continue
+        share = (point - a) / (b - a)
+        if abs((share - min(max(share.real, 0), 1)) * (b - a)) < margin:
+            return False
+        if (a.imag > point.imag) != (b.imag > point.imag):
+            inside ^= (share.imag > 0) == (b.imag > a.imag)
+    return inside
+
+
 def _add_plant(faces: Faces, tier: Tier, grain: complex, wall: Tint, random: Random) -> float:
     """A stair head, air units and perhaps a mast. Returns how far they rise."""
     faces.begin(_PLANT_RANGE + 10 * tier.top)
     left, bottom, right, top = tier.footprint.bounds
-    area, rim = tier.footprint.area, tier.footprint.boundary
+    area = tier.footprint.area
+    edges = [edge for ring in rings_of(tier.footprint) for edge in edges_of(points_of(ring))]
     taken: list[tuple[complex, float]] = []
     rise = 0.4
     for attempt in range(min(int(6 + area / 22), 40)):
@@ -178,12 +193,9 @@ def _add_plant(faces: Faces, tier: Tier, grain: complex, wall: Tint, random: Ran
         size = side, side * random.uniform(0.55, 0.9), (2.4 + side / 5 if not taken else side * 0.5)
         if attempt == 0:
             place = complex(*tier.footprint.centroid.coords[0])
-        spot = shapely.Point(place.real, place.imag)
-        if (
-            not tier.footprint.contains(spot)
-            or rim.distance(spot) < 0.7 * side + 0.6
-            or any(abs(place - other) < 0.68 * (side + width) for other, width in taken)
-        ):
+        if any(
+            abs(place - other) < 0.68 * (side + width) for other, width in taken
+        ) or not _well_inside(edges, place, 0.7 * side + 0.6):
             continue
         grey = random.uniform(0.55, 0.9)
         tint = [0.5 * level + 0.3 for level in wall] if not taken else (grey, grey, 1.03 * grey)

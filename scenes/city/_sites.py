@@ -70,7 +70,7 @@ class Site:
         return make_paths_over(self.footprints, self.tops)
 
 
-def _of_prisms(buildings: list[Building], ground: tuple[Grounds, Geometry, Geometry]) -> Site:
+def prism_site(buildings: list[Building], ground: tuple[Grounds, Geometry, Geometry]) -> Site:
     footprints, tops = (
         [b.tiers[0].footprint for b in buildings],
         [b.tiers[-1].top for b in buildings],
@@ -82,7 +82,7 @@ def _of_prisms(buildings: list[Building], ground: tuple[Grounds, Geometry, Geome
 
 def town_site(count: int, seed: int, sources: Sequence[Source], random: Random) -> Site:
     town = plan_town(count, seed, sources)
-    site = _of_prisms(town.buildings, lay_ground(town, random))
+    site = prism_site(town.buildings, lay_ground(town, random))
     site.roads, site.trees = town.roads, street_trees(town, random)
     site.avenue = town.streets[0].direction, town.radius
     return site
@@ -112,7 +112,7 @@ def survey_site(survey: Survey, sources: Sequence[Source], random: Random) -> Si
         buildings.append(
             Building(index, [Tier(footprint.shape, 0.0, top)], [ridge] if ridge else [])
         )
-    return _of_prisms(buildings, lay_ground_between([f.shape for f in survey.footprints]))
+    return prism_site(buildings, lay_ground_between([f.shape for f in survey.footprints]))
 
 
 def _ridge(footprint: Footprint) -> list[Rib]:

@@ -12,8 +12,9 @@ from random import Random
 
 from scenes.city._convex import Plot, dot, edges_of, unit
 
-_LONG_SIDE_METRES = (82.0, 108.0)
-_SHORT_SIDE_METRES = (62.0, 78.0)
+LONG_SIDE_METRES = (82.0, 108.0)
+SHORT_SIDE_METRES = (62.0, 78.0)
+_WIDTHS = ((4.6, 2.8), (5.4, 3.8), (8.6, 5.0), (9.0, 5.5))  # a `Street`'s, by rank
 _SMALLEST_GIRTH = 15.0  # metres; a street is not laid where it would leave less
 _SKEW_RADIANS = 0.045
 _SKIPPED_CROSS_STREETS = 0.06
@@ -47,43 +48,56 @@ class StreetPlan:
     cells: list[Plot]  # the land between street centre lines, nearest the centre first
 
 
-def plan_streets(radius: float, random: Random) -> StreetPlan:
-    """A plan for a town of about `radius` metres, with spare cells beyond that."""
-    east = cmath.exp(1j * random.uniform(-0.3, 0.3))
-    streets = [Street(0j, east, 9.0, 5.5, True), Street(0j, 1j * east, 9.0, 5.5, True)]
+def make_street(point: complex, direction: complex, rank: int) -> Street:
+    """Ranks 0 to 3 are a lane, a street with trees, a boulevard and an avenue."""
+    return Street(point, direction, *_WIDTHS[rank], rank > 0)
 
-    def lay(point: complex, direction: complex, rank: int) -> int:
-        road, pavement = ((4.6, 2.8), (5.4, 3.8), (8.6, 5.0))[rank]
-        streets.append(Street(point, direction, road, pavement, rank > 0))
-        return len(streets) - 1
 
-    def cut(plots: list[Plot], side: int, skip: float = 0.0) -> list[Plot]:
-        street = streets[side]
+class Surveyor:
+    """Divides plots by new `streets`, which are turned at random by up to `skew` radians."""
+
+    def __init__(self, streets: list[Street], random: Random, skew: float = _SKEW_RADIANS) -> None:
+        self.streets, self._random, self._skew = streets, random, skew
+
+    def lay(self, point: complex, direction: complex, rank: int) -> int:
+        self.streets.append(make_street(point, direction, rank))
+        return len(self.streets) - 1
+
+    def cut(self, plots: list[Plot], side: int, across: bool = False) -> list[Plot]:
+        """A street that runs `across` the blocks now and then leaves one whole."""
+        point, normal = self.streets[side].point, 1j * self.streets[side].direction
+        at, skip = dot(point, normal), _SKIPPED_CROSS_STREETS * across
         result: list[Plot] = []
         for plot in plots:
-            parts = plot.split(street.point, 1j * street.direction, side)
-            whole = min(part.girth for part in parts) < _SMALLEST_GIRTH or random.random() < skip
-            result += [plot] if whole else parts
+            low, high = plot.span(normal)
+            parts = plot.split(point, normal, side) if low < at < high else ()
+            thin = min((part.girth for part in parts), default=0) < _SMALLEST_GIRTH
+            result += [plot] if thin or self._random.random() < skip else parts
         return result
 
-    def grid(district: Plot, origin: complex, along: complex) -> list[Plot]:
-        plots = [district]
-        for direction, spacing, skip in (
-            (1j * along, _SHORT_SIDE_METRES, 0.0),
-            (along, _LONG_SIDE_METRES, _SKIPPED_CROSS_STREETS),
+    def grid(self, district: Plot, origin: complex, along: complex) -> list[Plot]:
+        plots, random = [district], self._random
+        for direction, spacing, across in (
+            (1j * along, SHORT_SIDE_METRES, False),
+            (along, LONG_SIDE_METRES, True),
         ):
             low, high = (end - dot(origin, direction) for end in district.span(direction))
             for sign, limit in ((1, high), (-1, -low)):
                 at = 8.0
                 while (at := at + random.uniform(*spacing)) < limit:
-                    skew = cmath.exp(
-                        1j * random.uniform(-1, 1) * _SKEW_RADIANS * min(500 / radius, 1)
-                    )
+                    skew = cmath.exp(1j * random.uniform(-1, 1) * self._skew)
                     rank = int(random.random() < 0.3)
-                    side = lay(origin + sign * at * direction, 1j * direction * skew, rank)
-                    plots = cut(plots, side, skip)
+                    side = self.lay(origin + sign * at * direction, 1j * direction * skew, rank)
+                    plots = self.cut(plots, side, across)
         return plots
 
+
+def plan_streets(radius: float, random: Random) -> StreetPlan:
+    """A plan for a town of about `radius` metres, with spare cells beyond that."""
+    east = cmath.exp(1j * random.uniform(-0.3, 0.3))
+    streets = [make_street(0j, east, 3), make_street(0j, 1j * east, 3)]
+    surveyor = Surveyor(streets, random, _SKEW_RADIANS * min(500 / radius, 1))
+    lay, grid = surveyor.lay, surveyor.grid
     far = 1.6 * radius + 250
     ring = [max(radius * random.uniform(0.62, 0.76), 260) for _ in range(4)]
     cells = []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
@@ -16,6 +16,7 @@ from scenes.city._streets import Road, Street, find_roads, plan_streets
 
 Use = Literal["towers", "rows", "houses", "park", "square"]
 
+PARK_METRES = 58.0  # blocks whose middle is this near a park's are part of it
 _LAND_PER_BUILDING = 560.0  # square metres, streets and parks included
 _TOWER_DISTRICT = 0.33  # of the town's radius
 _HOUSE_DISTRICT = 0.88
@@ -74,27 +75,42 @@ def plan_town(count: int, seed: int, sources: Sequence[Source]) -> Town:
     for cell in plan.cells:
         if not count:
             break
-        sides = [plan.streets[side] for side in cell.sides]
-        kerb = cell.inset([street.road for street in sides])
-        plot = cell.inset([street.road + street.pavement for street in sides])
-        remoteness = abs(cell.centre) / radius
-        use: Use = "rows"
-        if not blocks or random.random() < 0.03:
-            use = "square"
-        elif plot.girth < _SMALLEST_BUILT_GIRTH or any(abs(cell.centre - p) < 58 for p in parks):
+        use: Use | None = "square" if not blocks else None
+        if blocks and any(abs(cell.centre - park) < PARK_METRES for park in parks):
             use = "park"
-        elif remoteness < _TOWER_DISTRICT * random.uniform(0.85, 1.15):
-            use = "towers"
-        elif remoteness > _HOUSE_DISTRICT * random.uniform(0.92, 1.12) and radius > 200:
-            use = "houses"
-        buildings = _build(use, plot, remoteness, sources, random)[:count]
-        count -= len(buildings)
-        blocks.append(
-            Block(use if buildings or use == "square" else "park", cell, kerb, plot, buildings)
-        )
+        remoteness = abs(cell.centre) / radius
+        block = plan_block(cell, plan.streets, use, remoteness, sources, random, radius > 200)
+        blocks.append(replace(block, buildings=block.buildings[:count]))
+        count -= len(blocks[-1].buildings)
     assert not count, "the street plan has spare cells"
     cells = [block.cell for block in blocks]
     return Town(radius, plan.streets, find_roads(plan.streets, cells), blocks)
+
+
+def plan_block(
+    cell: Plot,
+    streets: Sequence[Street],
+    wish: Use | None,
+    remoteness: float,
+    sources: Sequence[Source],
+    random: Random,
+    suburbs: bool = True,
+) -> Block:
+    """`wish` asks for a square or a park. `remoteness` is 0 at a town's centre, 1 at its edge."""
+    sides = [streets[side] for side in cell.sides]
+    kerb = cell.inset([street.road for street in sides])
+    plot = cell.inset([street.road + street.pavement for street in sides])
+    use: Use = "rows"
+    if wish == "square" or random.random() < 0.03:
+        use = "square"
+    elif wish == "park" or plot.girth < _SMALLEST_BUILT_GIRTH:
+        use = "park"
+    elif remoteness < _TOWER_DISTRICT * random.uniform(0.85, 1.15):
+        use = "towers"
+    elif remoteness > _HOUSE_DISTRICT * random.uniform(0.92, 1.12) and suburbs:
+        use = "houses"
+    buildings = _build(use, plot, remoteness, sources, random)
+    return Block(use if buildings or use == "square" else "park", cell, kerb, plot, buildings)
 
 
 def _divide(use: Use, plot: Plot, random: Random) -> list[Lot]:

@@ -64,9 +64,10 @@ def plant_trees(
         x, y = np.meshgrid(np.arange(left, right, pitch), np.arange(bottom, top, pitch))
         x, y = (axis + rng.uniform(0.1, 0.9, axis.shape) * pitch for axis in (x, y))
         inside = shapely.contains_xy(area, x, y)
-        inside &= np.abs((x + 1j * y)[..., None] - kept_clear).min(axis=2) > 5
-        feet += (x + 1j * y)[inside].tolist()
-        radii += rng.uniform(2.6, 4.8, inside.sum()).tolist()
+        spots = (x + 1j * y)[inside]
+        spots = spots[(np.abs(spots[:, None] - kept_clear) > 5).all(axis=1)]
+        feet += spots.tolist()
+        radii += rng.uniform(2.6, 4.8, len(spots)).tolist()
     return np.array(feet, complex), np.array(radii)
 
 

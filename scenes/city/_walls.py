@@ -16,7 +16,7 @@ import shapely
 from numpy.typing import NDArray
 
 from engine import Geometry
-from scenes.city._convex import edges_of, points_of
+from scenes.city._convex import edges_of, points_of, rings_of
 from scenes.city._faces import quads_to_geometry, unit_bytes
 from scenes.city._sources import Source
 from scenes.city._town import Building
@@ -103,7 +103,7 @@ def prism_walls(buildings: Sequence[Building]) -> list[list[Panel]]:
         wall
         for number, building in enumerate(buildings)
         for tier in building.tiers
-        for ring in shapely.get_rings(shapely.segmentize(tier.footprint, _LONGEST_WALL_METRES))
+        for ring in rings_of(shapely.segmentize(tier.footprint, _LONGEST_WALL_METRES))
         for wall in join_panels(
             [Panel(number, a, b, tier.base, tier.top) for a, b in edges_of(points_of(ring))], True
         )

@@ -1,0 +1,162 @@
+"""The districts on the GPU: which are wanted, which fit the budget, and which must go."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine import DataTable, Gpu, Pose, Resources
+from scenes._facade_buffers import TABLE_LABELS
+from scenes.city._baking import bake_atlas
+from scenes.city._endless._budget import AHEAD_METRES, BAKED_BYTES, BAKED_SIDE, Sight
+from scenes.city._endless._builders import Builders
+from scenes.city._endless._district import MESHES, Piece
+from scenes.city._endless._map import SIDE_METRES, Map, distances_to
+from scenes.city._endless._tours import TOP_METRES
+from scenes.city._layout import Arrays, geometry_from
+from scenes.city._part import Part
+
+_KEPT_METRES = AHEAD_METRES + 100  # beyond need, so that turning back makes nothing twice
+_TABLES = {"records": "u_facade_records", "strips": "u_strips", "cuts": "u_cuts"}
+_PROP_METRES = 20.0  # that a district's things may stand outside it
+
+
+@dataclass(frozen=True, eq=False)
+class Resident:
+    part: Part
+    resources: Resources
+    arrays: Arrays
+    sphere: tuple[float, float, float, float]
+
+
+class Residents:
+    """Holds `pieces` for the last pose. Those that it needs are listed in `needed`, by distance.
+
+    What is needed depends on the pose and the room alone, not on the way there.
+    `uniforms` and `anisotropy` are for baking.
+    """
+
+    def __init__(
+        self, gpu: Gpu, world: Map, builders: Builders, uniforms: Mapping[str, Any], anisotropy: int
+    ) -> None:
+        self.pieces: dict[Piece, Resident] = {}
+        self.needed: dict[Piece, float] = {}
+        self.limit = 0.0  # metres, within which every district has room
+        self.uploads = self.evictions = self.bytes = 0
+        self._gpu, self._world, self._builders = gpu, world, builders
+        self._uniforms, self._anisotropy = uniforms, anisotropy
+        self._sizes: dict[Piece, int] = {}
+        self._baked = False
+        self._nearby_to: object = None
+
+    def follow(
+        self,
+        pose: Pose,
+        sight: Sight,
+        room: float,
+        baked: bool,
+        wait: bool,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        """With `wait`, get all that `pose` needs. Without, take in at most one, and ask ahead."""
+        if baked != self._baked:
+            self._baked, self._sizes = baked, {p: n for p, n in self._sizes.items() if p.distant}
+            for piece in [piece for piece in self.pieces if not piece.distant]:
+                self._evict(piece)
+        ranked = self._rank(pose, sight)
+        self._sizes = {piece: size for piece, size in self._sizes.items() if piece in ranked}
+        missing = self._fit(ranked, sight, room, wait)
+        while (missing or not wait) and (made := self._builders.take(wait)):
+            piece, arrays = made
+            self._sizes[piece] = self._size_of(piece, arrays)
+            if piece in self._fit(ranked, sight, room, wait, coming=piece):
+                self._upload(piece, arrays)
+            missing = self._fit(ranked, sight, room, wait)
+            if progress:
+                progress(len(self.needed) - len(missing), len(self.needed))
+            if not wait:
+                break
+
+    def release(self) -> None:
+        self._builders.close()
+        for piece in list(self.pieces):
+            self._evict(piece)
+
+    def _rank(self, pose: Pose, sight: Sight) -> dict[Piece, tuple[float, float]]:
+        """Each piece worth holding, most urgent first: its distance, and how far beyond need."""
+        x, y, z = pose.position
+        around = SIDE_METRES * complex(round(x / SIDE_METRES), round(y / SIDE_METRES))
+        if self._nearby_to != (around, sight):
+            self._nearby_to = around, sight
+            self._nearby = self._world.cells_near(around, sight.reach + _KEPT_METRES + SIDE_METRES)
+        cells, outlines = self._nearby
+        distances = distances_to(outlines, complex(x, y))
+        spare_full = np.hypot(distances, max(z - TOP_METRES, 0)) - sight.near
+        entries = []
+        # A full piece takes many times as long to make, and a distant one can stand in for it.
+        for beyond, spare, urgency in (
+            (sight.beyond, distances - sight.reach, distances),
+            (0.0, spare_full, (distances / sight.near + 0.4) * sight.reach / 1.4),
+        ):
+            for index in np.flatnonzero(spare < _KEPT_METRES).tolist():
+                rank = max(spare[index], 0), urgency[index]
+                entries.append((rank, Piece(cells[index], beyond), distances[index], spare[index]))
+        return {piece: (float(far), float(spare)) for _, piece, far, spare in sorted(entries)}
+
+    def _fit(
+        self,
+        ranked: dict[Piece, tuple[float, float]],
+        sight: Sight,
+        room: float,
+        wait: bool,
+        coming: Piece | None = None,
+    ) -> list[Piece]:
+        """Evict what is not wanted or has no room, ask for what is missing, and return that."""
+        fitting, self.limit = {}, sight.reach
+        for piece, (distance, spare) in ranked.items():
+            if spare >= (0 if wait else AHEAD_METRES) and piece not in self.pieces:
+                continue
+            room -= self._sizes.get(piece, 0)
+            if room >= 0:
+                fitting[piece] = distance, spare
+            elif piece.distant and spare < 0:
+                self.limit = min(self.limit, distance)
+        for piece in [piece for piece in self.pieces if piece not in fitting]:
+            self._evict(piece)
+        needed = ((piece, distance) for piece, (distance, spare) in fitting.items() if spare < 0)
+        self.needed = dict(sorted(needed, key=lambda entry: entry[1]))
+        missing = [piece for piece in fitting if piece not in self.pieces]
+        self._builders.wish([piece for piece in missing if piece != coming], not wait)
+        return missing
+
+    def _size_of(self, piece: Piece, arrays: Arrays) -> int:
+        parts = (arrays[f"{name}_{part}"] for name in MESHES for part in ("vertices", "triangles"))
+        size = sum(part.nbytes for part in parts) + arrays["ground_map"].nbytes
+        size += sum(DataTable.bytes_for(arrays[name]) for name in _TABLES)
+        if self._baked and not piece.distant:
+            size += BAKED_BYTES + DataTable.bytes_for(arrays["records"][::3])
+        return size
+
+    def _upload(self, piece: Piece, arrays: Arrays) -> None:
+        resources, origin = Resources(self._gpu), self._world.origin(piece.cell)
+        *_, reach, top = arrays["measures"].tolist()
+        meshes = {name: geometry_from(arrays, name) for name in MESHES}
+        place = reach, (origin.real, origin.imag, 0), piece.distant
+        part = Part(resources, meshes, arrays["panels"], arrays["ground_map"], *place)
+        for label, (name, uniform) in zip(TABLE_LABELS, _TABLES.items(), strict=True):
+            part.uniforms[uniform] = DataTable(resources, label, arrays[name])
+        if self._baked and not piece.distant:
+            sizes, uniforms = arrays["walls"]["size"], {**self._uniforms, **part.uniforms}
+            part.uniforms |= bake_atlas(resources, sizes, uniforms, self._anisotropy, BAKED_SIDE)
+        corner = max(abs(corner - origin) for corner in self._world.outline(piece.cell))
+        sphere = origin.real, origin.imag, top / 2, abs(complex(corner + _PROP_METRES, top / 2))
+        self.pieces[piece] = Resident(part, resources, arrays, sphere)
+        self.bytes += resources.bytes
+        self.uploads += 1
+
+    def _evict(self, piece: Piece) -> None:
+        resources = self.pieces.pop(piece).resources
+        self.bytes -= resources.bytes
+        self.evictions += 1
+        resources.release()
