@@ -129,8 +129,9 @@ def example(textons: Textons, room: Room, rng: Generator) -> Mesh:
     """A new map that is laid as the example is."""
     courses = find_courses(textons, upright=False) or find_courses(textons, upright=True)
     square = abs(textons.squareness) > SQUARE
-    # One or two rectangles in a repeat of courses are a plain bond, which is better laid anew.
-    if len(textons.motif_starts) > (3 if courses and square else 0) and (
+    # One rectangle in a repeat of courses, or two alike, is a plain bond, and better laid anew.
+    plain = 1 + (courses.stagger is not None) if courses and square else 0
+    if len(textons.motif_starts) - 1 > plain and (
         mesh := repeated(textons.lattice, textons.motif, textons.motif_starts, room)
     ):
         return mesh

@@ -83,6 +83,18 @@ def test_a_herringbone_example_stays_herringbone(build_wall, tileable):
     assert np.mean(sides(layout).argmax(axis=1)) == pytest.approx(0.5, abs=0.05)
 
 
+def test_flemish_bond_goes_on_taking_turns(build_wall):
+    y, x = np.indices((160, 280))
+    row = (y + 10) // 20
+    along = x + 10 + 33 * (row % 2)
+    example = build_wall(100 * row + along // 66 * 2 + (along % 66 >= 44))
+    low, high = arrange(analyse(example.image, example.mask), (400, 200)).mesh.bounds
+    course = np.flatnonzero(np.abs(low[:, 1] - low[0, 1]) < 10)
+    lengths = (high - low)[course[np.argsort(low[course, 0])], 0]
+    np.testing.assert_allclose(lengths[1:] + lengths[:-1], 66, atol=4)
+    np.testing.assert_allclose(np.abs(np.diff(lengths)), 22, atol=4)
+
+
 def test_headers_and_stretchers_keep_to_their_own_courses(build_wall):
     y, x = np.indices((200, 280))
     row = (y + 10) // 20
