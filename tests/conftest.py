@@ -13,7 +13,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
-    os.environ["CUTSCAPE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    """One for the whole run: its workers' folders lie side by side."""
+    base = tmp_path_factory.getbasetemp()
+    run = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    os.environ["CUTSCAPE_CACHE"] = str(run / "cache")
 
 
 @pytest.fixture(scope="session")

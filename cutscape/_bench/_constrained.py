@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from assets.materials import paint_material
-from cutscape._bench._figure import Figure, Options, seconds_for
+from cutscape._bench._figure import Figure, Finding, Options, Pictures, seconds_for
 from cutscape._bench._layouts import Case, ebsynth_seconds, layout_cases
 from synthesis import InputError, detail_ratio, list_images, read_image, to_rgb8, write_image
 from synthesis.constrained import add_detail, paint_by_numbers
@@ -50,8 +50,8 @@ def _textures(options: Options) -> dict[str, _Image]:
     return images
 
 
-def _restore(texture: _Image) -> tuple[float, float, float]:
-    """The PSNR against the input, and the detail ratios of the result and of bicubic enlarging."""
+def _restore(texture: _Image) -> tuple[tuple[float, float, float], dict[str, _Image]]:
+    """PSNR against the input, the result's and bicubic's detail ratios; and the pictures."""
     half = texture.shape[1] // 2
     side = min(_RESTORED_SIDE, half, len(texture)) // 4 * 4
     original = texture[:side, :side]
@@ -59,14 +59,17 @@ def _restore(texture: _Image) -> tuple[float, float, float]:
     result = add_detail(small, [texture[:, half:]], 4).image
     error = np.square(_resized(result, side // 4).astype(float) - small).mean()
     ratios = detail_ratio(result, original), detail_ratio(_resized(small, side), original)
-    return float(10 * np.log10(255**2 / max(error, 1e-3))), *ratios
+    pictures = {"Bicubic": _resized(small, side), "Restored": result, "Original": original}
+    return (float(10 * np.log10(255**2 / max(error, 1e-3))), *ratios), pictures
 
 
-def _restoration(textures: dict[str, _Image], options: Options) -> Iterator[Figure]:
+def _restoration(textures: dict[str, _Image], options: Options) -> Iterator[Finding]:
     results: dict[str, tuple[float, float, float]] = {}
     for name in list(textures)[: 2 if options.quick else None]:
         options.progress("Restoring textures", len(results), len(textures))
-        results[name] = _restore(textures[name])
+        results[name], pictures = _restore(textures[name])
+        if len(results) % 5 == 1:
+            yield Pictures(f"{name}, reduced 4 times", pictures)
     name = min(results, key=lambda name: results[name][0])
     title = f"Restored 4x, PSNR against the input, lowest of {len(results)}"
     yield Figure(title, results[name][0], "dB", name, at_least=28)
@@ -114,7 +117,7 @@ def _growth(name: str, runs: dict[int, tuple[float, float]]) -> Iterator[Figure]
         yield Figure(title, float(power), "", listed, at_most=1.15, timed=unit == "s")
 
 
-def measure(options: Options) -> Iterator[Figure]:
+def measure(options: Options) -> Iterator[Finding]:
     photo, labels, layout = case = next(iter(layout_cases(options)))
     textures = _textures(options)
     brick = next((n for n in textures if "brick" in n), next(iter(textures)))

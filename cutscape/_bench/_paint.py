@@ -8,7 +8,15 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from cutscape._bench._figure import Figure, Options, empty_cache, seconds_for
+from cutscape._bench._figure import (
+    Figure,
+    Finding,
+    Options,
+    Pictures,
+    empty_cache,
+    in_turn,
+    seconds_for,
+)
 from cutscape._bench._layouts import ebsynth_seconds, layout_cases
 from synthesis import (
     apply_coordinates,
@@ -21,17 +29,20 @@ def _paint_anew(photo: NDArray[Any], labels: NDArray[Any], layout: NDArray[Any])
     return paint(Style(photo, labels), layout)
 
 
-def measure(options: Options) -> Iterator[Figure]:
-    analyses, times, ratios, obedience, peer = [], [], [], [], None
+def measure(options: Options) -> Iterator[Finding]:
+    analyses, ratios, obedience, peer = [], [], [], None
+    times: list[list[float]] = []
     with empty_cache():
         for photo, labels, layout in layout_cases(options):
             options.progress("Painting")
             analyses.append(seconds_for(partial(Style, photo, labels)))
             again = partial(_paint_anew, photo, labels, layout)
             painting = again()
-            times.append(
-                statistics.median(seconds_for(again) for _ in range(1 if options.quick else 3))
-            )
+            times += in_turn(1 if options.quick else options.repeats, again)
+            if len(times) == 1:
+                yield Pictures(
+                    "A still", {"Photo": photo, "Layout": layout, "Result": painting.image}
+                )
             ratios.append(detail_ratio(painting.image, photo))
             if labels.shape == photo.shape:
                 obedience.append(
@@ -44,13 +55,14 @@ def measure(options: Options) -> Iterator[Figure]:
                 break
 
     count = len(times)
-    yield Figure("Analysis, median", statistics.median(analyses), "s", at_most=5)
+    yield Figure.of("Analysis, median", analyses, "s", at_most=5)
     baseline = f"ebsynth, first case: {peer:.1f} s" if peer else "no ebsynth on PATH"
-    yield Figure(
-        f"Paint, analysis cached, slowest of {count}", max(times), "s", baseline, at_most=1
+    slowest = max(times, key=statistics.median)
+    yield Figure.of(
+        f"Paint, analysis cached, slowest of {count}", slowest, "s", baseline, at_most=1
     )
     if peer:
-        yield Figure("Speed over ebsynth", peer / times[0], "x", at_least=40)
+        yield Figure.of("Speed over ebsynth", (peer / own for own in times[0]), "x", at_least=40)
     yield Figure("Lowest detail ratio", min(ratios), "", at_least=0.85)
     yield Figure("Highest detail ratio", max(ratios), "", at_most=1.25)
     if obedience:

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assets.materials import MATERIAL_METRES, paint_material
-from cutscape._bench._figure import Figure, Options, empty_cache, seconds_for
+from cutscape._bench._figure import Figure, Finding, Options, Pictures, empty_cache, seconds_for
+from cutscape._bench._wrap import wrap_edge
 from engine import Gpu
 from scenes.materials import GpuSynthesizer
-from synthesis import InputError, auto, detail_ratio, list_images, parallel, read_image, to_rgb8
+from synthesis import auto, detail_ratio, list_images, parallel, read_image, to_rgb8
 
 _Cases = dict[str, NDArray[Any]]
 _EXEMPLAR_SIDE = 256
@@ -27,8 +28,6 @@ def _exemplars(options: Options) -> _Cases:
     if not options.textures:
         return {name: paint_material(name) for name in list(MATERIAL_METRES)[:count]}
     paths = list_images(options.textures)
-    if not paths:
-        raise InputError(f"{options.textures}: has no images")
     return {path.name: read_image(path) for path in paths[:count]}
 
 
@@ -60,10 +59,10 @@ def _speed(cases: _Cases, options: Options) -> Iterator[Figure]:
         software = gpu.is_software
     name = f"Analysis with similarity sets, 256x256, slowest of {len(crops)}"
     yield Figure(name, max(analyses), "s", "thesis: 3 hours", at_most=3)
-    yield Figure("512x512 in numba, median", statistics.median(on_cpu), "s", at_most=0.3)
-    yield Figure(
+    yield Figure.of("512x512 in numba, median", on_cpu, "s", at_most=0.3)
+    yield Figure.of(
         "512x512 in shaders, median",
-        statistics.median(on_gpu),
+        on_gpu,
         "s",
         "software renderer, so numba is the default" * software,
         at_most=None if software else 0.3,
@@ -71,16 +70,7 @@ def _speed(cases: _Cases, options: Options) -> Iterator[Figure]:
     yield Figure("Pixels in which the two differ", differing, "", at_most=0)
 
 
-def _wrap_edge(tile: NDArray[Any]) -> float:
-    """The step across the stronger edge of `tile`, over the mean step between its other lines."""
-    colours, ratios = to_rgb8(tile).astype(np.int16), []
-    for axis in (0, 1):
-        steps = np.abs(colours - np.roll(colours, 1, axis)).mean(axis=(1 - axis, 2))
-        ratios.append(steps[0] / max(steps[1:].mean(), 1e-9))
-    return float(max(ratios))
-
-
-def _quality(cases: _Cases, options: Options) -> Iterator[Figure]:
+def _quality(cases: _Cases, options: Options) -> Iterator[Finding]:
     side = 512 if options.quick else 1280
     ratios, edges, courses, times = [], [], [], []
     for done, (name, image) in enumerate(cases.items()):
@@ -92,16 +82,18 @@ def _quality(cases: _Cases, options: Options) -> Iterator[Figure]:
             if not tileable:
                 times.append(time.perf_counter() - start)
             case = f"{name}{', tileable' * tileable}, {made.method}"
+            if not tileable and done % 4 == 0:
+                yield Pictures(name, {"Exemplar": image, f"auto chose {made.method}": made.image})
             ratios.append((detail_ratio(made.image, image), case))
             if tileable:
-                edges.append((_wrap_edge(made.image), case))
+                edges.append((wrap_edge(made.image), case))
             if regularity.ruled:
                 courses.append((regularity.courses(made.coordinates)[0], case))
 
     def figure(name: str, worst: tuple[float, str], **bounds: Any) -> Figure:
         return Figure(name, worst[0], "", worst[1], **bounds)
 
-    yield Figure(f"auto, {side}x{side}, median", statistics.median(times), "s")
+    yield Figure.of(f"auto, {side}x{side}, median", times, "s")
     yield figure(f"auto: lowest detail ratio of {len(ratios)}", min(ratios), at_least=0.85)
     yield figure("auto: highest detail ratio", max(ratios), at_most=1.15)
     yield figure("auto: wrap edge over interior, highest", max(edges), at_most=1)
@@ -111,7 +103,7 @@ def _quality(cases: _Cases, options: Options) -> Iterator[Figure]:
         )
 
 
-def measure(options: Options) -> Iterator[Figure]:
+def measure(options: Options) -> Iterator[Finding]:
     cases = _exemplars(options)
     with empty_cache():
         yield from _speed(cases, options)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assets.styles import PAINTED_STYLES, paint_style
-from cutscape._bench._figure import Figure, Options, seconds_for
+from cutscape._bench._figure import Figure, Finding, Options, Pictures, seconds_for
 from cutscape._bench._strokes import draw_strokes
 from engine import Gpu, Pose, Target
 from scenes import landscape as land
@@ -28,16 +28,18 @@ _Edit = Callable[[land.Proxy, list[float], float], land.Proxy]
 _EDITS: tuple[_Edit, ...] = (
     lambda proxy, at, radius: land.push(proxy, at, 2 * radius, radius),
     lambda proxy, at, radius: land.paint_label(proxy, at, radius, "rock"),
-    lambda proxy, at, radius: land.add_spheres(proxy, [at, np.add(at, (0, 0, radius))], radius / 4),
+    lambda proxy, at, radius: land.add_spheres(
+        proxy, np.add(at, [(0, 0, 0), (0, 0, radius)]), radius / 4
+    ),
     lambda proxy, _at, _radius: replace(proxy, water_level=proxy.water_level + 0.5),
 )
 
 
-def measure(options: Options) -> Iterator[Figure]:
+def measure(options: Options) -> Iterator[Finding]:
     options.progress("Edits")
     yield from _edits(_SPOTS[:1] if options.quick else _SPOTS)
     options.progress("Labelling")
-    yield from _labelling(options.landscapes, 1 if options.quick else 3)
+    yield from _labelling(options.landscapes, options.quick)
 
 
 def _settle(scene: land.LandscapeScene, target: Target, pose: Pose) -> None:
@@ -72,8 +74,8 @@ def _edits(spots: tuple[tuple[float, float], ...]) -> Iterator[Figure]:
                 _settle(scene, target, pose)
         scene.release()
         target.release()
-    beside = f"slowest {max(times):.2f} s; a whole repaint {whole:.2f} s"
-    yield Figure("An edit shown, 1280x720", statistics.median(times), "s", beside, at_most=0.5)
+    beside = f"a whole repaint: {whole:.2f} s"
+    yield Figure.of("An edit shown, 1280x720", times, "s", beside, at_most=0.5)
     yield Figure("Pixels that an edit changes", 100 * statistics.median(changed), "%")
 
 
@@ -92,17 +94,32 @@ def _labelled_photos(folder: Path | None) -> Iterator[tuple[str, NDArray[Any], N
             yield name, photo, truth
 
 
-def _labelling(folder: Path | None, seeds: int) -> Iterator[Figure]:
-    answers = []
+def _labelling(folder: Path | None, quick: bool) -> Iterator[Finding]:
+    answers, seeds = [], 1 if quick else 3
     for name, photo, truth in _labelled_photos(folder):
         labeller = Labeller(photo)
         segment = partial(labeller.segment, sky=0)
-        for how, answer in (("drawn blind", None), ("as corrections", segment)):
+        for how, answer in (("drawn blind", None), ("as corrections", segment))[: 2 - quick]:
             sets = [draw_strokes(truth, _STROKES, seed, answer) for seed in range(seeds)]
             right = [100 * float((segment(strokes) == truth).mean()) for strokes in sets]
             spread = f"{min(right):.1f} to {max(right):.1f} over {seeds} sets"
             title = f"Labels right, {name}, strokes {how}"
             yield Figure(title, statistics.mean(right), "%", spread, at_least=93)
         answers.append(seconds_for(partial(labeller.preview, sets[0], 0)))
+        if len(answers) == 1:
+            palette = np.array(list(LABEL_COLOURS.values()), np.uint8)
+            marks = np.where(
+                sets[0][..., None] == UNMARKED, to_rgb8(photo), palette[sets[0] % len(palette)]
+            )
+            yield Pictures(
+                name,
+                {
+                    "Strokes": marks,
+                    "Labels": palette[segment(sets[0])],
+                    "Reference": palette[truth],
+                },
+            )
+        if quick:
+            break
     if answers:
-        yield Figure("A stroke answered", statistics.median(answers), "s", "paper: 30 min a photo")
+        yield Figure.of("A stroke answered", answers, "s", "paper: 30 min a photo")

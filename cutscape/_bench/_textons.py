@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assets.materials import paint_material
-from cutscape._bench._figure import Figure, Options, empty_cache, seconds_for
+from cutscape._bench._figure import Figure, Finding, Options, Pictures, empty_cache, seconds_for
 from cutscape._bench._wrap import wrap_edge
 from engine import Gpu
 from scenes.textons import GpuRasterizer
@@ -122,7 +122,7 @@ def _quality(found: dict[str, Textons]) -> Iterator[Figure]:
     yield _extreme("Strongest wrap edge", wraps, max, "x", at_most=1)
 
 
-def measure(options: Options) -> Iterator[Figure]:
+def measure(options: Options) -> Iterator[Finding]:
     found, seconds = _analysed(options)
     yield Figure("Exemplars with textons", len(found), "", f"of {len(seconds)}")
     middle = statistics.median(seconds.values())
@@ -131,3 +131,9 @@ def measure(options: Options) -> Iterator[Figure]:
     options.progress("Laying textons")
     yield from _speeds(found, 2 if options.quick else 7)
     yield from _quality(found)
+    name, textons = next(iter(found.items()))
+    shown = ("example", "herringbone", "voronoi")
+    laid = {
+        kind: rasterize(arrange(textons, _TIMED_SIZE, TextonSettings(kind))).image for kind in shown
+    }
+    yield Pictures(name, {"Exemplar": textons.exemplar} | laid)
