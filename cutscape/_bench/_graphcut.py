@@ -2,22 +2,22 @@
 
 import importlib.util
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from assets.materials import paint_material
-from cutscape._bench._figure import Figure, Options, seconds_for
+from cutscape._bench._figure import Figure, Finding, Options, Pictures, in_turn
+from cutscape._bench._wrap import wrap_edge
 from synthesis import (
-    InputError,
     Synthesized,
     detail_ratio,
     graphcut,
@@ -45,12 +45,11 @@ resynthesize(Image.open(sys.argv[1]), Image.open(sys.argv[2])).save(sys.argv[3])
 """
 
 
-def _exemplars(folder: Path | None) -> dict[str, NDArray[np.uint8]]:
-    if folder is None:
-        return {name: paint_material(name) for name in _BUILT_IN}
-    if not (paths := list_images(folder)):
-        raise InputError(f"{folder}: has no images")
-    return {path.stem: to_rgb8(read_image(path)) for path in paths}
+def _exemplars(options: Options) -> dict[str, NDArray[np.uint8]]:
+    count = 2 if options.quick else None
+    if options.textures is None:
+        return {name: paint_material(name) for name in _BUILT_IN[:count]}
+    return {path.stem: to_rgb8(read_image(path)) for path in list_images(options.textures)[:count]}
 
 
 def _reduced(image: NDArray[np.uint8], side: int) -> NDArray[np.uint8]:
@@ -78,29 +77,45 @@ def _run(*command: object, patience: float | None = None) -> float:
 
 def _beside_peers(
     job: str, ours: list[object], peers: dict[str, list[object]], options: Options, targets: bool
-) -> Iterator[Figure]:
-    options.progress(job)
-    command = sys.executable, "-m", "cutscape", *ours
-    target = 3 if targets else None
-    runs = [_run(*command) for _ in range(options.repeats)]
+) -> Iterator[Finding]:
+    """They take turns, and each writes the file that is the last word of `ours`."""
+    commands = {"Cutscape": [sys.executable, "-m", "cutscape", *ours]}
+    commands |= {name: peer for name, peer in peers.items() if peer}
+    times: dict[str, list[float]] = {name: [] for name in commands}
+    shown = {}
+    for _ in range(options.repeats):
+        for name, command in commands.items():
+            if _PATIENCE_SECONDS not in times[name]:
+                options.progress(f"{job}, {name}")
+                times[name].append(_run(*command, patience=_PATIENCE_SECONDS))
+                if times[name][-1] < _PATIENCE_SECONDS:
+                    shown[name] = read_image(str(ours[-1]))
+    own = times.pop("Cutscape")
     absent = ", ".join(f"no {name} installed" for name, peer in peers.items() if not peer)
-    yield (own := Figure.of(f"{job}, whole process", runs, "s", absent, at_most=target))
-    for name, peer in peers.items():
-        if peer:
-            options.progress(f"{job}, {name}")
-            seconds = _run(*peer, patience=_PATIENCE_SECONDS)
-            took = f"{name}: {'stopped after ' * (seconds == _PATIENCE_SECONDS)}{seconds:.1f} s"
-            title, least = f"{job}, speed over {name}", 5 if targets else None
-            yield Figure(title, seconds / own.value, "x", took, at_least=least, timed=True)
+    yield Figure.of(f"{job}, whole process", own, "s", absent, at_most=3 if targets else None)
+    for name, theirs in times.items():
+        stopped = "stopped after " * (_PATIENCE_SECONDS in theirs)
+        took = f"{name}: {stopped}{statistics.median(theirs):.1f} s"
+        ratios = (b / a for a, b in zip(own, theirs, strict=False))
+        yield Figure.of(
+            f"{job}, speed over {name}", ratios, "x", took, at_least=5 if targets else None
+        )
+    yield Pictures(job, shown)
 
 
-def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Figure]:
+def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Finding]:
     side = 384 if options.quick else 1024
     exemplar, whole = _reduced(photo, 256), _reduced(photo, 512)
     gmic, has_resynthesizer = shutil.which("gmic"), importlib.util.find_spec("resynthesizer")
     graphcut.synthesize(exemplar, (64, 64))  # compiles the kernels, for the other processes too
-    seconds = seconds_for(lambda: graphcut.synthesize(exemplar, (side, side)))
-    yield Figure(f"256 to {side} pixels, synthesis alone", seconds, "s", "thesis: minutes a patch")
+    [times] = in_turn(options.repeats, lambda: graphcut.synthesize(exemplar, (side, side)))
+    yield Figure.of(f"256 to {side} pixels, synthesis alone", times, "s", "thesis: minutes a patch")
+    if options.quick:
+        yield Pictures(
+            "Graphcut",
+            {"Exemplar": exemplar, "Result": graphcut.synthesize(exemplar, (side, side)).image},
+        )
+        return
 
     with tempfile.TemporaryDirectory() as folder:
         names = ("exemplar", "canvas", "blank", "photo", "hole", "out")
@@ -110,7 +125,7 @@ def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Figure]:
         write_image(canvas, np.pad(exemplar, pads))
         write_image(blank, np.pad(np.zeros_like(exemplar), pads, constant_values=255))
         write_image(image, whole)
-        disc = np.hypot(*(np.indices((512, 512, 1))[:2] - 256)) < (40 if options.quick else 100)
+        disc = np.hypot(*(np.indices((512, 512, 1))[:2] - 256)) < 100
         write_image(hole, 255 * disc.astype(np.uint8))
 
         def peers(filled: list[Path], *gmic_words: object) -> dict[str, list[object]]:
@@ -125,7 +140,7 @@ def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Figure]:
             ["texture", source, "--method", "graphcut", "--size", f"{side}x{side}", "-o", out],
             peers([canvas, blank], source, "syntexturize_matchpatch", f"{side},{side}"),
             options,
-            targets=not options.quick,
+            targets=True,
         )
         yield from _beside_peers(
             f"A hole of {disc.mean():.0%} in 512 pixels",
@@ -136,15 +151,8 @@ def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Figure]:
         )
 
 
-def _wrap_edge(image: NDArray[Any]) -> float:
-    """The step across the wrap over the mean step inside, along the worse axis."""
-    grey = image.mean(axis=2)
-    steps = [np.abs(grey - np.roll(grey, 1, axis)).mean(axis=1 - axis) for axis in range(2)]
-    return max(float(step[0] / max(step[1:].mean(), 1e-6)) for step in steps)
-
-
-def measure(options: Options) -> Iterator[Figure]:
-    photos = _exemplars(options.textures)
+def measure(options: Options) -> Iterator[Finding]:
+    photos = _exemplars(options)
     yield from _speeds(next(iter(photos.values())), options)
 
     side, size = (192, (256, 256)) if options.quick else (384, (640, 640))
@@ -154,7 +162,7 @@ def measure(options: Options) -> Iterator[Figure]:
         for done, (name, exemplar) in enumerate(exemplars.items()):
             options.progress(method, done, len(exemplars))
             image = synthesize(exemplar, size, tileable=True).image
-            details[name], wraps[name] = detail_ratio(image, exemplar), _wrap_edge(image)
+            details[name], wraps[name] = detail_ratio(image, exemplar), wrap_edge(image)
         low, *_, high = sorted([*details] * 2, key=details.__getitem__)
         worst = max(wraps, key=wraps.__getitem__)
         title = f"{method}, {len(exemplars)} textures"
