@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import logging
 import signal
 import sys
@@ -22,6 +23,7 @@ from cutscape._texture_command import texture
 from cutscape._transfer_command import transfer
 
 _BAD_INPUT, _FAILURE = 2, 1
+_COLLECT_AFTER_OBJECTS = 50_000
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _SYNTHESIS = (facade, paint, texture, fill, join, detail, transfer)
@@ -71,4 +73,9 @@ def _describe(error: Exception) -> tuple[str, int] | None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
-    sys.exit(run(sys.argv[1:]))
+    # Imports and numba's compiler make millions of objects that all stay, and collecting among them
+    # is a seventh of a short command's time.
+    gc.set_threshold(_COLLECT_AFTER_OBJECTS, 20, 20)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
