@@ -36,7 +36,7 @@ _REPLACEMENT_SECONDS = 120.0  # once all workers are lost, with work done that i
 _LOOK_SECONDS = 0.5  # between looks at which workers there are
 _QUEUED_PER_SLOT = 2  # so that a worker does not idle between tasks
 _HELD_PER_SLOT = 6  # running, or done and waiting for an earlier one; this bounds memory
-_INSTALL = "pip install 'cutscape[cluster]'"
+_INSTALL = 'pip install ".[cluster]" in the checkout'
 
 _log = logging.getLogger(__name__)
 
@@ -132,9 +132,8 @@ class Cluster:
         # Dask tells of faults in tables and tracebacks. Each one that matters becomes a line here.
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", module="distributed")
-        logger = logging.getLogger("distributed")
-        stack.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # each has a level of its own
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._progress(f"Connecting to {self._address}")
         try:
             client = distributed.Client(
@@ -192,7 +191,7 @@ class Cluster:
         return bool(self._threads)
 
     def _admit(self, worker: str, facts: Any) -> None:
-        cure = f"install the same there, with {_INSTALL}, and restart it"
+        cure = f"give it the same code ({_INSTALL}) and restart it"
         if isinstance(facts, Exception):
             raise ClusterError(
                 f"worker {worker}: cannot run Cutscape {release()} ({_cause(facts)}); {cure}"
@@ -225,7 +224,7 @@ class Cluster:
             raise self._lost() from None
         except KilledWorker as error:
             raise ClusterError(
-                f"--scheduler: {error.allowed_failures + 1} workers died on one task, the last "
+                "--scheduler: every worker that tried one task died, the last of them "
                 f"{error.last_worker.address}; see its log, and give workers more memory"
             ) from None
         except Exception as error:

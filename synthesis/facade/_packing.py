@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from synthesis._errors import InputError
 from synthesis.facade._assembly import FEATHER, Assembly, Facade
 
 _RECORD_TEXELS = 3
 _LARGEST_CELL = 96  # pixels; the shader blends across at most half a cell
 _NO_CUT = -1e6  # the position of a cut that is never near
 _BEND_BIAS = 128
+_MOST_TEXELS = 2**24  # addresses are float32, which skips whole numbers beyond this
 
 
 class _Rows:
@@ -28,6 +30,11 @@ class _Rows:
         return self._store[: self._used]
 
     def append(self, rows: NDArray[Any]) -> int:
+        if self._used + len(rows) > _MOST_TEXELS:
+            raise InputError(
+                f"facades: their cuts fill the {_MOST_TEXELS:,} texels that a table can address; "
+                "ask for fewer buildings"
+            )
         start, self._used = self._used, self._used + len(rows)
         if self._used > len(self._store):
             self._store = np.resize(self._store, (2 * self._used, 4))

@@ -22,7 +22,7 @@ from synthesis import cache_folder, read_image
 distributed = pytest.importorskip("distributed")
 
 PATIENCE_SECONDS = 120
-# Dask's own `worker` command, less the HTTP server's fixed port and the nanny.
+# A worker with no nanny, so that one that is killed stays dead.
 WORKER = """
 import asyncio, sys
 from distributed import Worker
@@ -58,20 +58,25 @@ class Farm:
         )
         self.address, self.scheduler = self.cluster.scheduler_address, self.cluster.scheduler
 
-    def add(self, prelude="", wait=True, **environment):
+    def add(self, wait=True):
         before = set(self.scheduler.workers)
         own = {"CUTSCAPE_CACHE": str(self.folder / "cache"), "TMPDIR": str(self.folder)}
         variables = {key: value for key, value in os.environ.items() if key != "DISPLAY"}
         self.processes.append(
             subprocess.Popen(
-                [sys.executable, "-c", prelude + WORKER, self.address],
+                [sys.executable, "-c", WORKER, self.address],
                 cwd=self.folder,
-                env=variables | QUIET | own | environment,
+                env=variables | QUIET | own,
                 stderr=subprocess.DEVNULL,
             )
         )
         if wait:
             wait_until(lambda: set(self.scheduler.workers) - before)
+
+    def fill(self, count):
+        while len(self.processes) < count:
+            self.add(wait=False)
+        wait_until(lambda: len(self.scheduler.workers) == len(self.processes))
 
     def kill(self):
         """The oldest worker, with no warning."""
@@ -96,11 +101,9 @@ def new_farm(folder):
 
 @pytest.fixture(scope="module")
 def farm(tmp_path_factory):
-    """Every test leaves it with two workers."""
+    """Tests share its workers, which are slow to start."""
     with new_farm(tmp_path_factory.mktemp("farm")) as farm:
-        farm.add(wait=False)
-        farm.add(wait=False)
-        wait_until(lambda: len(farm.scheduler.workers) == 2)
+        farm.fill(1)
         yield farm
 
 
@@ -152,7 +155,28 @@ def fault(line, capsys, status=1):
     return message
 
 
-def test_same_bytes_though_every_first_worker_is_killed(farm, city, local, tmp_path, monkeypatch):
+def test_results_come_in_order_and_a_slow_one_holds_back_the_rest(farm):
+    farm.fill(2)
+    taken = []
+
+    def items():
+        for number in range(100):
+            taken.append(number)
+            yield "__import__('time').sleep(1) or 0" if number == 0 else str(number)
+
+    with Cluster(farm.address, False, lambda _: None) as cluster:
+        for number, result in enumerate(cluster.map(eval, items())):
+            assert result == number
+            assert len(taken) - number <= 4 * _cluster._HELD_PER_SLOT
+        assert len(taken) == 100
+        pids = cluster.map(eval, ["__import__('os').getpid()"] * 8)
+        assert set(pids) == {process.pid for process in farm.processes}
+        with pytest.raises(ZeroDivisionError):
+            list(cluster.map(eval, ["1 / 0"]))
+
+
+def test_same_bytes_though_both_first_workers_are_killed(farm, city, local, tmp_path, monkeypatch):
+    farm.fill(2)
     for entry in cache_folder().glob("synthesis.facade-*"):
         entry.unlink()
     monkeypatch.setattr("scenes.city._facade_work.FacadeWork._run", None)  # nothing is made here
@@ -161,7 +185,10 @@ def test_same_bytes_though_every_first_worker_is_killed(farm, city, local, tmp_p
         farm.kill()
         farm.add(wait=False)
 
-    kills = [when(monkeypatch, s, replace_a_worker) for s in ("Synthesizing facades", "Rendering")]
+    kills = [
+        when(monkeypatch, "Synthesizing facades", replace_a_worker),
+        when(monkeypatch, "Rendering", farm.kill),
+    ]
     line = f"{city} {SHOT} --save town.city -o frames/ --report r.json --scheduler {farm.address}"
     assert run(line.split()) == 0
     assert kills == [[], []]
@@ -169,10 +196,10 @@ def test_same_bytes_though_every_first_worker_is_killed(farm, city, local, tmp_p
     frames = contents(tmp_path / "frames")
     assert frames == contents(local / "frames") and len(set(frames.values())) == 16
     ours, theirs = (json.loads((folder / "r.json").read_text()) for folder in (tmp_path, local))
-    assert set(ours) == {*theirs, "workers"} and ours["workers"] >= 3
+    assert set(ours) == {*theirs, "workers"} and ours["workers"] == 3
     for name in ("renderer", "quality", "facades", "unique_facades", "source_bytes"):
         assert ours[name] == theirs[name]
-    wait_until(lambda: len(farm.scheduler.workers) == 2 and not farm.scheduler.tasks)
+    wait_until(lambda: not farm.scheduler.tasks)
 
 
 def test_a_video_is_the_same_and_leaves_no_context_behind(farm, local, tmp_path):
@@ -202,25 +229,6 @@ def test_an_interrupt_leaves_whole_files_and_an_idle_cluster(
     wait_until(lambda: not farm.scheduler.tasks)
 
 
-def test_results_come_in_order_and_a_slow_one_holds_back_the_rest(farm):
-    taken = []
-
-    def items():
-        for number in range(100):
-            taken.append(number)
-            yield "__import__('time').sleep(1) or 0" if number == 0 else str(number)
-
-    with Cluster(farm.address, False, lambda _: None) as cluster:
-        for number, result in enumerate(cluster.map(eval, items())):
-            assert result == number
-            assert len(taken) - number <= 4 * _cluster._HELD_PER_SLOT
-        assert len(taken) == 100
-        pids = cluster.map(eval, ["__import__('os').getpid()"] * 8)
-        assert set(pids) == {process.pid for process in farm.processes}
-        with pytest.raises(ZeroDivisionError):
-            list(cluster.map(eval, ["1 / 0"]))
-
-
 def test_work_waits_for_a_new_worker_when_all_are_lost_but_not_for_a_lost_scheduler(empty):
     empty.add()
     with Cluster(empty.address, False, lambda _: None) as cluster:
@@ -234,22 +242,20 @@ def test_work_waits_for_a_new_worker_when_all_are_lost_but_not_for_a_lost_schedu
             list(results)
 
 
-@pytest.mark.parametrize(
-    ("prelude", "words"),
-    [
-        (
-            "import cutscape; cutscape.__version__ = '0.0.1'",
-            "has Cutscape 0.0.1 .*install the same",
-        ),
-        ("import sys; sys.modules['cutscape'] = None", "cannot run Cutscape .*pip install"),
-        ("import moderngl; moderngl.create_context = lambda **_: 1 / 0", "OpenGL 3.3 is not .*; "),
-    ],
-)
-def test_an_unfit_worker_is_named_before_any_work(empty, capsys, tmp_path, prelude, words):
-    empty.add(prelude)
+def test_an_unfit_worker_is_named_before_any_work(empty, capsys, tmp_path):
+    empty.add()
     [worker] = empty.scheduler.workers
-    message = fault(f"city -o frames/ --scheduler {empty.address}", capsys)
-    assert re.search(f"worker {worker}: {words}", message)
+    harms = {
+        "OpenGL 3.3 is not available .*; ": "modules['moderngl'].create_context = None",
+        "has Cutscape 0.0.1, .*the same code": "ours.release = lambda: '0.0.1'",
+        "cannot run Cutscape .*pip install": "modules[ours.__name__] = None",
+    }
+    imports = "from sys import modules; import cutscape._cluster_worker as ours; "
+    with distributed.Client(empty.address, set_as_default=False) as client:
+        for words, harm in harms.items():
+            client.run(exec, imports + harm, {})
+            message = fault(f"city -o frames/ --scheduler {empty.address}", capsys)
+            assert re.search(f"worker {worker}: {words}", message)
     assert not list(tmp_path.iterdir())
 
 
@@ -271,7 +277,7 @@ def test_no_scheduler_or_no_dask(capsys, monkeypatch):
     line = f"city --save a.city --scheduler {address}"
     assert f"no Dask scheduler answers at {address}" in fault(line, capsys)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pip install 'cutscape[cluster]'" in fault(line, capsys)
+    assert 'pip install ".[cluster]"' in fault(line, capsys)
 
 
 @pytest.mark.parametrize(

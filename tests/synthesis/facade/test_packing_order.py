@@ -1,5 +1,7 @@
 import numpy as np
+import pytest
 
+from synthesis import InputError
 from synthesis.facade import CutTables, FacadeSynthesizer
 
 
@@ -20,3 +22,9 @@ def test_tables_in_order_are_those_of_putting_each_facade_once_by_number(grid_fa
         shuffled.put(index, facades[index], 0)
     assert not np.array_equal(shuffled.records, plain.records)
     np.testing.assert_equal(shuffled.in_order().to_arrays(), plain.to_arrays())
+
+
+def test_a_table_refuses_addresses_that_float32_would_round(grid_facade):
+    full = CutTables(1).to_arrays() | {"cuts": np.zeros((2**24, 4), np.uint8)}
+    with pytest.raises(InputError, match="fewer buildings"):
+        CutTables.from_arrays(full).put(0, FacadeSynthesizer(grid_facade).synthesize((700, 400)), 0)
