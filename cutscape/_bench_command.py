@@ -11,6 +11,7 @@ class Suite(StrEnum):
     start = "start"
     facade = "facade"
     city = "city"
+    scale = "scale"
     paint = "paint"
     landscape = "landscape"
     previs = "previs"

@@ -15,8 +15,8 @@ vec4 haze(vec3 world) {
     float clear = 1.0 / (1.0 + depth * (0.3 + depth * (1.0 + depth * depth)));
     vec4 air = vec4(horizon_colour(ray * inverse) * (1.0 - clear), clear);
 #ifdef ENDLESS
-    float out_of_sight = smoothstep(0.3 * u_edge, u_edge, length(ray.xy));
-    air = mix(air, vec4(sky_colour(ray * inverse), 0.0), out_of_sight * sqrt(out_of_sight));
+    float out_of_sight = smoothstep(0.35 * u_edge, u_edge, length(ray.xy));
+    air = mix(air, vec4(sky_colour(ray * inverse), 0.0), out_of_sight * out_of_sight);
 #endif
     return air;
 }

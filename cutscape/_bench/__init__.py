@@ -17,6 +17,7 @@ from cutscape._bench import (
     _paint,
     _parallel,
     _previs,
+    _scale,
     _start,
     _textons,
 )
@@ -33,6 +34,7 @@ _SUITES = {
     "start": _start.measure,
     "facade": _facade.measure,
     "city": _city.measure,
+    "scale": _scale.measure,
     "paint": _paint.measure,
     "landscape": _landscape.measure,
     "previs": _previs.measure,

@@ -19,14 +19,26 @@ def take_turns(
     repeats: int = 1,
 ) -> list[list[FrameTimes]]:
     """For each scene, the times of each repeat. They take turns frame by frame."""
-    for scene in scenes:  # compiles shaders
+    return take_own_turns(gpu, scenes, [poses] * len(scenes), size, options, repeats)
+
+
+def take_own_turns(
+    gpu: Gpu,
+    scenes: Sequence[Scene],
+    routes: Sequence[Sequence[Pose]],
+    size: _Size,
+    options: Options,
+    repeats: int,
+) -> list[list[FrameTimes]]:
+    """The same, with as many poses of its own for each scene."""
+    for scene, poses in zip(scenes, routes, strict=True):  # compiles shaders
         list(render_frames(gpu, scene, poses[:: -(-len(poses) // _WARM_UP_FRAMES)], size))
     times = [[FrameTimes() for _ in range(repeats)] for _ in scenes]
     for repeat in range(repeats):
         with ExitStack() as stack:
             runs = [
                 stack.enter_context(closing(render_frames(gpu, scene, poses, size, kept[repeat])))
-                for scene, kept in zip(scenes, times, strict=True)
+                for scene, poses, kept in zip(scenes, routes, times, strict=True)
             ]
             for done, _ in enumerate(zip(*runs, strict=True), repeat * len(poses)):
                 options.progress("Frames", done, repeats * len(poses))

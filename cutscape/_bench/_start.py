@@ -17,7 +17,7 @@ _CACHES = ("CUTSCAPE_CACHE", "NUMBA_CACHE_DIR", "MESA_SHADER_CACHE_DIR")
 _QUICK_BUILDINGS = 400
 
 
-def _cutscape(words: list[str], environment: Mapping[str, str]) -> None:
+def run_cutscape(words: list[str], environment: Mapping[str, str]) -> None:
     command = [sys.executable, "-m", "cutscape", *words]
     done = subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
     if done.returncode:
@@ -40,7 +40,7 @@ def measure(options: Options) -> Iterator[Finding]:
             return dict(json.loads(report.read_text("utf-8")))
 
         def start(words: list[str]) -> None:
-            _cutscape(words, environment)
+            run_cutscape(words, environment)
 
         [helps] = in_turn(options.repeats + 1, partial(start, ["--help"]))
         yield Figure.of("--help", helps[1:], "s", at_most=0.3)

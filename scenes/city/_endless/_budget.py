@@ -8,7 +8,7 @@ from scenes.city._endless._map import SIDE_METRES
 AHEAD_METRES = 130.0  # a window asks for a district this much before it is needed
 BAKED_SIDE = 2048  # texels, of each full district's atlas in the texture mode "baked"
 BAKED_BYTES = 4 * BAKED_SIDE**2 * 4 // 3
-_FULL_BYTES, _DISTANT_BYTES = 15e6, 2.6e6  # a little over what is usual
+_FULL_BYTES, _DISTANT_BYTES = 11e6, 1.9e6  # a little over what is usual
 _STEPS = 20
 _FEWEST_STEPS = 7
 

@@ -77,6 +77,11 @@ class EndlessScene(Stage):
     def paths(self) -> Mapping[str, CameraPath]:
         return self._city.paths
 
+    @property
+    def visibility(self) -> float:
+        """Metres over the ground, beyond which haze hid everything in the last frame."""
+        return self._edge
+
     def update(self) -> None:
         """Have the next `draw` take in what is ready, and not wait for the rest."""
         self._streaming = True
