@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from PIL import Image
 from pydantic import Field
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from scenes._toml import FileModel, read_toml
 from scenes.city._sources import Source
@@ -110,6 +110,8 @@ def _period(columns: NDArray[Any], shortest: float, longest: float) -> float | N
     length, padding = columns.shape[1], 4
     if not len(columns):
         return None
+    from scipy import signal  # slow to import, and most cities are not enriched
+
     rates, power = signal.periodogram(
         columns.astype(np.float32), window="hann", nfft=padding * length, detrend="linear"
     )
