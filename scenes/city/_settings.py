@@ -6,7 +6,7 @@ from pathlib import Path
 from synthesis import InputError
 from synthesis.facade import Pin
 
-MOST_BUILDINGS = 50_000
+MOST_BUILDINGS = 30_000  # their cuts nearly fill what float32 can address
 # What a user may cover, and the built-in material of each.
 SURFACES = {
     "roads": "asphalt",
