@@ -57,7 +57,9 @@ def show_endless(
                 city = viewer.wait_for(
                     lambda: EndlessCity(setup.settings, progress), lambda: progress.text
                 )
-            viewer.run(stage(viewer.gpu, city), showing.route(city.paths))
+                scene, route = stage(viewer.gpu, city), showing.route(city.paths)
+                viewer.wait_for(lambda: scene.warm_up(route.at(0), progress), lambda: progress.text)
+            viewer.run(scene, route)
             return
 
         gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())

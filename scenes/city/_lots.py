@@ -141,7 +141,8 @@ def parcel_lots(plot: Plot, largest: float, random: Random, set_backs: int = 0) 
             break
         tiers.append(polygon(plot.points))
     if len(tiers) <= 2 and len(plot.points) == 4 and plot.girth > 10 and random.random() < 0.4:
-        tiers[-1] = _notched(points_of(tiers[-1].exterior), random)
+        corners = points_of(tiers[-1].exterior)  # more than `plot` has, if that was too small
+        tiers[-1] = _notched(corners, random) if len(corners) == 4 else tiers[-1]
     return [Lot(tiers, [])]
 
 

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -19,7 +20,7 @@ from scenes.city._layout import Arrays
 from synthesis import load_arrays, store_arrays, thread_count
 
 _MOST_PROCESSES = 6
-_NICENESS = 6  # frames come first, but do not starve the work
+_NICENESS = 2  # frames come first, but do not starve the work
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -31,6 +32,7 @@ class Builders:
         self._changed = threading.Condition()
         self._wishes: list[Piece] = []
         self._begun: set[Piece] = set()  # and not taken yet
+        self._full_in_hand = 0
         self._results: queue.Queue[tuple[Piece, Arrays | Exception]] = queue.Queue()
         self._processes: list[subprocess.Popen[bytes]] = []
         self._closed = self._background = False
@@ -49,7 +51,14 @@ class Builders:
         with self._changed:
             self._background = background
             self._wishes = [piece for piece in reversed(pieces) if piece not in self._begun]
-            self._changed.notify(len(self._wishes))
+            self._changed.notify_all()
+
+    def finish(self, progress: Callable[[int, int], None]) -> None:
+        """Wait until all that is wished for can be taken."""
+        with self._changed:
+            while (done := self._results.qsize()) < (count := len(self._begun) + len(self._wishes)):
+                progress(done, count)
+                self._changed.wait()
 
     def take(self, wait: bool) -> tuple[Piece, Arrays] | None:
         """A finished piece."""
@@ -87,7 +96,10 @@ class Builders:
                 result = OSError(f"a process that makes districts has failed ({error})")
             except Exception as error:
                 result = error
-            self._results.put((piece, result))
+            with self._changed:
+                self._full_in_hand -= not piece.distant
+                self._results.put((piece, result))
+                self._changed.notify_all()
         if process:
             with suppress(OSError), process:
                 pass  # closes its pipes, and waits for its end
@@ -97,7 +109,13 @@ class Builders:
             self._changed.wait_for(lambda: self._closed or self._wishes)
             if self._closed:
                 return None
-            self._begun.add(piece := self._wishes.pop())
+            piece = self._wishes[-1]
+            if self._background and self._full_in_hand >= max(len(self._threads) - 1, 1):
+                # Full pieces are slow, and the haze would close in if all worked on them.
+                piece = next((wish for wish in reversed(self._wishes) if wish.distant), piece)
+            self._wishes.remove(piece)
+            self._begun.add(piece)
+            self._full_in_hand += not piece.distant
             return piece
 
     def _start(self) -> "subprocess.Popen[bytes]":
@@ -139,6 +157,7 @@ def serve() -> None:
                 if key:
                     store_arrays(key, result)
             except Exception as error:
+                error.add_note(f"While making {piece}:\n{traceback.format_exc()}")
                 result = error
             pickle.dump(result, pipe, pickle.HIGHEST_PROTOCOL)
             pipe.flush()

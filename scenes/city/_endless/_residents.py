@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine import DataTable, Gpu, Pose, Resources
 from scenes._facade_buffers import TABLE_LABELS
@@ -19,7 +20,18 @@ from scenes.city._part import Part
 
 _KEPT_METRES = AHEAD_METRES + 100  # beyond need, so that turning back makes nothing twice
 _TABLES = {"records": "u_facade_records", "strips": "u_strips", "cuts": "u_cuts"}
+_BYTES_A_FRAME = 3e6  # after which a frame that does not wait takes in no more
+_ASIDE_PER_RADIAN = 5.0
 _PROP_METRES = 20.0  # that a district's things may stand outside it
+
+
+class Rank(NamedTuple):
+    """In metres, but for `aside`."""
+
+    spare: float  # that the camera has yet to come before the piece is needed
+    urgency: float  # the less, the more
+    distance: float
+    aside: float  # 1 in view, and more the further the camera has to turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +53,7 @@ class Residents:
         self, gpu: Gpu, world: Map, builders: Builders, uniforms: Mapping[str, Any], anisotropy: int
     ) -> None:
         self.pieces: dict[Piece, Resident] = {}
-        self.needed: dict[Piece, float] = {}
+        self.needed: dict[Piece, Rank] = {}
         self.limit = 0.0  # metres, within which every district has room
         self.uploads = self.evictions = self.bytes = 0
         self._gpu, self._world, self._builders = gpu, world, builders
@@ -59,32 +71,41 @@ class Residents:
         wait: bool,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        """With `wait`, get all that `pose` needs. Without, take in at most one, and ask ahead."""
+        """With `wait`, get all that `pose` needs. Without, take in a little, and ask ahead."""
         if baked != self._baked:
             self._baked, self._sizes = baked, {p: n for p, n in self._sizes.items() if p.distant}
             for piece in [piece for piece in self.pieces if not piece.distant]:
                 self._evict(piece)
         ranked = self._rank(pose, sight)
         self._sizes = {piece: size for piece, size in self._sizes.items() if piece in ranked}
-        missing = self._fit(ranked, sight, room, wait)
-        while (missing or not wait) and (made := self._builders.take(wait)):
+        missing, taken = self._fit(ranked, sight, room, wait), 0
+        self._builders.wish(missing, not wait)
+        while (missing if wait else taken < _BYTES_A_FRAME) and (made := self._builders.take(wait)):
             piece, arrays = made
             self._sizes[piece] = self._size_of(piece, arrays)
-            if piece in self._fit(ranked, sight, room, wait, coming=piece):
-                self._upload(piece, arrays)
+            taken += self._sizes[piece]
             missing = self._fit(ranked, sight, room, wait)
+            if piece in missing:
+                missing.remove(piece)
+                self._upload(piece, arrays)
+            self._builders.wish(missing, not wait)
             if progress:
                 progress(len(self.needed) - len(missing), len(self.needed))
-            if not wait:
-                break
+
+    def make_view(self, pose: Pose, sight: Sight, progress: Callable[[int, int], None]) -> None:
+        """Have the distant pieces in view made, but take none in. This needs no OpenGL."""
+        ranked = self._rank(pose, sight).items()
+        seen = [p for p, rank in ranked if p.distant and rank.distance * rank.aside < sight.reach]
+        self._builders.wish([piece for piece in seen if piece not in self.pieces], False)
+        self._builders.finish(progress)
 
     def release(self) -> None:
         self._builders.close()
         for piece in list(self.pieces):
             self._evict(piece)
 
-    def _rank(self, pose: Pose, sight: Sight) -> dict[Piece, tuple[float, float]]:
-        """Each piece worth holding, most urgent first: its distance, and how far beyond need."""
+    def _rank(self, pose: Pose, sight: Sight) -> dict[Piece, Rank]:
+        """Each piece worth holding, in the order in which they get room."""
         x, y, z = pose.position
         around = SIDE_METRES * complex(round(x / SIDE_METRES), round(y / SIDE_METRES))
         if self._nearby_to != (around, sight):
@@ -93,42 +114,35 @@ class Residents:
         cells, outlines = self._nearby
         distances = distances_to(outlines, complex(x, y))
         spare_full = np.hypot(distances, max(z - TOP_METRES, 0)) - sight.near
-        entries = []
+        asides = _asides(outlines, pose)
+        ranks = {}
         # A full piece takes many times as long to make, and a distant one can stand in for it.
         for beyond, spare, urgency in (
             (sight.beyond, distances - sight.reach, distances),
             (0.0, spare_full, (distances / sight.near + 0.4) * sight.reach / 1.4),
         ):
+            table = np.column_stack([spare.clip(0), urgency, distances, asides]).tolist()
             for index in np.flatnonzero(spare < _KEPT_METRES).tolist():
-                rank = max(spare[index], 0), urgency[index]
-                entries.append((rank, Piece(cells[index], beyond), distances[index], spare[index]))
-        return {piece: (float(far), float(spare)) for _, piece, far, spare in sorted(entries)}
+                ranks[Piece(cells[index], beyond)] = Rank(*table[index])
+        return dict(sorted(ranks.items(), key=lambda entry: entry[1]))
 
-    def _fit(
-        self,
-        ranked: dict[Piece, tuple[float, float]],
-        sight: Sight,
-        room: float,
-        wait: bool,
-        coming: Piece | None = None,
-    ) -> list[Piece]:
-        """Evict what is not wanted or has no room, ask for what is missing, and return that."""
+    def _fit(self, ranked: dict[Piece, Rank], sight: Sight, room: float, wait: bool) -> list[Piece]:
+        """Evict what is not wanted or has no room. Returns what is missing, most urgent first."""
         fitting, self.limit = {}, sight.reach
-        for piece, (distance, spare) in ranked.items():
-            if spare >= (0 if wait else AHEAD_METRES) and piece not in self.pieces:
+        for piece, rank in ranked.items():
+            if rank.spare > (0 if wait else AHEAD_METRES) and piece not in self.pieces:
                 continue
             room -= self._sizes.get(piece, 0)
             if room >= 0:
-                fitting[piece] = distance, spare
-            elif piece.distant and spare < 0:
-                self.limit = min(self.limit, distance)
+                fitting[piece] = rank
+            elif piece.distant and not rank.spare:
+                self.limit = min(self.limit, rank.distance)
         for piece in [piece for piece in self.pieces if piece not in fitting]:
             self._evict(piece)
-        needed = ((piece, distance) for piece, (distance, spare) in fitting.items() if spare < 0)
-        self.needed = dict(sorted(needed, key=lambda entry: entry[1]))
-        missing = [piece for piece in fitting if piece not in self.pieces]
-        self._builders.wish([piece for piece in missing if piece != coming], not wait)
-        return missing
+        needed = ((piece, rank) for piece, rank in fitting.items() if not rank.spare)
+        self.needed = dict(sorted(needed, key=lambda entry: entry[1].distance))
+        missing = (piece for piece in fitting if piece not in self.pieces)
+        return sorted(missing, key=lambda piece: ranked[piece].urgency * ranked[piece].aside)
 
     def _size_of(self, piece: Piece, arrays: Arrays) -> int:
         parts = (arrays[f"{name}_{part}"] for name in MESHES for part in ("vertices", "triangles"))
@@ -160,3 +174,15 @@ class Residents:
         self.bytes -= resources.bytes
         self.evictions += 1
         resources.release()
+
+
+def _asides(outlines: NDArray[np.complex128], pose: Pose) -> NDArray[np.float64]:
+    """`Rank.aside` of each district, taken as a ball, for a view about twice as wide as high."""
+    middles = outlines.mean(axis=1)
+    rays = np.column_stack([middles.real, middles.imag, np.zeros(len(middles))]) - pose.position
+    lengths = np.linalg.norm(rays, axis=1) + 1e-6
+    radii = np.abs(outlines - middles[:, None]).max(axis=1)
+    spans = np.where(radii < lengths, np.arcsin((radii / lengths).clip(0, 1)), np.pi)
+    view = np.arctan(2.2 * np.tan(np.radians(pose.field_of_view) / 2))
+    turns = np.arccos(rays @ pose.axes()[2] / lengths) - spans - view
+    return np.asarray(1 + _ASIDE_PER_RADIAN * turns.clip(0))

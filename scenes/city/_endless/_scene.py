@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -25,6 +26,7 @@ from scenes.city._walls import WALL
 from synthesis import InputError
 from synthesis.facade import CutTables
 
+_STAGE = "Making districts"
 _WINDOW_BYTES = 4e6  # kept free for the overlay and the panels
 _SHADOW_WIDTH = 1.9  # of the far map, in reaches
 _SHADOW_TILES_A_FRAME = 2
@@ -90,6 +92,10 @@ class EndlessScene(Stage):
         """Wait for the districts that `pose` needs."""
         self._follow(pose, self._size, True, progress)
 
+    def warm_up(self, pose: Pose, progress: Progress) -> None:
+        """Have a first, coarse view from `pose` made. Any one thread may call this."""
+        self._residents.make_view(pose, self._sight, partial(progress, _STAGE))
+
     def confine(self, pose: Pose) -> Pose:
         """From higher up, the city would be seen as a disc in the haze."""
         x, y, z = super().confine(pose).position
@@ -151,7 +157,7 @@ class EndlessScene(Stage):
         with self._gpu.timed("shadows"):
             shadows = self._shadows.update(light["u_to_sun"], camera, width, casters, cast, tiles)
         uniforms = self._uniforms | light | shadows | camera.uniforms() | {"u_edge": edge}
-        seen = (piece for piece in near_casters(camera) if residents.needed[piece] < edge)
+        seen = (piece for piece in near_casters(camera) if residents.needed[piece].distance < edge)
         parts = [residents.pieces[piece].part for piece in seen]
         self._paint(target, camera, parts, uniforms, self.view.textures, sight.detail)
 
@@ -178,7 +184,7 @@ class EndlessScene(Stage):
         def report(done: int, count: int) -> None:
             self._most_bytes = max(self._most_bytes, sum(self._gpu.bytes_by_resource().values()))
             if progress:
-                progress("Making districts", done, count)
+                progress(_STAGE, done, count)
 
         room = self._budget - self._fixed_bytes(size)
         self._residents.follow(pose, self._sight, room, self._baked, wait, report)
@@ -200,10 +206,10 @@ class EndlessScene(Stage):
         return lambda camera: list(compress(pieces, camera.sees(spheres).tolist()))
 
     def _move_edge(self, shown: dict[Cell, Piece], streaming: bool) -> float:
-        """The distance at which haze hides everything: that of the nearest gap."""
+        """The distance at which haze hides everything: that of the nearest gap in or near view."""
         residents, now = self._residents, time.perf_counter()
-        gaps = (distance for piece, distance in residents.needed.items() if piece.cell not in shown)
-        edge = max(min(next(gaps, math.inf), residents.limit), _CLOSEST_EDGE_METRES)
+        gaps = (r.distance * r.aside for p, r in residents.needed.items() if p.cell not in shown)
+        edge = max(min(residents.limit, *gaps, math.inf), _CLOSEST_EDGE_METRES)
         if streaming and edge > self._edge + 1:
             edge -= (edge - self._edge) * math.exp((self._edge_time - now) / _CLEARING_SECONDS)
         self._edge, self._edge_time = edge, now
