@@ -105,7 +105,8 @@ class ShadowMap(_Maps):
         axes = np.array(pose.axes())
         corners = self._corners @ axes.T
         low, high = corners.min(axis=0), corners.max(axis=0)
-        far, viewport = Camera.orthographic(pose, low, high), (0, 0, *[self._far_texels] * 2)
+        far = Camera.orthographic(pose, low, high)
+        viewport = 0, 0, self._far_texels, self._far_texels
         if self._drawn.get(viewport) != pose:
             with self._drawing(viewport, pose):
                 draw_casters(far, False)
@@ -162,11 +163,11 @@ class RollingShadowMap(_Maps):
             self._drawn.clear()
         eye = camera.position[:2] / side
         middle = np.rint(eye).astype(int)
-        spans = (range(at - _TILES // 2, at + _TILES // 2) for at in middle.tolist())
+        columns, rows = (range(at - _TILES // 2, at + _TILES // 2) for at in middle.tolist())
         self._tiles = {
             tile: self._tiles.get(tile)
             or self._onto_ground(pose, to_sun, np.add(tile, 0.5) * side, side)
-            for tile in itertools.product(*spans)
+            for tile in itertools.product(columns, rows)
         }
         texels, drawn = self._far_texels // _TILES, 0
         corner = complex(*eye - 0.5)

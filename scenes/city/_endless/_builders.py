@@ -20,7 +20,7 @@ from scenes.city._layout import Arrays
 from synthesis import load_arrays, store_arrays, thread_count
 
 _MOST_PROCESSES = 6
-_NICENESS = 2  # frames come first, but do not starve the work
+_NICENESS = 4  # frames come first, but do not starve the work
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 

@@ -106,7 +106,7 @@ class DistrictMaker:
             return tables
         for batch in np.unique(walls["batch"]):
             members = np.flatnonzero(walls["batch"] == batch)
-            for index, facade in zip(members, self._facades(walls[members]), strict=True):
+            for index, facade in zip(members.tolist(), self._facades(walls[members]), strict=True):
                 tables.put(index, facade, layers[index])
         return tables
 

@@ -65,7 +65,8 @@ class Map:
             unbent = point - self._bend(unbent)
         span = math.ceil((1 + _BEND * len(self._waves)) * metres / SIDE_METRES) + 1
         column, row = (math.floor(value / SIDE_METRES) for value in (unbent.real, unbent.imag))
-        cells = list(product(*(range(at - span, at + span + 1) for at in (column, row))))
+        steps = range(-span, span + 1)
+        cells = [(column + x, row + y) for x, y in product(steps, steps)]
         outlines = np.array([self.outline(cell) for cell in cells])
         near = np.flatnonzero(distances_to(outlines, point) < metres)
         return [cells[index] for index in near], outlines[near]

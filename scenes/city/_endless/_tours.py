@@ -15,7 +15,7 @@ _EYE = 2.2
 
 # Seconds; metres right of the avenue, along it and up; yaw from its direction, and pitch.
 _OPENING = (0, -720, 105, 11, -9)
-_KEYS = {
+_KEYS: dict[str, list[tuple[float, ...]]] = {
     "still": [(0, *_OPENING)],
     "tour": [
         (0, *_OPENING),
