@@ -127,6 +127,7 @@ def city(
 
     watch = Stopwatch()
     from cutscape._options import check_outputs
+    from cutscape._precompile import precompiling
     from cutscape._showing import Showing
     from engine import Gpu
     from scenes.city import City, CityScene, CitySetup, export_glb, read_city_scene
@@ -209,7 +210,10 @@ def city(
         return
 
     def make(progress: ProgressLine) -> City:
-        return loaded or City(settings, progress)
+        if loaded:
+            return loaded
+        with precompiling():
+            return City(settings, progress)
 
     with ExitStack() as stack:
         if not (save or export) and (viewer := showing.open_window("city", fps)):

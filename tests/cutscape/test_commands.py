@@ -7,6 +7,7 @@ import imageio_ffmpeg
 import numpy as np
 import pytest
 
+from cutscape._bench_command import Suite
 from cutscape._main import run
 from synthesis import read_image, write_image
 
@@ -172,11 +173,16 @@ def test_help_imports_nothing_heavy():
     assert not any(name in imported for name in ("numba", "numpy", "moderngl"))
 
 
-def test_bench_measures_beside_baselines(folder):
-    assert run(["bench", "--quick", "--facades", "photos", "-o", "results"]) == 0
+def test_every_suite_runs_quickly_and_compares_with_itself(folder, capsys):
+    line = "bench --quick --repeats 1 --facades photos -o results"
+    assert run(line.split()) == 0
     suites = json.loads((folder / "results" / "bench.json").read_text())["suites"]
+    assert list(suites) == list(Suite)
     figures = {figure["name"]: figure for suite in suites.values() for figure in suite}
-    assert all(figure["value"] > 0 for figure in figures.values())
-    assert figures["Median frame, cuts"]["baseline"].startswith("tiled: ")
-    assert figures["Smaller than baked"]["met"]
-    assert figures["Ends of the loop, PSNR"]["met"]
+    assert all(figure["value"] >= 0 for figure in figures.values())
+    assert figures["Frame time of cuts over tiled"]["baseline"].startswith("tiled: ")
+    assert figures["Smaller than baked in full"]["met"]
+    assert figures["Walls against the reference, close"]["value"] > 28
+    assert (folder / "results" / "bench.html").read_text("utf-8").count("<img") > 20
+    assert run(["bench", "compare", "results", "results"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1] == f"{sum(map(len, suites.values()))} same"
