@@ -117,7 +117,7 @@ def _endless(gpu: Gpu, settings: CitySettings, shared: int, options: Options) ->
             scene.update()
             yield pose_at(clock)
 
-    scene = EndlessScene(gpu, city, "low", budget=shared + room, size=size)
+    scene = EndlessScene(gpu, city, "low", budget=round(shared + room, -6), size=size)
     try:
         start = time.perf_counter()
         scene.prepare(pose_at(0), options.progress)
