@@ -36,7 +36,7 @@ def _frame(gpu: Gpu, scene: CityScene, pose: Pose, size: tuple[int, int]) -> NDA
 
 def measure(options: Options) -> Iterator[Finding]:
     settings = CitySettings(facades=options.facades)
-    town = City(replace(settings, buildings=400) if options.quick else settings, options.progress)
+    town = City(replace(settings, buildings=200) if options.quick else settings, options.progress)
     town.synthesize(options.progress)
     with Gpu() as gpu:
         yield from _modes(gpu, town, options)

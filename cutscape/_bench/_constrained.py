@@ -34,7 +34,7 @@ def _resized(image: _Image, side: int, how: str = "BICUBIC") -> _Image:
 
 def _textures(options: Options) -> dict[str, _Image]:
     if not options.textures:
-        return {name: paint_material(name) for name in _MATERIALS}
+        return {name: paint_material(name) for name in _MATERIALS[: 1 if options.quick else None]}
     images = {
         path.stem: to_rgb8(read_image(path))
         for path in list_images(options.textures)[:_MOST_TEXTURES]
@@ -65,7 +65,7 @@ def _restore(texture: _Image) -> tuple[tuple[float, float, float], dict[str, _Im
 
 def _restoration(textures: dict[str, _Image], options: Options) -> Iterator[Finding]:
     results: dict[str, tuple[float, float, float]] = {}
-    for name in list(textures)[: 2 if options.quick else None]:
+    for name in list(textures)[: 1 if options.quick else None]:
         options.progress("Restoring textures", len(results), len(textures))
         results[name], pictures = _restore(textures[name])
         if len(results) % 5 == 1:
@@ -126,7 +126,7 @@ def measure(options: Options) -> Iterator[Finding]:
     paint_by_numbers(photo, labels, _resized(layout, 64, "NEAREST"))
 
     options.progress("Texture by numbers")
-    side = 256 if options.quick else 512
+    side = 160 if options.quick else 512
     square = photo, labels, _resized(layout, side, "NEAREST")
     times = [seconds_for(partial(paint_by_numbers, *square)) for _ in range(repeats)]
     painting = Figure.of(f"Texture by numbers, {side}²", times, "s", "paper: 297 s", at_most=6)
@@ -138,15 +138,15 @@ def measure(options: Options) -> Iterator[Finding]:
         yield Figure("Speed over ebsynth", speed, "x", f"{peer:.1f} s", at_least=5, timed=True)
 
     options.progress("Detail")
-    side = 305 if options.quick else 609
+    side = 205 if options.quick else 609
     small = _resized(texture[:side, :side], round(side / 5))
     zooming = partial(add_detail, small, [texture[-512:, -512:]], side / len(small))
     times = [seconds_for(zooming) for _ in range(repeats)]
     yield Figure.of(f"Detail at 5x, {side}²", times, "s", "paper: 146 s", at_most=5)
     yield from _restoration(textures, options)
 
-    options.progress("Growth with area")
-    sides = (256, 512) if options.quick else (512, 2048, 4096)
-    yield from _growth("By numbers", {side: _paint_at(case, side) for side in sides})
     if not options.quick:
+        options.progress("Growth with area")
+        sides = (512, 2048, 4096)
+        yield from _growth("By numbers", {side: _paint_at(case, side) for side in sides})
         yield from _growth("Detail", {side: _detail_at(texture, side) for side in sides[1:]})

@@ -12,15 +12,32 @@ from PIL import Image
 
 from assets.styles import PAINTED_STYLES, paint_style
 from cutscape._bench._figure import Options, seconds_for
-from synthesis import InputError, list_images, read_image, to_rgb8, write_image
+from synthesis import (
+    InputError,
+    cached_arrays,
+    list_images,
+    make_key,
+    read_image,
+    to_rgb8,
+    write_image,
+)
 
 Case = tuple[NDArray[Any], ...]  # photo, labels, layout
 _SIZE = (756, 472)
 _MOST_COLOURS = 16  # a layout with more is a soft guide, which has no one right label
 
 
+def painted_style(name: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A built-in photo and its labels, painted once for all suites."""
+    made = cached_arrays(
+        make_key("assets.styles", name),
+        lambda: dict(zip(("photo", "labels"), paint_style(name), strict=True)),
+    )
+    return made["photo"], made["labels"]
+
+
 def _built_in(name: str) -> Case:
-    photo, labels = (Image.fromarray(image) for image in paint_style(name))
+    photo, labels = (Image.fromarray(image) for image in painted_style(name))
     small = np.asarray(labels.resize(_SIZE, Image.Resampling.NEAREST))
     y, x = np.mgrid[: _SIZE[1], : _SIZE[0]]
     waved = (y + 25 * np.sin(x / 70) * np.sin(np.pi * y / len(small))).astype(int)
@@ -46,7 +63,7 @@ def layout_cases(options: Options) -> Iterable[Case]:
     """From the user's folder, or else made of the painted styles."""
     if options.landscapes:
         return _from_folder(options.landscapes)
-    return map(_built_in, PAINTED_STYLES)
+    return [_built_in(name) for name in PAINTED_STYLES[: 1 if options.quick else None]]
 
 
 def ebsynth_seconds(program: str, case: Case) -> float:

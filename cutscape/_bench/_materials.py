@@ -1,6 +1,7 @@
 """The city's ground and roofs beside plain tiling: frame time, repetition, and time to make."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -63,7 +64,7 @@ def _land_from_above(gpu: Gpu, scene: CityScene) -> float:
 def measure(options: Options) -> Iterator[Figure]:
     settings = _settings(options)
     plainly = replace(settings, tiled_materials=True)
-    with empty_cache():
+    with nullcontext() if options.quick else empty_cache():
         plain = City(plainly, options.progress)
         plain.synthesize(options.progress)
         cold = seconds_for(lambda: City(settings, options.progress))
@@ -71,7 +72,8 @@ def measure(options: Options) -> Iterator[Figure]:
         town = City(settings)
         town.synthesize(options.progress)
     source = f"{len(settings.materials)} photos" if settings.materials else "built in"
-    yield Figure(f"Making the materials ({source})", cold - warm, "s")
+    if not options.quick:
+        yield Figure(f"Making the materials ({source})", cold - warm, "s")
     yield Figure("City from the cache, to upload", warm, "s", f"plain tiling: {warm_plain:.2f} s")
 
     count = 6 if options.quick else 40

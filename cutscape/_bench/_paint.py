@@ -32,8 +32,9 @@ def _paint_anew(photo: NDArray[Any], labels: NDArray[Any], layout: NDArray[Any])
 def measure(options: Options) -> Iterator[Finding]:
     analyses, ratios, obedience, peer = [], [], [], None
     times: list[list[float]] = []
+    cases = layout_cases(options)
     with empty_cache():
-        for photo, labels, layout in layout_cases(options):
+        for photo, labels, layout in cases:
             options.progress("Painting")
             analyses.append(seconds_for(partial(Style, photo, labels)))
             again = partial(_paint_anew, photo, labels, layout)

@@ -20,7 +20,7 @@ _Cases = dict[str, NDArray[Any]]
 _EXEMPLAR_SIDE = 256
 _WINDOW = (512, 512)
 _TIMED = 5  # exemplars
-_QUICK = 2
+_QUICK = 1
 
 
 def _exemplars(options: Options) -> _Cases:

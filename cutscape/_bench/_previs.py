@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.styles import PAINTED_STYLES, paint_style
+from assets.styles import PAINTED_STYLES
 from cutscape._bench._figure import Figure, Finding, Options, Pictures, seconds_for
+from cutscape._bench._layouts import painted_style
 from cutscape._bench._strokes import draw_strokes
 from engine import Gpu, Pose, Target
 from scenes import landscape as land
@@ -85,7 +86,7 @@ def _labelled_photos(folder: Path | None) -> Iterator[tuple[str, NDArray[Any], N
         pairs = {path: path.with_suffix(".labels.png") for path in list_images(folder)}
         cases = ((a.stem, read_image(a), read_image(b)) for a, b in pairs.items() if b.is_file())
     else:
-        cases = ((name, *paint_style(name)) for name in PAINTED_STYLES)
+        cases = ((name, *painted_style(name)) for name in PAINTED_STYLES)
     for name, photo, labels in cases:
         truth = np.full(labels.shape[:2], UNMARKED, np.uint8)
         for index, colour in enumerate(LABEL_COLOURS.values()):

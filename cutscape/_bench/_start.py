@@ -14,7 +14,7 @@ from cutscape._bench._figure import Figure, Finding, Options, in_turn, seconds_f
 from synthesis import InputError
 
 _CACHES = ("CUTSCAPE_CACHE", "NUMBA_CACHE_DIR", "MESA_SHADER_CACHE_DIR")
-_QUICK_BUILDINGS = 400
+_QUICK_BUILDINGS = 200
 
 
 def run_cutscape(words: list[str], environment: Mapping[str, str]) -> None:

@@ -25,7 +25,7 @@ class Session:
     """`cutscape` in a real window, driven by real events."""
 
     def __init__(self, display, folder, arguments):
-        self.display, self.folder = display, folder
+        self.display, self.folder, self.started = display, folder, False
         self.environment = os.environ | {"DISPLAY": display}
         command = [sys.executable, "-m", "cutscape", *map(str, arguments)]
         self.process = subprocess.Popen(command, cwd=folder, env=self.environment)
@@ -68,7 +68,8 @@ class Session:
 
     def screenshot(self):
         """The frame that the application itself saves."""
-        self.until(lambda: self.screen()[150:300, 300:450].max() > 40)  # past the dark start screen
+        if not self.started:  # wait out the dark start screen
+            self.started = self.until(lambda: self.screen()[150:300, 300:450].max() > 40)
         before = set(self.folder.glob("cutscape-*.png"))
         self.send("key p")
         [path] = self.until(lambda: set(self.folder.glob("cutscape-*.png")) - before)
