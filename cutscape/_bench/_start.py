@@ -52,9 +52,11 @@ def measure(options: Options) -> Iterator[Finding]:
             environment |= {name: str(Path(folder, name)) for name in _CACHES}
             options.progress("City, with nothing compiled")
             seconds = seconds_for(partial(start, city))
-            yield Figure(
-                "City, every facade made: nothing compiled or cached", seconds, "s", at_most=30
-            )
+            later = sum(last()["seconds"][stage] for stage in ("analysis", "synthesis"))
+            name = "City, nothing compiled or cached"
+            beside = "all but the facades, which a window streams in afterwards"
+            yield Figure(f"{name}: first picture", seconds - later, "s", beside, at_most=30)
+            yield Figure(f"{name}: every facade made", seconds, "s")
             options.progress("City, with an empty cache")
             environment["CUTSCAPE_CACHE"] += "-again"
             before = os.times()
