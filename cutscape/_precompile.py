@@ -1,4 +1,4 @@
-"""Compiling the facade kernels in another process, while this one lays out its first town.
+"""Compiling the city's kernels in another process, while this one paints and lays out a town.
 
 Both are Python's work under the GIL, so threads would take turns at them.
 """
@@ -15,7 +15,7 @@ import numpy as np
 
 from synthesis import load_arrays, make_key, store_arrays, thread_count
 
-_NICENESS = 10  # the town's first picture needs none of these kernels
+_NICENESS = 10  # the town's first picture needs none of the facades' kernels
 
 
 @contextmanager
@@ -43,13 +43,17 @@ def precompiling() -> Iterator[None]:
 
 
 def _compile() -> None:
+    from synthesis import textons, wang
     from synthesis.facade import FacadeSynthesizer
 
+    y, x = np.indices((96, 96))
+    panes = (x % 24 < 18) & (y % 24 < 18)
+    picture = np.where(panes, 30, 200).astype(np.uint8)
+    wang.make_tiles(np.dstack([picture] * 3), wang.WangSettings(colours=2))
+    textons.rasterize(textons.arrange(textons.analyse(picture, panes), (48, 48), tileable=True))
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    y, x = np.indices((96, 96))
-    windows = np.where((x % 24 < 10) & (y % 24 < 14), 30, 200).astype(np.uint8)
-    FacadeSynthesizer(windows).synthesize_walls([150, 170], 140)
+    FacadeSynthesizer(picture).synthesize_walls([150, 170], 140)
 
 
 if __name__ == "__main__":
