@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from assets.styles import PAINTED_STYLES, paint_style
+from assets.styles import PAINTED_STYLES
 from cutscape._bench._figure import Options, seconds_for
+from scenes.landscape._styles import painted_style
 from synthesis import (
     InputError,
-    cached_arrays,
     list_images,
-    make_key,
     read_image,
     to_rgb8,
     write_image,
@@ -25,15 +24,6 @@ from synthesis import (
 Case = tuple[NDArray[Any], ...]  # photo, labels, layout
 _SIZE = (756, 472)
 _MOST_COLOURS = 16  # a layout with more is a soft guide, which has no one right label
-
-
-def painted_style(name: str) -> tuple[NDArray[Any], NDArray[Any]]:
-    """A built-in photo and its labels, painted once for all suites."""
-    made = cached_arrays(
-        make_key("assets.styles", name),
-        lambda: dict(zip(("photo", "labels"), paint_style(name), strict=True)),
-    )
-    return made["photo"], made["labels"]
 
 
 def _built_in(name: str) -> Case:

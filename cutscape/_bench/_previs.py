@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from assets.styles import PAINTED_STYLES
 from cutscape._bench._figure import Figure, Finding, Options, Pictures, seconds_for
-from cutscape._bench._layouts import painted_style
 from cutscape._bench._strokes import draw_strokes
 from engine import Gpu, Pose, Target
 from scenes import landscape as land
+from scenes.landscape._styles import painted_style
 from synthesis import list_images, read_image, to_rgb8
 from synthesis.labelling import LABEL_COLOURS, UNMARKED, Labeller
 

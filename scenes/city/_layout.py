@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine import CameraPath, Geometry, Pose
+from engine import CameraPath, Geometry
+from scenes._path_rows import path_from_rows, path_rows
 from scenes.city._faces import Faces
 from scenes.city._geojson import Survey, read_footprints
 from scenes.city._ground_map import paint_ground_map
@@ -53,11 +54,7 @@ class Layout:
 
     @classmethod
     def from_arrays(cls, key: str, arrays: Arrays) -> "Layout":
-        paths = {}
-        for name in _PATHS:
-            keys = arrays[f"path_{name}"].tolist()
-            poses = [Pose((x, y, z), *angles) for _, x, y, z, *angles in keys]
-            paths[name] = CameraPath([key[0] for key in keys], poses)
+        paths = {name: path_from_rows(arrays[f"path_{name}"]) for name in _PATHS}
         buildings, reach, clearance = arrays["measures"].tolist()
         meshes = {name: geometry_from(arrays, name) for name in MESHES}
         records = arrays["walls"], arrays["panels"], arrays["ground_map"]
@@ -158,9 +155,5 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     }
     for name, geometry in zip(MESHES, meshes, strict=True):
         arrays |= geometry_arrays(name, geometry)
-    for name, path in paths.items():
-        keys = zip(path.times, path.poses, strict=True)
-        arrays[f"path_{name}"] = np.array(
-            [(t, *p.position, p.yaw, p.pitch, p.field_of_view) for t, p in keys]
-        )
+    arrays |= {f"path_{name}": path_rows(path) for name, path in paths.items()}
     return arrays

@@ -1,7 +1,7 @@
 """A fixed number of earlier plates, so that a place looks the same when the camera comes back."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Pose
+from scenes._path_rows import numbered_pose, pose_numbers
 
 _SLOTS = 12
 _TURN_DEGREES = 40.0  # a turn this large counts as one step away...
@@ -25,15 +26,6 @@ def steps_between(a: Pose, b: Pose) -> float:
 
 def same_pose(a: Pose, b: Pose) -> bool:
     return steps_between(a, b) < _SAME
-
-
-def pose_numbers(pose: Pose) -> tuple[float, ...]:
-    return *pose.position, pose.yaw, pose.pitch, pose.field_of_view
-
-
-def numbered_pose(numbers: Sequence[float]) -> Pose:
-    x, y, z, *angles = numbers
-    return Pose((x, y, z), *angles)
 
 
 @dataclass(eq=False)

@@ -7,10 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine import CameraPath
 from scenes._path_file import Metres
+from scenes._path_rows import path_from_rows, path_rows
 from scenes._toml import FileModel
-from scenes.landscape._memory import numbered_pose, pose_numbers
 from scenes.landscape._proxy import LABELS, Proxy
 
 _MOST_BYTES = 40_000_000  # of one array
@@ -40,10 +39,7 @@ class PackedProxy(FileModel):
     @classmethod
     def of(cls, proxy: Proxy) -> Self:
         arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
-        paths = {
-            name: _pack(np.column_stack([path.times, list(map(pose_numbers, path.poses))]), "<f8")
-            for name, path in proxy.paths.items()
-        }
+        paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
         return cls(water_level=proxy.water_level, paths=paths, **arrays)
 
     def proxy(self) -> Proxy:
@@ -56,11 +52,10 @@ class PackedProxy(FileModel):
         triangles, side = array("triangles", -1, 3, 3), len(axis)
         if side < 2 or (np.diff(axis) <= 0).any():
             raise ValueError("axis: does not rise")
-        paths = {}
-        for name, text in self.paths.items():
-            keys = _unpack(f"paths.{name}", text, "<f8", (-1, 7))
-            poses = list(map(numbered_pose, keys[:, 1:].tolist()))
-            paths[name] = CameraPath(keys[:, 0].tolist(), poses)
+        paths = {
+            name: path_from_rows(_unpack(f"paths.{name}", text, "<f8", (-1, 7)))
+            for name, text in self.paths.items()
+        }
         return Proxy(
             axis,
             array("heights", side, side),

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Gpu, Pose, Target
+from scenes._path_rows import numbered_pose, pose_numbers
 from scenes.landscape._lens import MARGIN, Lens
-from scenes.landscape._memory import Keepsake, Memory, numbered_pose, pose_numbers, same_pose
+from scenes.landscape._memory import Keepsake, Memory, same_pose
 from scenes.landscape._objects import Objects
 from scenes.landscape._passes import Area, Passes, ProxyMesh
 from scenes.landscape._styles import LandscapeStyle

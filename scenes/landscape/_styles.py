@@ -4,8 +4,10 @@ import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES, find_photo, paint_style, photo_labels
 from scenes._toml import beside, read_toml
@@ -73,6 +75,15 @@ def style_names() -> list[str]:
     return [*(name for name in PHOTO_STYLES if find_photo(name)), *PAINTED_STYLES]
 
 
+def painted_style(name: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A built-in picture and its labels, painted once and then read from the cache."""
+    made = cached_arrays(
+        make_key("assets.styles", name),
+        lambda: dict(zip(("photo", "labels"), paint_style(name), strict=True)),
+    )
+    return made["photo"], made["labels"]
+
+
 def load_style(source: StyleSource, labels: str | Path | None = None) -> LandscapeStyle:
     """A built-in style by name, a style file, or a photo and its label map, singly or as a pair."""
     if isinstance(source, tuple):
@@ -81,11 +92,7 @@ def load_style(source: StyleSource, labels: str | Path | None = None) -> Landsca
         return _from_files(Path(source).name, Path(source), Path(labels), STANDARD_LABELS)
     if source in PAINTED_STYLES:
         name = str(source)
-        made = cached_arrays(
-            make_key("assets.styles", name),
-            lambda: dict(zip(("photo", "labels"), paint_style(name), strict=True)),
-        )
-        return _named(name, Style(made["photo"], made["labels"]), STANDARD_LABELS, name)
+        return _named(name, Style(*painted_style(name)), STANDARD_LABELS, name)
     if source in PHOTO_STYLES:
         photo = find_photo(str(source))
         if photo is None:
