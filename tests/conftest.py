@@ -19,6 +19,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--regenerate-references",
+        action="store_true",
+        help="Rewrite the reference images that differ. Look at out/references/ afterwards.",
+    )
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
     """One for the whole run: its workers' folders lie side by side."""
