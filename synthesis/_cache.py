@@ -19,6 +19,7 @@ from synthesis._files import atomic_path
 
 Arrays = dict[str, NDArray[Any]]
 
+_SOURCE_SUFFIXES = (".py", ".glsl", ".vert", ".frag")
 _LIMIT_BYTES = 2_000_000_000
 _ENTRY = re.compile(r"[a-z_.]+-[0-9a-f]{32}\.npz")
 
@@ -29,21 +30,24 @@ def cache_folder() -> Path:
 
 
 @functools.cache
-def _code_digest(package: str) -> bytes:
-    """Of `package`, and of the shared modules of the packages above it."""
-    spec = importlib.util.find_spec(package)
-    assert spec and spec.origin, package
-    files = sorted(Path(spec.origin).parent.glob("*.py"))
-    above = _code_digest(package.rpartition(".")[0]) if "." in package else b""
-    return hashlib.sha256(above + b"".join(file.read_bytes() for file in files)).digest()
+def _code_digest(root: str) -> bytes:
+    """Of every source file under the top-level package `root`, so no helper can be missed."""
+    spec = importlib.util.find_spec(root)
+    assert spec and spec.origin, root
+    digest = hashlib.sha256()
+    for folder, folders, names in os.walk(Path(spec.origin).parent):
+        folders[:] = sorted(set(folders) - {"__pycache__"})
+        for name in sorted(name for name in names if name.endswith(_SOURCE_SUFFIXES)):
+            digest.update(Path(folder, name).read_bytes())
+    return digest.digest()
 
 
 def make_key(package: str, *inputs: object) -> str:
     """A key for what the code in `package` makes of `inputs` (arrays, or values with a `repr`).
 
-    The package's source is part of the key, so an upgrade never reads a stale entry.
+    The source of its top-level package is part of the key, so no upgrade reads a stale entry.
     """
-    digest = hashlib.sha256(_code_digest(package))
+    digest = hashlib.sha256(_code_digest(package.partition(".")[0]))
     for value in inputs:
         if isinstance(value, np.ndarray):
             digest.update(repr((value.shape, value.dtype)).encode())

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from synthesis import atomic_path, cached_arrays, load_arrays, make_key, map_threads, store_arrays
+from synthesis._cache import _code_digest
 
 ENTRY = {"values": np.arange(1000)}
 
@@ -88,3 +89,16 @@ def test_a_write_keeps_links_modes_and_pipes_and_clears_old_scratch(tmp_path):
 def test_threads_keep_order_and_may_nest():
     sums = map_threads(lambda n: sum(map_threads(abs, range(n))), range(30))
     assert list(sums) == [n * (n - 1) // 2 for n in range(30)]
+
+
+@pytest.mark.parametrize("edited", ["method/deep/er.py", "core/helper.py", "lib/light.glsl"])
+def test_an_edit_anywhere_in_a_package_changes_its_keys(tmp_path, monkeypatch, edited):
+    for name in ("__init__.py", "method/__init__.py", edited):
+        (tmp_path / "made_up" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "made_up" / name).write_text("")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("synthesis._cache._code_digest", _code_digest.__wrapped__)
+    before = make_key("made_up.method", 1)
+    assert make_key("made_up.method", 1) == before
+    (tmp_path / "made_up" / edited).write_text("changed = True")
+    assert make_key("made_up.method", 1) != before
