@@ -10,18 +10,18 @@ from typing import Annotated
 import typer
 
 from cutscape import __version__
-from cutscape._bench_command import bench
-from cutscape._city_command import city
-from cutscape._detail_command import detail
-from cutscape._doctor import doctor
-from cutscape._facade_command import facade
-from cutscape._fill_command import fill
-from cutscape._join_command import join
-from cutscape._label_command import label
-from cutscape._landscape_command import landscape
-from cutscape._paint_command import paint
-from cutscape._texture_command import texture
-from cutscape._transfer_command import transfer
+from cutscape.commands.bench import bench
+from cutscape.commands.city import city
+from cutscape.commands.detail import detail
+from cutscape.commands.doctor import doctor
+from cutscape.commands.facade import facade
+from cutscape.commands.fill import fill
+from cutscape.commands.join import join
+from cutscape.commands.label import label
+from cutscape.commands.landscape import landscape
+from cutscape.commands.paint import paint
+from cutscape.commands.texture import texture
+from cutscape.commands.transfer import transfer
 
 _BAD_INPUT, _FAILURE = 2, 1
 _COLLECT_AFTER_OBJECTS = 50_000

@@ -1,14 +1,14 @@
 """The moderngl scene engine. The world is in metres: x east, y north, z up."""
 
-from engine._camera import Camera, CameraPath, Pose
-from engine._gpu import Gpu, GraphicsError, Resources
-from engine._mesh import Geometry, Mesh
-from engine._occlusion import Horizon
-from engine._scene import FrameTimes, Scene, render_frames
-from engine._shadows import RollingShadowMap, ShadowMap
-from engine._table import DataTable
-from engine._target import Target
-from engine._window import NoDisplayError, Panels, Viewer
+from engine.gl.data_table import DataTable
+from engine.gl.gpu import Gpu, GraphicsError, Resources
+from engine.gl.target import Target
+from engine.render.offscreen import FrameTimes, Scene, render_frames
+from engine.render.two_level_shadows import RollingShadowMap, ShadowMap
+from engine.scene.camera import Camera, CameraPath, Pose
+from engine.scene.mesh import Geometry, Mesh
+from engine.scene.occlusion_culling import Horizon
+from engine.window.viewer import NoDisplayError, Panels, Viewer
 
 __all__ = [
     "Camera",

@@ -1,6 +1,6 @@
 """Scenes join `synthesis` to `engine`. Each is a sub-package; this holds what they share."""
 
-from scenes._flat_facades import decode_on_gpu
-from scenes._path_file import read_camera_path, write_camera_path
+from scenes.facade_decoding.flat import decode_on_gpu
+from scenes.io.camera_path_file import read_camera_path, write_camera_path
 
 __all__ = ["decode_on_gpu", "read_camera_path", "write_camera_path"]

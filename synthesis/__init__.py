@@ -3,24 +3,24 @@
 Images are `(H, W, C)` arrays with the origin at the top left.
 """
 
-from synthesis._cache import cache_folder, cached_arrays, load_arrays, make_key, store_arrays
-from synthesis._colour import linear_to_srgb, opaque_pixels
-from synthesis._coordinates import apply_coordinates
-from synthesis._errors import InputError
-from synthesis._files import atomic_path, check_writable, sweep_scratch
-from synthesis._image_reading import IMAGE_SUFFIXES, list_images, read_heights, read_image, read_map
-from synthesis._image_writing import (
+from synthesis.core.cache import cache_folder, cached_arrays, load_arrays, make_key, store_arrays
+from synthesis.core.coordinates import apply_coordinates
+from synthesis.core.errors import InputError
+from synthesis.core.files import atomic_path, check_writable, sweep_scratch
+from synthesis.core.result import Synthesized
+from synthesis.core.threads import map_threads, thread_count
+from synthesis.image.colour import linear_to_srgb, opaque_pixels
+from synthesis.image.conversion import to_rgb8
+from synthesis.image.masks import bleed, mask_levels
+from synthesis.image.metrics import detail_map, detail_ratio
+from synthesis.image.reading import IMAGE_SUFFIXES, list_images, read_heights, read_image, read_map
+from synthesis.image.writing import (
     check_image_path,
     read_note,
     write_depths,
     write_image,
     write_map,
 )
-from synthesis._images import to_rgb8
-from synthesis._masks import bleed, mask_levels
-from synthesis._metrics import detail_map, detail_ratio
-from synthesis._result import Synthesized
-from synthesis._threads import map_threads, thread_count
 
 __all__ = [
     "IMAGE_SUFFIXES",

@@ -38,7 +38,7 @@ def _own_cache(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def _portable_shaders():
     """Each shader that a test uses also has to pass Khronos's compiler, which is stricter."""
-    from engine import _gpu
+    from engine.gl import gpu as _gpu
 
     if not shutil.which("glslangValidator"):
         assert not os.environ.get("CI"), "CI must validate the shaders"

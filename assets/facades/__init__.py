@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.facades._catalogue import STYLES
-from assets.facades._compose import paint_facade
+from assets.facades.catalogue import STYLES
+from assets.facades.compose import paint_facade
 
 __all__ = ["EXEMPLAR_NAMES", "Exemplar", "paint_exemplar"]
 

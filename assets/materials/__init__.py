@@ -4,10 +4,10 @@ Images are sRGB with a top-left origin. They hold cavity shading, as under an ov
 no sunlight.
 """
 
-from assets.materials._catalogue import MATERIAL_METRES, paint_material, paint_pieces
-from assets.materials._clouds import paint_clouds
-from assets.materials._countryside import paint_countryside
-from assets.materials._foliage import paint_foliage
+from assets.materials.catalogue import MATERIAL_METRES, paint_material, paint_pieces
+from assets.materials.clouds import paint_clouds
+from assets.materials.countryside import paint_countryside
+from assets.materials.foliage import paint_foliage
 
 __all__ = [
     "MATERIAL_METRES",

@@ -4,7 +4,7 @@ Photo styles pair our model-labelled maps with photographs by Aitzol Berasategi 
 where the system installed them. Painted styles come from a seeded painter and need no file.
 """
 
-from assets.styles._painted import PAINTED_STYLES, paint_style
-from assets.styles._photos import PHOTO_STYLES, find_photo, photo_labels
+from assets.styles.painted import PAINTED_STYLES, paint_style
+from assets.styles.photos import PHOTO_STYLES, find_photo, photo_labels
 
 __all__ = ["PAINTED_STYLES", "PHOTO_STYLES", "find_photo", "paint_style", "photo_labels"]

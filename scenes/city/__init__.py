@@ -1,13 +1,13 @@
 """The city, in which every wall decodes its own facade from the cut table."""
 
-from scenes.city._editing import Wall
-from scenes.city._endless import EndlessCity, EndlessScene
-from scenes.city._export import check_glb_options, export_glb
-from scenes.city._model import City
-from scenes.city._scene import CityScene
-from scenes.city._scene_file import CitySetup, read_city_scene, write_city_scene
-from scenes.city._settings import CitySettings, Material, Prop, WallEdit
-from scenes.city._view import CityView
+from scenes.city.endless import EndlessCity, EndlessScene
+from scenes.city.facades.editing import Wall
+from scenes.city.glb_export import check_glb_options, export_glb
+from scenes.city.io.scene_file import CitySetup, read_city_scene, write_city_scene
+from scenes.city.model import City
+from scenes.city.render.scene import CityScene
+from scenes.city.settings import CitySettings, Material, Prop, WallEdit
+from scenes.city.view import CityView
 
 __all__ = [
     "City",

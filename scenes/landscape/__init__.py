@@ -1,12 +1,14 @@
 """A crude proxy painted with the detail of one labelled photo, stable as the camera moves."""
 
-from scenes.landscape._importing import import_heightmap, import_mesh
-from scenes.landscape._objects import PlacedObject
-from scenes.landscape._places import PLACE_NAMES, make_place
-from scenes.landscape._proxy import Proxy
-from scenes.landscape._scene import LandscapeScene
-from scenes.landscape._scene_file import LandscapeSetup, read_landscape_scene, write_landscape_scene
-from scenes.landscape._sculpting import (
+from scenes.landscape.io.scene_file import (
+    LandscapeSetup,
+    read_landscape_scene,
+    write_landscape_scene,
+)
+from scenes.landscape.proxy.importing import import_heightmap, import_mesh
+from scenes.landscape.proxy.places import PLACE_NAMES, make_place
+from scenes.landscape.proxy.proxy import Proxy
+from scenes.landscape.proxy.sculpting import (
     LabelRules,
     add_spheres,
     flatten,
@@ -15,9 +17,11 @@ from scenes.landscape._sculpting import (
     push,
     smooth,
 )
-from scenes.landscape._still import FinalStill
-from scenes.landscape._style_file import write_style
-from scenes.landscape._styles import LandscapeStyle, StyleSource, load_style, style_names
+from scenes.landscape.render.final_still import FinalStill
+from scenes.landscape.render.objects import PlacedObject
+from scenes.landscape.scene import LandscapeScene
+from scenes.landscape.style.style_file import write_style
+from scenes.landscape.style.styles import LandscapeStyle, StyleSource, load_style, style_names
 
 __all__ = [
     "PLACE_NAMES",

@@ -1,5 +1,5 @@
 """Material synthesis in fragment shaders."""
 
-from scenes.materials._parallel import GpuSynthesizer
+from scenes.materials.parallel import GpuSynthesizer
 
 __all__ = ["GpuSynthesizer"]

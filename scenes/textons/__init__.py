@@ -1,5 +1,5 @@
 """Texton meshes, rasterized with OpenGL."""
 
-from scenes.textons._rasterizer import GpuRasterizer
+from scenes.textons.rasterizer import GpuRasterizer
 
 __all__ = ["GpuRasterizer"]

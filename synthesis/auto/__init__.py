@@ -3,8 +3,8 @@
 `synthesize` is `analyse` and then a `Synthesizer`.
 """
 
-from synthesis.auto._choice import Chosen, Synthesizer, synthesize
-from synthesis.auto._light import even_light
-from synthesis.auto._regularity import Regularity, analyse
+from synthesis.auto.choice import Chosen, Synthesizer, synthesize
+from synthesis.auto.light import even_light
+from synthesis.auto.regularity import Regularity, analyse
 
 __all__ = ["Chosen", "Regularity", "Synthesizer", "analyse", "even_light", "synthesize"]

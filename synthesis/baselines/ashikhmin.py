@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from synthesis._checks import check_range, checked_image
-from synthesis._colour import opaque_pixels, to_lab
-from synthesis._errors import InputError
-from synthesis._images import to_rgb8
-from synthesis._progress import Progress
-from synthesis._pyramids import gaussian_pyramid
-from synthesis._result import Synthesized
-from synthesis.baselines._coherence import CoherentSearch, refine, wear
-from synthesis.baselines._job import Floats, Job, check_window, spread_lines
+from synthesis.baselines.coherence import CoherentSearch, refine, wear
+from synthesis.baselines.job import Floats, Job, check_window, spread_lines
+from synthesis.core.errors import InputError
+from synthesis.core.progress import Progress
+from synthesis.core.pyramids import gaussian_pyramid
+from synthesis.core.result import Synthesized
+from synthesis.image.checks import check_range, checked_image
+from synthesis.image.colour import opaque_pixels, to_lab
+from synthesis.image.conversion import to_rgb8
 
 __all__ = ["Settings", "synthesize"]
 _DRAWS = 24  # random candidates for each pixel

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from synthesis._checks import check_range
-from synthesis._kernels import kernel
-from synthesis._progress import Progress
-from synthesis._result import Synthesized
-from synthesis.baselines import _coherence
-from synthesis.baselines._job import UNKNOWN, Floats, Grid, Job, check_window
+from synthesis.baselines import coherence
+from synthesis.baselines.job import UNKNOWN, Floats, Grid, Job, check_window
+from synthesis.core.kernels import kernel
+from synthesis.core.progress import Progress
+from synthesis.core.result import Synthesized
+from synthesis.image.checks import check_range
 
 __all__ = ["Settings", "synthesize"]
 _Indices = NDArray[np.int64]
@@ -58,14 +58,14 @@ def synthesize(
             break
     job.check_work(level, job.layers[level].usable.size * settings.window**2, _MOST_WORK)
     layer, grid, window = job.layers[level], job.blank(level), settings.window
-    planes = np.ascontiguousarray(np.moveaxis(_coherence.padded(layer.looks, window), 2, 0))
+    planes = np.ascontiguousarray(np.moveaxis(coherence.padded(layer.looks, window), 2, 0))
     guide = np.ascontiguousarray(np.moveaxis(layer.guide, 2, 0)).reshape(-1, layer.usable.size)
     costs, lines = (
-        _coherence.surcharges(layer, window),
-        _coherence.wrapped_lines(job, level, window),
+        coherence.surcharges(layer, window),
+        coherence.wrapped_lines(job, level, window),
     )
-    fixed = planes, guide, costs, _coherence.window_weights(window), *lines
-    numbers = float(settings.tolerance), _coherence.wear(job, level)
+    fixed = planes, guide, costs, coherence.window_weights(window), *lines
+    numbers = float(settings.tolerance), coherence.wear(job, level)
 
     y, x = np.indices(grid.shape[:2]).reshape(2, -1)
     across, down = x - grid.shape[1] // 2, y - grid.shape[0] // 2
@@ -76,7 +76,7 @@ def synthesize(
         pixels = np.stack([y[order[start : start + _CHUNK]], x[order[start : start + _CHUNK]]])
         chances = job.rng.random(len(pixels.T))
         _grow(grid, pixels, job.wanted(level, *pixels), chances, *fixed, *numbers)
-    return job.result(_coherence.refine(job, grid, level))
+    return job.result(coherence.refine(job, grid, level))
 
 
 @kernel

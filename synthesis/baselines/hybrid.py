@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from synthesis._checks import check_range
-from synthesis._progress import Progress
-from synthesis._result import Synthesized
-from synthesis.baselines._coherence import CoherentSearch, pixel_by_pixel
-from synthesis.baselines._job import UNKNOWN, Grid, Job
-from synthesis.baselines._patches import PatchFinder, Place, check_patch, feather
+from synthesis.baselines.coherence import CoherentSearch, pixel_by_pixel
+from synthesis.baselines.job import UNKNOWN, Grid, Job
+from synthesis.baselines.patches import PatchFinder, Place, check_patch, feather
+from synthesis.core.progress import Progress
+from synthesis.core.result import Synthesized
+from synthesis.image.checks import check_range
 
 __all__ = ["Settings", "synthesize"]
 _MOST_SPLITS = 2

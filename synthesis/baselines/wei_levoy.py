@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from synthesis._checks import check_range
-from synthesis._errors import InputError
-from synthesis._kernels import kernel
-from synthesis._progress import Progress
-from synthesis._result import Synthesized
-from synthesis.baselines import _coherence
-from synthesis.baselines._job import UNKNOWN, Floats, Grid, Job, check_window
-from synthesis.baselines._tsvq import build_tree, distance
+from synthesis.baselines import coherence
+from synthesis.baselines.job import UNKNOWN, Floats, Grid, Job, check_window
+from synthesis.baselines.tsvq import build_tree, distance
+from synthesis.core.errors import InputError
+from synthesis.core.kernels import kernel
+from synthesis.core.progress import Progress
+from synthesis.core.result import Synthesized
+from synthesis.image.checks import check_range
 
 __all__ = ["Settings", "synthesize"]
 _Indices = NDArray[np.int64]
@@ -68,7 +68,7 @@ def synthesize(
     grid = np.ascontiguousarray(noise, np.int32)
     for level in range(top, finest - 1, -1):
         grid = _make_level(job, level, grid, level < top, settings.window)
-    return job.result(_coherence.refine(job, grid, finest))
+    return job.result(coherence.refine(job, grid, finest))
 
 
 def _squares(looks: Floats, window: int, mode: Any) -> Floats:
@@ -80,7 +80,7 @@ def _squares(looks: Floats, window: int, mode: Any) -> Floats:
 def _make_level(job: Job, level: int, above: Grid, has_parent: bool, window: int) -> Grid:
     """A vector is a pixel's L-shaped neighbourhood, then its parent's square, then its guide."""
     layer, (height, width) = job.layers[level], job.shape(level)
-    weights = _coherence.window_weights(window).ravel()[: window * window // 2]
+    weights = coherence.window_weights(window).ravel()[: window * window // 2]
     weights = np.sqrt(weights / weights.sum() * (1 - _PARENT_SHARE * has_parent))
     parent_looks = job.layers[level + has_parent].looks
     parent_weight = np.float32(np.sqrt(_PARENT_SHARE) / _PARENT_WINDOW * has_parent)
@@ -96,15 +96,15 @@ def _make_level(job: Job, level: int, above: Grid, has_parent: bool, window: int
     usable = np.flatnonzero(layer.usable)
     codes, links, members = build_tree(vectors[usable], _LEAF)
 
-    grid = _coherence.upsample(above, (height, width)) if has_parent else above
+    grid = coherence.upsample(above, (height, width)) if has_parent else above
     edge = "wrap" if job.tileable else "edge"
     parents = _squares(parent_looks[above[..., 1], above[..., 0]], _PARENT_WINDOW, edge)
-    lines = _coherence.wrapped_lines(job, level, window)
+    lines = coherence.wrapped_lines(job, level, window)
     # A tile's first rows are made again, once there are last rows for them to follow.
     rows = np.arange(height + window * job.tileable) % height
-    costs = _coherence.surcharges(layer, window)
+    costs = coherence.surcharges(layer, window)
     tree = codes, links, usable[members]
-    fixed: Any = *lines, layer.looks, vectors, costs, weights, *tree, _coherence.wear(job, level)
+    fixed: Any = *lines, layer.looks, vectors, costs, weights, *tree, coherence.wear(job, level)
     for start in range(0, len(rows), _BAND):
         job.progress("Synthesizing", start, len(rows))
         pixels = np.stack(np.meshgrid(rows[start:][:_BAND], np.arange(width), indexing="ij"))

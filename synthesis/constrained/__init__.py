@@ -1,13 +1,13 @@
 """Constrained texture synthesis via energy minimization (Ramanarayanan and Bala, 2007)."""
 
-from synthesis.constrained._detail import add_detail
-from synthesis.constrained._enrich import enrich
-from synthesis.constrained._numbers import paint_by_numbers
-from synthesis.constrained._settings import Constraint, Minimized, Settings
-from synthesis.constrained._sheet import stack_sources
-from synthesis.constrained._still import finish_still
-from synthesis.constrained._synthesize import synthesize
-from synthesis.constrained._transfer import transfer
+from synthesis.constrained.detail import add_detail
+from synthesis.constrained.enrichment import enrich
+from synthesis.constrained.numbers import paint_by_numbers
+from synthesis.constrained.settings import Constraint, Minimized, Settings
+from synthesis.constrained.sheet import stack_sources
+from synthesis.constrained.still import finish_still
+from synthesis.constrained.synthesis import synthesize
+from synthesis.constrained.texture_transfer import transfer
 
 __all__ = [
     "Constraint",

@@ -1,14 +1,14 @@
 """Architectural textures from reassembled strips (Lefebvre, Hornus and Lasram, 2010)."""
 
-from synthesis.facade._analysis import FacadeHints
-from synthesis.facade._assembler import MAX_SIDE, FacadeSettings
-from synthesis.facade._assembly import Facade
-from synthesis.facade._control import FacadeControl, Pin
-from synthesis.facade._opaque import OpaquePart
-from synthesis.facade._packing import CutTables
-from synthesis.facade._rectify import rectify
-from synthesis.facade._rhythm import estimate_periods
-from synthesis.facade._synthesizer import FacadeSynthesizer
+from synthesis.facade.analysis import FacadeHints
+from synthesis.facade.assembler import MAX_SIDE, FacadeSettings
+from synthesis.facade.assembly import Facade
+from synthesis.facade.control import FacadeControl, Pin
+from synthesis.facade.opaque import OpaquePart
+from synthesis.facade.packing import CutTables
+from synthesis.facade.rectification import rectify
+from synthesis.facade.rhythm import estimate_periods
+from synthesis.facade.synthesizer import FacadeSynthesizer
 
 __all__ = [
     "MAX_SIDE",

@@ -1,9 +1,9 @@
 """Proxy-guided texture synthesis (Bonneel, van de Panne, Lefebvre and Drettakis, 2010)."""
 
-from synthesis.guided._labels import STANDARD_LABELS
-from synthesis.guided._mixing import mix_styles
-from synthesis.guided._painting import Painting, paint
-from synthesis.guided._repainting import Repainter
-from synthesis.guided._style import Style
+from synthesis.guided.labels import STANDARD_LABELS
+from synthesis.guided.mixing import mix_styles
+from synthesis.guided.painting import Painting, paint
+from synthesis.guided.repainting import Repainter
+from synthesis.guided.style import Style
 
 __all__ = ["STANDARD_LABELS", "Painting", "Repainter", "Style", "mix_styles", "paint"]

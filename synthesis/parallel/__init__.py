@@ -5,9 +5,9 @@ in fragment shaders in `scenes.materials`. All their arithmetic is on whole numb
 agree on every pixel.
 """
 
-from synthesis.parallel._analysis import Analysis, Level, analyse
-from synthesis.parallel._plan import Stage
-from synthesis.parallel._settings import Settings
-from synthesis.parallel._synthesizer import Synthesizer, synthesize
+from synthesis.parallel.analysis import Analysis, Level, analyse
+from synthesis.parallel.plan import Stage
+from synthesis.parallel.settings import Settings
+from synthesis.parallel.synthesizer import Synthesizer, synthesize
 
 __all__ = ["Analysis", "Level", "Settings", "Stage", "Synthesizer", "analyse", "synthesize"]

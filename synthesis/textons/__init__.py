@@ -4,13 +4,13 @@ Dischler and Zara 2006. `synthesize` is `analyse` (once, and cached), `arrange` 
 `tiles_of`, `fit_triangles` and `colour` are what another rasterizer needs.
 """
 
-from synthesis.textons._analysis import Textons, analyse
-from synthesis.textons._arranging import arrange
-from synthesis.textons._fitting import fit_triangles, tiles_of
-from synthesis.textons._layout import Layout
-from synthesis.textons._raster import colour, rasterize
-from synthesis.textons._settings import ARRANGEMENTS, NoTextonsError, TextonSettings
-from synthesis.textons._synthesis import synthesize
+from synthesis.textons.analysis import Textons, analyse
+from synthesis.textons.arranging import arrange
+from synthesis.textons.fitting import fit_triangles, tiles_of
+from synthesis.textons.layout import Layout
+from synthesis.textons.raster import colour, rasterize
+from synthesis.textons.settings import ARRANGEMENTS, NoTextonsError, TextonSettings
+from synthesis.textons.synthesis import synthesize
 
 __all__ = [
     "ARRANGEMENTS",

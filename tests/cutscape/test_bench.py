@@ -5,11 +5,11 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from cutscape._bench._compare import judge
-from cutscape._bench._figure import Chart, Figure, Pictures, pool_rounds
-from cutscape._bench._page import write_page
-from cutscape._bench._results import Run, read_run, write_data
 from cutscape._main import run
+from cutscape.bench.compare import judge
+from cutscape.bench.figure import Chart, Figure, Pictures, pool_rounds
+from cutscape.bench.page import write_page
+from cutscape.bench.results import Run, read_run, write_data
 
 NASTY = '=1+1 <script>alert("x")</script> [bold] & "é".png'
 

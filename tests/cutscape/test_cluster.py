@@ -12,11 +12,11 @@ from contextlib import contextmanager
 
 import pytest
 
-from cutscape import _cluster
-from cutscape._cluster import Cluster
-from cutscape._cluster_worker import ClusterError, Parcel
 from cutscape._main import run
-from cutscape._progress import ProgressLine
+from cutscape.cluster import client as _cluster
+from cutscape.cluster.client import Cluster
+from cutscape.cluster.worker import ClusterError, Parcel
+from cutscape.progress import ProgressLine
 from synthesis import cache_folder, read_image
 
 distributed = pytest.importorskip("distributed")
@@ -179,7 +179,9 @@ def test_same_bytes_though_both_first_workers_are_killed(farm, city, local, tmp_
     farm.fill(2)
     for entry in cache_folder().glob("synthesis.facade-*"):
         entry.unlink()
-    monkeypatch.setattr("scenes.city._facade_work.FacadeWork._run", None)  # nothing is made here
+    monkeypatch.setattr(
+        "scenes.city.facades.bulk_synthesis.FacadeWork._run", None
+    )  # nothing is made here
 
     def replace_a_worker():
         farm.kill()
@@ -250,7 +252,7 @@ def test_an_unfit_worker_is_named_before_any_work(empty, capsys, tmp_path):
         "has Cutscape 0.0.1, .*the same code": "ours.release = lambda: '0.0.1'",
         "cannot run Cutscape .*pip install": "modules[ours.__name__] = None",
     }
-    imports = "from sys import modules; import cutscape._cluster_worker as ours; "
+    imports = "from sys import modules; import cutscape.cluster.worker as ours; "
     with distributed.Client(empty.address, set_as_default=False) as client:
         for words, harm in harms.items():
             client.run(exec, imports + harm, {})

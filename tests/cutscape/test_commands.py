@@ -7,8 +7,8 @@ import imageio_ffmpeg
 import numpy as np
 import pytest
 
-from cutscape._bench_command import Suite
 from cutscape._main import run
+from cutscape.commands.bench import Suite
 from synthesis import read_image, write_image
 
 
@@ -66,7 +66,7 @@ def test_a_saved_city_loads_alone_and_draws_the_same(folder, monkeypatch):
     assert run(f"{CITY} --hour 21 --save town.city --export town.glb -o made.png".split()) == 0
     (folder / "photos").unlink()
     monkeypatch.setenv("CUTSCAPE_CACHE", str(folder / "no cache"))
-    monkeypatch.setattr("scenes.city._facade_work.FacadeSynthesizer", None)
+    monkeypatch.setattr("scenes.city.facades.bulk_synthesis.FacadeSynthesizer", None)
     assert run(["city", "--load", "town.city", "--size", "161x91", "-o", "loaded.png"]) == 0
     np.testing.assert_array_equal(read_image("loaded.png"), read_image("made.png"))
     assert (folder / "town.glb").read_bytes()[:4] == b"glTF"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cutscape._main import run
-from cutscape._minimizing import Minimizing
+from cutscape.jobs.minimizing import Minimizing
 from synthesis import read_image, write_image
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from cutscape._main import run
-from cutscape._video import encoder, find_ffmpeg
+from cutscape.output.video import encoder, find_ffmpeg
 from synthesis import write_image
 
 POSIX = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell, X11 and raw file names")

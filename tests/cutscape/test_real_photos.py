@@ -11,10 +11,10 @@ import pytest
 from PIL import Image
 
 from cutscape._main import run
-from scenes.city._enrichment import read_close_ups
-from scenes.city._materials import read_exemplars, sheet_jobs
-from scenes.city._settings import Material
-from scenes.city._sources import load_source, source_names, usable_sources
+from scenes.city.settings import Material
+from scenes.city.sources.enrichment import read_close_ups
+from scenes.city.sources.source import load_source, source_names, usable_sources
+from scenes.city.surfaces.materials import read_exemplars, sheet_jobs
 from synthesis import InputError, apply_coordinates, read_heights, read_image, write_image
 from synthesis.guided import STANDARD_LABELS
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cutscape._frames import FrameOutput
 from cutscape._main import run
+from cutscape.output.frames import FrameOutput
 from scenes import read_camera_path
 from scenes.city import City
 from synthesis import InputError
@@ -90,7 +90,7 @@ def test_a_full_disk_leaves_the_older_files_whole():
     before = contents()
     script = """
 import resource, sys
-import cutscape._city_job
+import cutscape.jobs.city
 from cutscape._main import run
 resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 print([run(f"city --load {more} --size 160x90".split()) for more in sys.argv[1:]])

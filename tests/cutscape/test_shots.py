@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cutscape import _shot_export
-from cutscape._bench._stability import psnr
 from cutscape._main import run
+from cutscape.bench.stability import psnr
+from cutscape.output import shot_export as _shot_export
 from synthesis import detail_map, read_image, write_image
 
 SHOT = "landscape scene.toml --size 320x180"
@@ -97,7 +97,7 @@ def test_a_terminated_video_leaves_no_file(folder):
 
 
 def test_a_final_still_keeps_the_composition(monkeypatch):
-    monkeypatch.setattr("cutscape._landscape_job._PREVIEW_PIXELS", 320 * 180)
+    monkeypatch.setattr("cutscape.jobs.landscape._PREVIEW_PIXELS", 320 * 180)
     assert run(f"{SHOT} -o preview.png".split()) == 0
     assert run(["landscape", "scene.toml", "--size", "640x360", "--final", "-o", "still.png"]) == 0
     still, preview = Image.open("still.png"), Image.open("preview.png")

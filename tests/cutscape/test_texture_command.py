@@ -5,7 +5,7 @@ import pytest
 
 from assets.materials import paint_material
 from cutscape._main import run
-from cutscape._texture_command import Method
+from cutscape.commands.texture import Method
 from synthesis import read_image, write_image
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import Camera, CameraPath, Horizon, Pose
-from engine._controls import Pilot
+from engine.window.controls import Pilot
 
 
 def project(camera, point):

@@ -57,10 +57,10 @@ def test_limits_and_shader_faults_are_errors(gpu, monkeypatch):
         Target(gpu, (99_999, 1))
     with pytest.raises(GraphicsError, match="photos: 70000 pictures are over"):
         Resources(gpu).texture("photos", np.zeros((70_000, 1, 1, 4), np.uint8))
-    assert isinstance(Resources(gpu).program("depth.vert", "depth.frag"), moderngl.Program)
-    monkeypatch.setattr("engine._gpu.load_source", lambda *_: "#version 330\nnonsense")
+    assert isinstance(Resources(gpu).program("lib/depth.vert", "lib/depth.frag"), moderngl.Program)
+    monkeypatch.setattr("engine.gl.gpu.load_source", lambda *_: "#version 330\nnonsense")
     with pytest.raises(GraphicsError, match=r"wall\.frag do not compile"):
-        Resources(gpu).program("wall.vert", "wall.frag")
+        Resources(gpu).program("city/wall.vert", "city/wall.frag")
 
 
 def test_a_failed_call_is_an_error_and_not_a_black_picture(gpu):

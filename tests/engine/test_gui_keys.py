@@ -5,7 +5,7 @@ import itertools
 import pytest
 from imgui_bundle import imgui
 
-from engine._gui import Gui
+from engine.window.gui import Gui
 
 
 @pytest.mark.parametrize("releases", [("A", "LCTRL"), ("LCTRL", "A")])

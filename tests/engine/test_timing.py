@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import FrameTimes, Target
-from engine._pacing import Pacer
+from engine.window.dynamic_resolution import Pacer
 
 
 def test_frame_time_summary():

@@ -6,7 +6,8 @@ import reference_images
 import trimesh
 from scipy import ndimage
 
-from engine import Pose, _gpu, render_frames
+from engine import Pose, render_frames
+from engine.gl import gpu as _gpu
 from scenes.city import City, CityScene, CitySettings, CityView
 from scenes.landscape import LandscapeScene, PlacedObject, load_style, make_place
 from synthesis import write_image

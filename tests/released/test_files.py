@@ -10,7 +10,6 @@ from PIL import Image
 
 from engine import Pose, render_frames
 from scenes import read_camera_path
-from scenes._models import read_model
 from scenes.city import (
     City,
     CityScene,
@@ -21,7 +20,8 @@ from scenes.city import (
     read_city_scene,
     write_city_scene,
 )
-from scenes.city._sources import load_source
+from scenes.city.sources.source import load_source
+from scenes.io.models import read_model
 from scenes.landscape import (
     PlacedObject,
     load_style,

@@ -3,8 +3,8 @@ import pytest
 
 from engine import Resources
 from scenes import decode_on_gpu
-from scenes._facade_buffers import FacadeBuffers
-from scenes._flat_facades import draw_flat
+from scenes.facade_decoding.buffers import FacadeBuffers
+from scenes.facade_decoding.flat import draw_flat
 from synthesis import list_images, read_image
 from synthesis.facade import CutTables, FacadeSynthesizer
 
@@ -49,7 +49,10 @@ def test_minified_decoding_is_as_good_as_filtering_the_baked_facade(gpu, grid_fa
         target = resources.framebuffer(resources.renderbuffer("test", size))
         target.use()
         program = resources.program(
-            "facade_flat.vert", "facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=taps
+            "synthesis/facade_flat.vert",
+            "synthesis/facade_flat.frag",
+            PIXEL_EXACT=0,
+            FILTER_TAPS=taps,
         )
         draw_flat(resources, program, uniforms, np.array([[0, 0, 1, 1]]), np.zeros((1, 2)))
         return np.frombuffer(target.read(), np.uint8).reshape(size[1], size[0], 3).astype(float)

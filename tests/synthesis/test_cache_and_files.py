@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from synthesis import atomic_path, cached_arrays, load_arrays, make_key, map_threads, store_arrays
-from synthesis._cache import _code_digest
+from synthesis.core.cache import _code_digest
 
 ENTRY = {"values": np.arange(1000)}
 
@@ -49,7 +49,7 @@ def test_a_cache_that_cannot_be_written_still_computes(cache, monkeypatch):
 
 
 def test_only_the_oldest_own_entries_are_evicted(cache, monkeypatch):
-    monkeypatch.setattr("synthesis._cache._LIMIT_BYTES", 20_000)
+    monkeypatch.setattr("synthesis.core.cache._LIMIT_BYTES", 20_000)
     (cache / "mine.npz").write_bytes(bytes(50_000))
     keys = [make_key("synthesis", number) for number in range(3)]
     for age, key in enumerate(keys):
@@ -97,7 +97,7 @@ def test_an_edit_anywhere_in_a_package_changes_its_keys(tmp_path, monkeypatch, e
         (tmp_path / "made_up" / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / "made_up" / name).write_text("")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("synthesis._cache._code_digest", _code_digest.__wrapped__)
+    monkeypatch.setattr("synthesis.core.cache._code_digest", _code_digest.__wrapped__)
     before = make_key("made_up.method", 1)
     assert make_key("made_up.method", 1) == before
     (tmp_path / "made_up" / edited).write_text("changed = True")

@@ -6,9 +6,9 @@ from numba import config
 from numba.core import caching
 
 import engine
-from synthesis import _kernels
+from synthesis.core import kernels as _kernels
 
-SOURCE = "from synthesis._kernels import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+SOURCE = "from synthesis.core.kernels import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
 
 
 @pytest.fixture
@@ -52,5 +52,5 @@ def test_neither_the_install_nor_the_home_can_be_written(tmp_path, start, monkey
 
 
 def test_the_engine_has_the_same_decorator():
-    twin = Path(engine.__file__).with_name("_kernels.py")
+    twin = Path(engine.__file__).with_name("kernels.py")
     assert twin.read_text() == Path(_kernels.__file__).read_text()

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cutscape._bench._previs import _labelled_photos
-from cutscape._bench._strokes import draw_strokes
+from cutscape.bench.strokes import draw_strokes
+from cutscape.bench.suites.previs import _labelled_photos
 from synthesis import InputError, read_image
 from synthesis.labelling import LABEL_COLOURS, UNMARKED, Labeller, read_scribbles
 

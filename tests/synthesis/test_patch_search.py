@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from synthesis._colour import to_lab
-from synthesis._patch_search import PatchSearch
+from synthesis.core.patch_search import PatchSearch
+from synthesis.image.colour import to_lab
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -15,9 +15,10 @@ from synthesis import (
     textons,
     wang,
 )
-from synthesis._patchwork import _stock
 from synthesis.baselines import ashikhmin, efros_leung, hybrid, liang, wei_levoy
-from synthesis.constrained import _detail, _transfer
+from synthesis.constrained import detail as _detail
+from synthesis.constrained import texture_transfer as _transfer
+from synthesis.patchwork import stock as _stock
 
 Y, X = np.indices((96, 96))
 SIZE = (70, 60)
@@ -140,7 +141,7 @@ def test_a_huge_sample_is_searched_small_and_all_of_it_copied(method, tileable, 
 def test_a_huge_texture_is_transferred_from_all_of_it(wall, monkeypatch):
     for name, value in (("_PHOTO_PIXELS", 0), ("_TEXTURE_PIXELS", 48**2), ("_FEWEST_CELLS", 40)):
         monkeypatch.setattr(_transfer, name, value)
-    monkeypatch.setattr("synthesis.constrained._sheet._WORKING_PIXELS", 48**2)
+    monkeypatch.setattr("synthesis.constrained.sheet._WORKING_PIXELS", 48**2)
     shaded = (wall * (0.1 + X[..., None] / 110)).astype(np.uint16)
     made = constrained.transfer(shaded, (2 * Y).astype(np.uint8), settings=DRAFT)
     assert np.ptp(made.coordinates, axis=(0, 1)).min() > 60

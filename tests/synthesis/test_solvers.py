@@ -4,8 +4,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 from scipy.sparse.linalg import spsolve
 
-from synthesis._mincut import cut_grid
-from synthesis._poisson import solve_poisson
+from synthesis.core.mincut import cut_grid
+from synthesis.core.poisson import solve_poisson
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from synthesis._strokes import marked_pixels, stroke_levels
 from synthesis.graphcut import fill
+from synthesis.image.strokes import marked_pixels, stroke_levels
 
 Y, X = np.indices((40, 48))
 DISC = np.hypot(X - 20, Y - 18) < 8

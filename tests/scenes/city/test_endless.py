@@ -10,13 +10,13 @@ import shapely
 from cutscape._main import run
 from engine import Gpu, Pose, render_frames
 from scenes.city import CitySettings, CityView, EndlessCity, EndlessScene, Prop
-from scenes.city._convex import polygon
-from scenes.city._endless import _budget
-from scenes.city._endless._district import DistrictMaker, Piece
-from scenes.city._endless._map import Map
-from scenes.city._endless._plan import plan_district
-from scenes.city._endless._tours import TOP_METRES
-from scenes.city._layout import geometry_from
+from scenes.city.endless import budget as _budget
+from scenes.city.endless.district import DistrictMaker, Piece
+from scenes.city.endless.district_map import Map
+from scenes.city.endless.plan import plan_district
+from scenes.city.endless.tours import TOP_METRES
+from scenes.city.layout import geometry_from
+from scenes.city.plan.convex import polygon
 from synthesis import InputError, read_image
 
 SIZE = (240, 136)
@@ -159,7 +159,7 @@ def test_night_and_texture_modes(city, shown):
 def test_streaming_keeps_the_budget_and_ends_in_the_offscreen_frame(city, gpu, monkeypatch):
     # Districts are thought to take nothing, so only the hard limit holds them back.
     monkeypatch.setattr(_budget.Sight, "bytes_needed", lambda *_: 0)
-    monkeypatch.setattr("scenes.city._endless._residents.AHEAD_METRES", 0)
+    monkeypatch.setattr("scenes.city.endless.residents.AHEAD_METRES", 0)
     pose, ample = over(city, (0, 0)), EndlessScene(gpu, city, "low", size=SIZE)
     list(render_frames(gpu, ample, [pose], SIZE))
     budget = ample._fixed_bytes(SIZE) + ample._residents.bytes - 1
@@ -184,7 +184,7 @@ def test_streaming_keeps_the_budget_and_ends_in_the_offscreen_frame(city, gpu, m
 
 
 def test_the_death_of_a_builder_is_an_error_and_no_hang(city, gpu, monkeypatch):
-    monkeypatch.setattr("scenes.city._endless._builders.__name__", "no_such_module")
+    monkeypatch.setattr("scenes.city.endless.builders.__name__", "no_such_module")
     scene = EndlessScene(gpu, city, "low")
     with pytest.raises(OSError, match="makes districts has failed"):
         scene.prepare(over(city, (50, 50)))

@@ -13,8 +13,8 @@ from scenes.city import (
     read_city_scene,
     write_city_scene,
 )
-from scenes.city._enrichment import _fitting_zoom, _wall_course, read_close_ups
-from scenes.city._sources import load_source
+from scenes.city.sources.enrichment import _fitting_zoom, _wall_course, read_close_ups
+from scenes.city.sources.source import load_source
 from synthesis import InputError, constrained, detail_map, write_image
 
 

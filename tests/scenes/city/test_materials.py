@@ -17,9 +17,9 @@ from scenes.city import (
     read_city_scene,
     write_city_scene,
 )
-from scenes.city._evening import without_landmarks
-from scenes.city._materials import read_exemplars, sheet_jobs
-from scenes.city._sheets import PACKING, PLACES
+from scenes.city.surfaces.flatten_illumination import without_landmarks
+from scenes.city.surfaces.materials import read_exemplars, sheet_jobs
+from scenes.city.surfaces.sheets import PACKING, PLACES
 from synthesis import InputError, wang, write_image
 
 
@@ -57,13 +57,13 @@ def test_the_packing_holds_every_tile_beside_tiles_that_fit_it():
 
 
 def test_the_shader_chooses_the_tiles_that_the_library_does(gpu):
-    from engine._glsl import load_source
+    from engine.gl.glsl import load_source
 
     main = """out vec4 o; void main() { vec2 uv = (gl_FragCoord.xy - 16.0) / 4.0;
         o = vec4(fract(uv + wang_shift(uv, 7u)), 0, 1); }"""
     resources = Resources(gpu)
     program = gpu.context.program(
-        load_source("screen.vert", {}), load_source("wang.glsl", {}) + main
+        load_source("post/screen.vert", {}), load_source("city/wang.glsl", {}) + main
     )
     target = resources.framebuffer(resources.renderbuffer("test", (32, 32)))
     target.use()

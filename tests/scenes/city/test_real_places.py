@@ -6,9 +6,9 @@ import shapely
 import trimesh
 
 from scenes.city import City, CitySettings
-from scenes.city._geojson import parse_height, parse_levels, read_footprints
-from scenes.city._massing import read_massing
-from scenes.city._tours import make_paths_over
+from scenes.city.geometry.massing import read_massing
+from scenes.city.plan.geojson import parse_height, parse_levels, read_footprints
+from scenes.city.plan.tours import make_paths_over
 from synthesis import InputError
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from engine import Horizon, Pose, render_frames
 from scenes.city import City, CityScene, CitySettings, CityView
-from scenes.city._daylight import daylight
+from scenes.city.render.daylight import daylight
 
 SIZE = (320, 180)
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from scenes.city._photos import level_floors, sky_rows
-from scenes.city._sources import load_source, source_names
+from scenes.city.sources.photo_analysis import level_floors, sky_rows
+from scenes.city.sources.source import load_source, source_names
 from synthesis import InputError, write_image
 
 

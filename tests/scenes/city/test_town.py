@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import shapely
 
-from scenes.city._convex import Plot, polygon
-from scenes.city._lots import parcel_lots
-from scenes.city._sources import load_source, source_names
-from scenes.city._tours import make_paths
-from scenes.city._town import plan_town
-from scenes.city._walls import make_walls, prism_walls
+from scenes.city.geometry.walls import make_walls, prism_walls
+from scenes.city.plan.convex import Plot, polygon
+from scenes.city.plan.lots import parcel_lots
+from scenes.city.plan.tours import make_paths
+from scenes.city.plan.town import plan_town
+from scenes.city.sources.source import load_source, source_names
 from synthesis import map_threads
 
 

@@ -14,7 +14,7 @@ import pytest
 
 CAPPED = """
 import json, resource, sys
-import scenes.city, scenes.landscape, trimesh, cutscape._city_job, cutscape._landscape_job
+import scenes.city, scenes.landscape, trimesh, cutscape.jobs.city, cutscape.jobs.landscape
 from cutscape._main import run
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (size + 250_000_000,) * 2)

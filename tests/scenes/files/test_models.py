@@ -8,7 +8,7 @@ import pytest
 import trimesh
 from PIL import Image
 
-from scenes._models import files_of_model, read_model
+from scenes.io.models import files_of_model, read_model
 from synthesis import InputError
 
 CORNERS = np.array([(0, 0, 0), (1, 0, 0), (0, 2, 0)], "f4")

@@ -15,8 +15,6 @@ from hypothesis import strategies as st
 
 from engine import CameraPath, Pose
 from scenes import read_camera_path, write_camera_path
-from scenes._models import read_model
-from scenes._toml import read_toml
 from scenes.city import (
     City,
     CitySettings,
@@ -27,10 +25,12 @@ from scenes.city import (
     read_city_scene,
     write_city_scene,
 )
-from scenes.city._geojson import read_footprints
-from scenes.city._sources import _Sidecar
+from scenes.city.plan.geojson import read_footprints
+from scenes.city.sources.source import _Sidecar
+from scenes.io.models import read_model
+from scenes.io.toml_file import read_toml
 from scenes.landscape import LandscapeSetup, Proxy, read_landscape_scene, write_landscape_scene
-from scenes.landscape._style_file import files_of_style
+from scenes.landscape.style.style_file import files_of_style
 from synthesis import InputError
 from synthesis.facade import Pin
 

@@ -7,7 +7,7 @@ import pytest
 import trimesh
 from scipy import ndimage
 
-from cutscape._bench._stability import psnr
+from cutscape.bench.stability import psnr
 from engine import Pose, render_frames
 from scenes import landscape as land
 from synthesis import InputError, write_image

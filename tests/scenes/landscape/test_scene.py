@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cutscape._bench._stability import follow, psnr
+from cutscape.bench.stability import follow, psnr
 from engine import Pose, render_frames
 from scenes.landscape import PLACE_NAMES, LandscapeScene, Proxy, load_style, make_place
 from synthesis import InputError, write_image

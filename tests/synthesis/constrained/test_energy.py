@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from synthesis.constrained._expansion import best_move, empty_labelling, expand
-from synthesis.constrained._labels import Problem, label_through, locate, magnified
-from synthesis.constrained._minimize import Plan, minimize
-from synthesis.constrained._search import Search, spread_minima
+from synthesis.constrained.expansion import best_move, empty_labelling, expand
+from synthesis.constrained.labels import Problem, label_through, locate, magnified
+from synthesis.constrained.minimize import Plan, minimize
+from synthesis.constrained.search import Search, spread_minima
 
 
 def placed(image, orientation, x, y, shape):

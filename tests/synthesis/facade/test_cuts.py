@@ -3,8 +3,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from synthesis.facade._cuts import BEND_COST, search_cuts, trace_cuts
-from synthesis.facade._jumps import _sum_diagonals
+from synthesis.facade.cuts import BEND_COST, search_cuts, trace_cuts
+from synthesis.facade.jumps import _sum_diagonals
 
 
 def cost_of(planes, leave, land, bend):

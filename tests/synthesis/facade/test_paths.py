@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from synthesis.facade._paths import UNREACHED, PathTable, Taste
+from synthesis.facade.paths import UNREACHED, PathTable, Taste
 
 LENGTH, MIN_STRIP, LONGEST = 20, 4, 44
 

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from synthesis import InputError, apply_coordinates, detail_ratio, list_images, read_image
 from synthesis.facade import FacadeHints, FacadeSettings, FacadeSynthesizer, estimate_periods
-from synthesis.facade._assembly import Assembly
+from synthesis.facade.assembly import Assembly
 
 
 @pytest.fixture(scope="module")
@@ -102,9 +102,9 @@ def test_result_is_the_same_cached_or_not_on_any_thread_count(grid_facade, tmp_p
     results = []
     for threads, cache in (("1", "a"), ("3", "b"), ("2", "b")):
         monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path / cache))
-        monkeypatch.setattr("synthesis._threads.thread_count", lambda n=int(threads): n)
+        monkeypatch.setattr("synthesis.core.threads.thread_count", lambda n=int(threads): n)
         if len(results) == 2:
-            monkeypatch.setattr("synthesis.facade._analysis.find_jumps", None)
+            monkeypatch.setattr("synthesis.facade.analysis.find_jumps", None)
         results.append(FacadeSynthesizer(grid_facade).synthesize((500, 333), seed=4).coordinates())
     np.testing.assert_array_equal(results[0], results[1])
     np.testing.assert_array_equal(results[0], results[2])

@@ -5,9 +5,9 @@ import pytest
 from PIL import Image, ImageFilter
 
 from synthesis import InputError
-from synthesis.guided import _guides as g
-from synthesis.guided._chamfer import chamfer, neighbourhood
-from synthesis.guided._labels import resize_labels, split_labels
+from synthesis.guided import guides as g
+from synthesis.guided.chamfer import chamfer, neighbourhood
+from synthesis.guided.labels import resize_labels, split_labels
 
 
 def test_chamfer_equals_its_definition():

@@ -52,7 +52,7 @@ def test_sky_is_one_gradient_and_far_ground_is_finer(valley, painting):
 
 
 def test_seeds_repeat_on_any_thread_count(style, painting, monkeypatch):
-    monkeypatch.setattr("synthesis._threads.thread_count", lambda: 1)
+    monkeypatch.setattr("synthesis.core.threads.thread_count", lambda: 1)
     np.testing.assert_array_equal(paint(style, smooth_layout()).image, painting.image)
     assert (paint(style, smooth_layout(), seed=1).coordinates != painting.coordinates).mean() > 0.5
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from synthesis import InputError, apply_coordinates, auto, detail_ratio, parallel
-from synthesis.baselines import _job, ashikhmin, efros_leung, hybrid, liang, wei_levoy
-from synthesis.baselines._tsvq import build_tree
+from synthesis.baselines import ashikhmin, efros_leung, hybrid, liang, wei_levoy
+from synthesis.baselines import job as _job
+from synthesis.baselines.tsvq import build_tree
 
 METHODS = [parallel, efros_leung, wei_levoy, ashikhmin, liang, hybrid, auto]
 every_method = pytest.mark.parametrize("method", METHODS, ids=lambda m: m.__name__.split(".")[-1])

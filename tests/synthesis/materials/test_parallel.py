@@ -5,7 +5,10 @@ from hypothesis import strategies as st
 
 from scenes.materials import GpuSynthesizer
 from synthesis import InputError
-from synthesis.parallel import Settings, Synthesizer, _analysis, _passes, _synthesizer, analyse
+from synthesis.parallel import Settings, Synthesizer, analyse
+from synthesis.parallel import analysis as _analysis
+from synthesis.parallel import passes as _passes
+from synthesis.parallel import synthesizer as _synthesizer
 
 EVERY_LEVEL = Settings((1, 0.5, 0.3, 0.3, 0.2, 0.5))
 

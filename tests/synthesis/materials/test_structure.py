@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from synthesis._lattice import find_lattice
-from synthesis._pyramids import block_minima, gaussian_pyramid, gaussian_stack, stack_stride
+from synthesis.core.pyramids import block_minima, gaussian_pyramid, gaussian_stack, stack_stride
+from synthesis.image.lattice import find_lattice
 
 
 def test_the_stack_holds_the_pyramid_of_every_shift():

@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from synthesis._patchwork._canvas import FREE, NEW, OLD, coordinate_grid
-from synthesis._patchwork._seams import cut, merge, seam_costs
-from synthesis._patchwork._swatch import Swatch
-from synthesis.graphcut._entire import overlap_costs
-from synthesis.quilting._boundary import cheapest_path
+from synthesis.graphcut.entire import overlap_costs
+from synthesis.patchwork.canvas import FREE, NEW, OLD, coordinate_grid
+from synthesis.patchwork.seams import cut, merge, seam_costs
+from synthesis.patchwork.swatch import Swatch
+from synthesis.quilting.boundary import cheapest_path
 
 
 def swatch_of(image, weights=None):

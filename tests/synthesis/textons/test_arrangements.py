@@ -4,7 +4,7 @@ import shapely
 
 from synthesis import InputError
 from synthesis.textons import ARRANGEMENTS, TextonSettings, analyse, arrange, rasterize
-from synthesis.textons._mesh import mesh_of_boxes, perturb, trace
+from synthesis.textons.mesh import mesh_of_boxes, perturb, trace
 
 
 def shapes(layout):

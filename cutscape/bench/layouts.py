@@ -1,0 +1,65 @@
+"""The layouts that the painting suites use, and ebsynth's time for one."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from assets.styles import PAINTED_STYLES
+from cutscape.bench.figure import Options, seconds_for
+from scenes.landscape.style.styles import painted_style
+from synthesis import (
+    InputError,
+    list_images,
+    read_image,
+    to_rgb8,
+    write_image,
+)
+
+Case = tuple[NDArray[Any], ...]  # photo, labels, layout
+_SIZE = (756, 472)
+_MOST_COLOURS = 16  # a layout with more is a soft guide, which has no one right label
+
+
+def _built_in(name: str) -> Case:
+    photo, labels = (Image.fromarray(image) for image in painted_style(name))
+    small = np.asarray(labels.resize(_SIZE, Image.Resampling.NEAREST))
+    y, x = np.mgrid[: _SIZE[1], : _SIZE[0]]
+    waved = (y + 25 * np.sin(x / 70) * np.sin(np.pi * y / len(small))).astype(int)
+    layout = small[waved.clip(0, len(small) - 1), x[:, ::-1]]
+    return np.asarray(photo.resize(_SIZE, Image.Resampling.LANCZOS)), small, layout
+
+
+def _from_folder(folder: Path) -> list[Case]:
+    cases = []
+    for path in list_images(folder):
+        maps = [path.with_suffix(f".{kind}.png") for kind in ("labels", "target")]
+        if all(file.is_file() for file in maps):
+            cases.append(tuple(to_rgb8(read_image(file)) for file in (path, *maps)))
+    cases = [case for case in cases if Image.fromarray(case[2]).getcolors(_MOST_COLOURS)]
+    if not cases:
+        raise InputError(
+            f"{folder}: has no photo with a NAME.labels.png and a flat NAME.target.png"
+        )
+    return cases
+
+
+def layout_cases(options: Options) -> Iterable[Case]:
+    """From the user's folder, or else made of the painted styles."""
+    if options.landscapes:
+        return _from_folder(options.landscapes)
+    return [_built_in(name) for name in PAINTED_STYLES[: 1 if options.quick else None]]
+
+
+def ebsynth_seconds(program: str, case: Case) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        photo, labels, layout, output = (str(Path(folder, f"{n}.png")) for n in range(4))
+        for path, image in zip((photo, labels, layout), case, strict=True):
+            write_image(path, image)
+        command = [program, "-style", photo, "-guide", labels, layout, "-output", output]
+        return seconds_for(lambda: subprocess.run(command, capture_output=True, check=True))

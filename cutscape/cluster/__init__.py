@@ -1,0 +1,1 @@
+"""Baking and rendering on a Dask cluster."""

@@ -1,0 +1,147 @@
+"""Rendering a city's frames on a cluster. Workers draw; the client writes the files."""
+
+import tempfile
+import weakref
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cutscape.cluster.client import Cluster
+from cutscape.output.frames import Frame
+from cutscape.output.report import Stopwatch
+from cutscape.output.showing import Showing
+from cutscape.progress import ProgressLine
+from engine import FrameTimes, Gpu, Pose, render_frames
+from scenes.city import City, CityScene, CityView
+from synthesis import map_threads
+
+_SCENE_FIGURES = ("facade_bytes", "source_bytes")
+
+
+@dataclass(frozen=True)
+class _Shot:
+    city: bytes  # a baked file
+    quality: str
+    view: CityView
+    size: tuple[int, int]
+    keep_pixels: bool
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    pixels: Frame | None
+    milliseconds: float
+    figures: dict[str, Any]  # for the report
+
+
+class _Stage:
+    """A shot's scene in its own OpenGL context, which only one thread may ever touch."""
+
+    def __init__(self, shot: _Shot) -> None:
+        self._shot = shot
+        with tempfile.TemporaryDirectory(prefix="cutscape-") as folder:
+            (path := Path(folder, "shot.city")).write_bytes(shot.city)
+            city = City.load(path)
+        with ExitStack() as stack:
+            self._gpu = stack.enter_context(Gpu())
+            self._scene = CityScene(self._gpu, city, shot.quality, shot.view)
+            stack.callback(self._scene.release)
+            statistics = self._scene.statistics()
+            self._figures = {name: statistics[name] for name in _SCENE_FIGURES}
+            self.release = stack.pop_all().close
+
+    def draw(self, pose: Pose) -> _Drawn:
+        gpu, shot, times = self._gpu, self._shot, FrameTimes()
+        with closing(render_frames(gpu, self._scene, [pose], shot.size, times)) as frames:
+            target = next(frames)
+            return _Drawn(
+                target.read() if shot.keep_pixels else None,
+                times.summary()["max"],
+                self._figures | {"renderer": gpu.renderer, "gpu_bytes": gpu.bytes_by_resource()},
+            )
+
+
+class _Painter:
+    """Draws a shot's frames on a thread of its own, whichever of a worker's threads asks."""
+
+    def __init__(self, shot: _Shot) -> None:
+        self._shot = shot
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="cutscape-opengl")
+        self._stages: list[_Stage] = []  # one, from the first frame on
+        weakref.finalize(self, _strike, self._thread, self._stages).atexit = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Painter, (self._shot,)
+
+    def __call__(self, pose: Pose) -> _Drawn:
+        return self._thread.submit(self._draw, pose).result()
+
+    def _draw(self, pose: Pose) -> _Drawn:
+        if not self._stages:
+            self._stages.append(_Stage(self._shot))
+        return self._stages[0].draw(pose)
+
+
+def _strike(thread: ThreadPoolExecutor, stages: list[_Stage]) -> None:
+    while stages:
+        thread.submit(stages.pop().release)
+    thread.shutdown(wait=False)
+
+
+def render_on(
+    cluster: Cluster,
+    city: City,
+    baked: Path | None,
+    quality: str | None,
+    view: CityView,
+    showing: Showing,
+    progress: ProgressLine,
+    watch: Stopwatch,
+) -> dict[str, Any]:
+    """Render as `Showing.render` does, and return the report. `baked` holds `city`, if any does."""
+    # Settled here, since workers left to choose would each go by their own renderer.
+    software = any(facts["software"] for facts in cluster.workers.values())
+    quality = quality or ("low" if software else "high")
+    progress("Sending the city")
+    with watch.stage("upload"), tempfile.TemporaryDirectory(prefix="cutscape-") as folder:
+        if baked is None:
+            city.save(baked := Path(folder, "shot.city"))
+        shot = _Shot(baked.read_bytes(), quality, view, showing.size, bool(showing.output))
+    poses, output = showing.poses(showing.route(city.paths)), showing.output
+    times = FrameTimes()
+    figures: dict[str, Any] = {}
+
+    with watch.stage("rendering"), ExitStack() as stack:
+        if output:
+            output.tell_of_earlier(len(poses))
+            write = stack.enter_context(output.open(showing.size))
+
+        frames = stack.enter_context(closing(cluster.map(_Painter(shot), poses, threaded=False)))
+
+        def arrivals() -> Iterator[tuple[int, Frame]]:
+            progress("Rendering", 0, len(poses))
+            for number, drawn in enumerate(frames):
+                times.add(drawn.milliseconds)
+                figures.update(drawn.figures)
+                progress("Rendering", number + 1, len(poses))
+                if drawn.pixels is not None:
+                    yield number, drawn.pixels
+
+        # One thread would pack PNG files more slowly than a cluster draws them.
+        each: Any = map_threads if output and output.is_folder else map
+        for _ in each(lambda frame: write(*frame), arrivals()):
+            pass
+    return (
+        city.statistics()
+        | figures
+        | {
+            "size": showing.size,
+            "frames": len(poses),
+            "frame_ms": times.summary(),
+            "quality": quality,
+            "workers": len(cluster.workers),
+        }
+    )

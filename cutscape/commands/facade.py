@@ -1,0 +1,144 @@
+"""`cutscape facade`."""
+
+import logging
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cutscape.options import Apply, Coords, Report, Seed
+
+_SMALL_RESULT = 0.3  # of the photo, each way
+
+_log = logging.getLogger(__name__)
+
+
+class Decoder(StrEnum):
+    cpu = "cpu"
+    gpu = "gpu"
+
+
+def facade(
+    source: Annotated[Path, typer.Argument(metavar="IN", help="A facade, seen head-on.")],
+    size: Annotated[
+        str | None, typer.Option(metavar="WxH", help="Of the result, in pixels.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")
+    ] = None,
+    pin: Annotated[
+        list[str] | None, typer.Option(metavar="X,Y,W,H:X2,Y2", help="Put this part of IN there.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="X:X2", help="A control cut: put this column there.")
+    ] = None,
+    row: Annotated[
+        list[str] | None, typer.Option(metavar="Y:Y2", help="The same for a row.")
+    ] = None,
+    uncut: Annotated[Path | None, typer.Option(metavar="MASK", help="White is never cut.")] = None,
+    once: Annotated[
+        Path | None, typer.Option(metavar="MASK", help="White is never cut or repeated.")
+    ] = None,
+    variants: Annotated[
+        int, typer.Option(metavar="N", help="Write OUT-1 to OUT-N, all different.")
+    ] = 1,
+    repetition_limit: Annotated[
+        int, typer.Option(metavar="R", help="Times a line may show within the window.")
+    ] = 2,
+    repetition_window: Annotated[
+        int | None, typer.Option(metavar="PIXELS", help="[default: 1.5 bays or floors]")
+    ] = None,
+    corners: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X,Y,...", help="The wall's four corners, in a photo with perspective."
+        ),
+    ] = None,
+    edit: Annotated[bool, typer.Option("--edit", help="Open the editor.")] = False,
+    decoder: Annotated[
+        Decoder, typer.Option(help="gpu decodes with the city's fragment shader.")
+    ] = Decoder.cpu,
+    seed: Seed = 0,
+    coords: Coords = None,
+    apply: Apply = None,
+    report: Report = None,
+) -> None:
+    """Resize a facade by adding or removing whole bays and floors."""
+    from cutscape.options import parse_numbers, parse_size
+    from cutscape.output.frames import unused_path
+    from cutscape.output.report import Stopwatch, write_report
+    from cutscape.output.results import Results, read_aligned
+    from cutscape.progress import ProgressLine
+    from synthesis import InputError, detail_ratio, read_image
+
+    watch = Stopwatch()
+    for name, value in (("--size", size), ("-o", output)):
+        if value is None and not edit:
+            raise InputError(f"{name} is needed, unless --edit is given")
+    wanted = parse_size(size, 65_536) if size is not None else None
+    pins = [parse_numbers("--pin", text, "X,Y,W,H:X2,Y2", int) for text in pin or ()]
+    columns = [parse_numbers("--column", text, "X:X2", int) for text in column or ()]
+    rows = [parse_numbers("--row", text, "Y:Y2", int) for text in row or ()]
+    points = parse_numbers("--corners", corners, "X,Y,X,Y,X,Y,X,Y", float) if corners else None
+    with watch.stage("reading"):
+        image = read_image(source)
+        output = output or unused_path(source.stem, ".png")
+        results = Results.parse(
+            image, [source, uncut, once], output, coords, apply, report, 1 if edit else variants
+        )
+        masks = [None if path is None else read_aligned(path, image) for path in (uncut, once)]
+    for path, mask in zip((uncut, once), masks, strict=True):
+        if path and mask is not None:
+            _check_mask(path, mask, None if corners else wanted)
+
+    from cutscape.jobs.facade import FacadeJob
+    from synthesis.facade import FacadeControl, FacadeSettings, Pin
+
+    control = FacadeControl(
+        [Pin(*numbers) for numbers in pins],
+        [(a, b) for a, b in columns],
+        [(a, b) for a, b in rows],
+        *masks,
+    )
+    settings = FacadeSettings(repetition_limit, repetition_window)
+    job = FacadeJob(image, str(source), points, control, settings, seed, decoder is Decoder.gpu)
+    if edit:
+        job.edit(wanted, results)
+        return
+    assert wanted
+    if max(wanted[0] / job.image.shape[1], wanted[1] / len(job.image)) < _SMALL_RESULT:
+        _log.warning(
+            "%s: windows keep their size, so %dx%d shows little more than the corners of this "
+            "%dx%d photo; scale it down first to see more",
+            *(source, *wanted, *job.image.shape[1::-1]),
+        )
+    with ProgressLine() as progress:
+        progress("Finding cuts (the first run also compiles kernels)")
+        with watch.stage("analysis"):
+            synthesizer = job.synthesizer
+        with watch.stage("synthesis"):
+            made = synthesizer.synthesize_variants(
+                wanted, variants, seed=seed, settings=settings, control=job.control
+            )
+        for number, result in reversed(list(enumerate(made))):
+            with watch.stage("decoding"):
+                picture = job.decode(result)
+            with watch.stage("writing"):
+                results.write(picture, job.coordinates_of(result), number)
+    if report:
+        ratio = round(detail_ratio(picture, made[0].source(job.image)), 4)
+        write_report(
+            report, watch, {"size": wanted, "strips": made[0].strips, "detail_ratio": ratio}
+        )
+
+
+def _check_mask(path: Path, mask: Any, size: tuple[int, int] | None) -> None:
+    from synthesis import InputError, mask_levels
+
+    marked = mask_levels(mask) > 127
+    if not marked.any():
+        _log.warning("%s: has no opaque white, so it holds nothing", path)
+    for axis, (line, side) in enumerate((("column", "width"), ("row", "height"))):
+        if size and marked.any(axis=axis).all() and size[axis] != marked.shape[1 - axis]:
+            raise InputError(f"{path}: is white in every {line}, so no cut can change the {side}")

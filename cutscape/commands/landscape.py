@@ -1,0 +1,119 @@
+"""`cutscape landscape`."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cutscape.options import Fps, FrameOut, Frames, FrameSize, Quality, Report, given, option
+
+_PATHS = ("tour", "still", "loop", "walk")
+
+
+class View(StrEnum):
+    picture = "picture"
+    proxy = "proxy"
+    guide = "guide"
+    depth = "depth"
+    distortion = "distortion"
+    resynthesized = "resynthesized"
+
+
+class Up(StrEnum):
+    y = "y"
+    z = "z"
+
+
+def landscape(
+    place: Annotated[
+        str, typer.Argument(metavar="[SCENE]", help="lake, island, arch, plain, or a scene file.")
+    ] = "lake",
+    style: Annotated[
+        str | None, option("NAME|FILE", "picos, aitzgorri, alpine, desert, or a style file.")
+    ] = None,
+    photo: Annotated[Path | None, option("P", "Your own photo...")] = None,
+    labels: Annotated[Path | None, option("L", "...and its label map.")] = None,
+    compare: Annotated[str | None, option("NAME|FILE", "A second style, side by side.")] = None,
+    hour: Annotated[
+        float | None, option("H", "Relight a style that has photos of several hours.")
+    ] = None,
+    heightmap: Annotated[Path | None, option("FILE", "Your own land, as a grey image...")] = None,
+    mesh: Annotated[Path | None, option("FILE", "...or as a mesh.")] = None,
+    width: Annotated[
+        float | None, option("METRES", "Of that land. [default: 3000, or the mesh's own]")
+    ] = None,
+    relief: Annotated[
+        float | None, option("METRES", "From the heightmap's low to its high. [default: width/8]")
+    ] = None,
+    water: Annotated[
+        float | None, option("METRES", "Water, above that land's lowest point.")
+    ] = None,
+    up: Annotated[Up | None, typer.Option(help="The mesh's upward axis.")] = None,
+    edit: Annotated[bool, typer.Option("--edit", help="Start with the panels open.")] = False,
+    view: Annotated[View, typer.Option(help="What to show.")] = View.picture,
+    size: FrameSize = "1280x720",
+    quality: Annotated[
+        Quality | None, typer.Option(help="How hard new patches are sought. [default: low]")
+    ] = None,
+    seed: Annotated[int | None, option("S", "Another seed gives another result.")] = None,
+    path: Annotated[
+        str | None, option("NAME|FILE", f"{', '.join(_PATHS)}, the scene's shot, or a TOML file.")
+    ] = None,
+    fps: Fps = None,
+    frames: Frames = None,
+    output: FrameOut = None,
+    passes: Annotated[str | None, option("depth,labels", "Write these beside each frame.")] = None,
+    final: Annotated[
+        bool, typer.Option("--final", help="One still, up to 4K, with synthesized detail.")
+    ] = False,
+    report: Report = None,
+) -> None:
+    """Shape a place, and walk through it painted from a photo.
+
+    Opens a window, or renders offscreen with -o or --report.
+    """
+    from cutscape.output.report import Stopwatch
+
+    watch = Stopwatch()
+    from cutscape.jobs.landscape import LandscapeJob
+    from cutscape.output.shot_export import parse_passes
+    from cutscape.output.showing import Showing
+    from scenes.landscape import PLACE_NAMES, LandscapeSetup, read_landscape_scene
+    from synthesis import InputError
+
+    if (photo is None) != (labels is None) or (photo and style):
+        raise InputError("--photo and --labels go together, in place of --style")
+    if hour is not None and not 0 <= hour <= 24:
+        raise InputError(f"--hour: {hour} is outside 0 to 24")
+    if edit and (output or report):
+        raise InputError("--edit: opens the window, so it takes no -o or --report")
+    is_file = Path(place).suffix or (place not in PLACE_NAMES and Path(place).is_file())
+    file = Path(place) if is_file else None
+    setup = read_landscape_scene(file) if file else LandscapeSetup(place)
+    if heightmap or mesh:
+        unset: dict[str, Any] = dict.fromkeys(("sculpted", "width", "relief", "water", "up"))
+        setup = replace(setup, heightmap=heightmap, mesh=mesh, **unset)
+    land = given(width=width, relief=relief, water=water, up=up)
+    if land and setup.sculpted:
+        raise InputError(f"--{next(iter(land))}: {file} is sculpted; change its land in the window")
+    names = _PATHS + ("shot",) * bool(setup.shot)
+    files: dict[str, Any] = {
+        key: Path(text) if Path(text).suffix else text
+        for key, text in given(style=style, compare=compare, path=path).items()
+    }
+    look = (photo, labels) if photo else None
+    setup = replace(
+        setup, **land | files | given(style=look, hour=hour, seed=seed, quality=quality)
+    )
+    inputs, layers = [file, *setup.files()], parse_passes(passes)
+    showing = Showing.parse(size, setup.path, names, frames, output, report, inputs)
+    if showing.output and layers:
+        showing.output.check_apart([report], inputs, layers)
+
+    job = LandscapeJob(setup, showing, view.value, layers, final)
+    if viewer := showing.open_window("landscape", fps, edit):
+        job.edit(viewer, file, edit, at_saved_pose=not path)
+    else:
+        job.render(watch, report)

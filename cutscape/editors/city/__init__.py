@@ -1,0 +1,1 @@
+"""The city's window: picking and editing walls."""

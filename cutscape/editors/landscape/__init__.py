@@ -1,0 +1,1 @@
+"""The landscape's window: sculpting, placing models, and export."""

@@ -1,0 +1,107 @@
+"""What `cutscape city` does once its options are read: the window, or files and a report."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from cutscape.output.report import Stopwatch, write_report
+from cutscape.output.showing import Showing
+from cutscape.precompile import precompiling
+from cutscape.progress import ProgressLine
+from engine import Gpu, Viewer
+from scenes.city import City, CityScene, CitySetup, export_glb
+
+
+@dataclass(frozen=True)
+class GlbRequest:
+    path: Path
+    budget: float  # million texels
+    region: tuple[float, float, float, float] | None
+
+
+@dataclass(frozen=True)
+class CityJob:
+    """`file` is the scene file, or the baked file that `loaded` came from."""
+
+    setup: CitySetup
+    showing: Showing
+    file: Path | None
+    loaded: City | None
+
+    def edit(self, viewer: Viewer) -> None:
+        from cutscape.editors.city.studio import CityPanels, CityStudio
+
+        with viewer:
+            with ProgressLine() as progress:
+                town = viewer.wait_for(lambda: self._city(progress), lambda: progress.text)
+            paths = self.showing.path_editor()
+            studio = CityStudio(viewer, town, self.setup, paths, self.file, bool(self.loaded))
+            try:
+                viewer.run(studio, self.showing.route(studio.paths), panels=CityPanels(studio))
+            finally:
+                studio.release()
+
+    def write(
+        self,
+        save: Path | None,
+        glb: GlbRequest | None,
+        report: Path | None,
+        scheduler: str | None,
+        watch: Stopwatch,
+    ) -> None:
+        setup, drawing = self.setup, bool(self.showing.output or report)
+        with ExitStack() as stack:
+            gpu = stack.enter_context(Gpu()) if glb or (drawing and scheduler is None) else None
+            progress = stack.enter_context(ProgressLine())
+            cluster = None
+            if scheduler is not None:
+                from cutscape.cluster.client import Cluster
+
+                cluster = stack.enter_context(Cluster(scheduler, drawing, progress))
+            town = self._city(progress)
+            town.synthesize(progress, cluster)
+            values: dict[str, Any] = {"textures": setup.view.textures}
+            if save:
+                progress("Saving")
+                with watch.stage("saving"):
+                    town.save(save, setup.view, setup.quality)
+            if gpu and glb:
+                progress("Exporting")
+                with watch.stage("export"):
+                    values["export"] = _export(gpu, town, glb)
+            if not drawing:
+                return
+            if cluster:
+                from cutscape.cluster.frames import render_on
+
+                baked = save or (self.file if self.loaded else None)
+                values |= render_on(
+                    cluster, town, baked, setup.quality, setup.view, self.showing, progress, watch
+                )
+            elif gpu:
+                with watch.stage("upload"):
+                    scene = CityScene(gpu, town, setup.quality, setup.view)
+                stack.callback(scene.release)
+                values |= self.showing.render(gpu, scene, progress, watch) | scene.statistics()
+                values["quality"] = scene.quality
+            watch.seconds |= values["seconds"]
+            write_report(report, watch, values)
+
+    def _city(self, progress: ProgressLine) -> City:
+        if not (town := self.loaded):
+            with precompiling():
+                town = City(self.setup.settings, progress)
+        town.path = self.showing.path
+        return town
+
+
+def _export(gpu: Gpu, town: City, glb: GlbRequest) -> dict[str, Any]:
+    written = export_glb(gpu, town, glb.path, glb.budget, glb.region)
+    typer.echo(
+        f"{glb.path}: {written['facades']:,} facades at {written['texels_per_metre']:g} "
+        f"texels a metre; {written['texels'] / 1e6:.1f} of {glb.budget:g} million"
+    )
+    return written

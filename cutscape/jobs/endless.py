@@ -1,0 +1,72 @@
+"""`cutscape city --endless`."""
+
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from cutscape.output.export import Export
+from cutscape.output.report import Stopwatch, write_report
+from cutscape.output.showing import Showing
+from cutscape.progress import ProgressLine
+from engine import Gpu, Pose, Target
+from scenes.city import CitySetup, EndlessCity, EndlessScene
+
+
+class _Export(Export):
+    """Waits for a frame's districts beforehand, so that the frame's time is that of drawing."""
+
+    def __init__(
+        self, gpu: Gpu, scene: EndlessScene, showing: Showing, progress: ProgressLine
+    ) -> None:
+        super().__init__(gpu, scene, showing.size, showing.output)
+        self._endless, self._progress = scene, progress
+
+    def run(
+        self, poses: Sequence[Pose], watch: Stopwatch
+    ) -> Generator[tuple[int, Target], None, None]:
+        with watch.stage("districts"):
+            self._endless.prepare(poses[0], self._progress)
+        with closing(super().run(poses, watch)) as steps:
+            for done, target in steps:
+                yield done, target
+                if done < len(poses):
+                    with watch.stage("districts"):
+                        self._endless.prepare(poses[done])
+
+
+def show_endless(
+    setup: CitySetup,
+    megabytes: float,
+    showing: Showing,
+    fps: float | None,
+    report: Path | None,
+    watch: Stopwatch,
+) -> None:
+    with ExitStack() as stack:
+
+        def stage(gpu: Gpu, city: EndlessCity) -> EndlessScene:
+            scene = EndlessScene(
+                gpu, city, setup.quality, setup.view, budget=1e6 * megabytes, size=showing.size
+            )
+            stack.callback(scene.release)
+            return scene
+
+        if viewer := showing.open_window("endless city", fps):
+            stack.enter_context(viewer)
+            with ProgressLine() as progress:
+                city = viewer.wait_for(
+                    lambda: EndlessCity(setup.settings, progress), lambda: progress.text
+                )
+                scene, route = stage(viewer.gpu, city), showing.route(city.paths)
+                viewer.wait_for(lambda: scene.warm_up(route.at(0), progress), lambda: progress.text)
+            viewer.run(scene, route)
+            return
+
+        gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
+        city = EndlessCity(setup.settings, progress)
+        with watch.stage("upload"):
+            scene = stage(gpu, city)
+        values = showing.render(gpu, scene, progress, watch, _Export(gpu, scene, showing, progress))
+        values |= scene.statistics() | {"quality": scene.quality, "textures": setup.view.textures}
+        watch.seconds |= values["seconds"]
+        write_report(report, watch, values)

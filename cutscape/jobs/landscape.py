@@ -1,0 +1,146 @@
+"""What `cutscape landscape` does once its options are read: files, a final still, or the window."""
+
+import logging
+import math
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from cutscape.output.report import Stopwatch, write_report
+from cutscape.output.shot_export import ShotExport
+from cutscape.output.showing import Showing
+from cutscape.progress import ProgressLine
+from engine import FrameTimes, Gpu, Viewer, render_frames
+from scenes.landscape import FinalStill, LandscapeScene, LandscapeSetup, LandscapeStyle, load_style
+from synthesis import InputError, write_image
+
+_METRES_A_SECOND = 4.0
+_EDITING_METRES_A_SECOND = 20.0
+_PREVIEW_PIXELS = 1280 * 720  # under a final still, as in the default window
+
+_log = logging.getLogger(__name__)
+
+
+class LandscapeJob:
+    """Checks the options and reads the land, before any long work."""
+
+    def __init__(
+        self,
+        setup: LandscapeSetup,
+        showing: Showing,
+        view: str,
+        passes: tuple[str, ...],
+        final: bool,
+    ) -> None:
+        output = showing.output
+        if passes and (not output or setup.compare):
+            raise InputError("--passes: needs -o, and no --compare")
+        if final and not (output and output.is_picture and not setup.compare and view == "picture"):
+            raise InputError(
+                "--final: makes one picture; give -o FILE.png, and no --compare or --view"
+            )
+        if final:
+            FinalStill.check_size(showing.size)
+        for placed in setup.objects:
+            if not placed.model.is_file():
+                raise InputError(f"{placed.model}: no such file")
+        self._setup, self._showing, self._view = setup, showing, view
+        self._passes, self._final = passes, final
+        self._proxy = proxy = setup.make_proxy()
+        shot = {"shot": setup.shot} if setup.shot else {}
+        self._route = showing.route({**proxy.paths, **shot})
+
+    def edit(
+        self, viewer: Viewer, file: Path | None, panels_open: bool, at_saved_pose: bool
+    ) -> None:
+        from cutscape.editors.landscape.panels import LandscapePanels
+        from cutscape.editors.landscape.studio import LandscapeStudio
+
+        setup = self._setup
+        with viewer, ProgressLine() as progress:
+            styles = viewer.wait_for(lambda: self._styles(progress), lambda: progress.text)
+            scene = self._scene(viewer.gpu, styles, background=True)
+            studio = LandscapeStudio(viewer, scene, setup, file, self._showing.path_editor())
+            panels = LandscapePanels(studio, self._showing.size, panels_open)
+            route = self._route
+            start = (at_saved_pose and setup.pose) or (route.at(0) if panels.visible else None)
+            speed = _EDITING_METRES_A_SECOND if panels.visible else _METRES_A_SECOND
+            try:
+                viewer.run(studio, route, speed, panels, start)
+            finally:
+                panels.close()
+                studio.close()
+
+    def render(self, watch: Stopwatch, report: Path | None) -> None:
+        showing = self._showing
+        with ExitStack() as stack:
+            gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
+            with watch.stage("analysis"):
+                styles = self._styles(progress)
+            scene = self._scene(gpu, styles, background=False)
+            stack.callback(scene.release)
+            export = ShotExport(gpu, scene, showing.size, showing.output, self._passes)
+            if self._final:
+                values = self._final_still(gpu, scene, export, progress, watch)
+            else:
+                values = showing.render(gpu, scene, progress, watch, export, self._route)
+                values |= scene.statistics()
+            write_report(report, watch, values | {"quality": scene.quality, "kept": export.kept})
+
+    def _styles(self, progress: ProgressLine) -> list[LandscapeStyle]:
+        progress("Analysing the photo")
+        styles = list(map(load_style, self._setup.looks()))
+        if self._setup.hour is not None and not any(style.hours for style in styles):
+            _log.warning(
+                "hour: %s has no photos of other hours, so it is not relit", styles[0].name
+            )
+        return styles
+
+    def _scene(self, gpu: Gpu, styles: list[LandscapeStyle], background: bool) -> LandscapeScene:
+        setup = self._setup
+        return LandscapeScene(
+            gpu,
+            self._proxy,
+            styles[0],
+            setup.quality,
+            seed=setup.seed,
+            view=self._view,
+            background=background,
+            objects=setup.objects,
+            compare=styles[1] if setup.compare else None,
+            hour=setup.hour,
+        )
+
+    def _final_still(
+        self,
+        gpu: Gpu,
+        scene: LandscapeScene,
+        export: ShotExport,
+        progress: ProgressLine,
+        watch: Stopwatch,
+    ) -> dict[str, Any]:
+        showing, times = self._showing, FrameTimes()
+        assert showing.output
+        poses, size = [self._route.at(0)], showing.size
+        # The grid of cells follows from the shape alone, so the preview has to keep it exactly.
+        unit = math.gcd(*size)
+        steps = round(unit * min(math.sqrt(_PREVIEW_PIXELS / (size[0] * size[1])), 1)) or 1
+        progress("Rendering")
+        with watch.stage("rendering"):
+            list(
+                render_frames(
+                    gpu, scene, poses, (size[0] // unit * steps, size[1] // unit * steps), times
+                )
+            )
+            still, values = scene.final_still(size), scene.statistics()
+        values |= {"renderer": gpu.renderer, "size": size, "frames": 1}
+        values |= {"frame_ms": times.summary(), "gpu_bytes": gpu.bytes_by_resource()}
+        with watch.stage("synthesis"):
+            picture = still.render(
+                lambda share, _: progress("Adding detail", round(100 * share), 100)
+            )
+        write_image(showing.output.path, picture)
+        if self._passes:
+            list(render_frames(gpu, scene, poses, size))
+            export.write_passes(0)
+        return values

@@ -1,0 +1,1 @@
+"""Frames, videos, maps and reports, into files."""

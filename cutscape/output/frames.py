@@ -1,0 +1,124 @@
+"""Where rendered frames go: one picture, a folder of them, or a video."""
+
+import logging
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutscape.options import check_outputs
+from cutscape.output.video import encoder
+from synthesis import InputError, check_image_path, check_writable, write_image
+
+FRAMES_PER_SECOND = 24
+PASSES = {"depth": ".tif", "labels": ".png"}
+_NUMBERED = re.compile(r"[0-9]{5}\.(png|tif)", re.IGNORECASE)
+
+Frame = NDArray[np.uint8]
+
+_log = logging.getLogger(__name__)
+
+
+def unused_path(stem: str, suffix: str) -> Path:
+    """A name in the current folder that no file has yet."""
+    return next(p for n in count(1) if not (p := Path(f"{stem}-{n}{suffix}")).exists())
+
+
+class FrameOutput:
+    """The meaning of `-o`, checked before any work."""
+
+    def __init__(self, text: str) -> None:
+        if not text.strip():
+            raise InputError("-o: is empty; give FILE.png, FOLDER/ or FILE.mp4")
+        self.path = path = Path(text)
+        self.is_folder = text.endswith(("/", os.sep)) or path.is_dir() or not path.suffix
+        self.is_video = not self.is_folder and path.suffix.lower() == ".mp4"
+        self.is_picture = not self.is_folder and not self.is_video
+        check_writable(self.first_file)
+        if self.is_picture:
+            try:
+                check_image_path(path)
+            except InputError as error:
+                raise InputError(f"{error}, .mp4, or a FOLDER/") from None
+
+    @property
+    def first_file(self) -> Path:
+        return self.file(0)
+
+    def file(self, number: int) -> Path:
+        return self.path / f"{number:05}.png" if self.is_folder else self.path
+
+    def pass_file(self, name: str, number: int) -> Path:
+        """Where one of a frame's `PASSES` goes."""
+        if self.is_picture:
+            return self.path.with_suffix(f".{name}{PASSES[name]}")
+        folder = self.path / name if self.is_folder else self.path.with_suffix(f".{name}")
+        return folder / f"{number:05}{PASSES[name]}"
+
+    def check_apart(
+        self,
+        outputs: Iterable[Path | None],
+        inputs: Iterable[Path | None],
+        passes: Iterable[str] = (),
+    ) -> None:
+        """As `check_outputs`, with frames of any number and their `passes` as further outputs."""
+        firsts = [self.first_file, *(self.pass_file(name, 0) for name in passes)]
+        inputs, outputs = list(inputs), list(outputs)
+        check_outputs([*firsts, *outputs], inputs)
+        folders = [] if self.is_picture else [first.parent for first in firsts[self.is_video :]]
+        for folder in folders:
+            real = os.path.realpath(folder)
+            there = {os.path.realpath(file) for file in _numbered(folder)}
+            for role, paths in (("an input", inputs), ("another output", outputs)):
+                for path in filter(None, paths):
+                    own = os.path.realpath(path)
+                    if own == real:
+                        raise InputError(f"{folder}: is also {role}; choose another folder")
+                    beside = str(Path(own).parent) == real
+                    if own in there or (beside and _NUMBERED.fullmatch(path.name)):
+                        raise InputError(
+                            f"{path}: is {role}, and has the name of a frame; choose another folder"
+                        )
+
+    def tell_of_earlier(self, count: int, kept: int = 0, passes: Iterable[str] = ()) -> None:
+        """Before writing frames `kept` to `count`, say which files of another run are among them.
+
+        None is deleted: they may be all that is left of that run.
+        """
+        if self.is_picture:
+            return
+        folders = {self.path: True} if self.is_folder else {}
+        folders |= {self.pass_file(name, 0).parent: name in passes for name in PASSES}
+        for folder, written in folders.items():
+            numbers = [n for file in _numbered(folder) if (n := int(file.stem)) >= kept]
+            staying = [number for number in numbers if number >= count or not written]
+            if replaced := len(numbers) - len(staying):
+                _log.warning("%s: replacing %d frames of an earlier run", folder, replaced)
+            if staying:
+                _log.warning(
+                    "%s: frames %05d to %05d are of an earlier run, and stay; delete them, or "
+                    "they mix with these",
+                    folder,
+                    min(staying),
+                    max(staying),
+                )
+
+    @contextmanager
+    def open(self, size: tuple[int, int], note: str = "") -> Iterator[Callable[[int, Frame], None]]:
+        """Yields the function that takes a number and its frame. A folder's frames get `note`."""
+        if self.is_video:
+            with encoder(self.path, size, FRAMES_PER_SECOND) as write:
+                yield lambda _, frame: write(frame)
+        else:
+            yield lambda n, frame: write_image(self.file(n), frame, note * self.is_folder)
+
+
+def _numbered(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return [file for file in folder.iterdir() if _NUMBERED.fullmatch(file.name)]
+    return []

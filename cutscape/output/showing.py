@@ -1,0 +1,154 @@
+"""Showing any scene: in a window, or offscreen into files and a report."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from cutscape.editors.path_editor import PathEditor
+from cutscape.options import check_outputs, parse_size
+from cutscape.output.export import Export
+from cutscape.output.frames import FRAMES_PER_SECOND, Frame, FrameOutput, unused_path
+from cutscape.output.report import Stopwatch
+from cutscape.progress import ProgressLine
+from engine import CameraPath, Gpu, NoDisplayError, Pose, Scene, Viewer
+from scenes import read_camera_path
+from synthesis import InputError, write_image
+
+LONGEST_SIDE = 16_384
+_MOST_FRAMES = 100_000  # five digits in a file's name
+_REPORT_FRAMES = 60
+_FLY_THROUGH_SECONDS = 5
+_FLY_THROUGH_SPEED = 3
+
+
+@dataclass
+class Showing:
+    """The options that all scenes share, checked."""
+
+    size: tuple[int, int]
+    path: str | CameraPath
+    frames: int | None
+    output: FrameOutput | None
+    offscreen: bool
+    path_file: Path | None
+    _no_display: bool = False
+
+    @classmethod
+    def parse(
+        cls,
+        size: str,
+        path: str | Path | CameraPath,
+        names: tuple[str, ...],
+        frames: int | None,
+        output: str | None,
+        report: Path | None,
+        inputs: Sequence[Path | None],
+        outputs: Sequence[Path | None] = (),
+    ) -> "Showing":
+        """`names` are the scene's own paths. `outputs` are the command's other files."""
+        if frames is not None and not 1 <= frames <= _MOST_FRAMES:
+            raise InputError(f"--frames: {frames} is outside 1 to {_MOST_FRAMES}")
+        sink = None if output is None else FrameOutput(output)
+        if sink and sink.is_picture and frames not in (None, 1):
+            raise InputError(
+                f"--frames: {frames} do not fit in {output}; write a FOLDER/ or an .mp4"
+            )
+        file = None if isinstance(path, CameraPath) or path in names else Path(path)
+        if file and not file.is_file():
+            raise InputError(f"--path: {str(path)!r} is not a file, nor one of {', '.join(names)}")
+        check = sink.check_apart if sink else check_outputs
+        check([report, *outputs], [file, *inputs])
+        route: Any = read_camera_path(file) if file else path
+        if file and sink and not (sink.is_picture or frames):
+            _frames_in(route, file)
+        return cls(parse_size(size, LONGEST_SIDE), route, frames, sink, bool(sink or report), file)
+
+    def open_window(
+        self, title: str, frame_rate: float | None = None, edit: bool = False
+    ) -> Viewer | None:
+        """The window, or None if frames go to files, as they do where there is no display."""
+        if self.offscreen:
+            return None
+        try:
+            return Viewer(f"Cutscape {title}", self.size, save_screenshot, frame_rate)
+        except NoDisplayError:
+            if edit:
+                raise
+            self.output = FrameOutput(str(unused_path(f"cutscape-{title}", ".mp4")))
+            self._no_display = True
+            return None
+
+    def path_editor(self) -> PathEditor:
+        return PathEditor(None if isinstance(self.path, str) else self.path, self.path_file)
+
+    def route(self, paths: Mapping[str, CameraPath]) -> CameraPath:
+        if not isinstance(self.path, str):
+            return self.path
+        if self.path not in paths:
+            raise InputError(f"--path: this scene has no {self.path}; give a camera path file")
+        return paths[self.path]
+
+    def render(
+        self,
+        gpu: Gpu,
+        scene: Scene,
+        progress: ProgressLine,
+        watch: Stopwatch,
+        export: Export | None = None,
+        route: CameraPath | None = None,
+    ) -> dict[str, Any]:
+        """Render offscreen, and return what every scene's report holds."""
+        poses = self.poses(route or self.route(scene.paths))
+        export = export or Export(gpu, scene, self.size, self.output)
+        progress("Rendering", 0, len(poses))
+        with closing(export.run(poses, watch)) as steps:
+            for done, _ in steps:
+                progress("Rendering", done, len(poses))
+        if self._no_display and self.output:
+            typer.echo(
+                f"There is no display, so a short fly-through is in {self.output.path.absolute()}"
+            )
+        return {
+            "renderer": gpu.renderer,
+            "size": self.size,
+            "frames": len(poses),
+            "frame_ms": export.times.summary(),
+            "gpu_bytes": export.gpu_bytes,
+        }
+
+    def poses(self, path: CameraPath) -> list[Pose]:
+        if self.frames:
+            return path.spread(self.frames)
+        if self._no_display:
+            count = _FLY_THROUGH_SECONDS * FRAMES_PER_SECOND
+            return [path.at(_FLY_THROUGH_SPEED * n / FRAMES_PER_SECOND) for n in range(count)]
+        if self.output is None:
+            return path.spread(_REPORT_FRAMES)
+        return path.spread(1) if self.output.is_picture else in_real_time(path)
+
+
+def in_real_time(path: CameraPath) -> list[Pose]:
+    return path.spread(_frames_in(path, "the camera path"))
+
+
+def _frames_in(path: CameraPath, name: object) -> int:
+    if (count := round(path.duration * FRAMES_PER_SECOND) + 1) > _MOST_FRAMES:
+        raise InputError(
+            f"{name}: its {path.duration:,.0f} seconds are over the limit of {_MOST_FRAMES:,} "
+            "frames; shorten it, or give --frames"
+        )
+    return count
+
+
+def save_screenshot(frame: Frame) -> str:
+    path = unused_path("cutscape", ".png")
+    try:
+        write_image(path, frame)
+    except (InputError, OSError) as error:
+        return str(error)
+    typer.echo(f"Saved {path}")
+    return f"Saved {path.name}"

@@ -1,0 +1,1 @@
+"""OpenGL objects and their owners: the context, textures, programs and targets."""

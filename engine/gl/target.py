@@ -1,0 +1,73 @@
+"""What a renderer draws into. The window, files, tests and benchmarks all use one."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.gl.gpu import Gpu, Resources
+
+
+class Target:
+    """Colour and depth of `size` (width, height), anti-aliased according to `samples`.
+
+    0 is no anti-aliasing, 1 smooths edges in a pass afterwards, and more is multisampling, as far
+    as the GPU goes.
+    """
+
+    def __init__(self, gpu: Gpu, size: tuple[int, int], samples: int = 0) -> None:
+        self.size = size
+        self.samples = samples = min(samples, max(gpu.context.max_samples, 1))
+        self._context = gpu.context
+        self._resources = resources = Resources(gpu)
+        stored = samples if samples > 1 else 0
+        depth = resources.renderbuffer("target", size, samples=stored, depth=True)
+
+        def picture() -> Any:
+            return resources.texture("target", np.zeros((*size[::-1], 4), np.uint8))
+
+        self._colour = (
+            resources.renderbuffer("target", size, samples=stored) if stored else picture()
+        )
+        self._frame = picture() if samples else self._colour
+        self.framebuffer = resources.framebuffer(self._colour, depth)
+        # With no depth, since a copy to a window whose depth has another format draws nothing.
+        self._resolved = resources.framebuffer(self._frame)
+
+    def resolve(self) -> None:
+        """Anti-alias, once a frame is drawn."""
+        with self._resources.gpu.timed("anti-aliasing"):
+            self._resolve()
+
+    def _resolve(self) -> None:
+        if self.samples > 1:
+            self._context.copy_framebuffer(self._resolved, self.framebuffer)
+        elif self.samples:
+            self._resolved.use()
+            self._context.enable_only(moderngl.NOTHING)
+            program = self._resources.program("post/screen.vert", "post/smooth_edges.frag")
+            pixel = 1 / self.size[0], 1 / self.size[1]
+            self._resources.draw_screen(program, {"u_frame": self._colour, "u_pixel": pixel})
+
+    def present(self, size: tuple[int, int]) -> None:
+        """Copy the resolved frame to the window, which is `size` pixels."""
+        screen = self._context.screen
+        screen.viewport = screen.scissor = (0, 0, *size)
+        screen.use()
+        if size == self.size:
+            self._context.copy_framebuffer(screen, self._resolved)
+        else:
+            self._context.enable_only(moderngl.NOTHING)
+            program = self._resources.program("post/screen.vert", "post/enlarge.frag")
+            self._resources.draw_screen(program, {"u_frame": self._frame})
+
+    def read(self) -> NDArray[np.uint8]:
+        """The resolved frame as `(H, W, 3)` sRGB, top row first."""
+        width, height = self.size
+        pixels = np.frombuffer(self._resolved.read(components=4), np.uint8)
+        self._resources.gpu.check("drawing")
+        return np.ascontiguousarray(pixels.reshape(height, width, 4)[::-1, :, :3])
+
+    def release(self) -> None:
+        self._resources.release()

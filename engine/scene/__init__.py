@@ -1,0 +1,1 @@
+"""What a scene is made of: cameras, meshes, instances, materials and lights."""

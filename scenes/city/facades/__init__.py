@@ -1,0 +1,1 @@
+"""Making, editing and baking each wall's facade."""

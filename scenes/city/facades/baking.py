@@ -1,0 +1,89 @@
+"""Every facade decoded into one ordinary texture: the baseline that cut tables replace."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import DataTable, Resources
+from scenes.facade_decoding.flat import draw_flat
+from synthesis import InputError
+
+_GUTTER = 2
+
+
+def _shelve(sizes: NDArray[np.int64], side: int) -> NDArray[np.int64] | None:
+    """Corners for rectangles on shelves, tallest first; None if they do not fit the square."""
+    corners = np.empty_like(sizes)
+    x = y = shelf = 0
+    for index in np.argsort(-sizes[:, 1], kind="stable"):
+        width, height = sizes[index].tolist()
+        if x + width > side:
+            x, y, shelf = 0, y + shelf, 0
+        shelf = max(shelf, height)
+        if width > side or y + shelf > side:
+            return None
+        corners[index] = x, y
+        x += width
+    return corners
+
+
+def bake_page(
+    resources: Resources,
+    sizes: NDArray[Any],
+    uniforms: Mapping[str, Any],
+    side: int,
+    numbers: NDArray[Any] | None = None,
+) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
+    """Bake facades of `(N, 2)` texel sizes, as large as fits a square of at most `side`.
+
+    Returns the RGBA pixels, and each facade's corner and size in them.
+    """
+    area = float(np.prod(sizes + 2 * _GUTTER, axis=1, dtype=np.float64).sum())
+    limit = resources.gpu.context.info["GL_MAX_TEXTURE_SIZE"]
+    side = int(min(side, limit, 1.5 * area**0.5 + sizes.max()))
+    scale = min(side / area**0.5, 1.0)
+    while True:
+        baked = np.ceil(sizes * scale).astype(np.int64)
+        corners = _shelve(baked + 2 * _GUTTER, side)
+        if corners is not None:
+            break
+        if baked.max() == 1:
+            raise InputError(
+                f"texture budget: {len(sizes):,} facades do not fit {side}x{side} texels"
+            )
+        scale *= 0.97
+    places = np.column_stack([corners + _GUTTER, baked]).astype(np.float32)
+
+    canvas = resources.renderbuffer("facade_baked", (side, side))
+    framebuffer = resources.framebuffer(canvas)
+    framebuffer.use()
+    framebuffer.clear(0.4, 0.4, 0.4, 0.0)
+    program = resources.program(
+        "synthesis/facade_flat.vert", "synthesis/facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=1
+    )
+    draw_flat(resources, program, uniforms, places / side, _GUTTER / baked, numbers)
+    pixels = np.empty((side, side, 4), np.uint8)
+    framebuffer.read_into(pixels, components=4)
+    resources.drop(framebuffer)
+    resources.drop(canvas)
+    return pixels, places
+
+
+def bake_atlas(
+    resources: Resources,
+    sizes: NDArray[Any],
+    uniforms: Mapping[str, Any],
+    anisotropy: int,
+    side: int,
+) -> dict[str, Any]:
+    """Bake every facade, and return the uniforms of `shaders/city/wall_texture.glsl`."""
+    pixels, places = bake_page(resources, sizes, uniforms, side)
+    return {
+        "u_baked": resources.texture(
+            "facade_baked", pixels[None], mipmaps=True, anisotropy=anisotropy
+        ),
+        "u_baked_texel": (1 / len(pixels),) * 2,
+        "u_baked_places": DataTable(resources, "facade_baked", places),
+    }

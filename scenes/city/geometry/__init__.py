@@ -1,0 +1,1 @@
+"""From a plan to triangles: walls, roofs, ground, trees and props."""

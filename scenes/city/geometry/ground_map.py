@@ -1,0 +1,60 @@
+"""A top view that lights the ground: how open the sky is, lamp light, and slow variation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from scenes.city.plan.convex import rings_of
+
+_LARGEST_SIDE = 4096
+_LAMP_SPREAD_METRES = 5.0
+
+
+def paint_ground_map(
+    reach: float,
+    footprints: Sequence[Any],
+    tops: Sequence[float],
+    trees: NDArray[np.complex128],
+    lamps: Sequence[complex],
+    rng: np.random.Generator,
+    metres_per_texel: float = 1.0,
+) -> NDArray[np.uint8]:
+    """`(S, S, 4)` for x and y from `-reach` to `reach`; row 0 is the south edge."""
+    side = min(int(2 * reach / metres_per_texel), _LARGEST_SIDE)
+    scale = side / (2 * reach)
+    plan = Image.new("F", (side, side))
+    pen = ImageDraw.Draw(plan)
+    for footprint, top in zip(footprints, tops, strict=True):
+        for hole, ring in enumerate(rings_of(footprint)):
+            outline = (shapely.get_coordinates(ring) + reach) * scale
+            pen.polygon(outline.ravel().tolist(), 0 if hole else top)
+    heights = np.asarray(plan)
+
+    def blurred(values: NDArray[np.float32], metres: float) -> NDArray[np.float32]:
+        width = max(round(2 * metres * scale), 1) | 1
+        return np.asarray(ndimage.uniform_filter(ndimage.uniform_filter(values, width), width))
+
+    def pools(
+        points: Sequence[complex] | NDArray[np.complex128], metres: float
+    ) -> NDArray[np.float32]:
+        spots = (np.asarray(points, complex) + complex(reach, reach)) * scale
+        marks = np.zeros((side, side), np.float32)
+        marks[
+            spots.imag.astype(int).clip(0, side - 1), spots.real.astype(int).clip(0, side - 1)
+        ] = 1
+        sigma = metres * scale
+        return np.asarray(
+            ndimage.gaussian_filter(marks, sigma, truncate=3) * (2 * np.pi * sigma**2)
+        )
+
+    shut_in = 0.45 * blurred(np.minimum(heights, 1), 1.5) + blurred(np.minimum(heights, 30), 9) / 42
+    open_sky = np.exp(-shut_in - 0.35 * pools(trees, 2.5))
+    noise = rng.standard_normal((side, side), np.float32)
+    variation = sum(layer / layer.std() for layer in (blurred(noise, 3), blurred(noise, 11)))
+    channels = open_sky, 0.75 * pools(lamps, _LAMP_SPREAD_METRES), 0.5 + 0.055 * variation, open_sky
+    return (np.stack(channels, axis=-1).clip(0, 1) * 255 + 0.5).astype(np.uint8)

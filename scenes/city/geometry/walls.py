@@ -1,0 +1,221 @@
+"""The walls that can be seen, each of which gets a facade of its own.
+
+A wall is a run of flat panels: one for most, many for a curve.
+"""
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from engine import Geometry
+from scenes.city.geometry.faces import quads_to_geometry, unit_bytes
+from scenes.city.plan.convex import edges_of, points_of, rings_of
+from scenes.city.plan.town import Building
+from scenes.city.sources.source import Source
+
+_BUILDINGS_PER_BATCH = 40
+_CANYON_METRES = (8.0, 40.0)  # the height up to which neighbours hide part of the sky
+_GENTLE_TURN = math.radians(31)  # a twelve-sided tower is still round
+_LONGEST_WALL_METRES = 600.0
+_NOTCH_METRES = 1.2  # a facade goes on round a step this small
+
+WALL_VERTEX = np.dtype(
+    [
+        ("position", "f4", 3),
+        ("normal", "f4", 2),
+        ("uv", "f4", 2),
+        ("tint", "u1", 4),
+        ("gloss", "f4"),
+        ("facade", "i4"),
+    ]
+)
+WALL = np.dtype(
+    [
+        ("building", "i4"),
+        ("source", "i4"),
+        ("batch", "i4"),  # walls of a batch share one vertical assembly
+        ("size", "i4", 2),  # of its facade, in texels
+        ("shown_rows", "i4"),  # a set-back wall shows only the top of a full-height facade
+        ("middle", "f4", 3),
+    ]
+)
+PANEL = np.dtype(
+    [
+        ("wall", "i4"),
+        ("outline", "f4", 5),  # x, y of its left end and of its right, and its top
+        ("base", "f4"),
+        ("solid", "?"),  # everything under its top edge is closed, down to the ground
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """An upright face from `start` on the left to `end`, seen from outside.
+
+    `triangles`, `(T, 3, 2)` in metres along and up, gives any shape but the whole rectangle.
+    """
+
+    building: int
+    start: complex
+    end: complex
+    base: float
+    top: float
+    solid: bool = True
+    triangles: NDArray[np.float64] | None = None
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start)
+
+
+def join_panels(panels: Sequence[Panel], closed: bool) -> list[list[Panel]]:
+    """Divide panels that follow end to end into walls, at the corners."""
+
+    def corner(before: Panel, after: Panel) -> bool:
+        turn = abs(cmath.phase((after.end - after.start) / (before.end - before.start)))
+        return turn > _GENTLE_TURN and min(before.length, after.length) > _NOTCH_METRES
+
+    starts = [corner(panels[i - 1], panel) for i, panel in enumerate(panels)]
+    first = starts.index(True) if closed and any(starts) else 0
+    walls: list[list[Panel]] = []
+    length = 0.0
+    for index in (*range(first, len(panels)), *range(first)):
+        if not walls or starts[index] or length + panels[index].length > _LONGEST_WALL_METRES:
+            walls.append([])
+            length = 0.0
+        walls[-1].append(panels[index])
+        length += panels[index].length
+    return walls
+
+
+def prism_walls(buildings: Sequence[Building]) -> list[list[Panel]]:
+    """The walls of buildings made of tiers, without those that neighbours wholly hide."""
+    walls = [
+        wall
+        for number, building in enumerate(buildings)
+        for tier in building.tiers
+        for ring in rings_of(shapely.segmentize(tier.footprint, _LONGEST_WALL_METRES))
+        for wall in join_panels(
+            [Panel(number, a, b, tier.base, tier.top) for a, b in edges_of(points_of(ring))], True
+        )
+    ]
+    hidden = _hidden(buildings, [panel for wall in walls for panel in wall])
+    ends = accumulate(map(len, walls))
+    return [
+        wall
+        for wall, end in zip(walls, ends, strict=True)
+        if not hidden[end - len(wall) : end].all()
+    ]
+
+
+def _hidden(buildings: Sequence[Building], panels: Sequence[Panel]) -> NDArray[np.bool_]:
+    """Which panels stand against neighbours at least as tall, all along their length."""
+    tiers = [tier for building in buildings for tier in building.tiers]
+    start, end, top = np.array([(p.start, p.end, p.top) for p in panels]).T[..., None]
+    probes = start + (end - start) * (np.linspace(0.01, 0.99, 7) - 0.05j / np.abs(end - start))
+    points = shapely.points(probes.real.ravel(), probes.imag.ravel())
+    probe, tier = shapely.STRtree([t.footprint for t in tiers]).query(points, "within")
+    cover = np.zeros(probes.size)
+    np.maximum.at(cover, probe, np.array([t.top for t in tiers])[tier])
+    return np.asarray((cover.reshape(probes.shape) >= top.real - 1e-6).all(axis=1))
+
+
+def make_walls(
+    runs: Sequence[Sequence[Panel]],
+    choices: Sequence[int],
+    sources: Sequence[Source],
+    tints: NDArray[Any],
+) -> tuple[NDArray[Any], NDArray[Any], Geometry]:
+    """`WALL` and `PANEL` records, and an item of geometry for each panel.
+
+    `choices` and `(N, 3)` `tints` give each building's source and colour.
+    """
+    walls = np.zeros(len(runs), WALL)
+    batches: dict[tuple[int, int], int] = {}  # by building and height
+    numbers: dict[tuple[int, int, int], int] = {}
+    members: Counter[tuple[int, int]] = Counter()
+    canyon = np.zeros(len(choices))
+    records: list[Any] = []
+    quads, owners = [], []
+    for index, run in enumerate(runs):
+        building, top = run[0].building, run[0].top
+        source, total = choices[building], sum(panel.length for panel in run)
+        scale = sources[source].texels_per_metre
+        width, height = max(round(total * scale), 1), max(round(top * scale), 1)
+        if (building, height) not in batches:
+            kind = source, height, members[source, height] // _BUILDINGS_PER_BATCH
+            batches[building, height] = numbers.setdefault(kind, len(numbers))
+            members[source, height] += 1
+        middle = run[len(run) // 2]
+        centre = (middle.start + middle.end) / 2
+        where = centre.real, centre.imag, (middle.base + top) / 2
+        walls[index] = (
+            building,
+            source,
+            batches[building, height],
+            (width, height),
+            round((top - middle.base) * scale),
+            where,
+        )
+        canyon[building] = max(canyon[building], top)
+
+        along = 0.0
+        for panel in run:
+            length = panel.length
+            shape: Any = [((0, panel.base), (length, panel.base), (length, top), (0, top))]
+            shape = shape if panel.triangles is None else panel.triangles[:, (0, 1, 2, 2)].tolist()
+            quads += shape
+            owners += [(len(records), along, total)] * len(shape)
+            outline = panel.start.real, panel.start.imag, panel.end.real, panel.end.imag, top
+            records.append((index, outline, panel.base, panel.solid))
+            along += length
+
+    panels = np.array(records, PANEL)
+    owner, before, whole = np.array(owners).T[..., None]
+    own = panels[owner[:, 0].astype(int)]
+    start, end = (own["outline"][:, i, None] + 1j * own["outline"][:, i + 1, None] for i in (0, 2))
+    direction = (end - start) / np.maximum(np.abs(end - start), 1e-9)
+    metres, heights = np.moveaxis(np.array(quads), 2, 0)
+    plan, wall = start + direction * metres, walls[own["wall"]]
+    vertices = np.zeros(metres.shape, WALL_VERTEX)
+    vertices["position"] = np.stack([plan.real, plan.imag, heights], axis=-1)
+    vertices["normal"] = np.stack([direction.imag, -direction.real], axis=-1)
+    vertices["uv"] = np.stack(
+        [(before + metres) / whole, 1 - heights / own["outline"][:, 4:]], axis=-1
+    )
+    look = np.column_stack([tints / 2, canyon.clip(*_CANYON_METRES) / 255])
+    vertices["tint"] = unit_bytes(look)[wall["building"], None]
+    # A guessed mask is good enough for lamplight, but reflections would show its faults.
+    vertices["gloss"] = np.array([s.mask_is_exact for s in sources])[wall["source"], None]
+    vertices["facade"] = own["wall"][:, None]
+    return walls, panels, quads_to_geometry(vertices, owner[:, 0].astype(int), (0, np.inf))
+
+
+def pick_wall(
+    panels: NDArray[Any], origin: Sequence[float], direction: Sequence[float]
+) -> int | None:
+    """The first wall that a ray meets from outside."""
+    ax, ay, bx, by, top = (panels["outline"] - (*origin[:2], *origin[:2], 0)).T
+    x, y, z = direction
+    facing = x * (ay - by) - y * (ax - bx)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        distance, share = (bx * ay - by * ax) / facing, (x * ay - y * ax) / facing
+        height = origin[2] + distance * z
+    met = (
+        (facing > 0)
+        & (distance > 0)
+        & (share >= 0)
+        & (share <= 1)
+        & (height >= panels["base"])
+        & (height <= top)
+    )
+    return int(panels["wall"][np.where(met, distance, np.inf).argmin()]) if met.any() else None

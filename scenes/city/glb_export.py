@@ -1,0 +1,223 @@
+"""The city as one GLB file, with its facades baked into ordinary textures."""
+
+import io
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy.spatial import KDTree
+
+from assets.materials import MATERIAL_METRES
+from engine import Geometry, Gpu, Resources
+from scenes.city.facades.baking import bake_page
+from scenes.city.model import City
+from scenes.facade_decoding.buffers import FacadeBuffers, stack_layers
+from synthesis import InputError, atomic_path, check_writable
+
+Region = tuple[float, float, float, float]
+
+_PAGE_SIDE = 4096
+_BUDGETS = (1.0, 2048.0)  # million texels
+_SMALL_SHARE = 0.2  # of the budget, at most, for all that is not a facade
+_SEEN_FROM_METRES = 120.0  # exports the level of detail that is drawn from this far
+_Z_TO_Y = np.array([(1, 0, 0), (0, 0, -1), (0, 1, 0)], np.float32)
+
+
+def check_glb_options(budget: float, region: Region | None) -> None:
+    """Raise `InputError` for what `export_glb` would refuse of any city."""
+    if not _BUDGETS[0] <= budget <= _BUDGETS[1]:
+        raise InputError(
+            f"texture budget: {budget} is outside {_BUDGETS[0]:g} to {_BUDGETS[1]:g} million texels"
+        )
+    if region and not (region[0] <= region[2] and region[1] <= region[3]):
+        raise InputError(f"region: {list(region)} is not in the order west, south, east, north")
+
+
+def export_glb(
+    gpu: Gpu, city: City, path: str | Path, budget: float = 64.0, region: Region | None = None
+) -> dict[str, Any]:
+    """Write `city`, or what has its middle in `region` (west, south, east, north in metres).
+
+    All its textures together have at most `budget` million texels. Returns what was written.
+    """
+    import trimesh
+
+    check_writable(path)
+    check_glb_options(budget, region)
+    city.synthesize()
+    layout = city._layout
+    # Whole buildings only: one with a wall outside the region would stand open.
+    inside = np.isin(
+        layout.walls["building"], layout.walls["building"][_within(layout.walls["middle"], region)]
+    )
+    if not inside.any():
+        raise InputError(
+            f"region: {list(region or ())} holds no building; "
+            f"the city lies within {layout.reach:.0f} m of 0, 0"
+        )
+
+    parts = list(_surroundings(city, region, inside))
+    texels = sum(image.width * image.height for _, _, _, image in parts)
+    shrink = min(math.sqrt(_SMALL_SHARE * budget * 1e6 / max(texels, 1)), 1.0)
+    parts = [
+        (n, v, f, i.resize((max(int(i.width * shrink), 1), max(int(i.height * shrink), 1))))
+        for n, v, f, i in parts
+    ]
+    left = budget * 1e6 - sum(image.width * image.height for *_, image in parts)
+    pages, scale = _facades(gpu, city, np.flatnonzero(inside), left)
+
+    scene = trimesh.Scene()
+    for name, vertices, faces, image in (*pages, *parts):
+        scene.add_geometry(_mesh(vertices, faces, image, name), node_name=name, geom_name=name)
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(trimesh.exchange.gltf.export_glb(scene, include_normals=False))
+    return {
+        "facades": int(inside.sum()),
+        "texels": sum(image.width * image.height for *_, image in (*pages, *parts)),
+        "texels_per_metre": round(scale, 2),
+        "bytes": Path(path).stat().st_size,
+    }
+
+
+_Part = tuple[
+    str, NDArray[Any], NDArray[Any], Image.Image
+]  # name, (N, 8) position, uv, tint; faces
+
+
+def _within(points: NDArray[Any], region: Region | None, margin: Any = 0.0) -> NDArray[np.bool_]:
+    if region is None:
+        return np.ones(len(points), bool)
+    away = np.maximum(region[:2] - points[:, :2], points[:, :2] - region[2:]).max(axis=1)
+    return np.asarray(away <= margin)
+
+
+def _chosen(geometry: Geometry, items: NDArray[np.bool_]) -> NDArray[np.uint32]:
+    near, far = geometry.ranges.T
+    drawn = items & (near <= _SEEN_FROM_METRES) & (far > _SEEN_FROM_METRES)
+    return geometry.triangles[np.repeat(drawn, np.diff(geometry.starts))]
+
+
+def _table(vertices: NDArray[Any], power: float) -> NDArray[np.float32]:
+    """Position, uv and linear tint. glTF's colours cannot brighten, so those stop at 1."""
+    tint = np.minimum((vertices["tint"][:, :3] / 127.5) ** power, 1)
+    return np.column_stack([vertices["position"], vertices["uv"], tint]).astype(np.float32)
+
+
+def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -> Iterator[_Part]:
+    """Roofs, props and the ground by material, then the trees and the countryside."""
+    layout, pictures = city._layout, city._pictures
+    batches: dict[int, list[NDArray[Any]]] = {}
+    for name in ("solids", "ground", "roads"):
+        geometry = layout.meshes[name]
+        items = _within(
+            geometry.spheres, region, 0 if name == "solids" else geometry.spheres[:, 3].clip(0, 90)
+        )
+        if region and name == "solids":  # a roof goes with the walls under it
+            nearest = KDTree(layout.walls["middle"][:, :2]).query(geometry.spheres[:, :2])[1]
+            items = np.where(geometry.spheres[:, 2] > 4, walls[nearest], items)
+        corners = geometry.vertices[_chosen(geometry, items)]
+        for layer in np.unique(corners["tint"][:, 0, 3]).tolist():
+            batches.setdefault(layer, []).append(
+                _table(corners[corners["tint"][:, 0, 3] == layer].ravel(), 2)
+            )
+    for layer, tables in batches.items():
+        table = np.concatenate(tables)
+        table[:, 3:5] *= pictures["mappings"][layer, :2]  # a sheet of tiles also repeats plainly
+        yield _loose(list(MATERIAL_METRES)[layer], table, pictures["materials"][layer, ..., :3])
+
+    props = city._props
+    corners = props.geometry.vertices[
+        _chosen(props.geometry, _within(props.geometry.spheres, region))
+    ]
+    for layer in np.unique(corners["tint"][:, 0, 3]).tolist():
+        own = corners[corners["tint"][:, 0, 3] == layer].ravel()
+        yield _loose(f"props {layer}", _table(own, 2), props.textures[layer, ..., :3])
+
+    foliage = layout.meshes["foliage"]
+    leaves = foliage.vertices[_chosen(foliage, _within(foliage.spheres, region))].ravel()
+    if len(leaves):  # the clumps cannot face the camera, so each stands at its own angle
+        turn = np.exp(1j * 37 * leaves["position"].sum(axis=1))
+        table = _table(leaves, 1)
+        across, up, radius = leaves["corner"].T
+        table[:, :3] += radius[:, None] * np.column_stack(
+            [
+                across * turn.real - 0.5 * up * turn.imag,
+                across * turn.imag + 0.5 * up * turn.real,
+                0.87 * up,
+            ]
+        )
+        yield _loose("trees", table, pictures["foliage"])
+    if region is None:
+        land = layout.meshes["land"]
+        corners = land.vertices[_chosen(land, np.arange(len(land.tops)) == 0)]
+        table = _table(corners.ravel(), 2)
+        table[:, 3:5] *= pictures["mappings"][-1, :2]
+        yield _loose("countryside", table, pictures["countryside"][0, ..., :3])
+
+
+def _loose(name: str, table: NDArray[np.float32], pixels: NDArray[np.uint8]) -> _Part:
+    """From three rows of `table` for each triangle, with equal rows merged."""
+    rows = np.ascontiguousarray(table).view(f"V{table.itemsize * table.shape[1]}").ravel()
+    _, first, faces = np.unique(rows, return_index=True, return_inverse=True)
+    return name, table[first], faces.reshape(-1, 3), Image.fromarray(pixels)
+
+
+def _facades(
+    gpu: Gpu, city: City, walls: NDArray[np.intp], texels: float
+) -> tuple[list[_Part], float]:
+    """Pages that hold about equal areas of wall; and the texels a metre that they reach."""
+    layout = city._layout
+    density = np.array([source.texels_per_metre for source in city._sources])[
+        layout.walls["source"]
+    ]
+    # Every wall gets the same texels a metre, up to those of the finest source.
+    sizes = np.maximum(layout.walls["size"] * (density[walls].max() / density)[:, None], 1)
+    areas = np.cumsum(sizes[walls].prod(axis=1))
+    count = math.ceil(min(texels, 1.5 * areas[-1]) / _PAGE_SIDE**2)
+    side = int(min(math.sqrt(texels / count), _PAGE_SIDE))
+    geometry, resources, scales = layout.meshes["walls"], Resources(gpu), []
+    pages: list[_Part] = []
+    try:
+        layers = stack_layers([source.pixels for source in city._sources], 64)
+        uniforms = FacadeBuffers(resources, layers, city._work.tables).uniforms
+        for page in np.split(
+            walls, np.searchsorted(areas, areas[-1] * np.arange(1, count) / count)
+        ):
+            if not len(page):
+                continue
+            pixels, places = bake_page(resources, sizes[page], uniforms, side, page)
+            corners = geometry.vertices[
+                _chosen(geometry, np.isin(layout.panels["wall"], page))
+            ].ravel()
+            table, place = _table(corners, 1), places[np.searchsorted(page, corners["facade"])]
+            table[:, 3:5] = (place[:, :2] + table[:, 3:5] * place[:, 2:]) / len(pixels)
+            pages.append(_loose(f"facades {len(pages)}", table, pixels[..., :3]))
+            scales.append(float(places[:, 2].sum() / sizes[page, 0].sum() * density[walls].max()))
+    finally:
+        resources.release()
+    return pages, min(scales)
+
+
+def _mesh(table: NDArray[np.float32], faces: NDArray[Any], image: Image.Image, name: str) -> Any:
+    import trimesh
+
+    cut_out = image.mode == "RGBA"
+    encoded = io.BytesIO()  # trimesh keeps an image in the format that it was opened from
+    image.save(encoded, "PNG" if cut_out else "JPEG", quality=92)
+    material = trimesh.visual.material.PBRMaterial(
+        name,
+        baseColorTexture=Image.open(encoded),
+        metallicFactor=0.0,
+        roughnessFactor=0.9,
+        alphaMode="MASK" if cut_out else "OPAQUE",
+        doubleSided=cut_out,
+    )
+    visual = trimesh.visual.TextureVisuals(table[:, 3:5] * (1, -1) + (0, 1), material)
+    visual.vertex_attributes["color"] = np.rint(255 * np.insert(table[:, 5:], 3, 1, axis=1)).astype(
+        np.uint8
+    )
+    return trimesh.Trimesh(table[:, :3] @ _Z_TO_Y, faces, visual=visual, process=False)

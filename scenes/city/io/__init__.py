@@ -1,0 +1,1 @@
+"""A city's own files: scenes and baked cities."""

@@ -1,0 +1,165 @@
+"""Everything about a city but its facades, as arrays: built from its site, or read from a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import CameraPath, Geometry
+from scenes.city.geometry.faces import Faces
+from scenes.city.geometry.ground_map import paint_ground_map
+from scenes.city.geometry.massing import Massing, read_massing
+from scenes.city.geometry.sites import Site, massing_site, survey_site, town_site
+from scenes.city.geometry.trees import make_crowns, plant_trees
+from scenes.city.geometry.walls import make_walls
+from scenes.city.plan.geojson import Survey, read_footprints
+from scenes.city.settings import PATHS, CitySettings
+from scenes.city.sources.photo_analysis import wall_colour
+from scenes.city.sources.source import Source
+from scenes.io.camera_path_arrays import path_from_rows, path_rows
+from synthesis import InputError, cached_arrays, make_key
+from synthesis.facade import MAX_SIDE
+
+Arrays = dict[str, NDArray[Any]]
+
+MESHES = ("walls", "solids", "foliage", "roads", "ground", "land")
+_PLASTER_LEVEL = 250.0  # above plaster's own sRGB level: bare masonry looks lighter than a facade
+_MARGIN_METRES = 45.0  # beyond the town's outline, for the trees round it
+
+
+def geometry_arrays(name: str, geometry: Geometry) -> Arrays:
+    return {f"{name}_{part}": array for part, array in vars(geometry).items()}
+
+
+def geometry_from(arrays: Mapping[str, NDArray[Any]], name: str) -> Geometry:
+    return Geometry(*(arrays[f"{name}_{field.name}"] for field in fields(Geometry)))
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    key: str  # names it, and so its facades, in the cache
+    arrays: Arrays  # all that the other fields are read from
+    meshes: dict[str, Geometry]
+    walls: NDArray[Any]  # `WALL` records
+    panels: NDArray[Any]  # `PANEL` records
+    ground_map: NDArray[np.uint8]
+    paths: dict[str, CameraPath]
+    buildings: int
+    reach: float  # of the ground map and the shadows
+    clearance: float  # the highest point of any building
+
+    @classmethod
+    def from_arrays(cls, key: str, arrays: Arrays) -> "Layout":
+        paths = {name: path_from_rows(arrays[f"path_{name}"]) for name in PATHS}
+        buildings, reach, clearance = arrays["measures"].tolist()
+        meshes = {name: geometry_from(arrays, name) for name in MESHES}
+        records = arrays["walls"], arrays["panels"], arrays["ground_map"]
+        return cls(key, arrays, meshes, *records, paths, int(buildings), reach, clearance)
+
+
+def read_real_place(settings: CitySettings) -> Survey | Massing | None:
+    """The user's own buildings, if the settings name any."""
+    if settings.mesh:
+        return read_massing(Path(settings.mesh), settings.mesh_up, settings.mesh_scale)
+    return read_footprints(Path(settings.footprints)) if settings.footprints else None
+
+
+def make_layout(
+    settings: CitySettings, place: Survey | Massing | None, sources: Sequence[Source]
+) -> tuple[Layout, dict[str, int]]:
+    """The layout, and counts of what reading its footprints took."""
+    seed, counts = settings.seed, {}
+    random = Random(f"details {seed}")
+    shape: list[Any] = [settings.buildings]
+    if isinstance(place, Survey):
+        counts = {"footprints_repaired": place.repaired, "footprints_skipped": place.skipped}
+        shape = [[(f.shape.wkb, f.height, f.levels) for f in place.footprints]]
+    elif place:
+        panels = [panel for wall in place.walls for panel in wall]
+        shape = [place.rest, *(value for panel in panels for value in vars(panel).values())]
+
+    def build() -> Arrays:
+        if isinstance(place, Survey):
+            return _furnish(survey_site(place, sources, random), sources, random)
+        if place:
+            return _furnish(massing_site(place, sources, random), sources, random)
+        return _furnish(town_site(settings.buildings, seed, sources, random), sources, random)
+
+    inputs = [value for source in sources for value in vars(source).values()]
+    key = make_key("scenes.city", seed, *shape, *inputs)
+    layout = Layout.from_arrays(key, cached_arrays(key, build))
+    longest = layout.walls[layout.walls["size"].max(axis=1).argmax()]
+    if (texels := longest["size"].max()) > MAX_SIDE:
+        scale = sources[longest["source"]].texels_per_metre
+        raise InputError(
+            f"{settings.mesh or settings.footprints}: has a wall {texels / scale:,.0f} m long; "
+            f"with these photos the limit is {MAX_SIDE / scale:,.0f}"
+        )
+    return layout, counts
+
+
+def masonry_tints(sources: Sequence[Source]) -> NDArray[np.float64]:
+    return np.array([wall_colour(source.pixels) / _PLASTER_LEVEL for source in sources])
+
+
+def raise_buildings(
+    site: Site,
+    sources: Sequence[Source],
+    masonry: NDArray[np.float64],
+    roofs: Faces,
+    random: Random,
+    rng: np.random.Generator,
+) -> tuple[NDArray[Any], NDArray[Any], Geometry, float]:
+    """Add the `roofs`. Returns what `make_walls` does, and the highest point."""
+    count = len(site.sources)
+    # No two coats of paint are quite the same.
+    tints = rng.uniform(0.86, 1.12, (count, 1)) * (
+        1 + rng.normal(0, 0.045, (count, 1)) * (1, 0, -1.3)
+    )
+    walls = make_walls(site.walls, site.sources, sources, tints)
+    return *walls, site.add_roofs(roofs, masonry[site.sources] * tints**0.5, random)
+
+
+def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
+    # trimesh is slow to import, and a cached city needs none.
+    from scenes.city.geometry import street_furniture
+
+    rng = np.random.default_rng(random.getrandbits(64))
+    count, grounds = len(site.sources), site.grounds
+    solids = Faces()
+    walls, panels, wall_geometry, clearance = raise_buildings(
+        site, sources, masonry_tints(sources), solids, random, rng
+    )
+    paths = site.paths(clearance)
+    walked = np.array([complex(*pose.position[:2]) for pose in paths["street"].spread(80)])
+    feet, radii = plant_trees(site.trees, grounds.woods, walked, rng)
+    street_furniture.add_trunks(solids, feet, rng)
+    street_furniture.add_cars(solids, site.roads, rng)
+    street_furniture.add_fountains(solids, grounds.fountains)
+    street_furniture.add_lamps(solids, site.roads)
+    lamps = street_furniture.lamp_lights(site.roads) + grounds.fountains
+
+    reach = float(np.abs(grounds.outline.bounds).max()) + _MARGIN_METRES
+    crowns = make_crowns(feet, radii, rng)
+    meshes = (
+        wall_geometry,
+        solids.geometry(),
+        crowns,
+        site.marked_roads,
+        grounds.paved.geometry(),
+        site.land,
+    )
+    arrays = {
+        "walls": walls,
+        "panels": panels,
+        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, rng),
+        "measures": np.array([count, reach, clearance]),
+    }
+    for name, geometry in zip(MESHES, meshes, strict=True):
+        arrays |= geometry_arrays(name, geometry)
+    arrays |= {f"path_{name}": path_rows(path) for name, path in paths.items()}
+    return arrays

@@ -1,0 +1,1 @@
+"""Where streets, lots and buildings lie: generated, or read from footprints."""

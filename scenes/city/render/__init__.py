@@ -1,0 +1,1 @@
+"""What a city gives the renderer: its meshes and materials on the GPU."""

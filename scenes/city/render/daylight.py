@@ -1,0 +1,96 @@
+"""The sun, the moon and the sky's colours at an hour of an early summer's day."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+_LATITUDE = math.radians(45)
+_DECLINATION = math.radians(14)
+_TO_MOON = np.array([-0.48, -0.56, 0.675])
+_LOWEST_LIGHT = 0.06  # sine of the elevation; shadows stay finite
+_NAMES = ("sun_light", "sky_light", "zenith", "horizon", "glow", "cloud_light")
+# Linear colours by the sun's elevation in degrees. Below -4 the "sun" is the moon.
+_COLOURS = {
+    -12: [
+        (0.035, 0.05, 0.085),
+        (0.028, 0.038, 0.07),
+        (0.002, 0.004, 0.013),
+        (0.016, 0.019, 0.034),
+        (0.003, 0.004, 0.008),
+        (0.02, 0.021, 0.03),
+    ],
+    -4: [
+        (0, 0, 0),
+        (0.13, 0.15, 0.25),
+        (0.02, 0.04, 0.13),
+        (0.13, 0.12, 0.19),
+        (0, 0, 0),
+        (0.17, 0.12, 0.17),
+    ],
+    -1: [
+        (0, 0, 0),
+        (0.27, 0.27, 0.38),
+        (0.05, 0.09, 0.24),
+        (0.3, 0.24, 0.3),
+        (0.9, 0.28, 0.02),
+        (0.6, 0.3, 0.28),
+    ],
+    3: [
+        (1.5, 0.62, 0.22),
+        (0.46, 0.46, 0.58),
+        (0.08, 0.15, 0.36),
+        (0.52, 0.42, 0.42),
+        (1.2, 0.5, 0.08),
+        (1.1, 0.66, 0.48),
+    ],
+    12: [
+        (2.5, 1.7, 0.95),
+        (0.6, 0.65, 0.8),
+        (0.09, 0.22, 0.56),
+        (0.62, 0.65, 0.72),
+        (0.7, 0.42, 0.14),
+        (1.3, 1.1, 0.92),
+    ],
+    28: [
+        (2.35, 2.0, 1.5),
+        (0.6, 0.68, 0.86),
+        (0.09, 0.25, 0.7),
+        (0.68, 0.84, 1.08),
+        (0.55, 0.42, 0.2),
+        (1.45, 1.4, 1.35),
+    ],
+    60: [
+        (2.05, 1.9, 1.65),
+        (0.62, 0.71, 0.88),
+        (0.09, 0.26, 0.74),
+        (0.68, 0.86, 1.12),
+        (0.25, 0.2, 0.12),
+        (1.55, 1.55, 1.55),
+    ],
+}
+_MOON_BELOW = -4
+
+
+def daylight(hour: float) -> dict[str, Any]:
+    """The uniforms of `shaders/lib/daylight.glsl` at solar time `hour`."""
+    angle = math.radians(15 * (hour - 12))
+    across, along = math.cos(_DECLINATION) * math.cos(angle), math.sin(_DECLINATION)
+    to_sun = np.array(
+        [
+            -math.cos(_DECLINATION) * math.sin(angle),
+            along * math.cos(_LATITUDE) - across * math.sin(_LATITUDE),
+            along * math.sin(_LATITUDE) + across * math.cos(_LATITUDE),
+        ]
+    )
+    elevation = math.degrees(math.asin(to_sun[2]))
+    table = np.array(list(_COLOURS.values())).reshape(len(_COLOURS), -1)
+    colours = np.array([np.interp(elevation, list(_COLOURS), column) for column in table.T])
+    light = {f"u_{name}": rgb for name, rgb in zip(_NAMES, colours.reshape(-1, 3), strict=True)}
+    to_sun = _TO_MOON if elevation < _MOON_BELOW else np.maximum(to_sun, (-1, -1, _LOWEST_LIGHT))
+    bounce = 0.62 * light["u_sky_light"] + light["u_sun_light"] * (0.05 + 0.1 * to_sun[2])
+    return light | {
+        "u_to_sun": to_sun / np.linalg.norm(to_sun),
+        "u_bounce_light": bounce * (1.1, 1.0, 0.85),
+        "u_lamps": float(np.clip((4 - elevation) / 10, 0, 1)),
+    }

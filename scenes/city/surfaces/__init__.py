@@ -1,0 +1,1 @@
+"""The synthesized materials of the ground and the roofs."""

@@ -1,0 +1,1 @@
+"""Cut tables on the GPU, for the city and for single facades."""

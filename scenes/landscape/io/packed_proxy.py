@@ -1,0 +1,101 @@
+"""A sculpted proxy inside a scene file. `docs/formats.md` gives the layout."""
+
+import base64
+import zlib
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from engine import CameraPath
+from scenes.io.camera_path_arrays import path_from_rows, path_rows
+from scenes.io.file_model import FileModel, Metres
+from scenes.io.toml_file import MOST_TABLES
+from scenes.landscape.proxy.proxy import LABELS, Proxy
+
+_MOST_BYTES = 40_000_000  # of one array
+_MOST_SPHERES = 100_000
+_MOST_PATHS = 64
+_FARTHEST_METRES = 1e7
+_FINEST_METRES = 1e-6
+_ARRAYS = {
+    "axis": "<f8",
+    "heights": "<f8",
+    "labels": "u1",
+    "spheres": "<f8",
+    "sphere_labels": "u1",
+    "triangles": "<f4",
+    "triangle_labels": "u1",
+}
+
+
+class PackedProxy(FileModel):
+    water_level: Metres
+    axis: str
+    heights: str
+    labels: str
+    spheres: str
+    sphere_labels: str
+    triangles: str
+    triangle_labels: str
+    paths: dict[str, str] = Field(max_length=_MOST_PATHS)
+
+    @classmethod
+    def of(cls, proxy: Proxy) -> Self:
+        arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
+        paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
+        return cls(water_level=proxy.water_level, paths=paths, **arrays)
+
+    def proxy(self) -> Proxy:
+        """Raises `ValueError` with the key at fault."""
+
+        def array(name: str, *shape: int) -> NDArray[Any]:
+            return _unpack(name, getattr(self, name), _ARRAYS[name], shape)
+
+        axis, spheres = array("axis", -1), array("spheres", -1, 4)
+        triangles, side = array("triangles", -1, 3, 3), len(axis)
+        if side < 2 or (np.diff(axis) < _FINEST_METRES).any():
+            raise ValueError("axis: does not rise")
+        if len(spheres) > _MOST_SPHERES:
+            raise ValueError(f"spheres: has {len(spheres):,}; the limit is {_MOST_SPHERES:,}")
+        paths = {name: _path(f"paths.{name}", text) for name, text in self.paths.items()}
+        return Proxy(
+            axis,
+            array("heights", side, side),
+            array("labels", side, side),
+            spheres,
+            paths,
+            self.water_level,
+            array("sphere_labels", len(spheres)),
+            triangles,
+            array("triangle_labels", len(triangles)),
+        )
+
+
+def _path(name: str, text: str) -> CameraPath:
+    rows = _unpack(name, text, "<f8", (-1, 7))
+    if len(rows) > MOST_TABLES:
+        raise ValueError(f"{name}: has {len(rows):,} keys; the limit is {MOST_TABLES:,}")
+    try:
+        return path_from_rows(rows)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _pack(array: NDArray[Any], kind: str) -> str:
+    return base64.b64encode(zlib.compress(np.asarray(array, kind).tobytes(), 1)).decode()
+
+
+def _unpack(name: str, text: str, kind: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    stream = zlib.decompressobj()
+    try:
+        data = stream.decompress(base64.b64decode(text), _MOST_BYTES)
+        array = np.frombuffer(data, kind).reshape(shape).copy()
+    except (ValueError, zlib.error):
+        raise ValueError(f"{name}: is damaged") from None
+    if not stream.eof:
+        raise ValueError(f"{name}: is cut short, or over {_MOST_BYTES:,} bytes")
+    if not (np.abs(array) < (len(LABELS) if kind == "u1" else _FARTHEST_METRES)).all():
+        raise ValueError(f"{name}: has values out of range")
+    return array

@@ -1,0 +1,1 @@
+"""The crude geometry that is painted: built in, imported or sculpted."""

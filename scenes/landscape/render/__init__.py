@@ -1,0 +1,1 @@
+"""Synthesis and reprojection of the view, and what they give the renderer."""

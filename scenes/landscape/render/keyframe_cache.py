@@ -1,0 +1,91 @@
+"""A fixed number of earlier plates, so that a place looks the same when the camera comes back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Pose
+from scenes.io.camera_path_arrays import numbered_pose, pose_numbers
+
+_SLOTS = 12
+_TURN_DEGREES = 40.0  # a turn this large counts as one step away...
+_STEP_METRES = 4.0  # ...and so does a move this long
+_SAME = 1e-6
+
+
+def steps_between(a: Pose, b: Pose) -> float:
+    turn = math.hypot(
+        (a.yaw - b.yaw + 180) % 360 - 180, a.pitch - b.pitch, a.field_of_view - b.field_of_view
+    )
+    return turn / _TURN_DEGREES + math.dist(a.position, b.position) / _STEP_METRES
+
+
+def same_pose(a: Pose, b: Pose) -> bool:
+    return steps_between(a, b) < _SAME
+
+
+@dataclass(eq=False)
+class Keepsake:
+    pose: Pose
+    plate: NDArray[np.float32]
+    steps: float = 0.0  # from the camera, when last asked
+    left: bool = False  # the camera has been away since this was last in use
+
+
+class Memory:
+    """The first plate stays for good. When the slots are full, the most crowded other one goes."""
+
+    def __init__(self, cells: tuple[int, int]) -> None:
+        # Touched now, so that memory use is level from the first frame.
+        self._spare = list(np.full((_SLOTS, 4, cells[1], cells[0], 4), -1, np.float32))
+        self._kept: list[Keepsake] = []
+
+    def clear(self) -> None:
+        self._spare += [keepsake.plate for keepsake in self._kept]
+        self._kept = []
+
+    def checkpoint(self) -> dict[str, NDArray[Any]]:
+        facts = [(*pose_numbers(k.pose), k.steps, k.left) for k in self._kept]
+        plates = {f"keepsake_{n}": keepsake.plate for n, keepsake in enumerate(self._kept)}
+        return plates | {"keepsakes": np.array(facts)}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self.clear()
+        for n, (*pose, steps, left) in enumerate(state["keepsakes"].tolist()):
+            slot = self._spare.pop()
+            slot[:] = state[f"keepsake_{n}"]
+            self._kept.append(Keepsake(numbered_pose(pose), slot, steps, bool(left)))
+
+    def recall(self, pose: Pose) -> Keepsake | None:
+        """The plate made at `pose`, or else the nearest that the camera is coming back to."""
+        coming = []
+        for keepsake in self._kept:
+            before, keepsake.steps = keepsake.steps, steps_between(keepsake.pose, pose)
+            keepsake.left = keepsake.steps > 1 or (keepsake.left and keepsake.steps <= before)
+            if keepsake.steps < _SAME or (keepsake.left and keepsake.steps <= 1):
+                coming.append(keepsake)
+        # The oldest wins a close call, so a loop closes on its own start.
+        return min(coming, key=lambda k: k.steps * (0.3 if k is self._kept[0] else 1), default=None)
+
+    def remember(self, pose: Pose, plate: NDArray[np.float32], resting: bool = False) -> None:
+        """Keep a copy if no kept pose is near, or if the camera rests here."""
+        nearest = min((steps_between(k.pose, pose) for k in self._kept), default=math.inf)
+        if nearest < (_SAME if resting else 1.2):
+            return
+        if not self._spare:
+
+            def elbow_room(keepsake: Keepsake) -> float:
+                return min(
+                    steps_between(keepsake.pose, k.pose) for k in self._kept if k is not keepsake
+                )
+
+            crowded = min(self._kept[1:], key=elbow_room)
+            self._kept.remove(crowded)
+            self._spare.append(crowded.plate)
+        slot = self._spare.pop()
+        slot[:] = plate
+        self._kept.append(Keepsake(pose, slot))

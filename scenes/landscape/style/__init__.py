@@ -1,0 +1,1 @@
+"""Labelled photos as styles, and the light in them."""

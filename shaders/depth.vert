@@ -1,8 +1,0 @@
-// Geometry for a depth map.
-#include "camera.glsl"
-
-in vec3 in_position;
-
-void main() {
-    gl_Position = u_view_projection * vec4(in_position, 1.0);
-}

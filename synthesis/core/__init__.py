@@ -1,0 +1,1 @@
+"""What every method builds on: the cache, threads, solvers and search."""

@@ -1,0 +1,1 @@
+"""Image files, colour, masks, and what is measured on a whole picture."""

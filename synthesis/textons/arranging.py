@@ -1,0 +1,65 @@
+"""From textons and a size to a layout (Dischler and Zara 2006, section 4)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synthesis.core.errors import InputError
+from synthesis.image.checks import check_size
+from synthesis.image.conversion import luminance
+from synthesis.textons.analysis import Textons
+from synthesis.textons.bonds import BONDS, Room
+from synthesis.textons.drawing import drawn
+from synthesis.textons.example import example
+from synthesis.textons.layout import Layout, choose
+from synthesis.textons.mesh import perturb
+from synthesis.textons.raster import rasterize
+from synthesis.textons.settings import TextonSettings
+
+_STRAY_SHARE = 0.15  # of a cell's short side, at a randomness of 1
+_MOST_CELLS = 1_000_000
+_SLIDE_COST = 0.15  # of the mean step between lines, for the longest slide
+
+
+def _quiet_edges(layout: Layout) -> Layout:
+    """A tile slid by under half a texton, so that its edges fall between lines that are alike."""
+    reach, (width, height) = int(layout.textons.side / 2) + 2, layout.size
+    slides = np.arange(1 - reach, reach)
+    best = []
+    for axis, strip in ((1, (-reach, 0, 2 * reach, height)), (0, (0, -reach, width, 2 * reach))):
+        grey = luminance(rasterize(layout, strip).image)
+        steps = np.abs(np.diff(grey, axis=axis)).mean(axis=1 - axis)
+        best.append(slides[(steps + _SLIDE_COST * steps.mean() * np.abs(slides) / reach).argmin()])
+    return replace(layout, mesh=replace(layout.mesh, corners=layout.mesh.corners - complex(*best)))
+
+
+def arrange(
+    textons: Textons,
+    size: tuple[int, int],
+    settings: TextonSettings | None = None,
+    *,
+    seed: int = 0,
+    tileable: bool = False,
+    name: str = "arrangement",
+) -> Layout:
+    """Lay textons over `size` (width, height). `name` is a drawn arrangement's, for messages."""
+    settings = settings or TextonSettings()
+    piece = textons.piece
+    if size[0] * size[1] > _MOST_CELLS * piece.prod():
+        raise InputError(f"size: {size[0]}x{size[1]} would hold over {_MOST_CELLS:,} textons")
+    check_size(size)
+    rng = np.random.default_rng([abs(seed), seed < 0])
+    room = Room((int(size[0]), int(size[1])), tileable)
+    if not isinstance(settings.arrangement, str):
+        mesh = drawn(settings.arrangement, room, textons.side, name)
+    else:
+        if settings.arrangement == "example":
+            mesh = example(textons, room, rng)
+        else:
+            mesh = BONDS[settings.arrangement](piece, room, rng)
+        # Otherwise a joint would run along the top and left edges, as a frame does.
+        mesh = replace(mesh, corners=mesh.corners - complex(*np.rint(piece * (0.27, 0.5))))
+    spread = settings.randomness * _STRAY_SHARE * textons.side
+    mesh = perturb(mesh, spread, settings.relaxation, rng)
+    layout = Layout(textons, room.size, mesh, *choose(textons, mesh, rng))
+    return _quiet_edges(layout) if tileable and isinstance(settings.arrangement, str) else layout
