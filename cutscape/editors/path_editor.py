@@ -3,10 +3,12 @@
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import Self
 
 import typer
 
 from cutscape.output.frames import unused_path
+from cutscape.output.showing import Showing
 from engine import CameraPath, Pose, Viewer
 from scenes import write_camera_path
 from synthesis import InputError
@@ -29,6 +31,11 @@ class PathEditor:
         self.saved_to = file
         self._recording_since: float | None = None
         self._playhead, self._playing = 0.0, False
+
+    @classmethod
+    def of(cls, showing: Showing) -> Self:
+        """On the path that was asked for, unless that is a built-in one."""
+        return cls(None if isinstance(showing.path, str) else showing.path, showing.path_file)
 
     @property
     def recording(self) -> bool:

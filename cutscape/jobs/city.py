@@ -32,12 +32,14 @@ class CityJob:
     loaded: City | None
 
     def edit(self, viewer: Viewer) -> None:
-        from cutscape.editors.city.studio import CityPanels, CityStudio
+        from cutscape.editors.city.panels import CityPanels
+        from cutscape.editors.city.studio import CityStudio
+        from cutscape.editors.path_editor import PathEditor
 
         with viewer:
             with ProgressLine() as progress:
                 town = viewer.wait_for(lambda: self._city(progress), lambda: progress.text)
-            paths = self.showing.path_editor()
+            paths = PathEditor.of(self.showing)
             studio = CityStudio(viewer, town, self.setup, paths, self.file, bool(self.loaded))
             try:
                 viewer.run(studio, self.showing.route(studio.paths), panels=CityPanels(studio))

@@ -55,12 +55,13 @@ class LandscapeJob:
     ) -> None:
         from cutscape.editors.landscape.panels import LandscapePanels
         from cutscape.editors.landscape.studio import LandscapeStudio
+        from cutscape.editors.path_editor import PathEditor
 
         setup = self._setup
         with viewer, ProgressLine() as progress:
             styles = viewer.wait_for(lambda: self._styles(progress), lambda: progress.text)
             scene = self._scene(viewer.gpu, styles, background=True)
-            studio = LandscapeStudio(viewer, scene, setup, file, self._showing.path_editor())
+            studio = LandscapeStudio(viewer, scene, setup, file, PathEditor.of(self._showing))
             panels = LandscapePanels(studio, self._showing.size, panels_open)
             route = self._route
             start = (at_saved_pose and setup.pose) or (route.at(0) if panels.visible else None)

@@ -8,7 +8,6 @@ from typing import Any
 
 import typer
 
-from cutscape.editors.path_editor import PathEditor
 from cutscape.options import check_outputs, parse_size
 from cutscape.output.export import Export
 from cutscape.output.frames import FRAMES_PER_SECOND, Frame, FrameOutput, unused_path
@@ -81,9 +80,6 @@ class Showing:
             self.output = FrameOutput(str(unused_path(f"cutscape-{title}", ".mp4")))
             self._no_display = True
             return None
-
-    def path_editor(self) -> PathEditor:
-        return PathEditor(None if isinstance(self.path, str) else self.path, self.path_file)
 
     def route(self, paths: Mapping[str, CameraPath]) -> CameraPath:
         if not isinstance(self.path, str):

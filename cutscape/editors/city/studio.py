@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import typer
 
@@ -160,38 +159,3 @@ class CityStudio:
 
     def status(self) -> list[str]:
         return self.scene.status() + ["Laying out another town"] * bool(self._building)
-
-
-class CityPanels:
-    """The studio's side of the window. Its ImGui part is made when first shown."""
-
-    def __init__(self, studio: CityStudio) -> None:
-        self._studio = studio
-        self._view: Any = None
-        self.visible = False
-
-    def react(self, viewer: Viewer) -> None:
-        studio = self._studio
-        if self.visible and self._view and self._view.editor:
-            self._view.editor.react(viewer.pressed)
-            return
-        studio.paths_editor.react(viewer)
-        if viewer.clicked:
-            studio.select(*viewer.clicked)
-        for key in viewer.pressed:
-            if key == "N":
-                studio.reroll()
-            elif key == "CTRL+S":
-                if studio.paths_editor.unsaved:
-                    viewer.notify(studio.paths_editor.save())
-                studio.save()
-        self.visible = studio.paths_editor.visible
-
-    def draw(self, viewer: Viewer) -> None:
-        from cutscape.editors.city.view import CityPanelView
-
-        self._view = self._view or CityPanelView(self._studio)
-        self._view.draw(viewer)
-
-    def help(self) -> list[str]:
-        return ["Click\tpick a wall; N rerolls it", *self._studio.paths_editor.help()]

@@ -8,9 +8,8 @@ import numpy as np
 from imgui_bundle import imgui
 
 from cutscape.editors.file_field import FileField
-from cutscape.editors.landscape.panels import SIZES
 from cutscape.editors.landscape.studio import LandscapeStudio
-from cutscape.editors.landscape.tools import TOOLS, Tools
+from cutscape.editors.landscape.tools import BRUSH_SIZES, TOOLS, Tools
 from cutscape.editors.widgets import button_row, hint, slider, swatches
 from scenes import landscape as land
 from synthesis import IMAGE_SUFFIXES
@@ -47,7 +46,7 @@ class LandView:
         if tools.tool == "Place":
             self._objects()
         elif tools.tool != "Look":
-            tools.size = slider("Size", tools.size, *SIZES, "%.2f", logarithmic=True)
+            tools.size = slider("Size", tools.size, *BRUSH_SIZES, "%.2f", logarithmic=True)
         if tools.tool in ("Raise", "Smooth", "Flatten"):
             tools.strength = slider("Strength", tools.strength, 0.05, 1, "%.2f")
         if tools.tool in ("Spheres", "Label"):

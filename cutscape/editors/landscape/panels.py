@@ -3,11 +3,10 @@
 from typing import Any
 
 from cutscape.editors.landscape.studio import LandscapeStudio
-from cutscape.editors.landscape.tools import Tools
+from cutscape.editors.landscape.tools import BRUSH_SIZES, Tools
 from engine import Viewer
 
 _SIZE_STEP = 1.25
-SIZES = (0.02, 0.6)
 
 
 class LandscapePanels:
@@ -42,7 +41,7 @@ class LandscapePanels:
                 studio.history.step(-1 if back else 1)
             elif key in "[]":
                 wanted = tools.size * (_SIZE_STEP if key == "]" else 1 / _SIZE_STEP)
-                tools.size = min(max(wanted, SIZES[0]), SIZES[1])
+                tools.size = min(max(wanted, BRUSH_SIZES[0]), BRUSH_SIZES[1])
             elif key in ("DELETE", "BACKSPACE") and tools.tool == "Place":
                 tools.change_object()
 

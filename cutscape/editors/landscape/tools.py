@@ -11,6 +11,7 @@ from cutscape.editors.landscape.studio import LandscapeStudio
 from scenes import landscape as land
 from synthesis import InputError
 
+BRUSH_SIZES = (0.02, 0.6)
 TOOLS = {
     "Look": "Drag to look around.",
     "Pull": "Take hold of the ground, and drag it up or down.",
