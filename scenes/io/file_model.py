@@ -1,4 +1,4 @@
-"""The tables of a user's file as pydantic models, and their faults as one line."""
+"""Pydantic models for TOML files, and their error messages."""
 
 import math
 from collections.abc import Iterator, Sequence

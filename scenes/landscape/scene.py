@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from engine import CameraPath, Gpu, Pose, Resources, Target
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.render.final_still import FinalStill
-from scenes.landscape.render.grid_projection import Lens
+from scenes.landscape.render.grid_projection import GridProjection
 from scenes.landscape.render.objects import Objects, PlacedObject
 from scenes.landscape.render.painter import Painter
 from scenes.landscape.render.passes import VIEWS, ProxyMesh
@@ -241,7 +241,7 @@ class LandscapeScene:
         self._painters = {
             style: before.pop(style)
             for style in styles
-            if style in before and self._serves(before[style].lens.size, size)
+            if style in before and self._serves(before[style].projection.size, size)
         }
         for painter in before.values():
             painter.release()
@@ -249,7 +249,9 @@ class LandscapeScene:
         effort, ground = _QUALITIES.index(self.quality), self._grounds[-1]
         self._painters = {
             style: self._painters.get(style)
-            or Painter(self._gpu, ground, Lens(size), style, effort, self._seed, self._worker)
+            or Painter(
+                self._gpu, ground, GridProjection(size), style, effort, self._seed, self._worker
+            )
             for style in dict.fromkeys(styles)
         }
         return [self._painters[style] for style in styles]

@@ -134,8 +134,8 @@ class Assembler:
         stretch = np.abs(lengths - size) / size
         allowed = stretch <= max(self._stretch, stretch.min())
         lengths, stretch = lengths[allowed], stretch[allowed]
-        luck = self._taste.noise * np.random.default_rng(seed % 2**63).random(len(lengths))
-        return int(lengths[np.argmin(costs[lengths] + _STRETCH_COST * stretch**2 + 0.5 * luck)])
+        jitter = self._taste.noise * np.random.default_rng(seed % 2**63).random(len(lengths))
+        return int(lengths[np.argmin(costs[lengths] + _STRETCH_COST * stretch**2 + 0.5 * jitter)])
 
     def _crop(self, size: int) -> Assembly:
         """Below the narrowest path: both ends of the source, joined by a straight cut."""

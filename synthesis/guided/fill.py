@@ -132,7 +132,7 @@ def _fill_insides_apart(
 
     Each has its own copy of the canvas, which keeps the result the same on any number of threads.
     """
-    areas = np.bincount(canvas.labels[waiting], minlength=len(canvas.hunger))
+    areas = np.bincount(canvas.labels[waiting], minlength=len(canvas.detail_deficit))
     second, loads = np.zeros(len(areas), bool), [0, 0]
     for label in np.argsort(-areas, kind="stable"):
         second[label] = loads[1] < loads[0]

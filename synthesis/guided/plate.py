@@ -41,7 +41,7 @@ def unpack(sheet: Sheet, canvas: Canvas, plate: Plate) -> None:
     source, colour, layout = sheet.guide, sheet.colour, canvas.guide
     labels, state, coordinates = canvas.labels, canvas.state, canvas.coordinates
     painted, gain, usage = canvas.colour, canvas.cost, canvas.usage
-    hunger = canvas.hunger
+    detail_deficit = canvas.detail_deficit
     rows, columns = source.shape[:2]
     for y in range(labels.shape[0]):
         for x in range(labels.shape[1]):
@@ -65,7 +65,9 @@ def unpack(sheet: Sheet, canvas: Canvas, plate: Plate) -> None:
             stretch = max(turn + skew, 1 / max(turn - skew, 1e-3))
             tolerance = _TOLERANCE + _TOLERANCE_NOISE * plate[1, y, x, 3]
             worn = max(
-                max(plate[1, y, x, 2] * (1 + hunger[label]), -_SHRINKING * plate[1, y, x, 2])
+                max(
+                    plate[1, y, x, 2] * (1 + detail_deficit[label]), -_SHRINKING * plate[1, y, x, 2]
+                )
                 / tolerance,
                 (stretch - 1) / (_MOST_STRETCH - 1),
                 max(abs(b), abs(c)) / _MOST_SHEAR,

@@ -57,18 +57,18 @@ class Repainter:
     ) -> None:
         self._style, self._margin, self._level = style, margin, level
         self._effort = EFFORTS[effort]
-        self._last_hunger = np.zeros(len(style.colours), np.float32)
+        self._last_detail_deficit = np.zeros(len(style.colours), np.float32)
         self._first_detail = np.full(len(style.colours), np.nan)
         self._rng = np.random.default_rng(seed % 2**64)
 
     def checkpoint(self) -> dict[str, NDArray[Any]]:
         """What `restore` needs to go on from here with the same results."""
         random = np.array(json.dumps(self._rng.bit_generator.state))
-        return {"random": random, "hunger": self._last_hunger, "detail": self._first_detail}
+        return {"random": random, "hunger": self._last_detail_deficit, "detail": self._first_detail}
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         self._rng.bit_generator.state = json.loads(str(state["random"]))
-        self._last_hunger[:], self._first_detail = state["hunger"], state["detail"]
+        self._last_detail_deficit[:], self._first_detail = state["hunger"], state["detail"]
 
     def erase_edit(self, before: Plate, proxy: Plate, plate: Plate, relabelled: _Mask) -> _Mask:
         """Fit a plate made for the proxy `before` to the edited one, and return what it has lost.
@@ -112,11 +112,11 @@ class Repainter:
         if horizon.any():
             guide[_dilate(horizon, STRAY // g.UNITS_PER_PIXEL), g.SLACK] = 0
         settled = None if recalled is None else _recall(plate, recalled)
-        canvas = blank_canvas(sheet, guide)._replace(hunger=self._last_hunger)
+        canvas = blank_canvas(sheet, guide)._replace(detail_deficit=self._last_detail_deficit)
         unpack(sheet, canvas, plate)
-        raw, detail = np.zeros(guide.shape[:2], bool), np.zeros((len(canvas.hunger), 2))
+        raw, detail = np.zeros(guide.shape[:2], bool), np.zeros((len(canvas.detail_deficit), 2))
         inspect(sheet, canvas, plate, raw, detail)
-        canvas.hunger[:] = self._hunger(detail, raw.size)
+        canvas.detail_deficit[:] = self._detail_deficit(detail, raw.size)
 
         # Lone flags are numerical noise, and crumbs of old frame inside a gap would show as such.
         state = canvas.state
@@ -160,7 +160,7 @@ class Repainter:
         pack(canvas, correction, proxy, plate, int(self._rng.integers(2**20)))
         return np.asarray(state == FRESH)
 
-    def _hunger(self, detail: NDArray[np.float64], cells: int) -> NDArray[np.float64]:
+    def _detail_deficit(self, detail: NDArray[np.float64], cells: int) -> NDArray[np.float64]:
         """New patches make up for a label whose detail has sunk below that of its first showing."""
         total, count = detail.T
         mean = np.where(count > 0.01 * cells, total / np.maximum(count, 1), np.nan)

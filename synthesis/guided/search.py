@@ -51,7 +51,7 @@ def _judge(
     """The mean cost of laying source (sy, sx) on (y, x), or something above `bar`."""
     source, colour, layout = sheet.guide, sheet.colour, canvas.guide
     labels, state, painted, usage = canvas.labels, canvas.state, canvas.colour, canvas.usage
-    coordinates, hungers = canvas.coordinates, canvas.hunger
+    coordinates, deficits = canvas.coordinates, canvas.detail_deficit
     height, width = labels.shape
     rows, columns = source.shape[:2]
     if not (0 <= sy < rows and 0 <= sx < columns):
@@ -96,14 +96,17 @@ def _judge(
             ):
                 total += weight * _MISFIT
                 continue
-            odd, hunger = source[py, px, ODDITY], hungers[source[py, px, LABEL]]
-            cost = guide_cost(source, py, px, layout, ty, tx) + _ODD_COST * odd * (1 - hunger)
+            odd, detail_deficit = source[py, px, ODDITY], deficits[source[py, px, LABEL]]
+            cost = guide_cost(source, py, px, layout, ty, tx) + _ODD_COST * odd * (
+                1 - detail_deficit
+            )
             cost += min(usage[usage_cell(columns, py, px)], 4) * (
                 _REPEAT_COST + _ODD_REPEAT_COST * odd
             )
             detail = np.int32(source[py, px, DETAIL])
             cost += _DETAIL_COST * (
-                max(72 + 120 * hunger - detail, 0) + 0.4 * max(detail - 110 - 150 * hunger, 0)
+                max(72 + 120 * detail_deficit - detail, 0)
+                + 0.4 * max(detail - 110 - 150 * detail_deficit, 0)
             )
             if state[ty, tx] != EMPTY:
                 difference = colour_distance(colour, py, px, painted, ty, tx)

@@ -63,8 +63,8 @@ def plan_streets(world: Map, cell: Cell, origin: complex) -> StreetPlan:
     surveyor = Surveyor(streets, random)
     plots = [Plot(tuple(corners), tuple(range(BORDERS)))]
     for first, line in enumerate((column - row, column + row)):
-        luck = world.random("diagonal", first, line, column // _DIAGONAL_DISTRICTS)
-        if luck.random() < _DIAGONAL_SHARE:
+        shared = world.random("diagonal", first, line, column // _DIAGONAL_DISTRICTS)
+        if shared.random() < _DIAGONAL_SHARE:
             side = surveyor.lay(corners[first], unit(corners[first + 2] - corners[first]), 2)
             plots = surveyor.cut(plots, side)
             break
@@ -84,8 +84,8 @@ def plan_streets(world: Map, cell: Cell, origin: complex) -> StreetPlan:
             ends = []
             for step, border in enumerate((near, far)):
                 a, b = (corners[end] for end in borders[border][:2])
-                luck = world.random("gate", axis, cell[axis], number, cell[1 - axis] + step)
-                jitter = luck.uniform(-1, 1) * _GATE_JITTER_METRES
+                shared = world.random("gate", axis, cell[axis], number, cell[1 - axis] + step)
+                jitter = shared.uniform(-1, 1) * _GATE_JITTER_METRES
                 ends.append(a + (b - a) * share + unit(b - a) * jitter)
             side = surveyor.lay(ends[0], unit(ends[1] - ends[0]), rank)
             plots = surveyor.cut(plots, side, across=axis == 0)

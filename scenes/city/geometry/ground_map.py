@@ -53,8 +53,13 @@ def paint_ground_map(
         )
 
     shut_in = 0.45 * blurred(np.minimum(heights, 1), 1.5) + blurred(np.minimum(heights, 30), 9) / 42
-    open_sky = np.exp(-shut_in - 0.35 * pools(trees, 2.5))
+    ambient_occlusion = np.exp(-shut_in - 0.35 * pools(trees, 2.5))
     noise = rng.standard_normal((side, side), np.float32)
     variation = sum(layer / layer.std() for layer in (blurred(noise, 3), blurred(noise, 11)))
-    channels = open_sky, 0.75 * pools(lamps, _LAMP_SPREAD_METRES), 0.5 + 0.055 * variation, open_sky
+    channels = (
+        ambient_occlusion,
+        0.75 * pools(lamps, _LAMP_SPREAD_METRES),
+        0.5 + 0.055 * variation,
+        ambient_occlusion,
+    )
     return (np.stack(channels, axis=-1).clip(0, 1) * 255 + 0.5).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""Taking out of a material whatever the eye would find again in every tile."""
+"""Flattens a material's illumination and blotches, which would show again in every tile."""
 
 import math
 

@@ -30,7 +30,7 @@ class FinalStill:
         self._size, self._style, self._hour = size, painter.style, hour
         self._over: list[_Picture] = []
         with ExitStack() as stack:
-            small = Target(gpu, painter.lens.size)
+            small = Target(gpu, painter.projection.size)
             stack.callback(small.release)
             painter.show(small, (0, 0, *small.size), painter.pose, "picture", hour, None)
             self._preview, self._layers = small.read(), painter.layers(None)

@@ -15,7 +15,7 @@ _FARTHEST_METRES = 2e5
 
 
 @dataclass(frozen=True)
-class Lens:
+class GridProjection:
     """For frames of `size` pixels."""
 
     size: tuple[int, int]

@@ -29,45 +29,45 @@ def same_pose(a: Pose, b: Pose) -> bool:
 
 
 @dataclass(eq=False)
-class Keepsake:
+class Keyframe:
     pose: Pose
     plate: NDArray[np.float32]
     steps: float = 0.0  # from the camera, when last asked
     left: bool = False  # the camera has been away since this was last in use
 
 
-class Memory:
+class KeyframeCache:
     """The first plate stays for good. When the slots are full, the most crowded other one goes."""
 
     def __init__(self, cells: tuple[int, int]) -> None:
         # Touched now, so that memory use is level from the first frame.
         self._spare = list(np.full((_SLOTS, 4, cells[1], cells[0], 4), -1, np.float32))
-        self._kept: list[Keepsake] = []
+        self._kept: list[Keyframe] = []
 
     def clear(self) -> None:
-        self._spare += [keepsake.plate for keepsake in self._kept]
+        self._spare += [keyframe.plate for keyframe in self._kept]
         self._kept = []
 
     def checkpoint(self) -> dict[str, NDArray[Any]]:
         facts = [(*pose_numbers(k.pose), k.steps, k.left) for k in self._kept]
-        plates = {f"keepsake_{n}": keepsake.plate for n, keepsake in enumerate(self._kept)}
-        return plates | {"keepsakes": np.array(facts)}
+        plates = {f"keyframe_{n}": keyframe.plate for n, keyframe in enumerate(self._kept)}
+        return plates | {"keyframes": np.array(facts)}
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         self.clear()
-        for n, (*pose, steps, left) in enumerate(state["keepsakes"].tolist()):
+        for n, (*pose, steps, left) in enumerate(state["keyframes"].tolist()):
             slot = self._spare.pop()
-            slot[:] = state[f"keepsake_{n}"]
-            self._kept.append(Keepsake(numbered_pose(pose), slot, steps, bool(left)))
+            slot[:] = state[f"keyframe_{n}"]
+            self._kept.append(Keyframe(numbered_pose(pose), slot, steps, bool(left)))
 
-    def recall(self, pose: Pose) -> Keepsake | None:
+    def recall(self, pose: Pose) -> Keyframe | None:
         """The plate made at `pose`, or else the nearest that the camera is coming back to."""
         coming = []
-        for keepsake in self._kept:
-            before, keepsake.steps = keepsake.steps, steps_between(keepsake.pose, pose)
-            keepsake.left = keepsake.steps > 1 or (keepsake.left and keepsake.steps <= before)
-            if keepsake.steps < _SAME or (keepsake.left and keepsake.steps <= 1):
-                coming.append(keepsake)
+        for keyframe in self._kept:
+            before, keyframe.steps = keyframe.steps, steps_between(keyframe.pose, pose)
+            keyframe.left = keyframe.steps > 1 or (keyframe.left and keyframe.steps <= before)
+            if keyframe.steps < _SAME or (keyframe.left and keyframe.steps <= 1):
+                coming.append(keyframe)
         # The oldest wins a close call, so a loop closes on its own start.
         return min(coming, key=lambda k: k.steps * (0.3 if k is self._kept[0] else 1), default=None)
 
@@ -78,14 +78,14 @@ class Memory:
             return
         if not self._spare:
 
-            def elbow_room(keepsake: Keepsake) -> float:
+            def isolation(keyframe: Keyframe) -> float:
                 return min(
-                    steps_between(keepsake.pose, k.pose) for k in self._kept if k is not keepsake
+                    steps_between(keyframe.pose, k.pose) for k in self._kept if k is not keyframe
                 )
 
-            crowded = min(self._kept[1:], key=elbow_room)
+            crowded = min(self._kept[1:], key=isolation)
             self._kept.remove(crowded)
             self._spare.append(crowded.plate)
         slot = self._spare.pop()
         slot[:] = plate
-        self._kept.append(Keepsake(pose, slot))
+        self._kept.append(Keyframe(pose, slot))

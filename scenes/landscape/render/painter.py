@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from engine import Gpu, Pose, Target
 from scenes.io.camera_path_arrays import numbered_pose, pose_numbers
-from scenes.landscape.render.grid_projection import MARGIN, Lens
-from scenes.landscape.render.keyframe_cache import Keepsake, Memory, same_pose
+from scenes.landscape.render.grid_projection import MARGIN, GridProjection
+from scenes.landscape.render.keyframe_cache import Keyframe, KeyframeCache, same_pose
 from scenes.landscape.render.objects import Objects
 from scenes.landscape.render.passes import Area, Passes, ProxyMesh
 from scenes.landscape.style.styles import LandscapeStyle
@@ -31,21 +31,21 @@ class Painter:
         self,
         gpu: Gpu,
         ground: ProxyMesh,
-        lens: Lens,
+        projection: GridProjection,
         style: LandscapeStyle,
         effort: int,
         seed: int,
         worker: ThreadPoolExecutor | None,
     ) -> None:
-        self.lens, self.style, self.ground = lens, style, ground
-        self._gpu, self._passes = gpu, Passes(gpu, lens, style)
+        self.projection, self.style, self.ground = projection, style, ground
+        self._gpu, self._passes = gpu, Passes(gpu, projection, style)
         self._repainter = Repainter(
             style.style, MARGIN, style.labels.get("water", -1), effort, seed
         )
-        self._memory, self._worker = Memory(lens.cells), worker
+        self._keyframes, self._worker = KeyframeCache(projection.cells), worker
         self._job: Future[_Result] | None = None
         self._kept: tuple[Pose, NDArray[np.float32]] | None = None
-        self._uploaded: Keepsake | None = None
+        self._uploaded: Keyframe | None = None
         self._drawn: tuple[ProxyMesh, Pose] | None = None
         self.shares: deque[float] = deque(maxlen=_SHARES_KEPT)  # of the view made anew, each plate
 
@@ -59,10 +59,10 @@ class Painter:
     def checkpoint(self) -> dict[str, NDArray[Any]]:
         assert self._kept
         own = {"pose": np.array(pose_numbers(self._kept[0])), "plate": self._kept[1]}
-        return own | self._memory.checkpoint() | self._repainter.checkpoint()
+        return own | self._keyframes.checkpoint() | self._repainter.checkpoint()
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
-        self._memory.restore(state)
+        self._keyframes.restore(state)
         self._repainter.restore(state)
         self._kept = numbered_pose(state["pose"].tolist()), state["plate"]
         self._passes.kept.write(state["plate"])
@@ -92,7 +92,7 @@ class Painter:
             self._start(ground, pose)
         elif self._kept and self.is_at(pose):
             if self._job is None:
-                self._memory.remember(*self._kept, resting=True)
+                self._keyframes.remember(*self._kept, resting=True)
             if not self._worker:
                 self.shares.append(0.0)
         elif self._kept:
@@ -109,7 +109,7 @@ class Painter:
         objects: Objects | None,
     ) -> None:
         passes = self._passes
-        passes.look.set_hour(hour)
+        passes.textures.set_hour(hour)
         self._draw_proxy(self.ground, pose)
         if self._kept and self.is_at(pose):
             passes.show(passes.kept, self._kept[0], view, target, area, objects)
@@ -129,7 +129,10 @@ class Painter:
     def pick(self, ground: ProxyMesh, pose: Pose, x: float, y: float) -> NDArray[np.float64] | None:
         """The point of the proxy at x, y of the view, from 0 to 1; or None in the sky."""
         self._draw_proxy(ground, pose)
-        at = np.array(self.lens.cells) / 2 + (np.clip((x, y), 0, 1) - 0.5) * self.lens.view
+        at = (
+            np.array(self.projection.cells) / 2
+            + (np.clip((x, y), 0, 1) - 0.5) * self.projection.view
+        )
         box = (int(at[0]), int(at[1]), 1, 1)
         proxy, slope = (
             np.frombuffer(
@@ -139,15 +142,17 @@ class Painter:
         )
         inverse = proxy[0] + slope[:2] @ (at % 1 - 0.5)
         return (
-            pose.position + self.lens.from_cells(pose) @ (*at, 1) / inverse if inverse > 0 else None
+            pose.position + self.projection.from_cells(pose) @ (*at, 1) / inverse
+            if inverse > 0
+            else None
         )
 
     def proxy_layers(self, pose: Pose) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
         self._draw_proxy(self.ground, pose)
         proxy, slope = self._passes.proxy.read()
         x, y = (
-            (np.arange(pixels) + 0.5 - pixels / 2) / self.lens.pixels_per_cell + cells / 2
-            for pixels, cells in zip(self.lens.size, self.lens.cells, strict=True)
+            (np.arange(pixels) + 0.5 - pixels / 2) / self.projection.pixels_per_cell + cells / 2
+            for pixels, cells in zip(self.projection.size, self.projection.cells, strict=True)
         )
         cell = np.ix_(y.astype(int), x.astype(int))
         slope = slope[cell]
@@ -169,9 +174,9 @@ class Painter:
         passes, unedited = self._passes, None
         self._draw_proxy(self.ground, pose)
         if ground is not self.ground:
-            self._memory.clear()
+            self._keyframes.clear()
             unedited = passes.proxy.read()
-        earlier, recalled = self._memory.recall(pose), None
+        earlier, recalled = self._keyframes.recall(pose), None
         if earlier and same_pose(earlier.pose, pose):
             self._keep(earlier.pose, earlier.plate.copy(), np.zeros(earlier.plate.shape[1:3], bool))
             return
@@ -186,7 +191,7 @@ class Painter:
             passes.reproject(passes.kept, self._kept[0], pose)
             plate = self._kept[1].copy() if still else passes.moved.read()
         else:
-            plate = np.full((4, *self.lens.cells[::-1], 4), -1, np.float32)
+            plate = np.full((4, *self.projection.cells[::-1], 4), -1, np.float32)
         self.ground = ground
         self._draw_proxy(ground, pose)
         proxy = passes.proxy.read(1 if unedited is None else 2)
@@ -213,7 +218,7 @@ class Painter:
     def _keep(self, pose: Pose, plate: NDArray[np.float32], fresh: NDArray[np.bool_]) -> None:
         self._passes.kept.write(plate)
         self._passes.mark_fresh(fresh)
-        self._memory.remember(pose, plate)
+        self._keyframes.remember(pose, plate)
         self._kept = pose, plate
         x, y = MARGIN
         self.shares.append(float(fresh[y:-y, x:-x].mean()))

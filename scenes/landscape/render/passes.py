@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from engine import Gpu, Mesh, Pose, Resources, Target
 from scenes.landscape.proxy.proxy import Proxy, proxy_geometry
-from scenes.landscape.render.grid_projection import Lens
+from scenes.landscape.render.grid_projection import GridProjection
 from scenes.landscape.render.objects import Objects
-from scenes.landscape.render.style_textures import Look
+from scenes.landscape.render.style_textures import StyleTextures
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis.guided import STANDARD_LABELS
 
@@ -34,7 +34,7 @@ class ProxyMesh:
         self._resources.release()
 
 
-class Planes:
+class RenderTargets:
     """RGBA textures of one size, which are drawn to together and read by these uniform names."""
 
     def __init__(
@@ -67,21 +67,25 @@ class Planes:
 class Passes:
     """`kept` holds the last finished plate, `moved` a reprojected one, `earlier` a recalled one."""
 
-    def __init__(self, gpu: Gpu, lens: Lens, style: LandscapeStyle) -> None:
-        self.lens, self._has_water = lens, False
+    def __init__(self, gpu: Gpu, projection: GridProjection, style: LandscapeStyle) -> None:
+        self.projection, self._has_water = projection, False
         self._context = gpu.context
         self._resources = resources = Resources(gpu)
         self.kept, self.moved, self.earlier = (
-            Planes(resources, _PLATE, lens.cells, np.float32) for _ in range(3)
+            RenderTargets(resources, _PLATE, projection.cells, np.float32) for _ in range(3)
         )
-        self.proxy = Planes(resources, ("u_proxy", "u_slope"), lens.cells, np.float32, depth=True)
-        self._tones = Planes(resources, ("u_grade", "u_backdrop"), lens.cells, np.uint8)
-        self._layers: Planes | None = None
+        self.proxy = RenderTargets(
+            resources, ("u_proxy", "u_slope"), projection.cells, np.float32, depth=True
+        )
+        self._tones = RenderTargets(
+            resources, ("u_grade", "u_backdrop"), projection.cells, np.uint8
+        )
+        self._layers: RenderTargets | None = None
         self._fresh = resources.texture(
-            "plates", np.zeros((*lens.cells[::-1], 1), np.uint8), smooth=False
+            "plates", np.zeros((*projection.cells[::-1], 1), np.uint8), smooth=False
         )
 
-        self.look = Look(resources, style, lens.pixels_per_cell)
+        self.textures = StyleTextures(resources, style, projection.pixels_per_cell)
         stand_ins = style.stand_ins(())
         self._water = style.labels[stand_ins["water"]], float(stand_ins["water"] == "sky")
         indices = np.array([*(style.labels[name] for name in stand_ins.values()), 0], np.float32)
@@ -107,22 +111,27 @@ class Passes:
     def draw_proxy(self, ground: ProxyMesh, pose: Pose) -> None:
         self._has_water = "water" in ground.names
         self._uniforms["u_water"] = (*self._water, ground.proxy.water_level)
-        uniforms = self._uniforms | self.lens.uniforms(pose)
+        uniforms = self._uniforms | self.projection.uniforms(pose)
         self.proxy.framebuffer.use()
         self.proxy.framebuffer.clear()
         self._context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self._context.depth_func, self._context.front_face = "<=", "cw"  # row 0 is the top
         with self._resources.gpu.timed("proxy"):
-            ground.mesh.draw(ground.program, uniforms, ground.mesh.select(self.lens.camera(pose)))
+            ground.mesh.draw(
+                ground.program, uniforms, ground.mesh.select(self.projection.camera(pose))
+            )
         self._context.front_face = "ccw"
         self._screen("landscape/proxy_sky.frag", uniforms)
 
-    def reproject(self, plate: Planes, old: Pose, new: Pose) -> None:
+    def reproject(self, plate: RenderTargets, old: Pose, new: Pose) -> None:
         """From `plate` into `moved`. The proxy must be drawn for `new`."""
         self.moved.framebuffer.use()
         self._context.enable_only(moderngl.NOTHING)
         uniforms = (
-            self._uniforms | plate.uniforms | self.lens.uniforms(new) | self.lens.between(old, new)
+            self._uniforms
+            | plate.uniforms
+            | self.projection.uniforms(new)
+            | self.projection.between(old, new)
         )
         self._screen(
             "landscape/reproject.frag", uniforms | {"u_kept_distortion": float(plate is self.kept)}
@@ -133,7 +142,7 @@ class Passes:
 
     def show(
         self,
-        plate: Planes,
+        plate: RenderTargets,
         pose: Pose,
         view: str,
         target: Target,
@@ -142,7 +151,7 @@ class Passes:
     ) -> None:
         """Into `area` of `target`. The proxy must be drawn for `pose`."""
         uniforms = self._for_showing(plate, pose)
-        uniforms["u_photo_level"] += math.log2(self.lens.size[0] / area[2])
+        uniforms["u_photo_level"] += math.log2(self.projection.size[0] / area[2])
         self._context.enable_only(moderngl.NOTHING)
         target.framebuffer.viewport = area
         if view in ("picture", "resynthesized"):
@@ -165,17 +174,22 @@ class Passes:
     def layers(self, pose: Pose, objects: Objects | None) -> NDArray[np.float32]:
         """`(H, W, 4)` from `layers.frag`, for the kept plate, which must be that of `pose`."""
         uniforms = self._for_showing(self.kept, pose)
-        layer = objects.draw_layer(uniforms, self.lens.size) if objects else None
-        self._layers = self._layers or Planes(
-            self._resources, ("u_layers",), self.lens.size, np.float32
+        layer = objects.draw_layer(uniforms, self.projection.size) if objects else None
+        self._layers = self._layers or RenderTargets(
+            self._resources, ("u_layers",), self.projection.size, np.float32
         )
         self._layers.framebuffer.use()
         self._context.enable_only(moderngl.NOTHING)
         self._screen("landscape/layers.frag", uniforms | (layer or {}), OBJECTS=bool(layer))
         return np.asarray(self._layers.read()[0])
 
-    def _for_showing(self, plate: Planes, pose: Pose) -> dict[str, Any]:
-        return self._uniforms | self.look.uniforms | plate.uniforms | self.lens.uniforms(pose)
+    def _for_showing(self, plate: RenderTargets, pose: Pose) -> dict[str, Any]:
+        return (
+            self._uniforms
+            | self.textures.uniforms
+            | plate.uniforms
+            | self.projection.uniforms(pose)
+        )
 
     def _screen(self, shader: str, uniforms: dict[str, Any], **defines: int) -> None:
         program = self._resources.program("post/screen.vert", shader, **defines)

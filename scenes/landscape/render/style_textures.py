@@ -16,7 +16,7 @@ from synthesis.guided import Style
 _SPARE_DETAIL = 1.4  # photo texels a pixel, so that a patch stays sharp as it slides and grows
 
 
-class Look:
+class StyleTextures:
     """`uniforms` are what `photo.glsl` and the sky's gradient need, and the light."""
 
     def __init__(self, resources: Resources, style: LandscapeStyle, pixels_per_cell: float) -> None:
