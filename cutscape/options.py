@@ -1,15 +1,20 @@
 """Options that several commands share."""
 
+import datetime
 import os
 import re
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from scenes import Lighting
 
 _MOST_PIXELS = 400_000_000
 
@@ -37,6 +42,19 @@ Fps = Annotated[
         metavar="N", min=1, max=1000, help="In the window, lower the resolution to hold this rate."
     ),
 ]
+Passes = Annotated[
+    str | None,
+    typer.Option(metavar="depth,labels,normals,motion", help="Write these beside each frame."),
+]
+SunPlace = Annotated[
+    str | None,
+    typer.Option(metavar="AZIMUTH,ELEVATION", help="Degrees clockwise from north, and upward."),
+]
+Date = Annotated[
+    str | None, typer.Option(metavar="YYYY-MM-DD", help="The day whose sun --hour follows.")
+]
+HazeKm = Annotated[float | None, typer.Option(metavar="KM", help="Visibility on the ground.")]
+Exposure = Annotated[float | None, typer.Option(metavar="STOPS", help="Brighter, or darker.")]
 Picture = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")]
 Coords = Annotated[
     Path | None, typer.Option(metavar="FILE.npy", help="Write each pixel's source x, y.")
@@ -79,6 +97,37 @@ def parse_numbers(option: str, text: str, form: str, kind: Callable[[str], Any])
     ):
         raise InputError(f"{option}: {text!r} is not {form}" + " in whole pixels" * (kind is int))
     return numbers
+
+
+def chosen_lighting(
+    saved: "Lighting",
+    hour: float | None,
+    sun: str | None,
+    date: str | None,
+    haze: float | None,
+    exposure: float | None,
+) -> "Lighting":
+    """The options laid over a scene's own. Whichever of them places the sun has the last word."""
+    from synthesis import InputError
+
+    values = given(haze=haze, exposure=exposure)
+    if sun is not None and (date is not None or hour is not None):
+        other = "--hour" if date is None else "--date"
+        raise InputError(f"--sun and {other}: each places the sun; give one of them")
+    if sun is not None:
+        place = parse_numbers("--sun", sun, "AZIMUTH,ELEVATION", float)
+        values |= {"sun": tuple(place), "date": None}
+    elif date is not None or hour is not None:
+        values["sun"] = None
+    if date is not None:
+        try:
+            values["date"] = datetime.date.fromisoformat(date.strip())
+        except ValueError:
+            raise InputError(f"--date: {date!r} is not a day written YYYY-MM-DD") from None
+    try:
+        return replace(saved, **values)
+    except InputError as error:
+        raise InputError(f"--{error}") from None
 
 
 def given(**options: Any) -> dict[str, Any]:

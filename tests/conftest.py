@@ -38,12 +38,12 @@ def _own_cache(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def _portable_shaders():
     """Each shader that a test uses also has to pass Khronos's compiler, which is stricter."""
-    from engine.gl import gpu as _gpu
+    from engine.gl import resources
 
     if not shutil.which("glslangValidator"):
         assert not os.environ.get("CI"), "CI must validate the shaders"
         return
-    load = _gpu.load_source
+    load = resources.load_source
 
     @functools.cache
     def validated(source, stage):
@@ -54,7 +54,7 @@ def _portable_shaders():
         assert len(samplers) <= 16, "OpenGL 3.3 promises 16 textures a shader"
         return source
 
-    _gpu.load_source = lambda name, defines: validated(load(name, defines), name[-4:])
+    resources.load_source = lambda name, defines: validated(load(name, defines), name[-4:])
 
 
 @pytest.fixture(scope="session")

@@ -11,10 +11,11 @@ from typing import Any
 
 from cutscape.cluster.client import Cluster
 from cutscape.output.frames import Frame
+from cutscape.output.passes import write_passes
 from cutscape.output.report import Stopwatch
 from cutscape.output.showing import Showing
 from cutscape.progress import ProgressLine
-from engine import FrameTimes, Gpu, Pose, render_frames
+from engine import FramePasses, FrameTimes, Gpu, Moment, render_frames
 from scenes.city import City, CityScene, CityView
 from synthesis import map_threads
 
@@ -28,11 +29,13 @@ class _Shot:
     view: CityView
     size: tuple[int, int]
     keep_pixels: bool
+    keep_passes: bool
 
 
 @dataclass(frozen=True)
 class _Drawn:
     pixels: Frame | None
+    passes: FramePasses | None
     milliseconds: float
     figures: dict[str, Any]  # for the report
 
@@ -53,12 +56,13 @@ class _Stage:
             self._figures = {name: statistics[name] for name in _SCENE_FIGURES}
             self.release = stack.pop_all().close
 
-    def draw(self, pose: Pose) -> _Drawn:
+    def draw(self, moment: Moment) -> _Drawn:
         gpu, shot, times = self._gpu, self._shot, FrameTimes()
-        with closing(render_frames(gpu, self._scene, [pose], shot.size, times)) as frames:
+        with closing(render_frames(gpu, self._scene, [moment], shot.size, times)) as frames:
             target = next(frames)
             return _Drawn(
                 target.read() if shot.keep_pixels else None,
+                self._scene.frame_passes(moment, shot.size) if shot.keep_passes else None,
                 times.summary()["max"],
                 self._figures | {"renderer": gpu.renderer, "gpu_bytes": gpu.bytes_by_resource()},
             )
@@ -76,13 +80,13 @@ class _Painter:
     def __reduce__(self) -> tuple[Any, ...]:
         return _Painter, (self._shot,)
 
-    def __call__(self, pose: Pose) -> _Drawn:
-        return self._thread.submit(self._draw, pose).result()
+    def __call__(self, moment: Moment) -> _Drawn:
+        return self._thread.submit(self._draw, moment).result()
 
-    def _draw(self, pose: Pose) -> _Drawn:
+    def _draw(self, moment: Moment) -> _Drawn:
         if not self._stages:
             self._stages.append(_Stage(self._shot))
-        return self._stages[0].draw(pose)
+        return self._stages[0].draw(moment)
 
 
 def _strike(thread: ThreadPoolExecutor, stages: list[_Stage]) -> None:
@@ -109,24 +113,33 @@ def render_on(
     with watch.stage("upload"), tempfile.TemporaryDirectory(prefix="cutscape-") as folder:
         if baked is None:
             city.save(baked := Path(folder, "shot.city"))
-        shot = _Shot(baked.read_bytes(), quality, view, showing.size, bool(showing.output))
-    poses, output = showing.poses(showing.route(city.paths)), showing.output
+        shot = _Shot(
+            baked.read_bytes(),
+            quality,
+            view,
+            showing.size,
+            bool(showing.output),
+            bool(showing.passes),
+        )
+    moments, output = showing.moments(showing.route(city.paths)), showing.output
     times = FrameTimes()
     figures: dict[str, Any] = {}
 
     with watch.stage("rendering"), ExitStack() as stack:
         if output:
-            output.tell_of_earlier(len(poses))
+            output.tell_of_earlier(len(moments), passes=showing.passes)
             write = stack.enter_context(output.open(showing.size))
 
-        frames = stack.enter_context(closing(cluster.map(_Painter(shot), poses, threaded=False)))
+        frames = stack.enter_context(closing(cluster.map(_Painter(shot), moments, threaded=False)))
 
         def arrivals() -> Iterator[tuple[int, Frame]]:
-            progress("Rendering", 0, len(poses))
+            progress("Rendering", 0, len(moments))
             for number, drawn in enumerate(frames):
                 times.add(drawn.milliseconds)
                 figures.update(drawn.figures)
-                progress("Rendering", number + 1, len(poses))
+                progress("Rendering", number + 1, len(moments))
+                if output and drawn.passes:
+                    write_passes(output, showing.passes, number, drawn.passes)
                 if drawn.pixels is not None:
                     yield number, drawn.pixels
 
@@ -139,7 +152,7 @@ def render_on(
         | figures
         | {
             "size": showing.size,
-            "frames": len(poses),
+            "frames": len(moments),
             "frame_ms": times.summary(),
             "quality": quality,
             "workers": len(cluster.workers),

@@ -9,12 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cutscape.options import (
+    Date,
+    Exposure,
     Fps,
     FrameOut,
     Frames,
     FrameSize,
+    HazeKm,
+    Passes,
     Quality,
     Report,
+    SunPlace,
+    chosen_lighting,
     given,
     option,
     parse_numbers,
@@ -90,6 +96,10 @@ def city(
         Textures | None, typer.Option(help="How walls are textured. [default: cuts]")
     ] = None,
     hour: Annotated[float | None, option("H", "Time of day, 0 to 24. [default: 15]")] = None,
+    sun: SunPlace = None,
+    date: Date = None,
+    haze: HazeKm = None,
+    exposure: Exposure = None,
     show_cuts: Annotated[bool, typer.Option("--show-cuts", help="Draw the cuts.")] = False,
     size: FrameSize = "1280x720",
     quality: Annotated[
@@ -101,6 +111,7 @@ def city(
     fps: Fps = None,
     frames: Frames = None,
     output: FrameOut = None,
+    passes: Passes = None,
     report: Report = None,
     save: Annotated[Path | None, option("CITY", "Write the whole baked city as one file.")] = None,
     load: Annotated[Path | None, option("CITY", "Open such a file, with no synthesis.")] = None,
@@ -164,10 +175,13 @@ def city(
     if loaded:
         setup = CitySetup(view=loaded.view, quality=loaded.quality)
     viewing = given(textures=textures, hour=hour, show_cuts=show_cuts or None)
+    viewing["lighting"] = chosen_lighting(setup.view.lighting, hour, sun, date, haze, exposure)
     setup = replace(_overridden(setup, making, viewing), **given(quality=quality, path=path))
     route = loaded.path if loaded and path is None else setup.path
     inputs = [scene_file, load, *setup.files()]
-    showing = Showing.parse(size, route, _PATHS, frames, output, report, inputs, [save, export])
+    showing = Showing.parse(
+        size, route, _PATHS, frames, output, report, inputs, [save, export], passes
+    )
 
     job = CityJob(setup, showing, load or scene_file, loaded)
     if endless:

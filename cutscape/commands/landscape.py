@@ -7,7 +7,22 @@ from typing import Annotated, Any
 
 import typer
 
-from cutscape.options import Fps, FrameOut, Frames, FrameSize, Quality, Report, given, option
+from cutscape.options import (
+    Date,
+    Exposure,
+    Fps,
+    FrameOut,
+    Frames,
+    FrameSize,
+    HazeKm,
+    Passes,
+    Quality,
+    Report,
+    SunPlace,
+    chosen_lighting,
+    given,
+    option,
+)
 
 _PATHS = ("tour", "still", "loop", "walk")
 
@@ -36,9 +51,11 @@ def landscape(
     photo: Annotated[Path | None, option("P", "Your own photo...")] = None,
     labels: Annotated[Path | None, option("L", "...and its label map.")] = None,
     compare: Annotated[str | None, option("NAME|FILE", "A second style, side by side.")] = None,
-    hour: Annotated[
-        float | None, option("H", "Relight a style that has photos of several hours.")
-    ] = None,
+    hour: Annotated[float | None, option("H", "Time of day. [default: the photo's light]")] = None,
+    sun: SunPlace = None,
+    date: Date = None,
+    haze: HazeKm = None,
+    exposure: Exposure = None,
     heightmap: Annotated[Path | None, option("FILE", "Your own land, as a grey image...")] = None,
     mesh: Annotated[Path | None, option("FILE", "...or as a mesh.")] = None,
     width: Annotated[
@@ -64,7 +81,7 @@ def landscape(
     fps: Fps = None,
     frames: Frames = None,
     output: FrameOut = None,
-    passes: Annotated[str | None, option("depth,labels", "Write these beside each frame.")] = None,
+    passes: Passes = None,
     final: Annotated[
         bool, typer.Option("--final", help="One still, up to 4K, with synthesized detail.")
     ] = False,
@@ -78,7 +95,6 @@ def landscape(
 
     watch = Stopwatch()
     from cutscape.jobs.landscape import LandscapeJob
-    from cutscape.output.shot_export import parse_passes
     from cutscape.output.showing import Showing
     from scenes.landscape import PLACE_NAMES, LandscapeSetup, read_landscape_scene
     from synthesis import InputError
@@ -107,12 +123,13 @@ def landscape(
     setup = replace(
         setup, **land | files | given(style=look, hour=hour, seed=seed, quality=quality)
     )
-    inputs, layers = [file, *setup.files()], parse_passes(passes)
-    showing = Showing.parse(size, setup.path, names, frames, output, report, inputs)
-    if showing.output and layers:
-        showing.output.check_apart([report], inputs, layers)
+    setup = replace(
+        setup, lighting=chosen_lighting(setup.lighting, hour, sun, date, haze, exposure)
+    )
+    inputs = [file, *setup.files()]
+    showing = Showing.parse(size, setup.path, names, frames, output, report, inputs, (), passes)
 
-    job = LandscapeJob(setup, showing, view.value, layers, final)
+    job = LandscapeJob(setup, showing, view.value, final)
     if viewer := showing.open_window("landscape", fps, edit):
         job.edit(viewer, file, edit, at_saved_pose=not path)
     else:

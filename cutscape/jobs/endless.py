@@ -8,7 +8,7 @@ from cutscape.output.export import Export
 from cutscape.output.report import Stopwatch, write_report
 from cutscape.output.showing import Showing
 from cutscape.progress import ProgressLine
-from engine import Gpu, Pose, Target
+from engine import Gpu, Moment, Target
 from scenes.city import CitySetup, EndlessCity, EndlessScene
 
 
@@ -18,20 +18,20 @@ class _Export(Export):
     def __init__(
         self, gpu: Gpu, scene: EndlessScene, showing: Showing, progress: ProgressLine
     ) -> None:
-        super().__init__(gpu, scene, showing.size, showing.output)
+        super().__init__(gpu, scene, showing.size, showing.output, showing.passes)
         self._endless, self._progress = scene, progress
 
     def run(
-        self, poses: Sequence[Pose], watch: Stopwatch
+        self, moments: Sequence[Moment], watch: Stopwatch
     ) -> Generator[tuple[int, Target], None, None]:
         with watch.stage("districts"):
-            self._endless.prepare(poses[0], self._progress)
-        with closing(super().run(poses, watch)) as steps:
+            self._endless.prepare(moments[0].pose, self._progress)
+        with closing(super().run(moments, watch)) as steps:
             for done, target in steps:
                 yield done, target
-                if done < len(poses):
+                if done < len(moments):
                     with watch.stage("districts"):
-                        self._endless.prepare(poses[done])
+                        self._endless.prepare(moments[done].pose)
 
 
 def show_endless(

@@ -1,6 +1,5 @@
 """What `cutscape landscape` does once its options are read: files, a final still, or the window."""
 
-import logging
 import math
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,8 +17,6 @@ _METRES_A_SECOND = 4.0
 _EDITING_METRES_A_SECOND = 20.0
 _PREVIEW_PIXELS = 1280 * 720  # under a final still, as in the default window
 
-_log = logging.getLogger(__name__)
-
 
 class LandscapeJob:
     """Checks the options and reads the land, before any long work."""
@@ -29,11 +26,10 @@ class LandscapeJob:
         setup: LandscapeSetup,
         showing: Showing,
         view: str,
-        passes: tuple[str, ...],
         final: bool,
     ) -> None:
         output = showing.output
-        if passes and (not output or setup.compare):
+        if showing.passes and setup.compare:
             raise InputError("--passes: needs -o, and no --compare")
         if final and not (output and output.is_picture and not setup.compare and view == "picture"):
             raise InputError(
@@ -45,7 +41,7 @@ class LandscapeJob:
             if not placed.model.is_file():
                 raise InputError(f"{placed.model}: no such file")
         self._setup, self._showing, self._view = setup, showing, view
-        self._passes, self._final = passes, final
+        self._passes, self._final = showing.passes, final
         self._proxy = proxy = setup.make_proxy()
         shot = {"shot": setup.shot} if setup.shot else {}
         self._route = showing.route({**proxy.paths, **shot})
@@ -90,12 +86,7 @@ class LandscapeJob:
 
     def _styles(self, progress: ProgressLine) -> list[LandscapeStyle]:
         progress("Analysing the photo")
-        styles = list(map(load_style, self._setup.looks()))
-        if self._setup.hour is not None and not any(style.hours for style in styles):
-            _log.warning(
-                "hour: %s has no photos of other hours, so it is not relit", styles[0].name
-            )
-        return styles
+        return list(map(load_style, self._setup.looks()))
 
     def _scene(self, gpu: Gpu, styles: list[LandscapeStyle], background: bool) -> LandscapeScene:
         setup = self._setup
@@ -110,6 +101,7 @@ class LandscapeJob:
             objects=setup.objects,
             compare=styles[1] if setup.compare else None,
             hour=setup.hour,
+            lighting=setup.lighting,
         )
 
     def _final_still(
@@ -122,7 +114,7 @@ class LandscapeJob:
     ) -> dict[str, Any]:
         showing, times = self._showing, FrameTimes()
         assert showing.output
-        poses, size = [self._route.at(0)], showing.size
+        moments, size = self._route.spread_moments(1), showing.size
         # The grid of cells follows from the shape alone, so the preview has to keep it exactly.
         unit = math.gcd(*size)
         steps = round(unit * min(math.sqrt(_PREVIEW_PIXELS / (size[0] * size[1])), 1)) or 1
@@ -130,7 +122,7 @@ class LandscapeJob:
         with watch.stage("rendering"):
             list(
                 render_frames(
-                    gpu, scene, poses, (size[0] // unit * steps, size[1] // unit * steps), times
+                    gpu, scene, moments, (size[0] // unit * steps, size[1] // unit * steps), times
                 )
             )
             still, values = scene.final_still(size), scene.statistics()
@@ -142,6 +134,6 @@ class LandscapeJob:
             )
         write_image(showing.output.path, picture)
         if self._passes:
-            list(render_frames(gpu, scene, poses, size))
-            export.write_passes(0)
+            list(render_frames(gpu, scene, moments, size))
+            export.write_passes(0, moments[0])
         return values

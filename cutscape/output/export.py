@@ -4,8 +4,9 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 
 from cutscape.output.frames import Frame, FrameOutput
+from cutscape.output.passes import SceneWithPasses, write_passes
 from cutscape.output.report import Stopwatch
-from engine import FrameTimes, Gpu, Pose, Scene, Target, render_frames
+from engine import FrameTimes, Gpu, Moment, Target, render_frames
 
 
 class Export:
@@ -15,37 +16,52 @@ class Export:
     """
 
     def __init__(
-        self, gpu: Gpu, scene: Scene, size: tuple[int, int], output: FrameOutput | None
+        self,
+        gpu: Gpu,
+        scene: SceneWithPasses,
+        size: tuple[int, int],
+        output: FrameOutput | None,
+        passes: Sequence[str] = (),
     ) -> None:
         self.times = FrameTimes()
         self.gpu_bytes: dict[str, int] = {}
         self._gpu, self._scene, self._size, self._output = gpu, scene, size, output
-        self._note, self._passes, self.kept = "", tuple[str, ...](), 0
+        self._note, self._passes, self.kept = "", tuple(passes), 0
 
     def run(
-        self, poses: Sequence[Pose], watch: Stopwatch
+        self, moments: Sequence[Moment], watch: Stopwatch
     ) -> Generator[tuple[int, Target], None, None]:
         """Yields how many frames are done, and the last. Closing it early leaves no broken file."""
-        first = self._prepare(poses)
+        first = self._prepare(moments)
         with ExitStack() as stack:
             write = None
             if output := self._output:
-                output.tell_of_earlier(len(poses), self.kept, self._passes)
+                output.tell_of_earlier(len(moments), self.kept, self._passes)
                 write = stack.enter_context(output.open(self._size, self._note))
-            frames = render_frames(self._gpu, self._scene, poses[first:], self._size, self.times)
+            frames = render_frames(self._gpu, self._scene, moments[first:], self._size, self.times)
             stack.enter_context(closing(frames))
-            for number in range(first, len(poses)):
+            for number in range(first, len(moments)):
                 with watch.stage("rendering"):
                     target = next(frames)
                 if write:
                     with watch.stage("writing"):
-                        self._write(number, target, write)
+                        self._write(number, moments[number], target, write)
                 self.gpu_bytes = self._gpu.bytes_by_resource()
                 yield number + 1, target
 
-    def _prepare(self, poses: Sequence[Pose]) -> int:
+    def _prepare(self, moments: Sequence[Moment]) -> int:
         """The first frame to draw."""
         return 0
 
-    def _write(self, number: int, target: Target, write: Callable[[int, Frame], None]) -> None:
-        write(number, target.read())
+    def _write(
+        self, number: int, moment: Moment, target: Target, write: Callable[[int, Frame], None]
+    ) -> None:
+        frame = target.read()
+        self.write_passes(number, moment)
+        write(number, frame)
+
+    def write_passes(self, number: int, moment: Moment) -> None:
+        """Those of the scene's last frame."""
+        if self._passes and self._output:
+            passes = self._scene.frame_passes(moment, self._size)
+            write_passes(self._output, self._passes, number, passes, self._note)

@@ -16,7 +16,7 @@ from cutscape.output.video import encoder
 from synthesis import InputError, check_image_path, check_writable, write_image
 
 FRAMES_PER_SECOND = 24
-PASSES = {"depth": ".tif", "labels": ".png"}
+PASSES = {"depth": ".tif", "labels": ".png", "normals": ".tif", "motion": ".tif"}
 _NUMBERED = re.compile(r"[0-9]{5}\.(png|tif)", re.IGNORECASE)
 
 Frame = NDArray[np.uint8]

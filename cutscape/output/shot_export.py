@@ -1,4 +1,4 @@
-"""A landscape's frames into files: with passes for compositing, and folders that resume.
+"""A landscape's frames into files, and into folders that resume.
 
 Each frame of a folder carries the key of its job, so only frames of the same job are kept. A frame
 depends on those before it, so the scene's state is left in the folder now and then; from there,
@@ -15,26 +15,15 @@ from pathlib import Path
 import numpy as np
 
 from cutscape.output.export import Export
-from cutscape.output.frames import PASSES, Frame, FrameOutput
-from engine import Gpu, Pose, Target
+from cutscape.output.frames import Frame, FrameOutput
+from engine import Gpu, Moment, Target
 from scenes.landscape import LandscapeScene
-from synthesis import InputError, atomic_path, read_note, write_depths, write_image
-from synthesis.guided import STANDARD_LABELS
+from synthesis import InputError, atomic_path, read_note
 
-_COLOURS = np.array([*STANDARD_LABELS.values(), (255, 0, 255)], np.uint8)  # the last is an object
-_SKY_METRES = 1e6  # compositors cannot filter infinity
 _CHECKPOINT = ".resume.npz"
 _CHECKPOINT_SECONDS = 15.0
 
 _log = logging.getLogger(__name__)
-
-
-def parse_passes(text: str | None) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(text.replace(",", " ").split())) if text else ()
-    for name in names:
-        if name not in PASSES:
-            raise InputError(f"--passes: {name!r} is not one of {', '.join(PASSES)}")
-    return names
 
 
 class ShotExport(Export):
@@ -50,18 +39,18 @@ class ShotExport(Export):
     ) -> None:
         if passes and scene.compare:
             raise InputError("passes: are of one style; leave out the second")
-        super().__init__(gpu, scene, size, output)
-        self._landscape, self._passes = scene, tuple(passes)
+        super().__init__(gpu, scene, size, output, passes)
+        self._landscape = scene
         self._checkpoint = output.path / _CHECKPOINT if output and output.is_folder else None
         self._last, self._saved_at = 0, time.monotonic()
 
-    def _prepare(self, poses: Sequence[Pose]) -> int:
-        output, self._last = self._output, len(poses) - 1
+    def _prepare(self, moments: Sequence[Moment]) -> int:
+        output, self._last = self._output, len(moments) - 1
         if not (output and self._checkpoint):
             return 0
-        job = self._landscape.fingerprint(), self._size, list(poses), self._gpu.renderer
+        job = self._landscape.fingerprint(), self._size, list(moments), self._gpu.renderer
         self._note = hashlib.sha256(repr(job).encode()).hexdigest()[:32]
-        while self.kept < len(poses) and self._is_finished(output, self.kept):
+        while self.kept < len(moments) and self._is_finished(output, self.kept):
             self.kept += 1
         if self.kept:
             _log.warning("%s: keeping the %d frames that are finished", output.path, self.kept)
@@ -80,24 +69,15 @@ class ShotExport(Export):
         passes = (output.pass_file(name, number) for name in self._passes)
         return all(read_note(path) == self._note for path in (output.file(number), *passes))
 
-    def _write(self, number: int, target: Target, write: Callable[[int, Frame], None]) -> None:
+    def _write(
+        self, number: int, moment: Moment, target: Target, write: Callable[[int, Frame], None]
+    ) -> None:
         if number >= self.kept:
-            self.write_passes(number)
-            write(number, target.read())
+            super()._write(number, moment, target, write)
         if self._checkpoint and number == self._last:
             self._checkpoint.unlink(missing_ok=True)
         elif self._checkpoint and time.monotonic() - self._saved_at > _CHECKPOINT_SECONDS:
             self._leave_checkpoint(self._checkpoint, number + 1)
-
-    def write_passes(self, number: int) -> None:
-        """Those of the scene's last frame."""
-        if self._passes and self._output:
-            labels, depth = self._landscape.layers()
-            paths = {name: self._output.pass_file(name, number) for name in self._passes}
-            if "depth" in paths:
-                write_depths(paths["depth"], np.minimum(depth, _SKY_METRES), self._note)
-            if "labels" in paths:
-                write_image(paths["labels"], _COLOURS[labels], self._note)
 
     def _leave_checkpoint(self, path: Path, done: int) -> None:
         state = self._landscape.checkpoint() | {"job": np.array(self._note), "done": np.array(done)}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ import typer
 from cutscape.options import check_outputs, parse_size
 from cutscape.output.export import Export
 from cutscape.output.frames import FRAMES_PER_SECOND, Frame, FrameOutput, unused_path
+from cutscape.output.passes import SceneWithPasses, parse_passes
 from cutscape.output.report import Stopwatch
 from cutscape.progress import ProgressLine
-from engine import CameraPath, Gpu, NoDisplayError, Pose, Scene, Viewer
+from engine import CameraPath, Gpu, Moment, NoDisplayError, Viewer
 from scenes import read_camera_path
 from synthesis import InputError, write_image
 
@@ -34,6 +36,7 @@ class Showing:
     output: FrameOutput | None
     offscreen: bool
     path_file: Path | None
+    passes: tuple[str, ...] = ()
     _no_display: bool = False
 
     @classmethod
@@ -47,6 +50,7 @@ class Showing:
         report: Path | None,
         inputs: Sequence[Path | None],
         outputs: Sequence[Path | None] = (),
+        passes: str | None = None,
     ) -> "Showing":
         """`names` are the scene's own paths. `outputs` are the command's other files."""
         if frames is not None and not 1 <= frames <= _MOST_FRAMES:
@@ -59,12 +63,15 @@ class Showing:
         file = None if isinstance(path, CameraPath) or path in names else Path(path)
         if file and not file.is_file():
             raise InputError(f"--path: {str(path)!r} is not a file, nor one of {', '.join(names)}")
-        check = sink.check_apart if sink else check_outputs
+        if (layers := parse_passes(passes)) and not sink:
+            raise InputError("--passes: needs -o")
+        check = partial(sink.check_apart, passes=layers) if sink else check_outputs
         check([report, *outputs], [file, *inputs])
         route: Any = read_camera_path(file) if file else path
         if file and sink and not (sink.is_picture or frames):
             _frames_in(route, file)
-        return cls(parse_size(size, LONGEST_SIDE), route, frames, sink, bool(sink or report), file)
+        offscreen = bool(sink or report)
+        return cls(parse_size(size, LONGEST_SIDE), route, frames, sink, offscreen, file, layers)
 
     def open_window(
         self, title: str, frame_rate: float | None = None, edit: bool = False
@@ -91,19 +98,19 @@ class Showing:
     def render(
         self,
         gpu: Gpu,
-        scene: Scene,
+        scene: SceneWithPasses,
         progress: ProgressLine,
         watch: Stopwatch,
         export: Export | None = None,
         route: CameraPath | None = None,
     ) -> dict[str, Any]:
         """Render offscreen, and return what every scene's report holds."""
-        poses = self.poses(route or self.route(scene.paths))
-        export = export or Export(gpu, scene, self.size, self.output)
-        progress("Rendering", 0, len(poses))
-        with closing(export.run(poses, watch)) as steps:
+        moments = self.moments(route or self.route(scene.paths))
+        export = export or Export(gpu, scene, self.size, self.output, self.passes)
+        progress("Rendering", 0, len(moments))
+        with closing(export.run(moments, watch)) as steps:
             for done, _ in steps:
-                progress("Rendering", done, len(poses))
+                progress("Rendering", done, len(moments))
         if self._no_display and self.output:
             typer.echo(
                 f"There is no display, so a short fly-through is in {self.output.path.absolute()}"
@@ -111,24 +118,24 @@ class Showing:
         return {
             "renderer": gpu.renderer,
             "size": self.size,
-            "frames": len(poses),
+            "frames": len(moments),
             "frame_ms": export.times.summary(),
             "gpu_bytes": export.gpu_bytes,
         }
 
-    def poses(self, path: CameraPath) -> list[Pose]:
+    def moments(self, path: CameraPath) -> list[Moment]:
         if self.frames:
-            return path.spread(self.frames)
+            return path.spread_moments(self.frames)
         if self._no_display:
             count = _FLY_THROUGH_SECONDS * FRAMES_PER_SECOND
-            return [path.at(_FLY_THROUGH_SPEED * n / FRAMES_PER_SECOND) for n in range(count)]
+            return path.moments(_FLY_THROUGH_SPEED * n / FRAMES_PER_SECOND for n in range(count))
         if self.output is None:
-            return path.spread(_REPORT_FRAMES)
-        return path.spread(1) if self.output.is_picture else in_real_time(path)
+            return path.spread_moments(_REPORT_FRAMES)
+        return path.spread_moments(1) if self.output.is_picture else in_real_time(path)
 
 
-def in_real_time(path: CameraPath) -> list[Pose]:
-    return path.spread(_frames_in(path, "the camera path"))
+def in_real_time(path: CameraPath) -> list[Moment]:
+    return path.spread_moments(_frames_in(path, "the camera path"))
 
 
 def _frames_in(path: CameraPath, name: object) -> int:

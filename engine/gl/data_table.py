@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.gl.gpu import Resources
+from engine.gl.resources import Resources
 
 _WIDTH = 1024  # texels; `shaders/lib/table.glsl` has the same
 _GROWTH = 1.5

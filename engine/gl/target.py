@@ -6,18 +6,23 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.gl.gpu import Gpu, Resources
+from engine.gl.gpu import Gpu
+from engine.gl.resources import Resources
+from engine.gl.uniforms import Source
 
 
 class Target:
     """Colour and depth of `size` (width, height), anti-aliased according to `samples`.
 
     0 is no anti-aliasing, 1 smooths edges in a pass afterwards, and more is multisampling, as far
-    as the GPU goes.
+    as the GPU goes. `time` is the scene's time in the next frame, in seconds. The frames of a
+    `live` target follow one another on a screen, so each may draw on the one before.
     """
 
-    def __init__(self, gpu: Gpu, size: tuple[int, int], samples: int = 0) -> None:
-        self.size = size
+    def __init__(
+        self, gpu: Gpu, size: tuple[int, int], samples: int = 0, *, live: bool = False
+    ) -> None:
+        self.size, self.live, self.time = size, live, 0.0
         self.samples = samples = min(samples, max(gpu.context.max_samples, 1))
         self._context = gpu.context
         self._resources = resources = Resources(gpu)
@@ -46,9 +51,7 @@ class Target:
         elif self.samples:
             self._resolved.use()
             self._context.enable_only(moderngl.NOTHING)
-            program = self._resources.program("post/screen.vert", "post/smooth_edges.frag")
-            pixel = 1 / self.size[0], 1 / self.size[1]
-            self._resources.draw_screen(program, {"u_frame": self._colour, "u_pixel": pixel})
+            self._resources.full_screen("post/smooth_edges.frag", Source.of(self._colour))
 
     def present(self, size: tuple[int, int]) -> None:
         """Copy the resolved frame to the window, which is `size` pixels."""
@@ -59,8 +62,7 @@ class Target:
             self._context.copy_framebuffer(screen, self._resolved)
         else:
             self._context.enable_only(moderngl.NOTHING)
-            program = self._resources.program("post/screen.vert", "post/enlarge.frag")
-            self._resources.draw_screen(program, {"u_frame": self._frame})
+            self._resources.full_screen("post/enlarge.frag", Source.of(self._frame))
 
     def read(self) -> NDArray[np.uint8]:
         """The resolved frame as `(H, W, 3)` sRGB, top row first."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.gl.gpu import Gpu
 from engine.gl.target import Target
-from engine.scene.camera import CameraPath, Pose
+from engine.scene.camera import CameraPath, Moment, Pose
 
 
 class Scene(Protocol):
@@ -66,16 +66,22 @@ class FrameTimes:
 def render_frames(
     gpu: Gpu,
     scene: Scene,
-    poses: Iterable[Pose],
+    poses: Iterable[Pose | Moment],
     size: tuple[int, int],
     times: FrameTimes | None = None,
+    *,
+    live: bool = False,
 ) -> Generator[Target, None, None]:
-    """Draw each pose and yield the target that holds it. `times` gets the finished GPU work."""
-    target = Target(gpu, size, scene.samples)
+    """Draw each pose and yield the target that holds it. `times` gets the finished GPU work.
+
+    A bare pose is drawn at time 0. With `live`, frames are drawn as a window draws them.
+    """
+    target = Target(gpu, size, scene.samples, live=live)
     try:
         for pose in poses:
-            start = time.perf_counter()
-            scene.draw(target, pose)
+            moment = pose if isinstance(pose, Moment) else Moment(pose)
+            start, target.time = time.perf_counter(), moment.time
+            scene.draw(target, moment.pose)
             gpu.context.finish()
             gpu.check("drawing")
             if times is not None:

@@ -1,4 +1,7 @@
-"""Sun shadows for a static scene: a far map of all that is seen, and a sharper one near the camera.
+"""`ShadowMap` and `RollingShadowMap`: sun shadows for programs that bring their own shaders.
+
+They are public, so they stay as released; the renderer has `cascaded_shadows`. Each holds a far map
+of all that is seen, and a sharper one near the camera.
 
 Both lie in one texture, so that the cheapest shader still needs one lookup. A map is drawn again
 only when the sun moves or the camera enters another cell of a fixed grid.
@@ -13,14 +16,14 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.gl.gpu import Resources
+from engine.gl.resources import Resources
 from engine.scene.camera import Camera, Pose
 
 _STEPS_ACROSS_NEAR_MAP = 8
 _LOOK_AHEAD = 0.25  # of the near map's width
 _NOWHERE = (1e6, 1e6)
 _SLOPE_BIAS = 1.5  # texels
-_TILES = 8  # along a rolling map; `shaders/lib/shadow.glsl` fades out within 3.5 of the eye
+_TILES = 8  # along a rolling map; those within 3.5 of the eye are always there
 _NEAR_DEPTH_METRES = (-1000.0, 1000.0)  # of a rolling map's near map, along the sun's rays
 
 _Viewport = tuple[int, int, int, int]
@@ -97,7 +100,11 @@ class ShadowMap(_Maps):
         camera: Camera,
         draw_casters: Callable[[Camera, bool], None],
     ) -> dict[str, Any]:
-        """Draw what is out of date, and return the uniforms of `shaders/lib/shadow.glsl`.
+        """Draw what is out of date, and return the uniforms that find a point in the maps.
+
+        `u_shadow_matrix` leads to the far map's clip space, and `u_far_to_near` is the scale and
+        shift from there to the near map's. In `u_shadow_map` the far map is `u_shadow_layout.x`
+        wide, and the near one lies to its right with the size `u_shadow_layout.yz`.
 
         `draw_casters` gets the sun's camera, and whether this is the near map.
         """

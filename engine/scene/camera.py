@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -50,22 +50,34 @@ class Pose:
         return right, np.cross(right, forward), forward
 
 
+@dataclass(frozen=True)
+class Moment:
+    """A pose at a `time` of the scene, in seconds. Motion vectors are measured from `previous`."""
+
+    pose: Pose
+    time: float = 0.0
+    previous: Pose | None = None
+
+
 class Camera:
-    """A view of the world. Its matrices multiply column vectors in GLSL as they are."""
+    """A view of the world. Its matrices multiply column vectors in GLSL as they are.
+
+    `planes` are the frustum's, `(6, 4)`. `spread` is half its width and height one metre ahead.
+    """
 
     def __init__(self, pose: Pose, projection: _Vector) -> None:
         self.pose = pose
         self.position = np.array(pose.position, float)
         self.right, self.up, self.forward = pose.axes()
         view = matrix44.create_look_at(self.position, self.position + self.forward, self.up)
-        self._spread = np.array([1 / projection[0, 0], 1 / projection[1, 1]])
+        self.spread = np.array([1 / projection[0, 0], 1 / projection[1, 1]])
         self._project(view @ projection)
 
     def _project(self, view_projection: _Vector) -> None:
         self.view_projection = view_projection
         x, y, z, w = view_projection.T
         planes = np.array([w + x, w - x, w + y, w - y, w + z, w - z])
-        self._planes = planes / np.linalg.norm(planes[:, :3], axis=1, keepdims=True)
+        self.planes = planes / np.linalg.norm(planes[:, :3], axis=1, keepdims=True)
 
     @classmethod
     def oblique(cls, pose: Pose, view_projection: _Vector) -> Self:
@@ -81,9 +93,9 @@ class Camera:
         """
         camera = copy.copy(self)
         camera.position = self.position - origin
-        camera.view_projection, camera._planes = self.view_projection.copy(), self._planes.copy()
+        camera.view_projection, camera.planes = self.view_projection.copy(), self.planes.copy()
         camera.view_projection[3] += origin @ self.view_projection[:3]
-        camera._planes[:, 3] += self._planes[:, :3] @ origin
+        camera.planes[:, 3] += self.planes[:, :3] @ origin
         return camera
 
     @classmethod
@@ -101,19 +113,19 @@ class Camera:
         return cls(pose, matrix44.create_orthogonal_projection(left, right, bottom, top, near, far))
 
     def uniforms(self) -> dict[str, _Vector]:
-        """What `shaders/lib/camera.glsl` declares."""
+        """For `Resources.bind`, with a shader of your own or `shaders/lib/depth.vert`."""
         return {
             "u_view_projection": self.view_projection,
             "u_eye": self.position,
             "u_right": self.right,
             "u_up": self.up,
             "u_forward": self.forward,
-            "u_view_spread": self._spread,
+            "u_view_spread": self.spread,
         }
 
     def sees(self, spheres: _Vector) -> NDArray[np.bool_]:
-        """Which of `(N, 4)` spheres reach into the view."""
-        depths = spheres[:, :3] @ self._planes[:, :3].T + self._planes[:, 3] + spheres[:, 3:]
+        """The frustum test: which of `(N, 4)` spheres reach into the view."""
+        depths = spheres[:, :3] @ self.planes[:, :3].T + self.planes[:, 3] + spheres[:, 3:]
         return np.asarray((depths > 0).all(axis=1))
 
 
@@ -148,3 +160,13 @@ class CameraPath:
     def spread(self, count: int) -> list[Pose]:
         """`count` poses at even times from the first to the last."""
         return [self.at(seconds) for seconds in np.linspace(0, self.duration, count)]
+
+    def moments(self, seconds: Iterable[float]) -> list[Moment]:
+        """Frames this long after the first pose. The scene's time is the time of the keys."""
+        timed = [(self.at(after), float(self.times[0] + after)) for after in seconds]
+        before = [None, *(pose for pose, _ in timed)]
+        return [Moment(*now, previous) for now, previous in zip(timed, before, strict=False)]
+
+    def spread_moments(self, count: int) -> list[Moment]:
+        """As `spread`, with each frame's time."""
+        return self.moments(np.linspace(0, self.duration, count).tolist())

@@ -13,12 +13,12 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.gl.gpu import Resources
+from engine.gl.resources import Resources
+from engine.gl.vertex_layout import attributes
 from engine.kernels import kernel
 from engine.scene.camera import Camera
 from engine.scene.occlusion_culling import Horizon
 
-_FORMATS = {"float32": "f4", "uint8": "f1", "int32": "i4"}
 _GROUP = 32  # items that are culled together before each is
 
 
@@ -37,6 +37,17 @@ class Geometry:
     ranges: NDArray[np.float32]  # (N, 2) the distances between which an item is drawn
 
 
+@dataclass(frozen=True, eq=False)
+class MeshItems:
+    """A `Shape`: some of a mesh's items, in the order in which they are drawn."""
+
+    mesh: "Mesh"
+    items: NDArray[np.intp]
+
+    def render(self, program: moderngl.Program) -> None:
+        self.mesh.render(program, self.items)
+
+
 class Mesh:
     """A `Geometry` on the GPU. Culling is quickest where neighbours in it are near each other."""
 
@@ -45,7 +56,7 @@ class Mesh:
         self._items = np.column_stack([geometry.spheres, geometry.ranges]).astype(np.float32)
         self._groups = _bound_groups(self._items)
         self._counts = np.diff(geometry.starts)
-        self._arrays: dict[int, moderngl.VertexArray] = {}
+        self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
         if len(geometry.triangles):
             self._vertices = resources.buffer(label, geometry.vertices)
             self._indices = resources.buffer(label, geometry.triangles, dynamic=True)
@@ -80,6 +91,16 @@ class Mesh:
 
         If `program` was `bound` for the last draw, `uniforms` need only hold what differs.
         """
+        if not self._counts[items].any():
+            return
+        if bound:
+            _rebind(program, uniforms)
+        else:
+            self._resources.bind(program, uniforms)
+        self.render(program, items)
+
+    def render(self, program: moderngl.Program, items: NDArray[np.intp]) -> None:
+        """As `draw`, with a program whose uniforms are set."""
         total = int(self._counts[items].sum())
         if not total:
             return
@@ -89,10 +110,6 @@ class Mesh:
         if not self._resources.gpu.is_software:
             self._indices.orphan()
         self._indices.write(chosen)
-        if bound:
-            _rebind(program, uniforms)
-        else:
-            self._resources.bind(program, uniforms)
         self._array(program).render(moderngl.TRIANGLES, vertices=3 * total)
 
     def _cull(
@@ -100,7 +117,7 @@ class Mesh:
     ) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
         items = np.empty(len(self._items), np.intp)
         distances = np.empty(len(items), np.float32)
-        view = camera._planes, camera.position, float(scale), float(added)
+        view = camera.planes, camera.position, float(scale), float(added)
         count = _cull(self._groups, self._items, *view, items, distances)
         return items[:count], distances[:count]
 
@@ -109,21 +126,11 @@ class Mesh:
         return horizon.shows(geometry.spheres.take(items, axis=0), geometry.tops[items])
 
     def _array(self, program: moderngl.Program) -> moderngl.VertexArray:
-        if program.glo not in self._arrays:
-            layout, names = [], []
-            dtype = self._geometry.vertices.dtype
-            for field in dtype.names or ():
-                if program.get(f"in_{field}", None) is None:
-                    layout.append(f"{dtype[field].itemsize}x")
-                else:
-                    count = int(np.prod(dtype[field].shape))
-                    layout.append(f"{count}{_FORMATS[dtype[field].base.name]}")
-                    names.append(f"in_{field}")
-            array = self._resources.gpu.context.vertex_array(
-                program, [(self._vertices, " ".join(layout), *names)], self._indices
-            )
-            self._arrays[program.glo] = self._resources.own(array)
-        return self._arrays[program.glo]
+        if program not in self._arrays:
+            content = attributes(program, self._vertices, self._geometry.vertices.dtype)
+            array = self._resources.gpu.context.vertex_array(program, content, self._indices)
+            self._arrays[program] = self._resources.own(array)
+        return self._arrays[program]
 
 
 def _rebind(program: moderngl.Program, values: Mapping[str, Any]) -> None:

@@ -15,13 +15,16 @@ _SPEED_STEP = 1.25
 
 
 class Pilot:
-    """Follows a path until the user moves or looks; flies freely from there."""
+    """Follows a path until the user moves or looks; flies freely from there.
+
+    `time` is the scene's: the path's own on a tour, and running on from there in free flight.
+    """
 
     def __init__(self, path: CameraPath, speed: float) -> None:
         self.pose = path.at(0)
         self.touring = True
         self.speed = speed
-        self._path, self.clock = path, 0.0
+        self._path, self.clock, self.time = path, 0.0, float(path.times[0])
 
     def look(self, right: float, up: float) -> None:
         """Turn by a mouse movement."""
@@ -38,6 +41,7 @@ class Pilot:
 
     def advance(self, seconds: float, held: Set[str]) -> None:
         """Move on by `seconds`, with the keys named in `held` down."""
+        self.time += seconds
         right, _, forward = self.pose.axes()
         moves = {
             ("W", "UP"): forward,
@@ -56,4 +60,4 @@ class Pilot:
             self.pose = replace(self.pose, position=(x, y, z))
         elif self.touring:
             self.clock = (self.clock + seconds) % (self._path.duration or 1)
-            self.pose = self._path.at(self.clock)
+            self.pose, self.time = self._path.at(self.clock), self._path.times[0] + self.clock

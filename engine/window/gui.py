@@ -11,7 +11,8 @@ import numpy as np
 from imgui_bundle import imgui
 from numpy.typing import NDArray
 
-from engine.gl.gpu import Gpu, Resources
+from engine.gl.gpu import Gpu
+from engine.gl.resources import Resources
 
 _MODIFIERS = {
     f"{side}{name}": key

@@ -7,7 +7,8 @@ import moderngl
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from engine.gl.gpu import Gpu, Resources
+from engine.gl.gpu import Gpu
+from engine.gl.resources import Resources
 
 _FONT_POINTS = 14
 _MARGIN_POINTS = 10

@@ -225,6 +225,7 @@ class Viewer:
             target = self._fit_target(
                 self._pacer.size(size) if self._pacer else size, scene.samples
             )
+            target.time = self._pilot.time
             scene.draw(target, self.pose)
             self.gpu.check("drawing")
             if "P" in pressed or "F12" in pressed:
@@ -264,7 +265,8 @@ class Viewer:
         if self._target is None or self._target_settings != (size, samples):
             if self._target:
                 self._target.release()
-            self._target, self._target_settings = Target(self.gpu, size, samples), (size, samples)
+            self._target = Target(self.gpu, size, samples, live=True)
+            self._target_settings = size, samples
         return self._target
 
     def _act(self, key: str, scene: Scene) -> None:

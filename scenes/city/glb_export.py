@@ -13,9 +13,10 @@ from scipy.spatial import KDTree
 
 from assets.materials import MATERIAL_METRES
 from engine import Geometry, Gpu, Resources
+from engine.scene.materials import TextureMap
 from scenes.city.facades.baking import bake_page
 from scenes.city.model import City
-from scenes.facade_decoding.buffers import FacadeBuffers, stack_layers
+from scenes.facade_decoding.buffers import FacadeSources, FacadeTables, stack_layers
 from synthesis import InputError, atomic_path, check_writable
 
 Region = tuple[float, float, float, float]
@@ -24,6 +25,7 @@ _PAGE_SIDE = 4096
 _BUDGETS = (1.0, 2048.0)  # million texels
 _SMALL_SHARE = 0.2  # of the budget, at most, for all that is not a facade
 _SEEN_FROM_METRES = 120.0  # exports the level of detail that is drawn from this far
+_WHITE = TextureMap(np.full((1, 1, 4), 255, np.uint8))
 _Z_TO_Y = np.array([(1, 0, 0), (0, 0, -1), (0, 1, 0)], np.float32)
 
 
@@ -129,13 +131,7 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
         table[:, 3:5] *= pictures["mappings"][layer, :2]  # a sheet of tiles also repeats plainly
         yield _loose(list(MATERIAL_METRES)[layer], table, pictures["materials"][layer, ..., :3])
 
-    props = city._props
-    corners = props.geometry.vertices[
-        _chosen(props.geometry, _within(props.geometry.spheres, region))
-    ]
-    for layer in np.unique(corners["tint"][:, 0, 3]).tolist():
-        own = corners[corners["tint"][:, 0, 3] == layer].ravel()
-        yield _loose(f"props {layer}", _table(own, 2), props.textures[layer, ..., :3])
+    yield from _props(city, region)
 
     foliage = layout.meshes["foliage"]
     leaves = foliage.vertices[_chosen(foliage, _within(foliage.spheres, region))].ravel()
@@ -157,6 +153,24 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
         table = _table(corners.ravel(), 2)
         table[:, 3:5] *= pictures["mappings"][-1, :2]
         yield _loose("countryside", table, pictures["countryside"][0, ..., :3])
+
+
+def _props(city: City, region: Region | None) -> Iterator[_Part]:
+    """With their base colour alone."""
+    batches: dict[tuple[TextureMap | None, bool], list[NDArray[Any]]] = {}
+    for group in city._props:
+        for part in group.model.primitives:
+            vertices, material = part.vertices, part.material
+            uv = part.uv.get("base_colour", np.zeros((len(vertices), 2)))
+            key = material.maps.get("base_colour"), material.alpha_mode != "opaque"
+            for move in group.transforms[_within(group.spheres, region)]:
+                columns = vertices["position"] @ move[:3] + move[3], uv, vertices["colour"][:, :3]
+                batches.setdefault(key, []).append(np.column_stack(columns).astype(np.float32))
+    for number, ((picture, cut_out), tables) in enumerate(batches.items()):
+        pixels, scale = (picture or _WHITE).unmirrored()
+        table = np.concatenate(tables)
+        table[:, 3:5] *= scale
+        yield _loose(f"props {number}", table, pixels if cut_out else pixels[..., :3])
 
 
 def _loose(name: str, table: NDArray[np.float32], pixels: NDArray[np.uint8]) -> _Part:
@@ -183,7 +197,8 @@ def _facades(
     pages: list[_Part] = []
     try:
         layers = stack_layers([source.pixels for source in city._sources], 64)
-        uniforms = FacadeBuffers(resources, layers, city._work.tables).uniforms
+        tables = FacadeTables.upload(resources, city._work.tables.to_arrays())
+        uniforms = FacadeSources.upload(resources, layers), tables
         for page in np.split(
             walls, np.searchsorted(areas, areas[-1] * np.arange(1, count) / count)
         ):

@@ -1,14 +1,17 @@
 """Facade sources and cut tables on the GPU, as `shaders/synthesis/cut_decode.glsl` wants them."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine import DataTable, Resources
+from engine.gl.uniforms import Uniforms, Vec2
 from synthesis.facade import CutTables
 
+TABLE_NAMES = ("records", "strips", "cuts")
 TABLE_LABELS = ("facade_records", "facade_strips", "facade_cuts")
 SOURCE_LABEL = "facade_sources"
 
@@ -27,36 +30,42 @@ def stack_layers(images: Sequence[NDArray[Any]], multiple: int = 1) -> NDArray[A
     return layers
 
 
+@dataclass(frozen=True, eq=False)
+class FacadeSources(Uniforms):
+    sources: Any
+    source_texel: Vec2
+    source_zoom: float
+
+    @classmethod
+    def upload(
+        cls, resources: Resources, layers: NDArray[Any], anisotropy: int = 1, zoom: int = 1
+    ) -> Self:
+        """`(N, H, W, 4)` layers, `zoom` times larger each way than those that were cut."""
+        texture = resources.texture(SOURCE_LABEL, layers, mipmaps=True, anisotropy=anisotropy)
+        return cls(texture, (zoom / layers.shape[2], zoom / layers.shape[1]), float(zoom))
+
+
+@dataclass(frozen=True, eq=False)
+class FacadeTables(Uniforms):
+    facade_records: DataTable
+    strips: DataTable
+    cuts: DataTable
+
+    @classmethod
+    def upload(cls, resources: Resources, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        """From what `CutTables.to_arrays` gives."""
+        named = zip(TABLE_LABELS, TABLE_NAMES, strict=True)
+        return cls(*(DataTable(resources, label, arrays[name]) for label, name in named))
+
+
 class FacadeBuffers:
-    """`tables` and their sources, `(N, H, W, 4)` layers. `uniforms` feeds the decoder.
+    """Keeps `uniforms` up to date with `tables` as they grow."""
 
-    The layers may be `zoom` times larger each way than the sources that the tables were cut from.
-    """
-
-    def __init__(
-        self,
-        resources: Resources,
-        layers: NDArray[Any],
-        tables: CutTables,
-        anisotropy: int = 1,
-        zoom: int = 1,
-    ) -> None:
+    def __init__(self, resources: Resources, tables: CutTables) -> None:
         self._tables = tables
-        self._records, self._strips, self._cuts = (
-            DataTable(resources, label, texels)
-            for label, texels in zip(TABLE_LABELS, tables.to_arrays().values(), strict=True)
-        )
+        self.uniforms = own = FacadeTables.upload(resources, tables.to_arrays())
+        self._records, self._strips, self._cuts = own.facade_records, own.strips, own.cuts
         self._sent = len(tables.strips), len(tables.cuts)
-        self.uniforms: dict[str, Any] = {
-            "u_sources": resources.texture(
-                SOURCE_LABEL, layers, mipmaps=True, anisotropy=anisotropy
-            ),
-            "u_source_texel": (zoom / layers.shape[2], zoom / layers.shape[1]),
-            "u_source_zoom": float(zoom),
-            "u_facade_records": self._records,
-            "u_strips": self._strips,
-            "u_cuts": self._cuts,
-        }
 
     def send_changes(self, facade: int | None = None) -> None:
         """Upload the record of `facade`, or all, and the strips and cuts that are new."""

@@ -1,6 +1,7 @@
 """Facades decoded flat and unlit by the same shader code that the city uses."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -8,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Gpu, Resources
-from scenes.facade_decoding.buffers import FacadeBuffers
+from engine.gl.uniforms import Shader, Uniforms
+from engine.gl.vertex_layout import attributes
+from scenes.facade_decoding.buffers import FacadeSources, FacadeTables
 from synthesis import InputError
 from synthesis.facade import CutTables, Facade
 
@@ -17,10 +20,15 @@ _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)], np.float32
 _VERTEX = np.dtype([("position", "f4", 2), ("uv", "f4", 2), ("facade", "i4")])
 
 
+@dataclass(frozen=True, eq=False)
+class _Tile(Uniforms):
+    tile_origin: tuple[int, int]
+
+
 def draw_flat(
     resources: Resources,
-    program: moderngl.Program,
-    uniforms: Mapping[str, Any],
+    shader: Shader,
+    uniforms: Iterable[Uniforms],
     places: NDArray[Any],
     margins: NDArray[Any],
     numbers: NDArray[Any] | None = None,
@@ -34,12 +42,10 @@ def draw_flat(
     vertices["position"] = 2 * (places[:, None, :2] + vertices["uv"] * places[:, None, 2:]) - 1
     vertices["facade"] = (np.arange(len(places)) if numbers is None else numbers)[:, None]
     buffer = resources.buffer("flat_facades", vertices)
-    layout = ("2f 2f 1i", "in_position", "in_uv", "in_facade")
-    if program.get("in_uv", None) is None:
-        layout = ("2f 8x 1i", "in_position", "in_facade")  # type: ignore[assignment]
-    array = resources.gpu.context.vertex_array(program, [(buffer, *layout)])
+    content = attributes(shader.program, buffer, _VERTEX)
+    array = resources.gpu.context.vertex_array(shader.program, content)
     resources.gpu.context.enable_only(moderngl.NOTHING)
-    resources.bind(program, uniforms)
+    shader.bind(uniforms)
     array.render()
     array.release()
     resources.drop(buffer)
@@ -57,19 +63,20 @@ def decode_on_gpu(gpu: Gpu, facade: Facade, image: NDArray[Any]) -> NDArray[Any]
     resources = Resources(gpu)
     try:
         layers = np.pad(facade.source(image), ((0, 0), (0, 0), (0, 4 - channels)))[None]
-        uniforms = FacadeBuffers(resources, layers, tables).uniforms
+        sources = FacadeSources.upload(resources, layers)
+        cuts = FacadeTables.upload(resources, tables.to_arrays())
         # Mipmaps and filtering have no part at 1:1, and would only add rounding.
-        uniforms["u_sources"].filter = (moderngl.NEAREST, moderngl.NEAREST)
+        sources.sources.filter = (moderngl.NEAREST, moderngl.NEAREST)
         blank = np.zeros((min(height, _TILE), min(width, _TILE), 4), image.dtype)
         tile = resources.texture("flat_facades", blank)
         resources.framebuffer(tile).use()
-        program = resources.program(
+        shader = resources.shader(
             "synthesis/facade_flat.vert", "synthesis/facade_flat.frag", PIXEL_EXACT=1, FILTER_TAPS=1
         )
         for top in range(0, height, _TILE):
             for left in range(0, width, _TILE):
-                values = uniforms | {"u_tile_origin": (left, top)}
-                draw_flat(resources, program, values, np.array([[0, 0, 1, 1]]), np.zeros((1, 2)))
+                values = sources, cuts, _Tile((left, top))
+                draw_flat(resources, shader, values, np.array([[0, 0, 1, 1]]), np.zeros((1, 2)))
                 pixels = np.frombuffer(tile.read(), image.dtype).reshape(blank.shape)
                 part = result[top : top + _TILE, left : left + _TILE]
                 part[:] = pixels[: part.shape[0], : part.shape[1], :channels]

@@ -5,6 +5,7 @@ from scenes.landscape.io.scene_file import (
     read_landscape_scene,
     write_landscape_scene,
 )
+from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.importing import import_heightmap, import_mesh
 from scenes.landscape.proxy.places import PLACE_NAMES, make_place
 from scenes.landscape.proxy.proxy import Proxy
@@ -18,7 +19,6 @@ from scenes.landscape.proxy.sculpting import (
     smooth,
 )
 from scenes.landscape.render.final_still import FinalStill
-from scenes.landscape.render.objects import PlacedObject
 from scenes.landscape.scene import LandscapeScene
 from scenes.landscape.style.style_file import write_style
 from scenes.landscape.style.styles import LandscapeStyle, StyleSource, load_style, style_names

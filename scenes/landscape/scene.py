@@ -11,14 +11,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine import CameraPath, Gpu, Pose, Resources, Target
+from engine import CameraPath, FramePasses, Gpu, Moment, Pose, Resources, Target
+from engine.render.presets import PRESETS
+from engine.render.renderer import Renderer
+from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.proxy import Proxy
+from scenes.landscape.proxy.sculpting import canopy
+from scenes.landscape.render.backdrop import VIEWS, Backdrop
 from scenes.landscape.render.final_still import FinalStill
 from scenes.landscape.render.grid_projection import GridProjection
-from scenes.landscape.render.objects import Objects, PlacedObject
+from scenes.landscape.render.objects import Objects
+from scenes.landscape.render.outdoors import Outdoors, outdoors
 from scenes.landscape.render.painter import Painter
-from scenes.landscape.render.passes import VIEWS, ProxyMesh
+from scenes.landscape.render.passes import ProxyMesh
 from scenes.landscape.style.styles import LandscapeStyle
+from scenes.lighting import Lighting
 from synthesis import InputError, make_key
 
 _QUALITIES = ("low", "medium", "high")
@@ -35,13 +42,12 @@ class LandscapeScene:
     Each frame is complete unless `background` is set; then `draw` only reprojects, and `update`
     takes in what a thread has resynthesized. `quality` is how hard new patches are searched for.
     `view` is picture, proxy, guide, depth, distortion or resynthesized. `compare` is a second
-    style, shown beside the first. `hour` relights a style that has photos of several hours.
+    style, shown beside the first. `hour` picks among a style's photos of several hours, or else
+    moves the sun, as `lighting` does.
 
-    `proxy`, `style`, `compare`, `objects`, `hour` and `view` may be set between frames. Another
-    proxy resynthesizes only what it changes.
+    `proxy`, `style`, `compare`, `objects`, `hour`, `lighting` and `view` may be set between frames.
+    Another proxy resynthesizes only what it changes.
     """
-
-    samples = 0
 
     def __init__(
         self,
@@ -56,6 +62,7 @@ class LandscapeScene:
         objects: Sequence[PlacedObject] = (),
         compare: LandscapeStyle | None = None,
         hour: float | None = None,
+        lighting: Lighting | None = None,
     ) -> None:
         self.quality = quality or "low"
         for name, value, choices in (("quality", self.quality, _QUALITIES), ("view", view, VIEWS)):
@@ -64,7 +71,9 @@ class LandscapeScene:
         self.proxy, self.style, self.compare = proxy, style, compare
         self.objects, self.hour, self.view, self.walking = tuple(objects), hour, view, False
         self._gpu, self._seed = gpu, seed
-        self._resources, self._objects = Resources(gpu), Objects(gpu)
+        self.lighting, preset = lighting or Lighting(), PRESETS[self.quality]
+        self._resources, self._objects = Resources(gpu), Objects(gpu, preset.anisotropy_on(gpu))
+        self._renderers = [self._resources.own(Renderer(gpu, preset)) for _ in ("left", "right")]
         self._worker = ThreadPoolExecutor(1, "repaint") if background else None
         self._grounds: list[ProxyMesh] = []  # the last is that of `proxy`
         self._painters: dict[LandscapeStyle, Painter] = {}
@@ -77,6 +86,11 @@ class LandscapeScene:
         except InputError:
             self.release()
             raise
+
+    @property
+    def samples(self) -> int:
+        """Only models have edges to smooth, and an HDR frame does that itself."""
+        return 4 if self.objects and not PRESETS[self.quality].hdr else 0
 
     @property
     def paths(self) -> Mapping[str, CameraPath]:
@@ -100,8 +114,10 @@ class LandscapeScene:
             areas = [(x, height // 4, *half) for x in (0, width - half[0])]
         for painter in dict.fromkeys(painters):
             painter.advance(self._grounds[-1], pose)
-        for painter, area in zip(painters, areas, strict=True):
-            painter.show(target, area, pose, self.view, self.hour, self._objects)
+        for painter, renderer, area in zip(painters, self._renderers, areas, strict=False):
+            backdrop = painter.backdrop(pose, area[2:], self.view, self.hour)
+            world = backdrop.world(self._outdoors(painter, backdrop), self._objects)
+            renderer.render(world, target, area)
         target.resolve()
         if not self._first_frame_ms and painters[0].ready:
             self._gpu.context.finish()
@@ -113,9 +129,17 @@ class LandscapeScene:
         Labels index `STANDARD_LABELS`, and 7 is an object. Depth is in metres along the view's
         axis. The sky is infinitely far.
         """
-        layers = self._painter("layers", finished=True).layers(self._objects)
-        with np.errstate(divide="ignore"):
-            return layers[..., 1].astype(np.uint8), np.reciprocal(layers[..., 0])
+        painter = self._painter("layers", finished=True)
+        passes = self.frame_passes(Moment(painter.pose), painter.projection.size)
+        return passes.labels, passes.depth
+
+    def frame_passes(self, moment: Moment, size: tuple[int, int]) -> FramePasses:
+        """The depth, labels, normals and motion of the frame just drawn, which is `moment`'s."""
+        painter = self._painter("frame_passes", finished=True)
+        backdrop = painter.backdrop(painter.pose, size, "picture", self.hour)
+        world = backdrop.world(self._outdoors(painter, backdrop), self._objects, exact=True)
+        previous = moment.previous and self._above_ground(moment.previous)
+        return self._renderers[0].frame_passes(world, size, replace(moment, previous=previous))
 
     def proxy_layers(self, pose: Pose) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
         """As `layers`, but of the bare proxy, from any pose."""
@@ -138,7 +162,7 @@ class LandscapeScene:
     def final_still(self, size: tuple[int, int]) -> FinalStill:
         """The last complete frame, ready to be made again at `size` with the photo's detail."""
         painter = self._painter("final_still", finished=True)
-        return FinalStill(self._gpu, painter, self.hour, self._objects, size)
+        return FinalStill(self._gpu, painter, self.hour, self._objects, size, self.lighting)
 
     def fingerprint(self) -> str:
         """Equal for two scenes that draw the same frames along the same poses."""
@@ -150,7 +174,8 @@ class LandscapeScene:
             for style in look.at_hour(self.hour)[:2]
             for value in (*style.texture(), style.labels(), dict(look.labels), list(look.hours))
         ]
-        settings = self.quality, self._seed, self.view, self.hour, make_key("synthesis.guided")
+        code = [make_key(package) for package in ("synthesis", "engine", "shaders")]
+        settings = self.quality, self._seed, self.view, self.hour, repr(self.lighting), code
         return make_key("scenes.landscape", *shapes, *looks, *self._objects.contents(), settings)
 
     def checkpoint(self) -> dict[str, NDArray[Any]]:
@@ -221,6 +246,9 @@ class LandscapeScene:
         self._objects.release()
         self._resources.release()
 
+    def _outdoors(self, painter: Painter, backdrop: Backdrop) -> Outdoors:
+        return outdoors(backdrop.photo_sky, painter.style, self.lighting, self.hour, self.proxy)
+
     def _painter(self, caller: str, finished: bool = False) -> Painter:
         painter = self._painters.get(self.style)
         if painter is None or (finished and not painter.ready):
@@ -269,7 +297,13 @@ class LandscapeScene:
                 self._grounds.remove(ground)
                 ground.release()
         if self._placed != (self.proxy, self.objects):
-            self._objects.place(self.objects, self.proxy)
+            proxy = self.proxy
+            bare = (
+                replace(proxy, heights=proxy.heights - canopy(proxy.labels))
+                if self.objects
+                else proxy
+            )
+            self._objects.place(self.objects, bare.ground)
             self._placed = self.proxy, self.objects
         for style in filter(None, (self.style, self.compare)):
             if new := {(style, name) for name in self._grounds[-1].names} - self._noticed:

@@ -1,45 +1,45 @@
-// A material. GROUND adds the ground map, ROAD the markings, and LAND the countryside.
+// A tiled material. GROUND adds the ground map, ROAD the markings, and LAND is the countryside.
 // With WANG, a layer may be a sheet of corner tiles.
-#include "lib/filter.glsl"
-#include "city/lighting.glsl"
 #include "city/road_paint.glsl"
 #include "city/wang.glsl"
+#include "lib/filter.glsl"
+#include "lib/shading.glsl"
 
-uniform sampler2DArray u_materials, u_countryside;
-uniform vec2 u_materials_texel, u_countryside_texel;
+uniform sampler2DArray u_materials;
+uniform vec2 u_materials_texel;
 in vec2 v_uv;
 flat in vec4 v_tint;
-flat in float v_glow, v_wang;
+flat in vec3 v_normal, v_finish;
+flat in float v_wang;
 #if ROAD
 in vec4 v_road;
 #endif
-out vec4 o_colour;
 
 void main() {
     vec2 uv = v_uv;
 #if WANG
     uv += v_wang * wang_shift(v_uv, uint(v_tint.a));
 #endif
-#if LAND
-    Footprint f = footprint(v_uv / u_countryside_texel, u_countryside_texel);
-    vec3 albedo = to_linear(filtered(u_countryside, uv, 0.0, f).rgb) * v_tint.rgb;
-#else
     Footprint f = footprint(v_uv / u_materials_texel, u_materials_texel);
-    vec3 albedo = to_linear(filtered(u_materials, uv, v_tint.a, f).rgb) * v_tint.rgb;
-#endif
+    vec3 albedo = to_linear(filtered(u_materials, uv, LAND == 1 ? 0.0 : v_tint.a, f).rgb) * v_tint.rgb;
 #if ROAD
     albedo = mix(albedo, 0.35 + 2.2 * albedo, 0.9 * road_paint(v_road));
 #endif
+    Surface s = surface(albedo, v_normal, v_finish.x);
+    s.roughness = v_finish.y;
+    s.specular = 1.0 - smoothstep(0.4, 1.0, s.roughness);  // a photo of a rough face has its sheen
 #if GROUND
-    vec3 ground = ground_map(v_world);
-    float open_sky = ground.r;
-    albedo *= 0.5 + ground.b;
+    vec3 ground = light_map(v_position);
+    s.ambient_occlusion = ground.r;
+    s.base_colour *= 0.5 + ground.b;
 #else
-    float open_sky = min(0.7 + 0.025 * v_world.z, 1.0);
+    s.ambient_occlusion = min(0.7 + 0.025 * v_position.z, 1.0);
 #endif
-    vec3 light = albedo * irradiance(sun_share(), open_sky);
 #if NIGHT
-    light += LAMP_LIGHT * (6.0 * v_glow * u_lamps);
+    s.emissive = LAMP_LIGHT * (v_finish.z * u_night);
 #endif
-    o_colour = through_haze(light, LAND == 1 ? haze(v_world) : v_haze);
+#if LAND
+    s.haze = haze(v_position);
+#endif
+    shade(s);
 }

@@ -1,34 +1,33 @@
-// Roofs, props and the ground: faces with a tiled material.
-#include "city/surface.glsl"
+// Roofs, street furniture and the ground: faces with a tiled material.
+#include "lib/vertex.glsl"
 
-#if LAYERS
-// For each, and last the land: its sheets in one unit of u and of v, and 1 for corner tiles.
+// For each layer, and last the land: its sheets in one unit of u and of v, and 1 for corner tiles.
 uniform vec3 u_mappings[LAYERS];
-#endif
+// The same, followed by one for each finish: the label, the roughness and the glow at night.
+uniform vec3 u_finishes[LAYERS + FINISHES];
 in vec3 in_position;
-in vec4 in_normal;  // from 0 to 1; w is how much it glows at night
+in vec4 in_normal;  // from 0 to 1; w is the finish, or 0 for the layer's own
 in vec2 in_uv;      // in the built-in material's side
 in vec4 in_tint;    // half the colour's factor; alpha is the material's layer
 in vec4 in_road;    // metres across and along, half width, length
 out vec2 v_uv;
 flat out vec4 v_tint;
-flat out float v_glow, v_wang;
+flat out vec3 v_normal, v_finish;
+flat out float v_wang;
 #if ROAD
 out vec4 v_road;
 #endif
 
 void main() {
     v_tint = vec4(4.0 * in_tint.rgb * in_tint.rgb, floor(in_tint.a * 255.0 + 0.5));
-#if LAYERS
-    vec3 mapping = u_mappings[LAND == 1 ? LAYERS - 1 : min(int(v_tint.a), LAYERS - 1)];
-#else
-    vec3 mapping = vec3(1.0, 1.0, 0.0);
-#endif
-    v_uv = in_uv * mapping.xy;
-    v_wang = mapping.z;
-    v_glow = in_normal.w;
+    int layer = LAND == 1 ? LAYERS - 1 : min(int(v_tint.a), LAYERS - 1);
+    int finish = min(int(in_normal.w * 255.0 + 0.5), FINISHES);
+    v_uv = in_uv * u_mappings[layer].xy;
+    v_wang = u_mappings[layer].z;
+    v_finish = u_finishes[finish > 0 ? LAYERS - 1 + finish : layer];
+    v_normal = normalize(in_normal.xyz * 255.0 - 128.0);
 #if ROAD
     v_road = in_road;
 #endif
-    light_vertex(in_position, normalize(in_normal.xyz * 2.0 - 1.0));
+    emit_vertex(in_position + u_offset);
 }

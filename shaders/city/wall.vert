@@ -1,6 +1,6 @@
 // A wall of the city.
 #include "synthesis/facade_record.glsl"
-#include "city/surface.glsl"
+#include "lib/vertex.glsl"
 
 uniform sampler2D u_baked_places;
 in vec3 in_position;
@@ -26,5 +26,5 @@ void main() {
 #if TEXTURES == 3
     v_place = table_fetch(u_baked_places, in_facade);
 #endif
-    light_vertex(in_position, vec3(in_normal, 0.0));
+    emit_vertex(in_position + u_offset);
 }

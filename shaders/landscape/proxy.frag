@@ -1,10 +1,10 @@
 // Labels and depth. Standard labels: 0 sky, 1 rock, 2 trees, 3 grass, 4 water, 5 ground, 6 snow.
 uniform vec3 u_eye;
 uniform vec4 u_first_indices, u_last_indices;  // the style's label for each standard one
-in vec3 v_world;
+in vec3 v_world, v_normal;
 in vec4 v_first_labels, v_last_labels;
 layout(location = 0) out vec4 o_proxy;  // inverse depth, the style's label, place, shading
-layout(location = 1) out vec4 o_slope;  // of the inverse depth in x and y; the standard label
+layout(location = 1) out vec4 o_slope;  // of the inverse depth in x and y; the standard label; the normal's bytes
 
 void main() {
     vec4 first = v_first_labels, last = vec4(v_last_labels.xyz, 0.0);
@@ -22,5 +22,6 @@ void main() {
     float upright = label == 1 ? 0.95 - 3.0 * rise : 1.25 - 0.13 * log2(distance / 8.0) - rise;
     float place = label == 1 || label == 2 ? upright : mix(by_distance, -3.0 * rise, 0.3);
     o_proxy = vec4(gl_FragCoord.w, index, place, 2.0 * v_last_labels.w);
-    o_slope = vec4(dFdx(gl_FragCoord.w), dFdy(gl_FragCoord.w), label, 0.0);
+    float normal = dot(floor(v_normal + 128.5), vec3(1.0, 256.0, 65536.0));
+    o_slope = vec4(dFdx(gl_FragCoord.w), dFdy(gl_FragCoord.w), label, normal);
 }

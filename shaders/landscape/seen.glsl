@@ -4,7 +4,8 @@
 #include "landscape/plate.glsl"
 
 uniform sampler2D u_proxy, u_slope;
-uniform vec4 u_view_cells;
+uniform vec4 u_view_cells;  // the middle of the plate, and half the view's size
+uniform vec4 u_first_indices, u_last_indices;
 uniform float u_photo_level;
 
 vec2 plate_position(vec2 screen) {
@@ -26,22 +27,34 @@ float inverse_depth_at(ivec2 cell, vec2 position) {
     return max(texelFetch(u_samples, cell, 0).z + dot(slope, position - vec2(cell) - 0.5), 0.0);
 }
 
-// The share of the pixel that lies behind `inverse_depth`, and the cell that it most belongs to.
-float behind(vec2 position, float inverse_depth, bool wanted, out ivec2 best) {
-    best = cell_at(position);
+// The cell that the pixel most belongs to.
+ivec2 cell_seen(vec2 position) {
+    ivec2 best = cell_at(position);
     vec4 colour = photo(source_at(best, position), u_photo_level + 0.5);
-    float farther = 0.0, total = 1e-20, most = 0.0;
-    int tap = 0;
-    do {
+    float most = 0.0;
+    for (int tap = 0; tap < 9; ++tap) {
         ivec2 cell = cell_at(position + vec2(tap % 3, tap / 3) - 1.0);
         vec2 offset = position - vec2(cell) - 0.5;
         vec4 unlike = photo(texelFetch(u_sources, cell, 0).xy, u_photo_level + 1.0) - colour;
         float weight = 1.0 / ((0.012 + dot(unlike, unlike)) * (1.0 + dot(offset, offset)));
-        weight *= weight;
-        farther += 0.99 * inverse_depth_at(cell, position) < inverse_depth ? weight : 0.0;
-        total += weight;
         best = weight > most ? cell : best;
         most = max(most, weight);
-    } while (wanted && ++tap < 9);
-    return smoothstep(0.25, 0.75, farther / total);
+    }
+    return best;
+}
+
+// Several standard labels may be painted with one of the style's; the proxy tells them apart.
+float label_at(ivec2 cell) {
+    float shown = texelFetch(u_samples, cell, 0).w, label = texelFetch(u_slope, cell, 0).z, found = label;
+    for (int n = 6; n >= 0; --n) {
+        found = (n < 4 ? u_first_indices[n & 3] : u_last_indices[n & 3]) == shown ? float(n) : found;
+    }
+    return on_proxy(cell) ? label : found;
+}
+
+// The proxy's. An outline's detail against the sky leans back from the eye.
+vec3 normal_at(ivec2 cell, vec3 ray) {
+    uint bits = uint(texelFetch(u_slope, cell, 0).w);
+    vec3 stored = vec3(uvec3(bits, bits >> 8, bits >> 16) & 255u) - 128.0;
+    return normalize(bits == 0u ? vec3(0.0, 0.0, 1.0) - normalize(ray) : stored);
 }

@@ -1,4 +1,4 @@
-// For each cell, what the view itself adds to the photo: haze, the sky's gradient, and reflections.
+// For each cell, what the view itself adds to the photo: its tone, the sky's gradient, and reflections.
 #include "landscape/photo.glsl"
 #include "landscape/plate.glsl"
 
@@ -10,7 +10,6 @@ uniform float u_photo_level;
 layout(location = 0) out vec4 o_grade;  // half of what to add, biased; half the factor
 layout(location = 1) out vec4 o_backdrop;  // the sky or the reflection, and how much it reflects
 
-const float HAZE_METRES = 6000.0;
 const vec3 DEEP_WATER = vec3(0.07, 0.15, 0.17);
 const int REFLECTION_STEPS = 14;
 
@@ -20,12 +19,9 @@ vec3 sky(vec3 direction) {
 }
 
 // What to add to the photo's colour at a cell, and the factor on it.
-vec4 grade(ivec2 cell, vec3 direction) {
-    float inverse_depth = texelFetch(u_samples, cell, 0).z;
+vec4 grade(ivec2 cell) {
     vec4 tone = texelFetch(u_tones, cell, 0);
-    float haze = inverse_depth > 0.0 ? min(1.0 / (1.0 + inverse_depth * HAZE_METRES), 0.1) : 0.0;
-    float factor = tone.a * (1.0 - haze);
-    return vec4(tone.rgb / 255.0 * factor * u_gain + haze * sky(vec3(direction.xy, 0.03)), factor);
+    return vec4(tone.rgb / 255.0 * tone.a * u_gain, tone.a);
 }
 
 float waves(vec2 p) {
@@ -58,7 +54,7 @@ vec3 reflection(vec3 direction, float inverse_depth, bool wanted) {
     vec2 found = mix(start, end, high) - vec2(0.0, 0.5);
     ivec2 cell = cell_at(found);
     vec2 source = texelFetch(u_sources, cell, 0).xy + clamp(found - vec2(cell) - 0.5, -0.5, 0.5);
-    vec4 seen = photo(source, u_photo_level + 1.9), graded = grade(cell, mirrored);
+    vec4 seen = photo(source, u_photo_level + 1.9), graded = grade(cell);
     vec3 colour = (seen.rgb + seen.a * sky(mirrored)) * graded.a + graded.rgb;
     float known = smoothstep(0.0, 14.0, found.y);
     return mix(sky(mirrored), colour, known) * (1.0 + 1.5 * ripple);
@@ -67,7 +63,7 @@ vec3 reflection(vec3 direction, float inverse_depth, bool wanted) {
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy);
     vec3 direction = cell_direction(gl_FragCoord.xy);
-    vec4 own = texelFetch(u_samples, cell, 0), graded = grade(cell, direction);
+    vec4 own = texelFetch(u_samples, cell, 0), graded = grade(cell);
     bool below = direction.z < 0.0;
     o_backdrop = vec4(sky(direction), 0.0);
 #if WATER

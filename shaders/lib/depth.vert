@@ -1,6 +1,5 @@
-// Geometry for a depth map.
-#include "lib/camera.glsl"
-
+// Geometry for a depth map, seen through the uniforms of engine.Camera.
+uniform mat4 u_view_projection;
 in vec3 in_position;
 
 void main() {

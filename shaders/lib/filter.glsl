@@ -2,6 +2,11 @@
 //
 // FILTER_TAPS is 0 to leave anisotropy to the hardware. Otherwise it is the most trilinear taps
 // taken along the footprint, which on a software renderer costs a fraction of its own anisotropy.
+#ifndef JITTERED
+#define JITTERED 0
+#endif
+const float FOOTPRINT_PIXELS = JITTERED == 1 ? 0.6 : 1.0;  // jittered samples filter the rest
+
 struct Footprint {
     vec2 dx, dy;  // of the continuous coordinates, 0 to 1 across the texture
     vec2 stride;  // between taps
@@ -11,7 +16,7 @@ struct Footprint {
 
 // Call before any branch, with the continuous coordinates in texels.
 Footprint footprint(vec2 texels, vec2 texel_size) {
-    vec2 dx = dFdx(texels), dy = dFdy(texels);
+    vec2 dx = FOOTPRINT_PIXELS * dFdx(texels), dy = FOOTPRINT_PIXELS * dFdy(texels);
     Footprint f = Footprint(dx * texel_size, dy * texel_size, vec2(0.0), 0.0, 1.0);
 #if FILTER_TAPS
     vec2 axis = dot(dx, dx) > dot(dy, dy) ? dx : dy;

@@ -1,22 +1,26 @@
-// Distance fades everything to the horizon's colour.
+// Exponential height fog. Each function gives the light that the air adds, and in alpha the share
+// of a surface's own that gets through.
 #include "lib/camera.glsl"
-#include "lib/daylight.glsl"
+#include "lib/sky.glsl"
 
-uniform float u_haze;  // per metre
-#ifdef ENDLESS
-uniform float u_edge;  // metres over the ground, beyond which nothing is left but the sky
-#endif
-
-// The light that the air adds on the way from `world`, and the share of its own that gets through.
-vec4 haze(vec3 world) {
-    vec3 ray = world - u_eye;
-    float inverse = inversesqrt(dot(ray, ray));
-    float depth = u_haze / inverse;
-    float clear = 1.0 / (1.0 + depth * (0.3 + depth * (1.0 + depth * depth)));
-    vec4 air = vec4(horizon_colour(ray * inverse) * (1.0 - clear), clear);
-#ifdef ENDLESS
+vec4 haze(vec3 position) {
+    vec3 ray = position - u_eye;
+    float inverse = inversesqrt(dot(ray, ray) + 1e-6);
+    // The mean density between two heights is the logarithmic mean of those at the ends.
+    float height = max(position.z - u_haze_base, 0.0), eye_height = max(u_eye.z - u_haze_base, 0.0);
+    float there = exp(-height * u_haze_falloff), rise = (height - eye_height) * u_haze_falloff;
+    float density = abs(rise) > 0.02 ? (u_eye_haze - there) / rise : 0.5 * (u_eye_haze + there);
+    float clear = exp(-u_extinction * density / inverse);
+    vec3 direction = ray * inverse;
+    vec4 air = vec4(horizon_colour(direction) * (1.0 - clear), clear);
+#if EDGE
     float out_of_sight = smoothstep(0.35 * u_edge, u_edge, length(ray.xy));
-    air = mix(air, vec4(sky_colour(ray * inverse), 0.0), out_of_sight * out_of_sight);
+    air = mix(air, vec4(sky_colour(direction), 0.0), out_of_sight * out_of_sight);
 #endif
     return air;
+}
+
+vec4 sky_haze(vec3 direction) {
+    float clear = exp(-u_sky_optical_depth / max(direction.z, 1e-3));
+    return vec4(horizon_colour(direction) * (1.0 - clear), clear);
 }

@@ -1,62 +1,59 @@
-// Reads an engine.ShadowMap, or with ENDLESS an engine.RollingShadowMap.
-// SHADOW_TAPS is 1, or the side of a square of filtered taps.
+// Reads the CASCADES of engine/render/cascaded_shadows.py, each with SHADOW_TAPS squared lookups.
+#if CASCADES
+layout(std140) uniform ShadowBlock {
+    mat4 u_to_light;           // to metres across the sun's rays, and depth
+    vec4 u_cascade_bounds[4];  // scale and shift from those metres to -1..1
+    vec4 u_cascade_places[4];  // corner and size in the atlas
+    vec4 u_cascade_texel_metres;
+    vec4 u_shadow_roll;  // where the last cascade's middle is stored; the eye within it
+    vec2 u_shadow_texel;
+};
 uniform sampler2DShadow u_shadow_map;
-uniform vec4 u_far_to_near;    // scale and shift between the two maps' clip spaces
-uniform vec3 u_shadow_layout;  // the far map's width; the near map's width and height
-uniform vec2 u_shadow_texel;
-uniform vec2 u_shadow_lift;    // metres a texel: far map, near map
-uniform mat4 u_shadow_matrix;
 
-vec3 shadow_point(vec3 world) {
-    vec3 clip = (u_shadow_matrix * vec4(world, 1.0)).xyz;
-    return vec3(clip.xy, clip.z * 0.5 + 0.5);
+const int LAST_CASCADE = CASCADES - 1;
+const float NORMAL_BIAS = 0.4 + 0.35 * float(SHADOW_TAPS);  // texels
+
+// x and y from -1 to 1 within a cascade, and depth.
+vec3 in_cascade(int cascade, vec3 point, vec3 bias) {
+    point += bias * u_cascade_texel_metres[cascade];
+    return vec3(point.xy * u_cascade_bounds[cascade].xy + u_cascade_bounds[cascade].zw, point.z);
 }
 
-#ifdef ENDLESS
-uniform mat4 u_near_shadow_matrix;
-uniform vec4 u_shadow_roll;  // where the far map's middle is stored; the eye in its clip space
-#else
-#define u_near_shadow_matrix u_shadow_matrix
+vec2 in_atlas(int cascade, vec2 uv) {
+    return u_cascade_places[cascade].xy + uv * u_cascade_places[cascade].zw;
+}
 #endif
 
-vec3 near_shadow_point(vec3 world) {
-    vec3 clip = (u_near_shadow_matrix * vec4(world, 1.0)).xyz;
-    return vec3(clip.xy, clip.z * 0.5 + 0.5);
-}
+const float LAST_CASCADE_ONLY = 10.0;  // as the noise
 
-float shadow_taps(vec2 uv, float depth) {
+// The share of the sun that reaches `position`. Where `noise` runs from 0 to 1 between samples,
+// one cascade fades into the next.
+float sun_visibility(vec3 position, vec3 normal, float noise) {
+#if CASCADES
+    vec3 point = (u_to_light * vec4(position, 1.0)).xyz;
+    vec3 bias = mat3(u_to_light) * normal * NORMAL_BIAS;
+    vec3 at = in_cascade(LAST_CASCADE, point, bias);
+#if ROLLING_SHADOWS
+    float rim = 0.5 * float(SHADOW_TAPS) * u_shadow_texel.y;  // taps do not wrap round
+    float outside = smoothstep(0.7, 0.86, distance(at.xy, u_shadow_roll.zw));
+    at.xy = in_atlas(LAST_CASCADE, clamp(fract(at.xy * 0.5 + u_shadow_roll.xy), rim, 1.0 - rim));
+#else
+    float outside = step(0.998, max(abs(at.x), abs(at.y)));
+    at.xy = in_atlas(LAST_CASCADE, at.xy * 0.5 + 0.5);
+#endif
+    for (int cascade = LAST_CASCADE - 1; cascade >= 0; --cascade) {
+        vec3 finer = in_cascade(cascade, point, bias);
+        bool inside = max(abs(finer.x), abs(finer.y)) < 0.99 - 0.15 * noise;
+        at = inside ? vec3(in_atlas(cascade, finer.xy * 0.5 + 0.5), finer.z) : at;
+    }
     float lit = 0.0;
     for (int y = 0; y < SHADOW_TAPS; ++y)
         for (int x = 0; x < SHADOW_TAPS; ++x) {
-            vec2 offset = vec2(x, y) - 0.5 * float(SHADOW_TAPS - 1);
-            lit += texture(u_shadow_map, vec3(uv + offset * u_shadow_texel, depth));
+            vec2 offset = (vec2(x, y) - 0.5 * float(SHADOW_TAPS - 1)) * u_shadow_texel;
+            lit += texture(u_shadow_map, vec3(at.xy + offset, min(at.z, 1.0)));
         }
-    return lit / float(SHADOW_TAPS * SHADOW_TAPS);
-}
-
-// `far` and `near` come from shadow_point() and near_shadow_point().
-float sunlit(vec3 far, vec3 near) {
-    near.xy = near.xy * u_far_to_near.xy + u_far_to_near.zw;
-    float edge = max(abs(near.x), abs(near.y));
-#ifdef ENDLESS
-    float rim = 0.5 * float(SHADOW_TAPS) * u_shadow_texel.y;  // taps do not wrap round
-    vec2 stored = clamp(fract(far.xy * 0.5 + u_shadow_roll.xy), rim, 1.0 - rim);
-    float outside = smoothstep(0.7, 0.86, distance(far.xy, u_shadow_roll.zw));
+    return mix(lit / float(SHADOW_TAPS * SHADOW_TAPS), 1.0, outside);
 #else
-    vec2 stored = far.xy * 0.5 + 0.5;
-    float outside = step(0.998, max(abs(far.x), abs(far.y)));
+    return 1.0;
 #endif
-    vec3 in_far = vec3(stored * vec2(u_shadow_layout.x, 1.0), far.z);
-    vec3 in_near = vec3((near.xy * 0.5 + 0.5) * u_shadow_layout.yz, near.z);
-    in_near.x += u_shadow_layout.x;
-#if SHADOW_TAPS == 1
-    vec3 point = edge < 0.99 ? in_near : in_far;
-    float lit = shadow_taps(point.xy, point.z);
-#else
-    float lit = mix(
-        shadow_taps(in_near.xy, in_near.z),
-        shadow_taps(in_far.xy, in_far.z),
-        smoothstep(0.8, 0.98, edge));
-#endif
-    return mix(lit, 1.0, outside);
 }

@@ -46,10 +46,13 @@ def to_lab(image: NDArray[Any]) -> _Floats:
     """`(H, W, 3)` L (0 to 100), a, b of an sRGB image of 1 to 4 channels. Alpha is dropped."""
     image = np.atleast_3d(image)
     rgb = to_unit(image[..., :3] if image.shape[2] >= 3 else image[..., :1].repeat(3, axis=2))
-    linear = np.where(rgb > 0.04045, ((rgb.clip(0) + 0.055) / 1.055) ** 2.4, rgb / 12.92)
-    xyz = _transform(linear, _TO_RELATIVE_XYZ)
+    xyz = _transform(srgb_to_linear(rgb), _TO_RELATIVE_XYZ)
     roots = np.where(xyz > _KNEE**3, np.cbrt(xyz), xyz / (3 * _KNEE**2) + 4 / 29)
     return _transform(roots, _ROOTS_TO_LAB) - _LAB_OFFSET
+
+
+def srgb_to_linear(srgb: NDArray[Any]) -> NDArray[Any]:
+    return np.where(srgb > 0.04045, ((srgb.clip(0) + 0.055) / 1.055) ** 2.4, srgb / 12.92)
 
 
 def linear_to_srgb(linear: NDArray[Any]) -> NDArray[Any]:

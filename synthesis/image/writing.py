@@ -2,13 +2,15 @@
 
 import io
 import logging
+import struct
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ExifTags, Image, PngImagePlugin
+from PIL import ExifTags, Image, PngImagePlugin, TiffImagePlugin
 
 from synthesis.core.errors import InputError
 from synthesis.core.files import atomic_path, check_writable, unicode_name
@@ -88,8 +90,11 @@ def write_map(
 
 
 def write_depths(path: str | Path, depths: NDArray[np.float32], note: str = "") -> None:
-    """`(H, W)` values as a 32-bit float TIFF, atomically."""
+    """`(H, W)` values, or `(H, W, 3)` vectors, as a 32-bit float TIFF, atomically."""
     with atomic_path(path) as scratch:
+        if depths.ndim == 3:
+            _write_deep(scratch, depths, None, note)
+            return
         options = {"format": "TIFF", "compression": "tiff_adobe_deflate", "description": note}
         _save(scratch, Image.fromarray(depths), options)
 
@@ -112,10 +117,21 @@ def read_note(path: str | Path) -> str | None:
         return getattr(image, "tag_v2", {}).get(ExifTags.Base.ImageDescription) or image.info.get(
             _NOTE
         )
+    return _note_of_vectors(Path(path)) if Path(path).suffix.lower() in (".tif", ".tiff") else None
+
+
+def _note_of_vectors(path: Path) -> str | None:
+    """Pillow opens no TIFF that has several channels of floats, but it reads the tags."""
+    with suppress(OSError, SyntaxError, ValueError, struct.error), path.open("rb") as file:
+        tags = TiffImagePlugin.ImageFileDirectory_v2(file.read(8))
+        file.seek(tags.next)
+        with warnings.catch_warnings(action="ignore"):
+            tags.load(file)
+        return tags.get(ExifTags.Base.ImageDescription)
     return None
 
 
-def _write_deep(path: Path, image: NDArray[Any], profile: bytes | None) -> None:
+def _write_deep(path: Path, image: NDArray[Any], profile: bytes | None, note: str = "") -> None:
     import OpenImageIO as oiio
 
     height, width, channels = image.shape
@@ -127,6 +143,8 @@ def _write_deep(path: Path, image: NDArray[Any], profile: bytes | None) -> None:
     spec.alpha_channel = channels - 1 if channels in (2, 4) else -1
     spec.attribute("oiio:UnassociatedAlpha", 1)
     spec.attribute("DateTime", "")  # or the same picture would not be the same file
+    if note:
+        spec.attribute("ImageDescription", note)
     if profile:
         spec.attribute("ICCProfile", f"uint8[{len(profile)}]", np.frombuffer(profile, np.uint8))
     output = oiio.ImageOutput.create(unicode_name(path))

@@ -58,7 +58,7 @@ def test_limits_and_shader_faults_are_errors(gpu, monkeypatch):
     with pytest.raises(GraphicsError, match="photos: 70000 pictures are over"):
         Resources(gpu).texture("photos", np.zeros((70_000, 1, 1, 4), np.uint8))
     assert isinstance(Resources(gpu).program("lib/depth.vert", "lib/depth.frag"), moderngl.Program)
-    monkeypatch.setattr("engine.gl.gpu.load_source", lambda *_: "#version 330\nnonsense")
+    monkeypatch.setattr("engine.gl.resources.load_source", lambda *_: "#version 330\nnonsense")
     with pytest.raises(GraphicsError, match=r"wall\.frag do not compile"):
         Resources(gpu).program("city/wall.vert", "city/wall.frag")
 

@@ -7,7 +7,7 @@ import trimesh
 from scipy import ndimage
 
 from engine import Pose, render_frames
-from engine.gl import gpu as _gpu
+from engine.gl import resources
 from scenes.city import City, CityScene, CitySettings, CityView
 from scenes.landscape import LandscapeScene, PlacedObject, load_style, make_place
 from synthesis import write_image
@@ -109,6 +109,6 @@ FAULTS = {  # GLSL, and what is put in its place
     ],
 )
 def test_a_broken_renderer_is_caught(draw, monkeypatch, fault, name):
-    load = _gpu.load_source
-    monkeypatch.setattr(_gpu, "load_source", lambda *what: load(*what).replace(*FAULTS[fault]))
+    load = resources.load_source
+    monkeypatch.setattr(resources, "load_source", lambda *what: load(*what).replace(*FAULTS[fault]))
     assert not reference_images.difference(name, *draw(name)).tolerated

@@ -1,6 +1,5 @@
 """The city's ImGui panels: the town's settings, the picked wall, and that wall's editor."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from cutscape.editors.facade_view import FacadeView
 from cutscape.editors.widgets import show_picture
 from engine import Camera, Viewer
 from scenes.city import Wall
+from scenes.city.view import at_hour
 from synthesis import to_rgb8
 
 _WIDTH = 300  # points
@@ -72,7 +72,7 @@ class CityPanelView:
                 imgui.SliderFlags_.always_clamp.value,
             )
             if moved:
-                scene.view = replace(scene.view, hour=round(hour, 2))
+                scene.view = at_hour(scene.view, round(hour, 2))
             chosen, quality = imgui.combo("Quality", _QUALITIES.index(scene.quality), _QUALITIES)
             if chosen:
                 studio.set_quality(_QUALITIES[quality])

@@ -89,7 +89,7 @@ class Output:
         passes: Sequence[str],
     ) -> Generator[None, None, None]:
         live, gpu = self._scene, self._viewer.gpu
-        poses = path.spread(1) if output.is_picture else in_real_time(path)
+        moments = path.spread_moments(1) if output.is_picture else in_real_time(path)
         scene = LandscapeScene(
             gpu,
             live.proxy,
@@ -99,13 +99,17 @@ class Output:
             objects=live.objects,
             compare=live.compare,
             hour=live.hour,
+            lighting=live.lighting,
         )
         try:
             with closing(
-                ShotExport(gpu, scene, size, output, passes).run(poses, Stopwatch())
+                ShotExport(gpu, scene, size, output, passes).run(moments, Stopwatch())
             ) as steps:
                 for done, target in steps:
-                    self.status, self.share = f"Exporting {done} of {len(poses)}", done / len(poses)
+                    self.status, self.share = (
+                        f"Exporting {done} of {len(moments)}",
+                        done / len(moments),
+                    )
                     self.preview = target.read()
                     yield
         finally:

@@ -27,8 +27,6 @@ _LOADING_SECONDS = 0.05  # given to the loader in each frame
 class LandscapeStudio:
     """Every change is a new `LandscapeSetup` in `history`. To the window it is a scene."""
 
-    samples = 0
-
     def __init__(
         self,
         viewer: Viewer,
@@ -54,6 +52,10 @@ class LandscapeStudio:
         self._keys = list(keys.keys)
         self._loader = ThreadPoolExecutor(1, "load")
         self._loading: tuple[str, Future[Any], Callable[[Any], None]] | None = None
+
+    @property
+    def samples(self) -> int:
+        return self.scene.samples
 
     @property
     def setup(self) -> LandscapeSetup:
@@ -210,6 +212,7 @@ class LandscapeStudio:
         setup, scene = self.setup, self.scene
         scene.style, *others = (self.styles[source] for source in setup.looks())
         scene.proxy, scene.objects, scene.hour = self.proxy, setup.objects, setup.hour
+        scene.lighting = setup.lighting
         scene.compare = others[0] if others else None
         if setup is not self._kept and time.monotonic() - self._kept_at > _AUTOSAVE_SECONDS:
             self._keep_unsaved()

@@ -1,8 +1,8 @@
 """The districts on the GPU: which are wanted, which fit the budget, and which must go."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,9 @@ from scenes.city.endless.tours import TOP_METRES
 from scenes.city.facades.baking import bake_atlas
 from scenes.city.layout import Arrays, geometry_from
 from scenes.city.render.part import Part
-from scenes.facade_decoding.buffers import TABLE_LABELS
+from scenes.facade_decoding.buffers import TABLE_NAMES, FacadeSources, FacadeTables
 
 _KEPT_METRES = AHEAD_METRES + 100  # beyond need, so that turning back makes nothing twice
-_TABLES = {"records": "u_facade_records", "strips": "u_strips", "cuts": "u_cuts"}
 _BYTES_A_FRAME = 3e6  # after which a frame that does not wait takes in no more
 _ASIDE_PER_RADIAN = 5.0
 _PROP_METRES = 20.0  # that a district's things may stand outside it
@@ -46,18 +45,18 @@ class Residents:
     """Holds `pieces` for the last pose. Those that it needs are listed in `needed`, by distance.
 
     What is needed depends on the pose and the room alone, not on the way there.
-    `uniforms` and `anisotropy` are for baking.
+    `sources` and `anisotropy` are for baking.
     """
 
     def __init__(
-        self, gpu: Gpu, world: Map, builders: Builders, uniforms: Mapping[str, Any], anisotropy: int
+        self, gpu: Gpu, world: Map, builders: Builders, sources: FacadeSources, anisotropy: int
     ) -> None:
         self.pieces: dict[Piece, Resident] = {}
         self.needed: dict[Piece, Rank] = {}
         self.limit = 0.0  # metres, within which every district has room
         self.uploads = self.evictions = self.bytes = 0
         self._gpu, self._world, self._builders = gpu, world, builders
-        self._uniforms, self._anisotropy = uniforms, anisotropy
+        self._sources, self._anisotropy = sources, anisotropy
         self._sizes: dict[Piece, int] = {}
         self._baked = False
         self._nearby_to: object = None
@@ -147,7 +146,7 @@ class Residents:
     def _size_of(self, piece: Piece, arrays: Arrays) -> int:
         parts = (arrays[f"{name}_{part}"] for name in MESHES for part in ("vertices", "triangles"))
         size = sum(part.nbytes for part in parts) + arrays["ground_map"].nbytes
-        size += sum(DataTable.bytes_for(arrays[name]) for name in _TABLES)
+        size += sum(DataTable.bytes_for(arrays[name]) for name in TABLE_NAMES)
         if self._baked and not piece.distant:
             size += BAKED_BYTES + DataTable.bytes_for(arrays["records"][::3])
         return size
@@ -158,11 +157,10 @@ class Residents:
         meshes = {name: geometry_from(arrays, name) for name in MESHES}
         place = reach, (origin.real, origin.imag, 0), piece.distant
         part = Part(resources, meshes, arrays["panels"], arrays["ground_map"], *place)
-        for label, (name, uniform) in zip(TABLE_LABELS, _TABLES.items(), strict=True):
-            part.uniforms[uniform] = DataTable(resources, label, arrays[name])
+        part.facades = (FacadeTables.upload(resources, arrays),)
         if self._baked and not piece.distant:
-            sizes, uniforms = arrays["walls"]["size"], {**self._uniforms, **part.uniforms}
-            part.uniforms |= bake_atlas(resources, sizes, uniforms, self._anisotropy, BAKED_SIDE)
+            sizes, uniforms = arrays["walls"]["size"], (self._sources, *part.facades)
+            part.facades += (bake_atlas(resources, sizes, uniforms, self._anisotropy, BAKED_SIDE),)
         corner = max(abs(corner - origin) for corner in self._world.outline(piece.cell))
         sphere = origin.real, origin.imag, top / 2, abs(complex(corner + _PROP_METRES, top / 2))
         self.pieces[piece] = Resident(part, resources, arrays, sphere)

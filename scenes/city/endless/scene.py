@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from engine import Camera, CameraPath, Gpu, Pose, RollingShadowMap, Target
+from engine import Camera, CameraPath, Gpu, Pose
+from engine.scene.lights import Clouds, Haze
+from engine.scene.world import Draw, ShadowCasters, World
 from scenes.city.endless.budget import Sight, sights
 from scenes.city.endless.district import Piece
 from scenes.city.endless.district_map import SIDE_METRES, Cell
@@ -19,12 +21,10 @@ from scenes.city.endless.residents import Residents
 from scenes.city.endless.tours import TOP_METRES
 from scenes.city.geometry.walls import WALL
 from scenes.city.model import Progress, wall_statistics
-from scenes.city.render.city_renderer import FAR_SHADOW_TEXELS, Stage
-from scenes.city.render.daylight import daylight
+from scenes.city.render.city_renderer import CityRenderer
 from scenes.city.surfaces.materials import methods_used
 from scenes.city.view import CityView
 from synthesis import InputError
-from synthesis.facade import CutTables
 
 _STAGE = "Making districts"
 _WINDOW_BYTES = 4e6  # kept free for the overlay and the panels
@@ -32,10 +32,12 @@ _SHADOW_WIDTH = 1.9  # of the far map, in reaches
 _SHADOW_TILES_A_FRAME = 2
 _CLOSEST_EDGE_METRES = 120.0
 _CLEARING_SECONDS = 0.7  # in which the haze draws back by two thirds of what it may
+# Towers lost in the haze have the colour of clear sky, and would show against low cloud.
+_CLOUD_FADE = (0.07, 0.24)
 _FURTHEST_METRES = 1e8  # from the origin
 
 
-class EndlessScene(Stage):
+class EndlessScene(CityRenderer):
     """Draws an `EndlessCity` within `budget` bytes of the GPU, a target of `size` included.
 
     `draw` waits for the districts that it needs, and its frame depends on the pose alone. After
@@ -52,14 +54,8 @@ class EndlessScene(Stage):
         budget: float = 1e9,
         size: tuple[int, int] = (1280, 720),
     ) -> None:
-        super().__init__(
-            gpu, quality, view, city._sources, city._enriched, city._pictures, CutTables(0)
-        )
+        super().__init__(gpu, quality, view, city._sources, city._enriched, city._pictures)
         self._city, self._budget, self._size = city, budget, size
-        self._defines = {"ENDLESS": 1}
-        self._shadows = RollingShadowMap(
-            self._resources, TOP_METRES, FAR_SHADOW_TEXELS, *self._preset.near_shadow
-        )
         self._sights = sights(self.quality)
         least = self._sights[-1].bytes_needed(self._baked) + self._fixed_bytes(size)
         if not least <= budget < math.inf:
@@ -69,7 +65,7 @@ class EndlessScene(Stage):
                 f"quality and this size need at least {math.ceil(least / 1e6):,} MB"
             )
         self._residents = Residents(
-            gpu, city._map, city._builders(), self._uniforms, self._anisotropy
+            gpu, city._map, city._builders(), self._materials.sources, self._anisotropy
         )
         self._streaming = False
         self._edge, self._edge_time = 0.0, time.perf_counter()
@@ -135,31 +131,32 @@ class EndlessScene(Stage):
         self._residents.release()
         self._resources.release()
 
-    def draw(self, target: Target, pose: Pose) -> None:
+    def _world(self, pose: Pose, size: tuple[int, int]) -> World:
         streaming, self._streaming = self._streaming, False
         with self._gpu.timed("districts"):
-            self._follow(pose, target.size, not streaming)
+            self._follow(pose, size, not streaming)
         sight, residents, shown = self._sight, self._residents, self._shown()
         far = math.hypot(sight.reach + SIDE_METRES, pose.position[2])
-        camera = self._camera(pose, target.size, TOP_METRES, far)
+        camera = self._camera(pose, size, TOP_METRES, far)
         edge = self._move_edge(shown, streaming)
         near_casters = self._finder(list(shown.values()))
         far_casters = self._finder([p for p in residents.needed if p.distant])
 
-        def casters(sun: Camera, near: bool) -> frozenset[Piece]:
-            return frozenset((near_casters if near else far_casters)(sun))
+        def casting(sun: Camera, metres: float) -> frozenset[Piece]:
+            return frozenset((far_casters if metres == math.inf else near_casters)(sun))
 
-        def cast(sun: Camera, near: bool) -> None:
-            self._cast([residents.pieces[piece].part for piece in casters(sun, near)], sun, near)
+        def cast(sun: Camera, metres: float) -> Iterable[Draw]:
+            parts = [residents.pieces[piece].part for piece in casting(sun, metres)]
+            return self._casters(parts, sun, metres)
 
-        light = daylight(self.view.hour)
-        width, tiles = _SHADOW_WIDTH * sight.reach, _SHADOW_TILES_A_FRAME if streaming else None
-        with self._gpu.timed("shadows"):
-            shadows = self._shadows.update(light["u_to_sun"], camera, width, casters, cast, tiles)
-        uniforms = self._uniforms | light | shadows | camera.uniforms() | {"u_edge": edge}
+        heights = np.array([(0, 0, -1), (0, 0, TOP_METRES)], float)
+        width, tiles = _SHADOW_WIDTH * sight.reach, _SHADOW_TILES_A_FRAME if streaming else math.inf
+        casters = ShadowCasters(heights, cast, casting, pose.position[2], width, tiles)
         seen = (piece for piece in near_casters(camera) if residents.needed[piece].distance < edge)
         parts = [residents.pieces[piece].part for piece in seen]
-        self._paint(target, camera, parts, uniforms, self.view.textures, sight.detail)
+        draws = self._visible(camera, parts, self.view.textures, sight.detail)
+        clouds = Clouds(self._materials.clouds, _CLOUD_FADE)
+        return self._lit(camera, draws, casters, Haze(edge=edge), clouds)
 
     @property
     def _baked(self) -> bool:
@@ -172,8 +169,9 @@ class EndlessScene(Stage):
         return next(fitting, self._sights[-1])
 
     def _fixed_bytes(self, size: tuple[int, int]) -> float:
-        pixels = max(math.prod(size), math.prod(self._size))
-        return self._resources.bytes + 4 * pixels * (2 * self.samples + 1) + _WINDOW_BYTES
+        size = max(size, self._size, key=math.prod)
+        target = 4 * math.prod(size) * (2 + self.samples)
+        return self._resources.bytes + self._renderer.most_bytes(size) + target + _WINDOW_BYTES
 
     def _follow(
         self, pose: Pose, size: tuple[int, int], wait: bool, progress: Progress | None = None

@@ -1,16 +1,27 @@
 """Every facade decoded into one ordinary texture: the baseline that cut tables replace."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine import DataTable, Resources
+from engine.gl.uniforms import Sampler, Uniforms, Vec2
 from scenes.facade_decoding.flat import draw_flat
 from synthesis import InputError
 
 _GUTTER = 2
+
+
+@dataclass(frozen=True, eq=False)
+class BakedAtlas(Uniforms):
+    """For `shaders/city/wall_texture.glsl`."""
+
+    baked: Sampler
+    baked_texel: Vec2
+    baked_places: DataTable
 
 
 def _shelve(sizes: NDArray[np.int64], side: int) -> NDArray[np.int64] | None:
@@ -32,7 +43,7 @@ def _shelve(sizes: NDArray[np.int64], side: int) -> NDArray[np.int64] | None:
 def bake_page(
     resources: Resources,
     sizes: NDArray[Any],
-    uniforms: Mapping[str, Any],
+    uniforms: Sequence[Uniforms],
     side: int,
     numbers: NDArray[Any] | None = None,
 ) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
@@ -60,10 +71,10 @@ def bake_page(
     framebuffer = resources.framebuffer(canvas)
     framebuffer.use()
     framebuffer.clear(0.4, 0.4, 0.4, 0.0)
-    program = resources.program(
+    shader = resources.shader(
         "synthesis/facade_flat.vert", "synthesis/facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=1
     )
-    draw_flat(resources, program, uniforms, places / side, _GUTTER / baked, numbers)
+    draw_flat(resources, shader, uniforms, places / side, _GUTTER / baked, numbers)
     pixels = np.empty((side, side, 4), np.uint8)
     framebuffer.read_into(pixels, components=4)
     resources.drop(framebuffer)
@@ -74,16 +85,13 @@ def bake_page(
 def bake_atlas(
     resources: Resources,
     sizes: NDArray[Any],
-    uniforms: Mapping[str, Any],
+    uniforms: Sequence[Uniforms],
     anisotropy: int,
     side: int,
-) -> dict[str, Any]:
-    """Bake every facade, and return the uniforms of `shaders/city/wall_texture.glsl`."""
+) -> BakedAtlas:
     pixels, places = bake_page(resources, sizes, uniforms, side)
-    return {
-        "u_baked": resources.texture(
-            "facade_baked", pixels[None], mipmaps=True, anisotropy=anisotropy
-        ),
-        "u_baked_texel": (1 / len(pixels),) * 2,
-        "u_baked_places": DataTable(resources, "facade_baked", places),
-    }
+    return BakedAtlas(
+        resources.texture("facade_baked", pixels[None], mipmaps=True, anisotropy=anisotropy),
+        (1 / len(pixels),) * 2,
+        DataTable(resources, "facade_baked", places),
+    )

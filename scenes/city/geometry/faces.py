@@ -88,7 +88,7 @@ class Faces:
         self._beyond, self.skipping = beyond, False
         self._ranges: list[tuple[float, float]] = []
         self._corners: list[Sequence[Point]] = []
-        self._styles: list[tuple[float, ...]] = []  # item, layer, tint, glow, angle
+        self._styles: list[tuple[float, ...]] = []  # item, layer, tint, finish, angle
         self._copies: list[tuple[NDArray[Any], NDArray[Any]]] = []
 
     def begin(self, far: float = math.inf, near: float = 0.0) -> None:
@@ -153,7 +153,7 @@ class Faces:
     ) -> None:
         """Stamp `(T, 3, 3)` plaster triangles at N `places`: complex position, direction, height.
 
-        `looks` is `(N or 1, T, 4)` tint and glow. Each copy is an item of its own.
+        `looks` is `(N or 1, T, 4)` tint and finish. Each copy is an item of its own.
         """
         position, direction, height = places.T[..., None, None]
         quads = triangles[:, (0, 1, 2, 2)]
@@ -188,7 +188,9 @@ class Faces:
             (len(corners), 4), SOLID_VERTEX + [("road", "f4", 4)] * (extra is not None)
         )
         vertices["position"] = corners
-        vertices["normal"] = unit_bytes(np.column_stack([normal / 2 + 0.5, styles[:, 5]]))[:, None]
+        vertices["normal"] = unit_bytes(np.column_stack([normal / 2 + 0.5, styles[:, 5] / 255]))[
+            :, None
+        ]
         vertices["uv"] = corners @ (axes / metres[:, None, None]).swapaxes(1, 2)
         vertices["tint"] = unit_bytes(np.column_stack([styles[:, 2:5] / 2, styles[:, 1] / 255]))[
             :, None

@@ -7,18 +7,21 @@ import numpy as np
 import trimesh
 from numpy.typing import NDArray
 
+from scenes.city.geometry import finishes
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import ROAD_LEVEL
 from scenes.city.plan.streets import Road
 
-_Part = tuple[Any, tuple[float, float, float, float]]  # a trimesh mesh; its tint and glow
+_Part = tuple[Any, tuple[float, float, float, float]]  # a trimesh mesh; its tint and finish
 
-_PAINT = (-1.0, -1.0, -1.0, 0.0)  # stands for each car's own colour
-_GLASS = (0.17, 0.2, 0.24, 0.0)
-_RUBBER = (0.12, 0.12, 0.12, 0.0)
-_IRON = (0.22, 0.24, 0.24, 0.0)
-_STONE = (0.82, 0.8, 0.75, 0.0)
-_BARK = (0.33, 0.28, 0.23, 0.0)
+_PAINT = (-1.0, -1.0, -1.0, finishes.CAR_PAINT)  # stands for each car's own colour
+_GLASS = (0.17, 0.2, 0.24, finishes.GLASS)
+_RUBBER = (0.12, 0.12, 0.12, finishes.PROP)
+_IRON = (0.22, 0.24, 0.24, finishes.PROP)
+_STONE = (0.82, 0.8, 0.75, finishes.PROP)
+_BARK = (0.33, 0.28, 0.23, finishes.BARK)
+_LIGHT = (1.0, 1.0, 0.9, finishes.LAMP_LIGHT)
+_WATER = (0.3, 0.48, 0.52, finishes.WATER)
 _CAR_COLOURS = np.array(
     [(0.98, 0.98, 0.98), (0.72, 0.74, 0.77), (0.45, 0.47, 0.5), (0.2, 0.2, 0.22)] * 2
     + [(0.62, 0.15, 0.14), (0.18, 0.28, 0.5), (0.25, 0.36, 0.3), (0.75, 0.68, 0.55)]
@@ -49,7 +52,7 @@ def _stamp(
     triangles = np.concatenate([mesh.triangles for mesh, _ in parts])
     looks = np.concatenate([np.tile(look, (len(mesh.faces), 1)) for mesh, look in parts])
     underneath = np.concatenate([mesh.face_normals[:, 2] < -0.99 for mesh, _ in parts])
-    shown = ~underneath | (looks[:, 3] > 0)
+    shown = ~underneath | (looks[:, 3] == finishes.LAMP_LIGHT)
     triangles, looks = triangles[shown], np.tile(looks[shown], (len(places), 1, 1))
     if paint is not None:
         looks[..., :3] = np.where(looks[..., :3] < 0, paint[:, None], looks[..., :3])
@@ -113,9 +116,7 @@ def add_lamps(faces: Faces, roads: Sequence[Road]) -> None:
     post = _turned([(0.11, 0), (0.05, 6.4)], 4)
     arm = _hull([(0, 0.04, 6.3), (0, 0.04, 6.42), (1.7, 0.16, 6.72), (1.7, 0.16, 6.62)])
     light = _hull([(1.05, 0.13, 6.5), (1.68, 0.15, 6.62), (1.6, 0.1, 6.46), (1.1, 0.1, 6.4)])
-    _stamp(
-        faces, [(post, _IRON), (arm, _IRON), (light, (1, 1, 0.9, 1))], np.array(places), (0, 260)
-    )
+    _stamp(faces, [(post, _IRON), (arm, _IRON), (light, _LIGHT)], np.array(places), (0, 260))
 
 
 def add_fountains(faces: Faces, middles: Sequence[complex]) -> None:
@@ -132,7 +133,7 @@ def add_fountains(faces: Faces, middles: Sequence[complex]) -> None:
         (0.2, 4.2),
         (0, 5.6),
     ]
-    parts = [(basin, _STONE), (water, (0.3, 0.48, 0.52, 0.0)), (_turned(bowls, 12), _STONE)]
+    parts = [(basin, _STONE), (water, _WATER), (_turned(bowls, 12), _STONE)]
     _stamp(faces, parts, np.array([(middle, 1, 0) for middle in middles]), (0, 900))
 
 

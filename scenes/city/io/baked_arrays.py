@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from assets.materials import MATERIAL_METRES
 from engine import Geometry
+from engine.scene.model import MODEL_VERTEX
 from scenes.city.geometry import trees, walls
 from scenes.city.geometry.faces import SOLID_VERTEX
 from scenes.city.layout import MESHES, Arrays, Layout
@@ -58,6 +59,10 @@ _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its grou
     "pictures/mappings": ("f4", (_LAYERS + 1, 3)),
     "pictures/methods": ("U", (range(_LAYERS + 2),)),
     "props/textures": ("u1", (range(1, 257), _SIDE, _SIDE, 4)),
+    "models/vertices": (MODEL_VERTEX, (_ROWS,)),
+    "models/uv": ("f4", (_ROWS, 2)),
+    "models/transforms": ("f8", (_ROWS, 4, 3)),
+    "model_pictures": ("u1", (_SIDE, _SIDE, 4)),
     "tables/records": ("f4", (_TEXELS, 4)),
     "tables/strips": ("f4", (_TEXELS, 4)),
     "tables/cuts": ("u1", (_TEXELS, 4)),

@@ -4,30 +4,33 @@ import json
 import zipfile
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, Field
 
 from engine import CameraPath
-from scenes.city.geometry.props import PlacedProps
-from scenes.city.io.baked_arrays import check_geometry, check_layout, check_tables, read_groups
-from scenes.city.layout import Arrays, Layout, geometry_arrays, geometry_from
-from scenes.city.settings import MOST_BUILDINGS, PATHS, WallEdit
+from engine.scene.model import Instances
+from scenes.city.io import baked_props
+from scenes.city.io.baked_arrays import check_layout, check_tables, read_groups
+from scenes.city.layout import Arrays, Layout
+from scenes.city.settings import MOST_BUILDINGS, MOST_PROPS, PATHS, WallEdit
 from scenes.city.sources.source import Source
 from scenes.city.view import CityView
 from scenes.io.camera_path_arrays import path_from_rows, path_rows
 from scenes.io.file_model import FileModel, Metres, validated
+from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.text import decode, parse_json
 from synthesis import InputError, atomic_path, check_writable
 from synthesis.facade import CutTables, FacadeHints, Pin
 
-_FORMAT, _VERSION = "cutscape city", 1
+_FORMAT = "cutscape city"
+_VERSIONS = (1, 2)  # they differ in their props alone, so a city with none is written as 1
 _MOST_BYTES = 8_000_000_000  # unpacked
 _MOST_HEADER_BYTES = 32_000_000
 _MOST_MEMBERS = 1000
-PICTURES = ("materials", "countryside", "foliage", "clouds")
+_PICTURES = ("materials", "countryside", "foliage", "clouds")
 _Count = Annotated[int, Field(ge=0, le=10**9)]
 
 
@@ -51,13 +54,15 @@ class _EditEntry(FileModel):
 class _Header(FileModel):
     model_config = ConfigDict(extra="ignore")  # a later release may add keys
 
-    version: Literal[1]
+    version: Literal[1, 2]
     seed: int
     view: CityView
     quality: Literal["low", "medium", "high"] | None
+    lighting: LightingTable | None = None
     path: str = "tour"
     edits: list[_EditEntry]
     sources: list[_SourceEntry] = Field(min_length=1, max_length=256)
+    models: list[baked_props.ModelEntry] = Field(default_factory=list, max_length=MOST_PROPS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,7 @@ class Baked:
     sources: list[Source]
     layout: Layout
     pictures: Arrays
-    props: PlacedProps
+    props: tuple[Instances, ...]
     tables: CutTables
     view: CityView
     quality: str | None
@@ -79,11 +84,11 @@ class Baked:
 
 def write_baked(path: Path, baked: Baked) -> None:
     check_writable(path)
-    header = {
+    header: dict[str, Any] = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": _VERSIONS[bool(baked.props)],
         "seed": baked.seed,
-        "view": vars(baked.view),
+        "view": {key: value for key, value in vars(baked.view).items() if key != "lighting"},
         "quality": baked.quality,
         "path": baked.path if isinstance(baked.path, str) else "tour",
         "edits": [
@@ -98,10 +103,15 @@ def write_baked(path: Path, baked: Baked) -> None:
         "enriched": {str(number): pixels for number, pixels in enumerate(baked.enriched)},
         "layout": baked.layout.arrays,
         "pictures": baked.pictures,
-        "props": geometry_arrays("mesh", baked.props.geometry) | {"textures": baked.props.textures},
+        "props": {} if baked.props else baked_props.no_props_of_version_1(),
         "tables": baked.tables.in_order().to_arrays(),
         "view": {} if isinstance(baked.path, str) else {"path": path_rows(baked.path)},
     }
+    if lighting := LightingTable.of(baked.view.lighting):
+        header["lighting"] = lighting.model_dump(mode="json")
+    if baked.props:
+        header["models"], models = baked_props.pack_props(baked.props)
+        groups |= models
     with (
         atomic_path(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -141,7 +151,7 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> _Header:
         values = parse_json(path, decode(path, file.read(_MOST_HEADER_BYTES)))
     if values["format"] != _FORMAT:
         raise ValueError(f"it is a {values['format']}")
-    if values["version"] != _VERSION:
+    if values["version"] not in _VERSIONS:
         raise InputError(
             f"{path}: is version {values['version']!r:.20}, which this release does not read; "
             "upgrade Cutscape"
@@ -155,18 +165,19 @@ def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
         for number, entry in enumerate(header.sources)
     ]
     layout = Layout.from_arrays("baked", groups["layout"])
-    props = PlacedProps(geometry_from(groups["props"], "mesh"), groups["props"]["textures"])
+    props = (
+        baked_props.props_of_version_1(groups["props"])
+        if header.version == 1
+        else baked_props.unpack_props(header.models, groups)
+    )
     tables = CutTables.from_arrays(groups["tables"])
     check_layout(layout, len(sources))
-    check_geometry(props.geometry)
     check_tables(tables, len(layout.walls), len(sources))
-    if props.geometry.vertices["tint"][:, 3].max(initial=0) >= len(props.textures):
-        raise ValueError("a prop's texture is missing")
     if not 1 <= layout.buildings <= MOST_BUILDINGS or header.path not in PATHS:
         raise ValueError("its count of buildings, or its path, is impossible")
     if min(min(source.pixels.shape[:2]) for source in sources) < 8:
         raise ValueError("a source is too small")
-    pictures = {name: groups["pictures"][name] for name in PICTURES}
+    pictures = {name: groups["pictures"][name] for name in _PICTURES}
     plain = np.tile(np.array((1, 1, 0), np.float32), (len(pictures["materials"]) + 1, 1))
     pictures["mappings"] = groups["pictures"].get("mappings", plain)
     pictures["methods"] = groups["pictures"].get("methods", np.array([], str))
@@ -178,7 +189,7 @@ def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
         pictures,
         props,
         tables,
-        header.view,
+        replace(header.view, lighting=lighting_from(header.lighting)),
         header.quality,
         _enriched(groups["enriched"], sources) if "enriched" in groups else [],
         path_from_rows(groups["view"]["path"]) if "view" in groups else header.path,

@@ -17,6 +17,7 @@ from scenes.city.settings import (
 )
 from scenes.city.view import CityView
 from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Scale, validated
+from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.models import files_of_model
 from scenes.io.named_files import existing_beside, find_beside, name_or_file, relative_to
 from scenes.io.toml_file import read_toml, write_toml
@@ -98,6 +99,7 @@ class _SceneFile(FileModel):
     version: Literal[1]
     city: _City = _City()
     view: _View = _View()
+    lighting: LightingTable | None = None
     materials: dict[str, _Material] | None = None
     props: list[_Prop] | None = Field(default=None, max_length=MOST_PROPS)
     edits: list[_Edit] | None = None
@@ -140,7 +142,8 @@ def read_city_scene(path: str | Path) -> CitySetup:
     route = name_or_file(path, "view.path", view.path, PATHS)
     if isinstance(route, Path):
         existing_beside(path, "view.path", view.path)
-    return CitySetup(settings, CityView(view.textures, view.hour), view.quality, route)
+    shown = CityView(view.textures, view.hour, lighting=lighting_from(file.lighting))
+    return CitySetup(settings, shown, view.quality, route)
 
 
 def write_city_scene(path: str | Path, setup: CitySetup) -> None:
@@ -161,6 +164,7 @@ def write_city_scene(path: str | Path, setup: CitySetup) -> None:
             "quality": setup.quality,
             "path": setup.path if setup.path in PATHS else relative_to(path, setup.path),
         },
+        "lighting": LightingTable.of(setup.view.lighting),
         "materials": {one.surface: table(_Material, one) for one in settings.materials} or None,
         "props": [table(_Prop, prop) for prop in settings.props] or None,
         "edits": [

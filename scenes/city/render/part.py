@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine import Camera, Geometry, Mesh, Resources
-
-_SHADOW_MATRICES = ("u_shadow_matrix", "u_near_shadow_matrix")
+from engine.gl.uniforms import Uniforms
+from engine.scene.lights import LightMap
+from engine.scene.materials import Material
+from engine.scene.mesh import MeshItems
+from engine.scene.world import Draw
 
 
 class Part:
-    """`uniforms` are its own. The walls of a part that is `distant` have no facades."""
+    """`facades` are the uniforms of its walls. A part that is `distant` has no facades."""
 
     def __init__(
         self,
@@ -26,10 +29,8 @@ class Part:
     ) -> None:
         self.origin, self.distant = np.array(origin, float), distant
         self.meshes = {name: Mesh(resources, "geometry", mesh) for name, mesh in meshes.items()}
-        self.uniforms: dict[str, Any] = {
-            "u_ground_map": resources.texture("ground_map", ground_map),
-            "u_ground_map_scale": 0.5 / reach,
-        }
+        self.light_map = LightMap(resources.texture("ground_map", ground_map), 0.5 / reach)
+        self.facades: tuple[Uniforms, ...] = ()
         self._outlines = panels["outline"].copy()
         self._outlines[~panels["solid"], 4] = -np.inf  # these hide nothing for certain
 
@@ -41,13 +42,6 @@ class Part:
         facing = ends[:, 2] * ends[:, 1] > ends[:, 3] * ends[:, 0]
         return items[facing], ends[facing]
 
-    def uniforms_for(self, camera: Camera, shared: Mapping[str, Any]) -> dict[str, Any]:
-        """All that differs from part to part. `camera` is relative to the origin already."""
-        own = self.uniforms | {
-            "u_view_projection": camera.view_projection,
-            "u_eye": camera.position,
-        }
-        for name in shared.keys() & _SHADOW_MATRICES:
-            own[name] = matrix = shared[name].copy()
-            matrix[3] += self.origin @ matrix[:3]
-        return own
+    def draw(self, name: str, material: Material, items: NDArray[np.intp]) -> Draw:
+        own = (self.light_map, *self.facades) if name == "walls" else (self.light_map,)
+        return Draw(name, material, MeshItems(self.meshes[name], items), self.origin, own)

@@ -1,24 +1,29 @@
 """A city on the GPU."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from engine import CameraPath, Gpu, Mesh, Pose, Resources, ShadowMap, Target
-from scenes.city.facades.baking import bake_atlas
+from engine import Camera, CameraPath, Gpu, Pose, Resources
+from engine.scene.instanced_models import InstancedModels
+from engine.scene.lights import Clouds, Haze
+from engine.scene.world import Draw, ShadowCasters, World
+from scenes.city.facades.baking import BakedAtlas, bake_atlas
+from scenes.city.geometry.finishes import with_finishes
 from scenes.city.geometry.ground import COUNTRY_METRES
 from scenes.city.model import City
-from scenes.city.render.city_renderer import FAR_SHADOW_TEXELS, Stage
-from scenes.city.render.daylight import daylight
+from scenes.city.render.city_renderer import CityRenderer
 from scenes.city.render.part import Part
 from scenes.city.view import CityView
+from scenes.facade_decoding.buffers import FacadeBuffers
+from scenes.labels import LABEL_VALUES
 
+_DETAIL = {"low": 0.5, "medium": 1.3, "high": 3.0}  # scales the ranges of small things
 _SOFTWARE_TURN_SECONDS = 0.1
 
 
-class CityScene(Stage):
+class CityScene(CityRenderer):
     """Draws a `City`. `quality` is low, medium or high; None is low in software, or else high.
 
     Walls show their plain source until `update` has taken in their facades. The texture mode
@@ -34,20 +39,23 @@ class CityScene(Stage):
         *,
         baked_side: int = 8192,
     ) -> None:
-        super().__init__(
-            gpu, quality, view, city._sources, city._enriched, city._pictures, city._work.tables
-        )
+        super().__init__(gpu, quality, view, city._sources, city._enriched, city._pictures)
         self._city, layout, resources = city, city._layout, self._resources
-        self._baked: dict[str, Any] = {}
+        self._facades = FacadeBuffers(resources, city._work.tables)
+        self._baked: BakedAtlas | None = None
         self._baked_side = baked_side
         self._baked_resources = resources.own(Resources(gpu))
-        self._town = Part(resources, layout.meshes, layout.panels, layout.ground_map, layout.reach)
-        self._town.meshes["props"] = Mesh(resources, "props", city._props.geometry)
-        self._prop_uniforms = self._material("props", "materials", city._props.textures)
+        meshes = layout.meshes | {"solids": with_finishes(layout.meshes["solids"])}
+        self._town = Part(resources, meshes, layout.panels, layout.ground_map, layout.reach)
+        self._props = resources.own(
+            InstancedModels(
+                gpu, "props", LABEL_VALUES["object"], self._anisotropy, self._town.light_map
+            )
+        )
+        self._props.instances = city._props
         self._edits_sent, self._facades_sent = len(city._work.edited), city._work.ready
-        top = max(layout.clearance, *city._props.geometry.tops, 0)
-        bounds = np.array([(-layout.reach, -layout.reach, -1), (layout.reach, layout.reach, top)])
-        self._shadows = ShadowMap(resources, bounds, FAR_SHADOW_TEXELS, *self._preset.near_shadow)
+        top = self._props.corners()[..., 2].max(initial=layout.clearance)
+        self._bounds = np.array([(-layout.reach, -layout.reach, -1), (layout.reach,) * 2 + (top,)])
 
     @property
     def paths(self) -> Mapping[str, CameraPath]:
@@ -78,29 +86,34 @@ class CityScene(Stage):
         self._city._work.stop()
         self._resources.release()
 
-    def draw(self, target: Target, pose: Pose) -> None:
+    def _world(self, pose: Pose, size: tuple[int, int]) -> World:
         self._city._work.focus = pose.position
         self._send_facades()
-        layout, parts = self._city._layout, [self._town]
-        far = 2 * (COUNTRY_METRES + layout.reach)
-        camera = self._camera(pose, target.size, layout.clearance, far)
-        light = daylight(self.view.hour)
-        with self._gpu.timed("shadows"):
-            shadows = self._shadows.update(light["u_to_sun"], camera, partial(self._cast, parts))
-        uniforms = self._uniforms | light | shadows | camera.uniforms()
-        textures = self.view.textures
-        if textures == "baked":
-            if not self._baked and self._city._work.done:
-                self._baked = bake_atlas(
-                    self._baked_resources,
-                    layout.walls["size"],
-                    uniforms,
-                    self._anisotropy,
-                    self._baked_side,
-                )
-            uniforms |= self._baked
-            textures = "baked" if self._baked else "cuts"
-        self._paint(target, camera, parts, uniforms, textures, self._preset.detail)
+        layout = self._city._layout
+        camera = self._camera(pose, size, layout.clearance, 2 * (COUNTRY_METRES + layout.reach))
+        walls = self._visible(camera, [self._town], self._choose_textures(), _DETAIL[self.quality])
+        casters = ShadowCasters(self._bounds, self._all_casters, lambda *_: 0, pose.position[2])
+        draws = *self._props.draws(camera), *walls
+        haze = Haze(edge=COUNTRY_METRES)
+        return self._lit(camera, draws, casters, haze, Clouds(self._materials.clouds))
+
+    def _all_casters(self, sun: Camera, metres: float) -> Iterator[Draw]:
+        yield from self._casters([self._town], sun, metres)
+        yield from self._props.draws(sun)
+
+    def _choose_textures(self) -> str:
+        """The view's mode, but "cuts" until every facade is there to be baked."""
+        textures, tables = self.view.textures, self._facades.uniforms
+        if textures == "baked" and not self._baked and self._city._work.done:
+            self._baked = bake_atlas(
+                self._baked_resources,
+                self._city._layout.walls["size"],
+                (self._materials.sources, tables),
+                self._anisotropy,
+                self._baked_side,
+            )
+        self._town.facades = (tables, self._baked) if self._baked else (tables,)
+        return "cuts" if textures == "baked" and not self._baked else textures
 
     def _send_facades(self) -> None:
         work = self._city._work
@@ -116,4 +129,4 @@ class CityScene(Stage):
 
     def _drop_baked(self) -> None:
         self._baked_resources.release()
-        self._baked = {}
+        self._baked = None

@@ -8,5 +8,6 @@ percent-encoded names nor Windows paths.
 from scenes.io.models.model_file import MOST_TRIANGLES
 from scenes.io.models.part import ModelPart
 from scenes.io.models.reading import files_of_model, read_model
+from scenes.io.models.renderable import load_model
 
-__all__ = ["MOST_TRIANGLES", "ModelPart", "files_of_model", "read_model"]
+__all__ = ["MOST_TRIANGLES", "ModelPart", "files_of_model", "load_model", "read_model"]

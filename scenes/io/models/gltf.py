@@ -2,7 +2,6 @@
 
 import base64
 import json
-import math
 import struct
 from collections.abc import Callable
 from functools import cache
@@ -13,6 +12,15 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
+from scenes.io.models.gltf_materials import (
+    base_colour,
+    coordinates_of,
+    extension,
+    pbr_material,
+    sampled,
+    texture_slots,
+    transformed,
+)
 from scenes.io.models.model_file import Look, ModelFile, Texture
 from scenes.io.text import decode, parse_json
 from synthesis import InputError, linear_to_srgb
@@ -45,7 +53,7 @@ class GltfFile(ModelFile):
             Texture(unquote(image.get("uri", ""))[:80] or f"image {n}", self._source(image))
             for n, image in enumerate(tree.get("images", ()))
         ]
-        self._materials: list[dict[str, Any]] = []  # of each primitive
+        self._materials: list[tuple[dict[str, Any], bool]] = []  # and whether it has normals
 
     def scene(self) -> Any:
         tree = self._tree
@@ -76,24 +84,34 @@ class GltfFile(ModelFile):
         return scene
 
     def look(self, mesh: Any) -> Look:
-        material, own = self._materials[int(mesh.visual.material.name)], mesh.vertex_attributes
-        factor, slot = _base_colour(material)
-        linear = np.array(factor, float)[:3] * (_unit(own["_RGB"])[:, :3] if "_RGB" in own else 1)
-        texture, uv = None, None
-        if slot and "_UV" in own:
-            entry = self._tree["textures"][slot["index"]]
-            source = entry.get("source", _extension(entry, "EXT_texture_webp").get("source"))
-            texture = self._images[source] if source is not None else Texture("", bytes)
-            moved = _extension(slot, "KHR_texture_transform")
-            cos, sin = math.cos(turn := moved.get("rotation", 0)), math.sin(turn)
-            uv = _unit(own["_UV"]) if "_UV_UNIT" in own else own["_UV"]
-            uv = uv * moved.get("scale", 1) @ [(cos, -sin), (sin, cos)] + moved.get("offset", 0)
+        material, has_normals = self._materials[int(mesh.visual.material.name)]
+        own = mesh.vertex_attributes
+        linear = base_colour(material)
+        if "_RGB" in own:
+            linear = linear * np.pad(_unit(own["_RGB"]), ((0, 0), (0, 1)), constant_values=1)[:, :4]
+        maps = {}
+        for name, slot in texture_slots(material).items():
+            if (key := f"_UV_{name}") in own:
+                uv = _unit(own[key]) if f"{key}_UNIT" in own else own[key]
+                maps[name] = self._texture_of(slot), transformed(uv, slot)
+        texture, uv = maps.pop("base_colour", (None, None))
         return Look(
             str(material.get("name", "")),
-            linear_to_srgb(np.nan_to_num(linear)) if material or "_RGB" in own else None,
+            linear_to_srgb(np.nan_to_num(linear[..., :3])) if material or "_RGB" in own else None,
             texture,
             uv,
-            material.get("alphaMode", "OPAQUE") != "OPAQUE",
+            opacity=linear[..., 3] if material.get("alphaMode") in ("MASK", "BLEND") else 1.0,
+            material=pbr_material(material),
+            other_maps=maps,
+            own_normals=has_normals,
+        )
+
+    def _texture_of(self, slot: dict[str, Any]) -> Texture:
+        entry = self._tree["textures"][slot["index"]]
+        source = entry.get("source", extension(entry, "EXT_texture_webp").get("source"))
+        image = self._images[source] if source is not None else Texture("", bytes)
+        return sampled(
+            image, self._tree["samplers"][entry["sampler"]] if "sampler" in entry else {}
         )
 
     def _unpack(self) -> tuple[bytes, bytes]:
@@ -131,16 +149,15 @@ class GltfFile(ModelFile):
         if mode not in (_TRIANGLES, _STRIP) or "POSITION" not in own:
             return None
         material = self._tree["materials"][given["material"]] if "material" in given else {}
-        slot = _base_colour(material)[1]
-        channel = _extension(slot, "KHR_texture_transform").get("texCoord", slot.get("texCoord", 0))
         names = {"POSITION": "POSITION", "NORMAL": "NORMAL", "_RGB": "COLOR_0"}
+        marks = {"POSITION": "_POSITION"}  # of those that are stored as shares of a whole number
+        for name, slot in texture_slots(material).items():
+            names[f"_UV_{name}"], marks[f"_UV_{name}"] = coordinates_of(slot), f"_UV_{name}_UNIT"
         attributes = {new: own[old] for new, old in names.items() if old in own}
-        if f"TEXCOORD_{channel}" in own:
-            attributes["_UV"] = own[f"TEXCOORD_{channel}"]
-        for name, marked in (("POSITION", "_POSITION"), ("_UV", "_UV_UNIT")):
+        for name, marked in marks.items():
             if name in attributes and self._tree["accessors"][attributes[name]].get("normalized"):
                 attributes[marked] = attributes[name]
-        self._materials.append(material)
+        self._materials.append((material, "NORMAL" in own))
         indices = {"indices": given["indices"]} if "indices" in given else {}
         return indices | {
             "attributes": attributes,
@@ -194,20 +211,6 @@ def _number(text: str) -> float:
     """glTF lets an index or a count be written as 100.0 or 1e2."""
     value = float(text)
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
-
-
-def _extension(entry: dict[str, Any], name: str) -> dict[str, Any]:
-    return dict(entry.get("extensions", {}).get(name, {}))
-
-
-def _base_colour(material: dict[str, Any]) -> tuple[list[float], dict[str, Any]]:
-    """The linear factor, and the reference to the texture."""
-    table = material.get("pbrMetallicRoughness", {})
-    older = _extension(material, "KHR_materials_pbrSpecularGlossiness")
-    return (
-        table.get("baseColorFactor") or older.get("diffuseFactor") or [1, 1, 1],
-        table.get("baseColorTexture") or older.get("diffuseTexture") or {},
-    )
 
 
 def _unit(values: NDArray[Any]) -> NDArray[np.float64]:

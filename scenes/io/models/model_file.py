@@ -2,14 +2,15 @@
 
 import io
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.scene.materials import PbrMaterial, Wrap
 from scenes.io.named_files import find_beside, find_by_tail
 from scenes.io.text import decode, read_bytes
 from synthesis import InputError
@@ -17,12 +18,15 @@ from synthesis import InputError
 MOST_TRIANGLES = 5_000_000
 _MOST_VERTICES = 3 * MOST_TRIANGLES
 _MEGABYTES = 500
+_CUT_OUT = PbrMaterial(alpha_mode="mask")
 
 
 @dataclass(frozen=True, eq=False)
 class Texture:
     name: str
     read: Callable[[], bytes]  # raises `InputError`
+    wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
+    smooth: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +37,11 @@ class Look:
     colour: NDArray[Any] | None = None  # (3,) or (V, 3) sRGB from 0 to 1, a factor on `texture`
     texture: Texture | None = None
     uv: NDArray[Any] | None = None  # (V, 2) from the top left
-    cut_out: bool = True  # whether the texture's alpha counts
     untextured: NDArray[Any] | None = None  # in place of `colour`, where the texture is lost
+    opacity: NDArray[Any] | float = 1.0  # one, or (V,)
+    material: PbrMaterial = _CUT_OUT  # but for its maps
+    other_maps: Mapping[str, tuple[Texture, NDArray[Any]]] = field(default_factory=dict)  # with uv
+    own_normals: bool = False  # whether the mesh's are its maker's, to be taken as they are
 
 
 class ModelFile:

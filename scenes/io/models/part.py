@@ -44,9 +44,9 @@ class ModelPart:
         matrix: NDArray[np.float64],
         look: Look,
         names: str,
-        picture: Callable[[Texture, bool], Image.Image | None],
+        picture: Callable[[str, Callable[[], bytes], bool], Image.Image | None],
     ) -> None:
-        self.names = names
+        self.names, self.material = names, look.material
         self._mesh, self._turn, self._look, self._picture = mesh, matrix[:3, :3], look, picture
         mirrored = np.linalg.det(self._turn) < 0  # which glTF winds the other way
         self._faces = np.asarray(mesh.faces)[:, :: -1 if mirrored else 1]
@@ -63,11 +63,13 @@ class ModelPart:
         look, faces, edges = self._look, self._faces, np.diff(self.triangles, axis=1)
         flat = _unit(np.cross(edges[:, 0], edges[:, 1]))[:, None]
         smooth = _unit(np.nan_to_num(self._mesh.vertex_normals) @ np.linalg.pinv(self._turn))[faces]
-        normals = np.where((flat * smooth).sum(axis=2, keepdims=True) > _CREASE, smooth, flat)
+        usable = np.abs(smooth).sum(axis=2) > 0.5
+        if not look.own_normals:
+            usable &= (flat * smooth).sum(axis=2) > _CREASE
+        normals = np.where(usable[..., None], smooth, flat)
         uv, image = np.zeros((len(faces), 3, 2)), None
         if look.texture and look.uv is not None:
-            uv = np.nan_to_num(look.uv[faces]).clip(-1e6, 1e6)
-            image = self._picture(look.texture, look.cut_out)
+            uv, image = self._at_corners(look.uv), self._image("base_colour", look.texture)
         colour = look.colour if image or look.untextured is None else look.untextured
         if self._mesh.visual.kind == "face":
             colour = self._mesh.visual.face_colors[:, None, :3] / 255
@@ -78,12 +80,37 @@ class ModelPart:
         colours = np.broadcast_to(np.nan_to_num(colour).clip(0, 1), normals.shape)
         return Surface(normals, colours, uv, image)
 
+    def opacities(self) -> NDArray[np.float64]:
+        """`(T, 3)` factors on the texture's alpha."""
+        every = np.broadcast_to(self._look.opacity, len(self._mesh.vertices))
+        return self._at_corners(every).clip(0, 1)
 
-def read_picture(model: Path, texture: Texture, cut_out: bool) -> Image.Image | None:
+    def maps(self) -> dict[str, tuple[Texture, Image.Image, NDArray[np.float64]]]:
+        """Those that can be read, by their `MAP_NAMES`, each with its `(T, 3, 2)` coordinates."""
+        look, named = self._look, dict(self._look.other_maps)
+        if look.texture and look.uv is not None:
+            named["base_colour"] = look.texture, look.uv
+        return {
+            name: (texture, image, self._at_corners(uv))
+            for name, (texture, uv) in named.items()
+            if (image := self._image(name, texture))
+        }
+
+    def _image(self, name: str, texture: Texture) -> Image.Image | None:
+        has_alpha = name == "base_colour" and self.material.alpha_mode != "opaque"
+        return self._picture(texture.name, texture.read, has_alpha)
+
+    def _at_corners(self, values: NDArray[Any]) -> NDArray[np.float64]:
+        return np.asarray(np.nan_to_num(values[self._faces]).clip(-1e6, 1e6))
+
+
+def read_picture(
+    model: Path, name: str, read: Callable[[], bytes], cut_out: bool
+) -> Image.Image | None:
     """As RGBA, or None with a notice. glTF has colour profiles and EXIF passed over."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            image: Image.Image = Image.open(io.BytesIO(texture.read()), formats=_FORMATS)
+            image: Image.Image = Image.open(io.BytesIO(read()), formats=_FORMATS)
             if max(image.size) > _MOST_TEXTURE_SIDE:
                 raise Image.DecompressionBombError
             if image.mode.startswith("I"):  # converting would clip 16 bits, not scale them
@@ -93,9 +120,9 @@ def read_picture(model: Path, texture: Texture, cut_out: bool) -> Image.Image | 
     except InputError as error:
         _log.warning("%s, so it is drawn without that texture", error)
     except Image.DecompressionBombError:
-        _log.warning("%s: the texture %r is too large, and is left out", model, texture.name)
+        _log.warning("%s: the texture %r is too large, and is left out", model, name)
     except Exception:  # each of Pillow's decoders has its own
-        _log.warning("%s: the texture %r is not readable, and is left out", model, texture.name)
+        _log.warning("%s: the texture %r is not readable, and is left out", model, name)
     else:
         if not cut_out:
             image.putalpha(255)

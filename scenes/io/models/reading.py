@@ -82,7 +82,9 @@ def _check(path: Path, mesh: Any, look: Look) -> None:
     faces, count = mesh.faces, len(mesh.vertices)
     if faces.shape[1:] != (3,) or not 0 <= faces.min() <= faces.max() < count:
         raise InputError(f"{path}: has a face with a vertex that is not in the file")
-    for values, shapes in ((look.uv, [(count, 2)]), (look.colour, [(3,), (count, 3)])):
+    coordinates = [(uv, [(count, 2)]) for _, uv in ((None, look.uv), *look.other_maps.values())]
+    forms: list[tuple[Any, Any]] = [*coordinates, (look.colour, [(3,), (count, 3)])]
+    for values, shapes in forms:
         if values is not None and values.shape not in shapes:
             raise InputError(f"{path}: its colours or texture coordinates do not fit its mesh")
 

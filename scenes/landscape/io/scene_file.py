@@ -1,6 +1,6 @@
 """Landscape scenes as TOML files. `docs/formats.md` lists the keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -10,16 +10,18 @@ from assets.styles import PAINTED_STYLES, PHOTO_STYLES
 from engine import CameraPath, Pose
 from scenes.io.camera_path_file import Key, Keys, key_tables
 from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Scale, validated
+from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.models import files_of_model
 from scenes.io.named_files import beside, find_beside, name_or_file, relative_to
 from scenes.io.toml_file import read_toml, write_toml
 from scenes.landscape.io.packed_proxy import PackedProxy
+from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.importing import import_heightmap, import_mesh
 from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import Proxy
-from scenes.landscape.render.objects import PlacedObject
 from scenes.landscape.style.style_file import files_of_style
 from scenes.landscape.style.styles import StyleSource, style_names
+from scenes.lighting import Lighting
 from synthesis import InputError
 
 _MOST_OBJECTS = 1000
@@ -56,6 +58,7 @@ class LandscapeSetup:
     objects: tuple[PlacedObject, ...] = ()
     shot: CameraPath | None = None
     pose: Pose | None = None
+    lighting: Lighting = field(default_factory=Lighting)
 
     def looks(self) -> list[StyleSource]:
         """The style, or the one that suits the place; and the one to compare it with, if any."""
@@ -140,6 +143,7 @@ class _SceneFile(FileModel):
     version: Literal[1]
     landscape: _Landscape = _Landscape()
     view: _View = _View()
+    lighting: LightingTable | None = None
     objects: list[_Object] | None = Field(None, max_length=_MOST_OBJECTS)
     shot: Keys | None = None
     sculpted: PackedProxy | None = None
@@ -183,6 +187,7 @@ def read_landscape_scene(path: str | Path) -> LandscapeSetup:
         objects=tuple(objects),
         shot=file.shot.path() if file.shot else None,
         pose=view.pose.pose() if view.pose else None,
+        lighting=lighting_from(file.lighting),
         **{name: getattr(own, name) for name in _PLAIN_KEYS},
     )
 
@@ -210,6 +215,7 @@ def write_landscape_scene(path: str | Path, setup: LandscapeSetup) -> None:
             "path": text(setup.path, _PATHS),
             "pose": vars(setup.pose) if setup.pose else None,
         },
+        "lighting": LightingTable.of(setup.lighting),
         "objects": [vars(one) | {"model": text(one.model)} for one in setup.objects] or None,
         "shot": key_tables(setup.shot) if setup.shot else None,
         "sculpted": PackedProxy.of(setup.sculpted) if setup.sculpted else None,

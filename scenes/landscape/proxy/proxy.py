@@ -17,7 +17,14 @@ TO_SUN = np.array([-0.55, -0.5, 0.67])
 _TILE = 8  # grid cells a side in one item of the mesh
 _WORLD_METRES = 60_000.0  # how far the water, or the land's rim, is drawn out
 _RELIEF = 0.42  # how much the proxy's own shape shades the photo
-_VERTEX = np.dtype([("position", "f4", 3), ("first_labels", "u1", 4), ("last_labels", "u1", 4)])
+_VERTEX = np.dtype(
+    [
+        ("position", "f4", 3),
+        ("normal", "u1", 4),
+        ("first_labels", "u1", 4),
+        ("last_labels", "u1", 4),
+    ]
+)
 _ONE_HOT = np.eye(len(LABELS), dtype=np.float32)
 
 _Part = tuple[NDArray[Any], NDArray[Any]]  # vertices and faces
@@ -80,7 +87,7 @@ def proxy_geometry(proxy: Proxy) -> Geometry:
     if proxy.heights.min() < proxy.water_level:
         corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) * _WORLD_METRES
         corners[:, 2] = proxy.water_level
-        water = _vertices(corners, _ONE_HOT[[LABELS.index("water")] * 4], np.ones(4))
+        water = _vertices(corners, _ONE_HOT[[LABELS.index("water")] * 4], np.array([0, 0, 1.0]))
         parts.append((water, np.array([(0, 1, 2), (0, 2, 3)])))
     firsts = np.cumsum([0, *(len(vertices) for vertices, _ in parts)])
     every = np.concatenate([vertices.view(np.uint8) for vertices, _ in parts]).view(_VERTEX)
@@ -99,10 +106,13 @@ def proxy_geometry(proxy: Proxy) -> Geometry:
 
 
 def _vertices(
-    positions: NDArray[Any], weights: NDArray[Any], shading: NDArray[Any]
+    positions: NDArray[Any], weights: NDArray[Any], normals: NDArray[Any], relief: float = 1.0
 ) -> NDArray[Any]:
-    vertices = np.zeros(shading.shape, _VERTEX)
-    vertices["position"] = positions
+    vertices = np.zeros(positions.shape[:-1], _VERTEX)
+    normals = np.broadcast_to(normals, positions.shape)
+    vertices["position"], shading = positions, 1 + relief * (_shading(normals) - 1)
+    unit = normals / np.linalg.norm(normals, axis=-1, keepdims=True)
+    vertices["normal"][..., :3] = np.rint(128 + 127 * unit)
     packed = np.rint(255 * np.concatenate([weights, shading[..., None] / 2], axis=-1).clip(0, 1))
     vertices["first_labels"], vertices["last_labels"] = packed[..., :4], packed[..., 4:]
     return vertices
@@ -120,9 +130,9 @@ def _terrain(proxy: Proxy) -> list[_Part]:
     axis = np.concatenate([[-reach], proxy.axis, [reach]])
     heights, labels = np.pad(proxy.heights, 1, mode="edge"), np.pad(proxy.labels, 1, mode="edge")
     north, east = np.gradient(heights, axis, axis)
-    shading = _shading(np.stack([-east, -north, np.ones_like(east)], axis=-1))
+    normals = np.stack([-east, -north, np.ones_like(east)], axis=-1)
     weights = ndimage.gaussian_filter(_ONE_HOT[labels], (0.6, 0.6, 0))
-    grid = _vertices(np.stack([*np.meshgrid(axis, axis), heights], axis=-1), weights, shading)
+    grid = _vertices(np.stack([*np.meshgrid(axis, axis), heights], axis=-1), weights, normals)
     starts = range(0, len(axis) - 1, _TILE)
     tiles = (np.s_[y : y + _TILE + 1, x : x + _TILE + 1] for y in starts for x in starts)
     return [
@@ -151,12 +161,10 @@ def _ball() -> _Part:
 
 def _spheres(proxy: Proxy) -> list[_Part]:
     normals, faces = _ball()
-    count = len(proxy.spheres)
-    # Shading each ball in full would show the chain's beads.
-    shading = np.tile(0.6 + 0.4 * _shading(normals), (count, 1))
     positions = proxy.spheres[:, None, :3] + 1.04 * proxy.spheres[:, None, 3:] * normals
     weights = _ONE_HOT[proxy.sphere_labels][:, None].repeat(len(normals), axis=1)
-    return [(ball, faces) for ball in _vertices(positions, weights, shading)]
+    # Shading each ball in full would show the chain's beads.
+    return [(ball, faces) for ball in _vertices(positions, weights, normals, relief=0.4)]
 
 
 def _mesh(proxy: Proxy) -> list[_Part]:
@@ -172,11 +180,10 @@ def _mesh(proxy: Proxy) -> list[_Part]:
     areas = np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12
     values = np.hstack([normals, _ONE_HOT[proxy.triangle_labels] * areas, areas]).repeat(3, axis=0)
     sums = np.stack([np.bincount(welded, column) for column in values.T], axis=1)
-    shading = _shading(sums[:, :3] + (0, 0, 1e-9))
     faces = welded.reshape(-1, 3)
     return [
         (
-            _vertices(corners[first], sums[:, 3:-1] / sums[:, -1:], shading),
+            _vertices(corners[first], sums[:, 3:-1] / sums[:, -1:], sums[:, :3] + (0, 0, 1e-9)),
             np.vstack([faces, faces[:, ::-1]]),
         )
     ]

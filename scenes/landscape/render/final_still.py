@@ -2,15 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine import Gpu, Target
+from engine.render.presets import PRESETS
+from engine.render.renderer import Renderer
+from engine.scene.world import World
 from scenes.landscape.render.objects import Objects
+from scenes.landscape.render.outdoors import outdoors
 from scenes.landscape.render.painter import Painter
+from scenes.lighting import Lighting
 from synthesis import InputError
 
+_GREY_LEVELS = (0, 85, 170, 255)
 _MOST_PIXELS = 4096 * 2304
 _Picture = NDArray[np.uint8]
 
@@ -25,22 +33,22 @@ class FinalStill:
         hour: float | None,
         objects: Objects,
         size: tuple[int, int],
+        lighting: Lighting | None = None,
     ) -> None:
         self.check_size(size)
         self._size, self._style, self._hour = size, painter.style, hour
         self._over: list[_Picture] = []
-        with ExitStack() as stack:
-            small = Target(gpu, painter.projection.size)
-            stack.callback(small.release)
-            painter.show(small, (0, 0, *small.size), painter.pose, "picture", hour, None)
-            self._preview, self._layers = small.read(), painter.layers(None)
-            if objects:  # over black and over white, from which follows how they look over anything
-                large = Target(gpu, size)
-                stack.callback(large.release)
-                for level in (0.0, 1.0):
-                    large.framebuffer.clear(level, level, level)
-                    painter.composite(large, objects)
-                    self._over.append(large.read())
+        small = painter.backdrop(painter.pose, painter.projection.size, "picture", hour)
+        proxy, lighting = painter.ground.proxy, lighting or Lighting()
+        air = outdoors(small.photo_sky, painter.style, lighting, hour, proxy)
+        # From the frame with greys for its photo follows what models and light make of any colour.
+        if objects or air.relit or lighting != Lighting():
+            large = replace(small, size=size)
+            worlds = [large.world(air, objects, level=grey / 255) for grey in _GREY_LEVELS]
+            self._over = _pictures(gpu, worlds, size, 4 * bool(objects))
+            air = outdoors(small.photo_sky, painter.style, Lighting(), None, proxy)
+        [self._preview] = _pictures(gpu, [small.world(air, None, hazy=not self._over)], small.size)
+        self._layers = painter.layers(hour)
 
     @staticmethod
     def check_size(size: tuple[int, int]) -> None:
@@ -72,9 +80,25 @@ class FinalStill:
             self._size,
             progress=progress,
         ).image
-        if self._over:
-            black, white = self._over
-            still = (
-                black + (np.maximum(white, black) - black) * still.astype(np.uint16) // 255
-            ).astype(np.uint8)
-        return still
+        if not self._over:
+            return still
+        lit = self._over[0].astype(np.float32)
+        for (low, dark), (high, bright) in pairwise(zip(_GREY_LEVELS, self._over, strict=True)):
+            share = (still.clip(low, high) - np.float32(low)) / (high - low)
+            lit += share * (bright.astype(np.float32) - dark)
+        return np.rint(lit).astype(np.uint8)
+
+
+def _pictures(
+    gpu: Gpu, worlds: list[World], size: tuple[int, int], samples: int = 0
+) -> list[_Picture]:
+    pictures = []
+    with ExitStack() as stack:
+        target, renderer = Target(gpu, size, samples), Renderer(gpu, PRESETS["low"])
+        stack.callback(target.release)
+        stack.callback(renderer.release)
+        for world in worlds:
+            renderer.render(world, target)
+            target.resolve()
+            pictures.append(target.read())
+    return pictures

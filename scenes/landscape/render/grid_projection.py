@@ -2,16 +2,36 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine import Camera, Pose
+from engine.gl.uniforms import Mat3, Uniforms, Vec2, Vec3, Vec4
 
 MARGIN = (26, 14)  # cells round the view, in x and y, where new outlines are made unseen
 _VIEW_CELLS = 147_456  # 512 by 288, about the size of a photo's sheet, so things keep their scale
 _FARTHEST_METRES = 2e5
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(Uniforms):
+    from_cells: Mat3
+    to_cells: Mat3
+    eye: Vec3
+    plate_size: Vec2
+    view_cells: Vec4
+
+
+@dataclass(frozen=True, eq=False)
+class Reprojection(Uniforms):
+    """For `shaders/landscape/reproject.frag`."""
+
+    back: Mat3
+    back_shift: Vec3
+    forth: Mat3
+    forth_shift: Vec3
+    kept_distortion: float
 
 
 @dataclass(frozen=True)
@@ -52,21 +72,15 @@ class GridProjection:
             replace(pose, field_of_view=wide), self.cells, 0.1, _FARTHEST_METRES
         )
 
-    def uniforms(self, pose: Pose) -> dict[str, Any]:
+    def uniforms(self, pose: Pose) -> Grid:
         from_cells = self.from_cells(pose)
-        return {
-            "u_from_cells": from_cells.T,
-            "u_to_cells": np.linalg.inv(from_cells).T,
-            "u_eye": pose.position,
-            "u_plate_size": self.cells,
-            "u_view_cells": np.concatenate([self.cells, self.view]) / 2,
-        }
+        view = np.concatenate([self.cells, self.view]) / 2
+        return Grid(from_cells.T, np.linalg.inv(from_cells).T, pose.position, self.cells, view)
 
-    def between(self, old: Pose, new: Pose) -> dict[str, Any]:
-        """What `shaders/landscape/reproject.frag` needs."""
-        uniforms = {}
-        for name, start, end in (("back", new, old), ("forth", old, new)):
+    def between(self, old: Pose, new: Pose, kept_distortion: bool) -> Reprojection:
+        moves = []
+        for start, end in ((new, old), (old, new)):
             to_cells = np.linalg.inv(self.from_cells(end))
-            uniforms[f"u_{name}"] = (to_cells @ self.from_cells(start)).T
-            uniforms[f"u_{name}_shift"] = to_cells @ np.subtract(start.position, end.position)
-        return uniforms
+            shift = to_cells @ np.subtract(start.position, end.position)
+            moves.append(((to_cells @ self.from_cells(start)).T, shift))
+        return Reprojection(*moves[0], *moves[1], float(kept_distortion))

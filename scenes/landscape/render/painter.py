@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine import Gpu, Pose, Target
+from engine import Gpu, Pose, Resources
 from scenes.io.camera_path_arrays import numbered_pose, pose_numbers
+from scenes.landscape.render.backdrop import Backdrop
 from scenes.landscape.render.grid_projection import MARGIN, GridProjection
 from scenes.landscape.render.keyframe_cache import Keyframe, KeyframeCache, same_pose
-from scenes.landscape.render.objects import Objects
-from scenes.landscape.render.passes import Area, Passes, ProxyMesh
+from scenes.landscape.render.passes import Passes, ProxyMesh
+from scenes.landscape.render.style_textures import StyleTextures
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis.guided import Repainter
 
@@ -39,6 +40,8 @@ class Painter:
     ) -> None:
         self.projection, self.style, self.ground = projection, style, ground
         self._gpu, self._passes = gpu, Passes(gpu, projection, style)
+        self._resources = Resources(gpu)
+        self._textures = StyleTextures(self._resources, style, projection.pixels_per_cell)
         self._repainter = Repainter(
             style.style, MARGIN, style.labels.get("water", -1), effort, seed
         )
@@ -55,6 +58,7 @@ class Painter:
 
     def release(self) -> None:
         self._passes.release()
+        self._resources.release()
 
     def checkpoint(self) -> dict[str, NDArray[Any]]:
         assert self._kept
@@ -99,32 +103,26 @@ class Painter:
             self._draw_proxy(self.ground, pose)
             self._passes.reproject(self._passes.kept, self._kept[0], pose)
 
-    def show(
-        self,
-        target: Target,
-        area: Area,
-        pose: Pose,
-        view: str,
-        hour: float | None,
-        objects: Objects | None,
-    ) -> None:
-        passes = self._passes
-        passes.textures.set_hour(hour)
+    def backdrop(
+        self, pose: Pose, size: tuple[int, int], view: str, hour: float | None
+    ) -> Backdrop:
+        """It holds until this paints again."""
+        passes, (photo, sky) = self._passes, self._textures.at_hour(hour)
         self._draw_proxy(self.ground, pose)
+        plate = passes.moved
         if self._kept and self.is_at(pose):
-            passes.show(passes.kept, self._kept[0], view, target, area, objects)
-        else:
-            passes.show(passes.moved, pose, view if self._kept else "proxy", target, area, objects)
+            plate, pose = passes.kept, self._kept[0]
+        x, y, z = pose.position
+        uniforms, height = (
+            passes.tone(plate, pose, photo, size[0]),
+            z - self.ground.proxy.ground(x, y),
+        )
+        return Backdrop(uniforms, view if self._kept else "proxy", pose, size, height, sky)
 
-    def layers(self, objects: Objects | None) -> NDArray[np.float32]:
+    def layers(self, hour: float | None) -> NDArray[np.float32]:
         """Those of the last finished plate."""
         self._draw_proxy(self.ground, self.pose)
-        return self._passes.layers(self.pose, objects)
-
-    def composite(self, target: Target, objects: Objects) -> None:
-        """Only the objects, over what is in `target`, as the last finished plate sees them."""
-        self._draw_proxy(self.ground, self.pose)
-        self._passes.composite(self.pose, target, objects)
+        return self._passes.layers(self.pose, self._textures.at_hour(hour)[0])
 
     def pick(self, ground: ProxyMesh, pose: Pose, x: float, y: float) -> NDArray[np.float64] | None:
         """The point of the proxy at x, y of the view, from 0 to 1; or None in the sky."""

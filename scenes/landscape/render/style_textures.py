@@ -1,13 +1,15 @@
 """A style's photo on the GPU, at an hour of the day."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from engine import Resources
+from engine.gl.uniforms import Sampler, Uniforms, Vec2, Vec3
+from engine.scene.lights import Sky
 from scenes.landscape.style.light_estimation import Light, estimate_light
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis import map_threads
@@ -16,9 +18,19 @@ from synthesis.guided import Style
 _SPARE_DETAIL = 1.4  # photo texels a pixel, so that a patch stays sharp as it slides and grows
 
 
-class StyleTextures:
-    """`uniforms` are what `photo.glsl` and the sky's gradient need, and the light."""
+@dataclass(frozen=True, eq=False)
+class Photo(Uniforms):
+    """For `shaders/landscape/photo.glsl`, and the sky's gradient."""
 
+    photo: Sampler
+    mean_sky: Vec3
+    photo_cells: Vec2
+    photo_level: float
+    sky_gradient: Sampler
+    gain: Vec3
+
+
+class StyleTextures:
     def __init__(self, resources: Resources, style: LandscapeStyle, pixels_per_cell: float) -> None:
         self._resources, self._style, self._pixels = resources, style, pixels_per_cell
         photo, _, _, scale = style.style.texture()
@@ -26,13 +38,13 @@ class StyleTextures:
         self._texels = min(2.5 * scale, _SPARE_DETAIL * pixels_per_cell)
         self._prepared: dict[Style, tuple[NDArray[np.uint8], Light]] = {}
         self._shown: tuple[Style, Style, float] | None = None
-        self.uniforms: dict[str, Any] = {}
+        self._made: tuple[Photo, Sky] | None = None
 
-    def set_hour(self, hour: float | None) -> None:
+    def at_hour(self, hour: float | None) -> tuple[Photo, Sky]:
         """Between two of the style's hours their photos are blended. None is its main photo."""
         shown = before, after, share = self._style.at_hour(hour)
-        if shown == self._shown:
-            return
+        if self._made and shown == self._shown:
+            return self._made
         self._shown = shown
         (photo, light), (later, later_light) = self._prepare(before), self._prepare(after)
         if share:
@@ -41,15 +53,20 @@ class StyleTextures:
             (a + share * (b - a)) / 255
             for a, b in zip(before.texture()[1:3], after.texture()[1:3], strict=True)
         )
-        for name in {"u_photo", "u_sky_gradient"} & set(self.uniforms):
-            self._resources.drop(self.uniforms[name])
-        self.uniforms = light.towards(later_light, share).uniforms() | {
-            "u_photo": self._resources.texture("style", photo, mipmaps=True),
-            "u_mean_sky": mean_sky,
-            "u_photo_cells": self._cells,
-            "u_photo_level": math.log2(self._texels / self._pixels) - 0.6,
-            "u_sky_gradient": self._resources.texture("style", np.asarray(gradient, np.float32)),
-        }
+        if self._made:
+            self._resources.drop(self._made[0].photo)
+            self._resources.drop(self._made[0].sky_gradient)
+        light = light.towards(later_light, share)
+        uniforms = Photo(
+            self._resources.texture("style", photo, mipmaps=True),
+            mean_sky,
+            self._cells,
+            math.log2(self._texels / self._pixels) - 0.6,
+            self._resources.texture("style", np.asarray(gradient, np.float32)),
+            light.gain,
+        )
+        self._made = uniforms, light.as_sky()
+        return self._made
 
     def _prepare(self, style: Style) -> tuple[NDArray[np.uint8], Light]:
         if style not in self._prepared:

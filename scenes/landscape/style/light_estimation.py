@@ -1,43 +1,38 @@
 """The light in a style's photo, as far as a model placed in it needs to know."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.render.tone_curve import inverse_tone_map
+from engine.scene.lights import LUMA, Sky, Sun
+from scenes.landscape.proxy.proxy import TO_SUN
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis.guided import Style
 
 _Colour = NDArray[np.float64]
 _GAMMA = 2.2
-_LUMA = np.array([0.2126, 0.7152, 0.0722])
 _MEAN_ALBEDO, _BRIGHT_ALBEDO = 0.15, 0.5  # of land, and of its brightest fiftieth
 _SUN_SHARES = (0.2, 0.7)  # of the light: under a grey sky, and under a deep blue one
 
 
 @dataclass(frozen=True)
 class Light:
-    """Linear `sun`, `sky` and `ground` light; sRGB `black` and `haze`, from 0 to 1."""
+    """Linear light from the `sun`, `sky` and `ground`, and two radiances of the sky."""
 
     sun: _Colour
     sky: _Colour
     ground: _Colour
-    black: _Colour
-    haze: _Colour
+    zenith: _Colour
+    horizon: _Colour
     gain: _Colour  # sRGB, of the land over that in the style's main photo
 
-    def uniforms(self) -> dict[str, Any]:
-        shade = (self.sky / (self.sky + 0.7 * self.sun)) ** (1 / _GAMMA)
-        return {
-            "u_sun_light": self.sun,
-            "u_sky_light": self.sky,
-            "u_ground_light": self.ground,
-            "u_black": self.black,
-            "u_haze": self.haze,
-            "u_shade": shade,
-            "u_gain": self.gain,
-        }
+    def as_sky(self) -> Sky:
+        sun, dark = Sun(TO_SUN / np.linalg.norm(TO_SUN), self.sun), np.zeros(3)
+        return Sky(
+            sun, self.sky, self.ground, self.zenith, self.horizon, dark, self.ground, self.horizon
+        )
 
     def towards(self, other: "Light", share: float) -> "Light":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -51,10 +46,10 @@ def estimate_light(style: LandscapeStyle, shown: Style) -> Light:
     hour's light then follows from how the same land has changed.
     """
     land, now = (_land(style, photo) for photo in (style.style, shown))
-    luma = land @ _LUMA
+    luma = land @ LUMA
     bright = land[luma >= np.percentile(luma, 98)].mean(axis=0)
     level = np.clip(
-        np.sqrt(luma.mean() / _MEAN_ALBEDO * (bright @ _LUMA) / _BRIGHT_ALBEDO), 0.01, 1.3
+        np.sqrt(luma.mean() / _MEAN_ALBEDO * (bright @ LUMA) / _BRIGHT_ALBEDO), 0.01, 1.3
     )
     change = (now.mean(axis=0) + 1e-4) / (land.mean(axis=0) + 1e-4)
 
@@ -66,8 +61,8 @@ def estimate_light(style: LandscapeStyle, shown: Style) -> Light:
         1.5 * level * sunny * change * _tint(bright, 0.3),
         level * (1 - sunny) * change * _tint(sky, 0.25),
         0.8 * now.mean(axis=0) + 0.3 * level * (1 - sunny) * change,
-        np.percentile(now, 1, axis=0).clip(0, 0.05) ** (1 / _GAMMA),
-        gradient[-1].mean(axis=0) / 255.0 if has_sky else now.mean(axis=0) ** (1 / _GAMMA),
+        inverse_tone_map(gradient[0].mean(axis=0) / 255.0) if has_sky else now.mean(axis=0),
+        inverse_tone_map(gradient[-1].mean(axis=0) / 255.0) if has_sky else now.mean(axis=0),
         change ** (1 / _GAMMA),
     )
 
@@ -85,4 +80,4 @@ def _land(style: LandscapeStyle, shown: Style) -> NDArray[np.float64]:
 
 def _tint(colour: _Colour, strength: float) -> _Colour:
     """A colour of luminance 1, partway from white."""
-    return np.asarray(1 + strength * ((colour + 1e-4) / (colour @ _LUMA + 1e-4) - 1))
+    return np.asarray(1 + strength * ((colour + 1e-4) / (colour @ LUMA + 1e-4) - 1))

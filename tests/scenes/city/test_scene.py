@@ -2,10 +2,10 @@ import time
 
 import numpy as np
 import pytest
+from scenes.city.render.daylight import daylight
 
 from engine import Horizon, Pose, render_frames
 from scenes.city import City, CityScene, CitySettings, CityView
-from scenes.city.render.daylight import daylight
 
 SIZE = (320, 180)
 

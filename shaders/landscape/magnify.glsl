@@ -1,16 +1,11 @@
-// The frame: each pixel reads the photo at full detail where its cell's patch points.
+// Each pixel reads the photo at full detail where its cell's patch points.
 // Across a seam it blends the patches of its four nearest cells.
-#include "landscape/photo.glsl"
-#include "landscape/plate.glsl"
+#include "landscape/seen.glsl"
 
 uniform sampler2D u_grade, u_backdrop;
-uniform vec4 u_view_cells;  // the middle of the plate, and half the view's size
-uniform float u_photo_level;
-in vec2 v_screen;
-out vec4 o_colour;
 
-void main() {
-    vec2 position = u_view_cells.xy + v_screen * u_view_cells.zw * vec2(1.0, -1.0);
+// In sRGB.
+vec3 magnified(vec2 position, out float sky_cover) {
     vec2 uv = position / u_plate_size;
     vec4 rows = texelFetch(u_jacobians, ivec2(position), 0);
     mat2 jacobian = mat2(rows.xz, rows.yw);
@@ -40,5 +35,6 @@ void main() {
     vec3 added = 2.0 * grade.rgb - 1.0;
     vec3 colour = seen.rgb * 2.0 * grade.a + seen.a * backdrop.rgb * min(2.0 * grade.a + seen.a, 1.0);
     colour += added * (grade.a > 0.497 && grade.a < 0.504 ? 1.0 : 1.0 - seen.a);
-    o_colour = vec4(mix(colour, backdrop.rgb, backdrop.a), 1.0);
+    sky_cover = seen.a * (1.0 - backdrop.a);
+    return mix(colour, backdrop.rgb, backdrop.a);
 }

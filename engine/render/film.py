@@ -1,0 +1,54 @@
+"""From radiance to the display: bloom, exposure and tone mapping."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import moderngl
+
+from engine.gl.uniforms import Sampler, Source, Uniforms
+from engine.render.frame import Frame
+
+_COARSEST_ROWS = 12  # of the bloom's pyramid, so that its width is a share of the frame's
+
+
+@dataclass(frozen=True, eq=False)
+class _Bloom(Uniforms):
+    bloom: Sampler
+    bloom_share: float
+
+
+class BloomPass:
+    """The mean of a pyramid of blurs, which has a lens's long tail. No light is added or lost."""
+
+    def run(self, frame: Frame) -> None:
+        if not frame.world.film.bloom:
+            return
+        count = max(round(math.log2(frame.size[1] / _COARSEST_ROWS)), 1)
+        levels = [frame.gbuffer.buffer("bloom", level) for level in range(1, count + 1)]
+        with frame.gpu.timed("bloom"):
+            frame.context.enable_only(moderngl.NOTHING)
+            for finer, coarser in pairwise([frame.colour, *levels]):
+                coarser.framebuffer.use()
+                frame.full_screen("post/bloom.frag", Source.of(finer.texture), _Blend(1.0))
+            frame.context.enable_only(moderngl.BLEND)
+            for below, (coarser, finer) in enumerate(pairwise(levels[::-1]), start=1):
+                finer.framebuffer.use()
+                blend = _Blend(below / (below + 1))
+                frame.full_screen("post/bloom.frag", Source.of(coarser.texture), blend)
+
+
+@dataclass(frozen=True, eq=False)
+class _Blend(Uniforms):
+    opacity: float
+
+
+class ToneMappingPass:
+    def run(self, frame: Frame) -> None:
+        share = frame.world.film.bloom
+        bloom = [_Bloom(frame.gbuffer.buffer("bloom", 1).texture, share)] if share else []
+        with frame.gpu.timed("tone mapping"):
+            frame.use_target()
+            frame.context.enable_only(moderngl.NOTHING)
+            source = Source.of(frame.colour.texture)
+            frame.full_screen("post/tone_mapping.frag", source, *bloom, BLOOM=bool(bloom))

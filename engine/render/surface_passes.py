@@ -1,0 +1,52 @@
+"""The passes that shade surfaces: opaque ones, the sky behind them, and blended ones over both."""
+
+import moderngl
+
+from engine.render.frame import ALPHA_MODES, Frame
+from engine.scene.world import Draw
+
+
+def _blended(frame: Frame) -> list[Draw]:
+    return [draw for draw in frame.world.draws if draw.material.alpha_mode == "blend"]
+
+
+class OpaquePass:
+    """Also the solid parts of blended surfaces, such as a leaf inside its soft edge.
+
+    With `cut_out`, that is whatever is half opaque or more.
+    """
+
+    def __init__(self, cut_out: bool = False) -> None:
+        self._mode = ALPHA_MODES.index("mask" if cut_out else "solid part")
+
+    def run(self, frame: Frame) -> None:
+        frame.begin_geometry()
+        frame.draw(draw for draw in frame.world.draws if draw.material.alpha_mode != "blend")
+        frame.draw(_blended(frame), ALPHA_MODE=self._mode)
+
+
+class SkyPass:
+    """After the opaque surfaces, so that the depth test spares the pixels that they cover."""
+
+    def run(self, frame: Frame) -> None:
+        if not frame.world.backdrop:
+            with frame.gpu.timed("sky"):
+                frame.context.enable_only(moderngl.DEPTH_TEST)
+                frame.context.depth_func = "<="
+                frame.full_screen("lib/sky.frag")
+
+
+class BlendedPass:
+    """Sorted by instance, not by triangle. They leave the G-buffer and the depth as they are."""
+
+    def run(self, frame: Frame) -> None:
+        if not (draws := _blended(frame)):
+            return
+        draws.sort(key=lambda draw: -float(draw.origin @ frame.world.camera.forward))
+        framebuffer = frame.colour.framebuffer if frame.defines["HDR"] else frame.use_target()
+        framebuffer.depth_mask = False
+        framebuffer.use()
+        frame.context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        frame.draw(draws)
+        frame.context.blend_func = moderngl.DEFAULT_BLENDING
+        framebuffer.depth_mask = True

@@ -1,0 +1,45 @@
+// Where a fragment's light goes. With HDR it stays linear, beside the G-buffer; otherwise it is
+// exposed and tone-mapped straight into the target.
+#include "lib/camera.glsl"
+#include "lib/colour.glsl"
+#include "lib/sky.glsl"
+#include "lib/tone_curve.glsl"
+
+layout(location = 0) out vec4 o_colour;  // with HDR, alpha is the ambient light's share of it
+#if HDR
+layout(location = 1) out vec4 o_normals;    // and the roughness
+layout(location = 2) out vec4 o_speculars;  // the factor on reflections; the sky's share of them
+layout(location = 3) out vec4 o_geometry;   // depth, or 0 in the sky; motion in pixels; the label
+#endif
+
+const float BRIGHTEST = 200.0;  // a glint beyond this would bloom as a flickering ball
+
+void write_radiance(vec3 radiance, float ambient_share, float coverage) {
+#if HDR
+    o_colour = vec4(clamp(radiance, 0.0, BRIGHTEST), ambient_share);
+#else
+    o_colour = vec4(tone_map(radiance * u_exposure), coverage);
+#endif
+}
+
+// `before` is where the fragment's surface was in the last frame: a position, or with w = 0 a ray.
+vec2 motion_vector(vec4 before) {
+    vec4 clip = u_previous_view_projection * before;
+    vec2 now = gl_FragCoord.xy - 0.5 * u_jitter * u_view_pixels;
+    return now - (0.5 + 0.5 * clip.xy / max(clip.w, 1e-3)) * u_view_pixels;
+}
+
+void write_geometry(vec3 position, vec3 before, vec3 normal, float label) {
+#if HDR
+    o_normals = vec4(normal, 1.0);
+    o_speculars = vec4(0.0);
+    o_geometry = vec4(dot(position - u_eye, u_forward), motion_vector(vec4(before, 1.0)), label);
+#endif
+}
+
+void write_sky(vec3 direction) {
+#if HDR
+    o_normals = o_speculars = vec4(0.0);
+    o_geometry = vec4(0.0, motion_vector(vec4(direction, 0.0)), 0.0);
+#endif
+}

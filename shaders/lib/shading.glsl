@@ -1,0 +1,71 @@
+// Lights a material's surface, and writes the fragment.
+//
+// SPECULAR is 0 for a matte surface, 1 for a smooth layer such as glass, and 2 for any roughness.
+#include "lib/brdf.glsl"
+#include "lib/environment.glsl"
+#include "lib/haze.glsl"
+#include "lib/light_map.glsl"
+#include "lib/output.glsl"
+#include "lib/shadow.glsl"
+
+in vec3 v_position;
+in vec4 v_haze;
+
+struct Surface {
+    vec3 base_colour;
+    vec3 normal;
+    vec3 face_normal;  // before any normal map
+    vec3 emissive;
+    vec3 before;  // its position in the last frame
+    vec4 haze;
+    float metallic;
+    float roughness;
+    float reflectance;  // of a dielectric, head-on
+    float specular;     // how much of it has the specular layer
+    float ambient_occlusion;
+    float alpha;
+    float label;
+};
+
+// A rough dielectric that stands still.
+Surface surface(vec3 base_colour, vec3 normal, float label) {
+    return Surface(base_colour, normal, normal, vec3(0.0), v_position, v_haze, 0.0, 1.0, 0.04, 1.0, 1.0, 1.0, label);
+}
+
+void shade(Surface s) {
+    float normal_light = max(dot(s.normal, u_to_sun), 0.0);
+    float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
+    vec3 sun = u_sun_light * (normal_light * sun_visibility(v_position, s.face_normal, noise));
+    vec3 ambient = ambient_light(s.normal) * s.ambient_occlusion + lamp_light(v_position);
+    vec3 albedo = s.base_colour, mirrored = vec3(0.0), glint = vec3(0.0), weight = vec3(0.0);
+    float sky_share = s.ambient_occlusion * s.ambient_occlusion;
+#if SPECULAR
+    vec3 view = normalize(u_eye - v_position), halfway = normalize(view + u_to_sun);
+    float normal_view = clamp(dot(s.normal, view), 0.01, 1.0), roughness = max(s.roughness, 0.1);
+    vec3 f0 = mix(vec3(s.reflectance), s.base_colour, s.metallic), compensation = vec3(1.0);
+#if SPECULAR == 2
+    weight = s.specular * specular_albedo(f0, s.roughness, normal_view, compensation);
+    glint = s.specular * fresnel(f0, dot(view, halfway)) * compensation;
+#else
+    glint = weight = s.specular * fresnel(f0, normal_view);
+#endif
+    glint *= sun * ggx(roughness, max(dot(s.normal, halfway), 0.0), normal_view, normal_light);
+    mirrored = environment(reflect(-view, s.normal), s.roughness) * sky_share;
+    mirrored = weight * (mirrored + lamp_light(v_position) * s.roughness);
+    albedo *= (1.0 - s.metallic) * (1.0 - weight);
+#endif
+    vec3 indirect = (albedo * ambient + mirrored * s.roughness) * s.haze.a;
+    vec3 radiance = (albedo * (sun + ambient) + mirrored + glint + s.emissive) * s.haze.a + s.haze.rgb;
+    float ambient_share = brightest(indirect) / (brightest(radiance) + 1e-6);
+#if ALPHA_MODE == 2
+    write_radiance(radiance, 0.0, 1.0);
+    o_colour = vec4(o_colour.rgb, 1.0) * s.alpha;
+#else
+    write_radiance(radiance, ambient_share, s.alpha);
+#endif
+    write_geometry(v_position, s.before, s.normal, s.label);
+#if HDR
+    o_normals.w = s.roughness;
+    o_speculars = vec4(sqrt(weight * s.haze.a), sky_share);
+#endif
+}
