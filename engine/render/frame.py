@@ -175,12 +175,22 @@ class Frame:
             blocks = *common, *draw.uniforms, _Placement(draw.origin - origin)
             shader.bind(blocks, already=bound)
             bound = blocks
-            if draw.shape:
-                draw.shape.render(shader.program)
-            else:
-                self.resources.screen_triangle(shader.program).render(vertices=3)
+            self._issue(draw, shader.program)
         if coverage:
             self.context.disable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
+
+    def _issue(self, draw: Draw, program: moderngl.Program) -> None:
+        framebuffer = self.context.fbo
+        if draw.scissor is not None:
+            corner, size = np.reshape(framebuffer.viewport, (2, 2))
+            low, high = (corner + size * (0.5 + 0.5 * draw.scissor.reshape(2, 2))).astype(int)
+            framebuffer.scissor = (*low.tolist(), *(high - low).tolist())
+        if draw.shape:
+            draw.shape.render(program)
+        else:
+            self.resources.screen_triangle(program).render(vertices=3)
+        if draw.scissor is not None:
+            framebuffer.scissor = None
 
     def full_screen(self, fragment: str, *blocks: Uniforms, **defines: int) -> None:
         """Run a shader over the framebuffer in use, with the frame's uniforms and G-buffer."""

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from engine.gl.uniforms import InterfaceBlock, Mat4, Vec2, Vec3, Vec4
 from engine.scene.camera import Camera
+from engine.scene.lights import LUMA
 from engine.scene.world import World
 
 _CLOUD_DRIFT = np.array([0.0007, 0.00025])  # of the layer's tile, each second
 _RESCATTERED = 0.6  # of the sunlight that haze takes, which arrives as skylight
+_FOG_ALBEDO = 0.45
 _FARTHEST_METRES = 1e9
 
 
@@ -80,6 +82,9 @@ class SkyBlock(InterfaceBlock):
         overhead = haze.excess_extinction * haze.scale_height
         through = math.exp(-overhead / max(sun.direction[2], 0.05))
         scattered = _RESCATTERED * (1 - through) * sun.colour * sun.direction[2]
+        # Droplets, unlike air, scatter every colour alike.
+        grey = max(sky.horizon @ LUMA, _FOG_ALBEDO * sky.level_light() @ LUMA)
+        horizon = sky.horizon + (1 - math.exp(-overhead)) * (grey - sky.horizon)
         return cls(
             to_sun=sun.direction,
             night=sky.night,
@@ -91,7 +96,7 @@ class SkyBlock(InterfaceBlock):
             sky_optical_depth=overhead * eye_haze,
             zenith=sky.zenith,
             haze_falloff=1 / haze.scale_height,
-            horizon=sky.horizon,
+            horizon=horizon,
             haze_base=haze.base,
             glow=sky.glow,
             eye_haze=eye_haze,

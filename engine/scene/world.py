@@ -27,6 +27,7 @@ class Draw:
     """A shape, measured from `origin`, in a material. With no shape it covers the whole view.
 
     `name` is the pass that its time is booked to. `uniforms` are its own, beside the material's.
+    `scissor` is the part of the view that it may touch: left, bottom, right and top, from -1 to 1.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Draw:
     shape: Shape | None
     origin: NDArray[np.float64] = field(default_factory=lambda: NO_OFFSET)
     uniforms: tuple[Uniforms, ...] = ()
+    scissor: NDArray[np.float64] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,9 +114,10 @@ class LandscapeScene:
             areas = [(x, height // 4, *half) for x in (0, width - half[0])]
         for painter in dict.fromkeys(painters):
             painter.advance(self._grounds[-1], pose)
+        exact = bool(self.objects) and PRESETS[self.quality].hdr  # whose passes need the depth
         for painter, renderer, area in zip(painters, self._renderers, areas, strict=False):
             backdrop = painter.backdrop(pose, area[2:], self.view, self.hour)
-            world = backdrop.world(self._outdoors(painter, backdrop), self._objects)
+            world = backdrop.world(self._outdoors(painter, backdrop), self._objects, exact=exact)
             renderer.render(world, target, area)
         target.resolve()
         if not self._first_frame_ms and painters[0].ready:

@@ -1,5 +1,6 @@
 // A tiled material. GROUND adds the ground map, ROAD the markings, and LAND is the countryside.
 // With WANG, a layer may be a sheet of corner tiles.
+#define FLAT_FACES
 #include "city/road_paint.glsl"
 #include "city/wang.glsl"
 #include "lib/filter.glsl"

@@ -1,4 +1,5 @@
 // Roofs, street furniture and the ground: faces with a tiled material.
+#define FLAT_FACES
 #include "lib/vertex.glsl"
 
 // For each layer, and last the land: its sheets in one unit of u and of v, and 1 for corner tiles.
@@ -29,5 +30,5 @@ void main() {
 #if ROAD
     v_road = in_road;
 #endif
-    emit_vertex(in_position + u_offset);
+    emit_vertex(in_position + u_offset, v_normal);
 }

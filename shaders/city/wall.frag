@@ -1,4 +1,5 @@
 // A facade. The source's alpha is its window mask: glass reflects by day and glows at night.
+#define FLAT_FACES
 #include "city/wall_texture.glsl"
 #include "lib/hash.glsl"
 #include "lib/labels.glsl"

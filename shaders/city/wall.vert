@@ -1,4 +1,5 @@
 // A wall of the city.
+#define FLAT_FACES
 #include "synthesis/facade_record.glsl"
 #include "lib/vertex.glsl"
 
@@ -26,5 +27,5 @@ void main() {
 #if TEXTURES == 3
     v_place = table_fetch(u_baked_places, in_facade);
 #endif
-    emit_vertex(in_position + u_offset);
+    emit_vertex(in_position + u_offset, vec3(in_normal, 0.0));
 }

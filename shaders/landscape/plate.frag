@@ -53,7 +53,11 @@ void main() {
 #endif
 #endif
 #if HAZE
-    vec4 air = mix(haze(world), THICK_HAZE == 1 ? sky_haze(normalize(ray)) : vec4(0.0, 0.0, 0.0, 1.0), in_sky);
+#if THICK_HAZE
+    vec4 air = mix(haze(world), sky_haze(normalize(ray)), in_sky);
+#else
+    vec4 air = mix(thin_haze(inverse_depth), vec4(0.0, 0.0, 0.0, 1.0), in_sky);
+#endif
     light = light * air.a + air.rgb;
 #endif
 #if SHOW

@@ -30,9 +30,15 @@ float inverse_depth_at(ivec2 cell, vec2 position) {
 // The cell that the pixel most belongs to.
 ivec2 cell_seen(vec2 position) {
     ivec2 best = cell_at(position);
+    vec2 own = texelFetch(u_samples, best, 0).zw;
+    bool at_edge = false;
+    for (int corner = 0; corner < 4; ++corner) {
+        vec2 other = texelFetch(u_samples, cell_at(position + vec2(corner & 1, corner >> 1) * 2.0 - 1.0), 0).zw;
+        at_edge = at_edge || other.y != own.y || abs(other.x - own.x) > 0.1 * own.x;
+    }
     vec4 colour = photo(source_at(best, position), u_photo_level + 0.5);
     float most = 0.0;
-    for (int tap = 0; tap < 9; ++tap) {
+    for (int tap = at_edge ? 0 : 9; tap < 9; ++tap) {
         ivec2 cell = cell_at(position + vec2(tap % 3, tap / 3) - 1.0);
         vec2 offset = position - vec2(cell) - 0.5;
         vec4 unlike = photo(texelFetch(u_sources, cell, 0).xy, u_photo_level + 1.0) - colour;

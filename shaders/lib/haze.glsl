@@ -20,6 +20,12 @@ vec4 haze(vec3 position) {
     return air;
 }
 
+// Good where there is little of it, and far cheaper.
+vec4 thin_haze(float inverse_distance) {
+    float lost = min(u_extinction * u_eye_haze / (inverse_distance + 1e-9), 0.1);
+    return vec4(u_horizon * lost, 1.0 - lost);
+}
+
 vec4 sky_haze(vec3 direction) {
     float clear = exp(-u_sky_optical_depth / max(direction.z, 1e-3));
     return vec4(horizon_colour(direction) * (1.0 - clear), clear);

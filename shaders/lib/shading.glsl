@@ -10,6 +10,12 @@
 
 in vec3 v_position;
 in vec4 v_haze;
+#ifdef FLAT_FACES
+flat in vec4 v_face_light;
+#if CASCADES
+in vec3 v_in_cascades[CASCADES];
+#endif
+#endif
 
 struct Surface {
     vec3 base_colour;
@@ -33,10 +39,20 @@ Surface surface(vec3 base_colour, vec3 normal, float label) {
 }
 
 void shade(Surface s) {
-    float normal_light = max(dot(s.normal, u_to_sun), 0.0);
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
-    vec3 sun = u_sun_light * (normal_light * sun_visibility(v_position, s.face_normal, noise));
-    vec3 ambient = ambient_light(s.normal) * s.ambient_occlusion + lamp_light(v_position);
+#if defined(FLAT_FACES) && CASCADES
+    float visibility = sun_visibility(v_in_cascades, noise);
+#else
+    float visibility = sun_visibility(v_position, s.face_normal, noise);
+#endif
+#ifdef FLAT_FACES
+    vec4 light = v_face_light;
+#else
+    vec4 light = vec4(ambient_light(s.normal), max(dot(s.normal, u_to_sun), 0.0));
+#endif
+    float normal_light = light.a;
+    vec3 sun = u_sun_light * (normal_light * visibility), lamps = lamp_light(v_position);
+    vec3 ambient = light.rgb * s.ambient_occlusion + lamps;
     vec3 albedo = s.base_colour, mirrored = vec3(0.0), glint = vec3(0.0), weight = vec3(0.0);
     float sky_share = s.ambient_occlusion * s.ambient_occlusion;
 #if SPECULAR
@@ -51,7 +67,7 @@ void shade(Surface s) {
 #endif
     glint *= sun * ggx(roughness, max(dot(s.normal, halfway), 0.0), normal_view, normal_light);
     mirrored = environment(reflect(-view, s.normal), s.roughness) * sky_share;
-    mirrored = weight * (mirrored + lamp_light(v_position) * s.roughness);
+    mirrored = weight * (mirrored + lamps * s.roughness);
     albedo *= (1.0 - s.metallic) * (1.0 - weight);
 #endif
     vec3 indirect = (albedo * ambient + mirrored * s.roughness) * s.haze.a;

@@ -13,26 +13,24 @@ uniform sampler2DShadow u_shadow_map;
 const int LAST_CASCADE = CASCADES - 1;
 const float NORMAL_BIAS = 0.4 + 0.35 * float(SHADOW_TAPS);  // texels
 
-// x and y from -1 to 1 within a cascade, and depth.
-vec3 in_cascade(int cascade, vec3 point, vec3 bias) {
-    point += bias * u_cascade_texel_metres[cascade];
-    return vec3(point.xy * u_cascade_bounds[cascade].xy + u_cascade_bounds[cascade].zw, point.z);
+// For each cascade, x and y from -1 to 1 within it, and depth.
+vec3[CASCADES] in_cascades(vec3 position, vec3 normal) {
+    vec3 point = (u_to_light * vec4(position, 1.0)).xyz, bias = mat3(u_to_light) * normal * NORMAL_BIAS;
+    vec3 points[CASCADES];
+    for (int cascade = 0; cascade < CASCADES; ++cascade) {
+        vec3 own = point + bias * u_cascade_texel_metres[cascade];
+        points[cascade] = vec3(own.xy * u_cascade_bounds[cascade].xy + u_cascade_bounds[cascade].zw, own.z);
+    }
+    return points;
 }
 
 vec2 in_atlas(int cascade, vec2 uv) {
     return u_cascade_places[cascade].xy + uv * u_cascade_places[cascade].zw;
 }
-#endif
 
-const float LAST_CASCADE_ONLY = 10.0;  // as the noise
-
-// The share of the sun that reaches `position`. Where `noise` runs from 0 to 1 between samples,
-// one cascade fades into the next.
-float sun_visibility(vec3 position, vec3 normal, float noise) {
-#if CASCADES
-    vec3 point = (u_to_light * vec4(position, 1.0)).xyz;
-    vec3 bias = mat3(u_to_light) * normal * NORMAL_BIAS;
-    vec3 at = in_cascade(LAST_CASCADE, point, bias);
+// Where `noise` runs from 0 to 1 between samples, one cascade fades into the next.
+float sun_visibility(vec3 points[CASCADES], float noise) {
+    vec3 at = points[LAST_CASCADE];
 #if ROLLING_SHADOWS
     float rim = 0.5 * float(SHADOW_TAPS) * u_shadow_texel.y;  // taps do not wrap round
     float outside = smoothstep(0.7, 0.86, distance(at.xy, u_shadow_roll.zw));
@@ -42,9 +40,10 @@ float sun_visibility(vec3 position, vec3 normal, float noise) {
     at.xy = in_atlas(LAST_CASCADE, at.xy * 0.5 + 0.5);
 #endif
     for (int cascade = LAST_CASCADE - 1; cascade >= 0; --cascade) {
-        vec3 finer = in_cascade(cascade, point, bias);
+        vec3 finer = points[cascade];
         bool inside = max(abs(finer.x), abs(finer.y)) < 0.99 - 0.15 * noise;
         at = inside ? vec3(in_atlas(cascade, finer.xy * 0.5 + 0.5), finer.z) : at;
+        outside = inside ? 0.0 : outside;
     }
     float lit = 0.0;
     for (int y = 0; y < SHADOW_TAPS; ++y)
@@ -53,6 +52,15 @@ float sun_visibility(vec3 position, vec3 normal, float noise) {
             lit += texture(u_shadow_map, vec3(at.xy + offset, min(at.z, 1.0)));
         }
     return mix(lit / float(SHADOW_TAPS * SHADOW_TAPS), 1.0, outside);
+}
+#endif
+
+const float LAST_CASCADE_ONLY = 10.0;  // as the noise
+
+// The share of the sun that reaches `position`.
+float sun_visibility(vec3 position, vec3 normal, float noise) {
+#if CASCADES
+    return sun_visibility(in_cascades(position, normal), noise);
 #else
     return 1.0;
 #endif

@@ -8,12 +8,11 @@ vec3 tone_map(vec3 light) {
     return root * (0.98 + root * (0.38 - root * 0.38));
 }
 
-// The radiance that is shown as `display`: how a photograph enters a frame. One step of Newton's
-// method from a fitted guess is right to a tenth of a level.
+// The radiance that is shown as `display`: how a photograph enters a frame. The polynomial is a
+// least-squares fit, right to within half a level.
 vec3 inverse_tone_map(vec3 display) {
-    display = clamp(display, 0.0, 1.0);
-    vec3 root = display * (1.02 + display * (0.41 * display - 0.395));
-    root -= (root * (0.98 + root * (0.38 - root * 0.38)) - display) / (0.98 + root * (0.76 - root * 1.14));
+    vec3 d = clamp(display, 0.0, 1.0);
+    vec3 root = d * (1.04023 + d * (-0.61989 + d * (1.42378 + d * (-1.66304 + d * 0.85130))));
     vec3 light = root * root;
     return light * inversesqrt(1.0 - light * light * SHOULDER);
 }

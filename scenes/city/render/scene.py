@@ -54,8 +54,11 @@ class CityScene(CityRenderer):
         )
         self._props.instances = city._props
         self._edits_sent, self._facades_sent = len(city._work.edited), city._work.ready
-        top = self._props.corners()[..., 2].max(initial=layout.clearance)
-        self._bounds = np.array([(-layout.reach, -layout.reach, -1), (layout.reach,) * 2 + (top,)])
+        corners = np.abs(self._props.corners())
+        top = corners[..., 2].max(initial=layout.clearance)
+        # A prop far out of town would coarsen every shadow, so only near cascades hold it.
+        reach = min(corners[..., :2].max(initial=layout.reach), 2 * layout.reach)
+        self._bounds = np.array([(-reach, -reach, -1), (reach, reach, top)])
 
     @property
     def paths(self) -> Mapping[str, CameraPath]:

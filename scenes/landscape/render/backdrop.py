@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from engine import Camera, Pose
 from engine.gl.uniforms import Uniforms, Vec3
 from engine.scene.lights import Sky
@@ -50,13 +53,21 @@ class Backdrop:
         thick = air.haze.excess_extinction > 0
         defines = {
             "SHOW": VIEWS.index(self.view),
-            "EXACT": exact or air.relit or thick or casters is not None,
+            "EXACT": exact or air.relit or thick,
             "RELIT": air.relit,
             "HAZE": hazy,
             "THICK_HAZE": thick,
             "LEVEL": level is not None,
             "CONTACTS": MOST_CONTACTS if casters else 0,
         }
-        material = Material("post/screen.vert", "landscape/plate.frag", defines, uniforms, True)
-        draws = Draw("magnify", material, None), *models
+
+        def plate(scissor: NDArray[np.float64] | None = None, **more: int) -> Draw:
+            shaders = "post/screen.vert", "landscape/plate.frag"
+            return Draw(
+                "magnify", Material(*shaders, defines | more, uniforms), None, scissor=scissor
+            )
+
+        draws = [plate(), *models]
+        if objects and casters and not defines["EXACT"]:  # it is slow, so only where it matters
+            draws.insert(1, plate(objects.screen_box(camera, air.sky.sun.direction), EXACT=1))
         return World(camera, air.sky, draws, air.haze, None, casters, air.film, backdrop=True)

@@ -1,5 +1,6 @@
 """The models of a landscape, which stand in its depth (Bonneel et al., section 4.3)."""
 
+import itertools
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -20,6 +21,7 @@ from scenes.labels import LABEL_VALUES
 from scenes.landscape.placed_object import PlacedObject
 
 MOST_CONTACTS = 16
+_SIGNS = np.array(list(itertools.product((-1, 1), repeat=3)))  # of a box's corners
 _FEET = 0.4 * np.array([(-1, -1, 0), (-1, 1, 0), (1, -1, 0), (1, 1, 0)])  # of the model's size
 
 
@@ -80,22 +82,38 @@ class Objects:
             bounds, lambda sun, _: self.draws(sun), lambda *_: self._placings, eye_height
         )
 
+    def screen_box(self, camera: Camera, to_sun: NDArray[np.float64]) -> NDArray[np.float64]:
+        """As `Draw.scissor`: round those in view, and the ground that they darken."""
+        corners = self._drawn.corners()
+        bases = corners[:, ::2].mean(axis=1, keepdims=True)
+        heights = corners[..., 2:] - bases[..., 2:]
+        around = (
+            bases + (corners - bases) * (1.5, 1.5, 1) + 0.1 * heights.max(axis=1)[:, None] * _SIGNS
+        )
+        # Twice as far as on level ground, for where it falls away.
+        points = np.concatenate([around, around - 2 * heights * to_sun / to_sun[2]], axis=1)
+        clip = np.insert(points, 3, 1, axis=2) @ camera.view_projection
+        inside = points @ camera.planes[:, :3].T + camera.planes[:, 3] > 0
+        clip = clip[inside.any(axis=1).all(axis=1)].reshape(-1, 4)
+        if not len(clip) or clip[:, 3].min() <= 0:
+            return np.array([-1.0, -1.0, 1.0, 1.0]) * bool(len(clip))
+        screen = clip[:, :2] / clip[:, 3:]
+        return np.concatenate([screen.min(axis=0) - 0.01, screen.max(axis=0) + 0.01]).clip(-1, 1)
+
     def contacts(self, camera: Camera) -> Contacts:
         """Of those that look the largest."""
         corners = self._drawn.corners()
         middles, sides = corners[:, ::2].mean(axis=1), corners[:, (4, 2, 1)] - corners[:, :1]
-        lengths = np.linalg.norm(sides, axis=2).clip(1e-3)
-        radii = np.linalg.norm(lengths, axis=1)
+        moves = np.concatenate([group.transforms for group in self._drawn.instances])
+        axes = moves[:, :2, :2] / np.linalg.norm(moves[:, :2, :2], axis=2, keepdims=True)
+        radii = np.linalg.norm(sides.sum(axis=1), axis=1).clip(1e-3)
+        lengths = np.maximum(np.linalg.norm(sides, axis=2), 0.1 * radii[:, None])
         looks = radii / np.linalg.norm(middles - camera.position, axis=1).clip(1e-3)
         seen = np.flatnonzero(camera.sees(np.column_stack([middles, radii])))
         seen = seen[np.argsort(-looks[seen], kind="stable")][:MOST_CONTACTS]
         rows = np.zeros((2, MOST_CONTACTS, 4))
-        rows[0, : len(seen)] = np.column_stack([middles, np.maximum(lengths[:, 2], 0.1 * radii)])[
-            seen
-        ]
-        rows[1, : len(seen)] = (2 * sides[:, :2, :2] / lengths[:, :2, None] ** 2).reshape(-1, 4)[
-            seen
-        ]
+        rows[0, : len(seen)] = np.column_stack([middles, lengths[:, 2]])[seen]
+        rows[1, : len(seen)] = (2 * axes / lengths[:, :2, None]).reshape(-1, 4)[seen]
         return Contacts(rows[0], rows[1], len(seen))
 
     def _model(self, path: Path, up: str | None) -> Model:
