@@ -29,6 +29,7 @@ _STEPS = 8  # across a near cascade
 _TILES = 8  # along a rolling cascade; `shaders/lib/shadow.glsl` fades out within 3.5 of the eye
 _LOOK_AHEAD = 0.25  # of a near cascade's width
 _MARGIN = 0.01  # of the casters' box, on each side
+_LOWEST_SUN = 0.01  # sine of the elevation; along level rays, height cannot serve as depth
 _POLYGON_OFFSET = (1.5, 2.0)
 _UNUSED = (0.0, 0.0, 9.0, 9.0)  # bounds that hold no point
 
@@ -92,7 +93,7 @@ class ShadowPass:
 
     def run(self, frame: Frame) -> None:
         casters, sun = frame.world.casters, frame.world.sky.sun
-        if casters is None or not sun.colour.any():
+        if casters is None or not sun.colour.any() or sun.direction[2] < _LOWEST_SUN:
             return
         with frame.gpu.timed("shadows"):
             light = _LightSpace(sun.direction, casters.bounds[:, 2])

@@ -119,7 +119,7 @@ def test_scribbles_make_a_style_that_renders(valley):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("-o o.png --passes normals", "--passes: 'normals' is not one of depth, labels"),
+        ("-o o.png --passes albedo", "--passes: 'albedo' is not one of depth, labels"),
         ("-o o.png --passes depth --compare desert", "--passes: needs -o, and no --compare"),
         ("-o o.mp4 --final", "--final: makes one picture"),
         ("-o o.png --final --size 8000x4000", "more pixels than a final still's"),

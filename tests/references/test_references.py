@@ -94,21 +94,29 @@ def test_a_frame_is_like_its_reference(draw, name, pytestconfig):
 
 
 FAULTS = {  # GLSL, and what is put in its place
-    "sun": ("dot(normal, u_to_sun)", "dot(normal, u_to_sun.yxz * vec3(1.0, -1.0, 1.0))"),
+    "sun": ("normal, u_to_sun)", "normal, u_to_sun.yxz * vec3(1.0, -1.0, 1.0))"),
     "shadows": ("lit += texture(", "lit += 1.0 + 1e-9 * texture("),
-    "landscape shadows": ("u_shade, thrown)", "u_shade, 1e-9 * thrown)"),
-    "tone curve": ("light * light * 0.8", "light * light * 0.4"),
+    "tone curve": ("1.0 + light * light * SHOULDER", "1.0 + light * SHOULDER"),
 }
 
 
-@pytest.mark.parametrize(
-    ("fault", "name"),
-    [
-        *((fault, "city-street-low") for fault in ("sun", "shadows", "tone curve")),
-        *((fault, "landscape-near-low") for fault in ("sun", "landscape shadows")),
-    ],
-)
+@pytest.mark.parametrize("name", ["city-street-low", "landscape-near-low"])
+@pytest.mark.parametrize("fault", FAULTS)
 def test_a_broken_renderer_is_caught(draw, monkeypatch, fault, name):
     load = resources.load_source
     monkeypatch.setattr(resources, "load_source", lambda *what: load(*what).replace(*FAULTS[fault]))
     assert not reference_images.difference(name, *draw(name)).tolerated
+
+
+@pytest.fixture
+def hardware(monkeypatch):
+    monkeypatch.setenv("CUTSCAPE_GPU", "hardware")
+
+
+@pytest.mark.parametrize("name", ["city-street-low", "city-street-high", "landscape-near-medium"])
+def test_the_paths_for_a_hardware_gpu_draw_the_same_picture(hardware, gpu, draw, name):
+    """They filter textures otherwise, so a frame is only near its reference."""
+    assert not gpu.is_software
+    found = reference_images.difference(name, *draw(name))
+    assert found.mean_levels < 1.5
+    assert found.outlier_share < 0.01

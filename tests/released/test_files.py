@@ -69,11 +69,13 @@ def test_a_baked_city(v1, gpu):
 
     city.save(v1 / "again.city")
     with zipfile.ZipFile(v1 / "town.city") as old, zipfile.ZipFile(v1 / "again.city") as new:
-        assert old.namelist() == new.namelist()
-        assert all(old.read(name) == new.read(name) for name in old.namelist()[1:])
-        assert (
-            json.loads(old.read("city.json")).items() <= json.loads(new.read("city.json")).items()
-        )
+        kept = [name for name in old.namelist()[1:] if not name.startswith("props/")]
+        assert all(old.read(name) == new.read(name) for name in kept)
+        before, after = (json.loads(file.read("city.json")) for file in (old, new))
+        assert (before | {"version": 2}).items() <= after.items()
+    again = CityScene(gpu, City.load(v1 / "again.city"))
+    for target in render_frames(gpu, again, KEYS[1][:1], (160, 90)):
+        np.testing.assert_array_equal(target.read(), frame)
 
 
 def test_a_landscape_scene_with_its_sculpted_land(v1):

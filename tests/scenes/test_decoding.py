@@ -3,7 +3,7 @@ import pytest
 
 from engine import Resources
 from scenes import decode_on_gpu
-from scenes.facade_decoding.buffers import FacadeBuffers
+from scenes.facade_decoding.buffers import FacadeSources, FacadeTables
 from scenes.facade_decoding.flat import draw_flat
 from synthesis import list_images, read_image
 from synthesis.facade import CutTables, FacadeSynthesizer
@@ -45,16 +45,19 @@ def test_minified_decoding_is_as_good_as_filtering_the_baked_facade(gpu, grid_fa
 
     def draw(image, tables):
         resources = Resources(gpu)
-        uniforms = FacadeBuffers(resources, image[None], tables).uniforms
+        uniforms = (
+            FacadeSources.upload(resources, image[None]),
+            FacadeTables.upload(resources, tables.to_arrays()),
+        )
         target = resources.framebuffer(resources.renderbuffer("test", size))
         target.use()
-        program = resources.program(
+        shader = resources.shader(
             "synthesis/facade_flat.vert",
             "synthesis/facade_flat.frag",
             PIXEL_EXACT=0,
             FILTER_TAPS=taps,
         )
-        draw_flat(resources, program, uniforms, np.array([[0, 0, 1, 1]]), np.zeros((1, 2)))
+        draw_flat(resources, shader, uniforms, np.array([[0, 0, 1, 1]]), np.zeros((1, 2)))
         return np.frombuffer(target.read(), np.uint8).reshape(size[1], size[0], 3).astype(float)
 
     cuts, whole = CutTables(1), CutTables(1)

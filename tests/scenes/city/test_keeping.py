@@ -118,14 +118,14 @@ def test_damaged_newer_and_pickled_archives_are_refused(facade_folder, tmp_path)
     City(CitySettings(2, facades=facade_folder)).save(whole := tmp_path / "whole.city")
     (tmp_path / "cut.city").write_bytes(whole.read_bytes()[:100_000])
     with zipfile.ZipFile(tmp_path / "new.city", "w") as archive:
-        archive.writestr("city.json", '{"format": "cutscape city", "version": 2}')
+        archive.writestr("city.json", '{"format": "cutscape city", "version": 99}')
     shutil.copy(whole, tmp_path / "pickle.city")
     with (
         zipfile.ZipFile(tmp_path / "pickle.city", "a") as archive,
         archive.open("extra/object.npy", "w") as member,
     ):
         np.save(member, np.array([{}]))
-    for name, cause in (("cut", "damaged"), ("new", "version 2"), ("pickle", "pickled")):
+    for name, cause in (("cut", "damaged"), ("new", "version 99"), ("pickle", "pickled")):
         with pytest.raises(InputError, match=f"{name}.city: .*{cause}"):
             City.load(tmp_path / f"{name}.city")
 

@@ -2,9 +2,9 @@ import time
 
 import numpy as np
 import pytest
-from scenes.city.render.daylight import daylight
 
 from engine import Horizon, Pose, render_frames
+from engine.scene.sky import solar_direction
 from scenes.city import City, CityScene, CitySettings, CityView
 
 SIZE = (320, 180)
@@ -74,7 +74,7 @@ def test_a_wall_casts_its_shadow_where_the_sun_puts_it(gpu, facade_folder):
     scene = CityScene(gpu, town, "medium")
 
     def ground_brightness(hour, cast_at):
-        sun = daylight(cast_at)["u_to_sun"]
+        sun = solar_direction(cast_at)
         x, y, _ = roof - sun * roof[2] / sun[2]
         scene.view = CityView(hour=hour)
         return frames(gpu, scene, [Pose((x, y, 1.5), 0, -90)], (16, 16))[0].mean()
