@@ -17,7 +17,7 @@ _SPEED_STEP = 1.25
 class Pilot:
     """Follows a path until the user moves or looks; flies freely from there.
 
-    `time` is the scene's: the path's own on a tour, and running on from there in free flight.
+    `time` is the scene's: the path's own, which stands still when the tour does.
     """
 
     def __init__(self, path: CameraPath, speed: float) -> None:
@@ -41,7 +41,6 @@ class Pilot:
 
     def advance(self, seconds: float, held: Set[str]) -> None:
         """Move on by `seconds`, with the keys named in `held` down."""
-        self.time += seconds
         right, _, forward = self.pose.axes()
         moves = {
             ("W", "UP"): forward,

@@ -13,7 +13,7 @@ from PIL import Image
 
 from cutscape._main import run
 from cutscape.bench.stability import psnr
-from cutscape.output import shot_export as _shot_export
+from cutscape.output import frames, shot_export
 from synthesis import detail_map, read_image, write_image
 
 SHOT = "landscape scene.toml --size 320x180"
@@ -66,8 +66,8 @@ def test_a_folder_resumes_to_the_same_bytes(monkeypatch):
         write_image(path, *rest)
 
     with monkeypatch.context() as patch:
-        patch.setattr(_shot_export, "_CHECKPOINT_SECONDS", 0)
-        patch.setattr(_shot_export, "write_image", fail_on_the_fourth)
+        patch.setattr(shot_export, "_CHECKPOINT_SECONDS", 0)
+        patch.setattr(frames, "write_image", fail_on_the_fourth)
         assert run(f"{SHOT} --frames 5 -o cut/ --passes depth,labels".split()) == 1
     assert Path("cut/.resume.npz").exists()
     kept = Path("cut/00002.png").stat().st_ino

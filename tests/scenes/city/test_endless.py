@@ -139,7 +139,7 @@ def test_centimetres_count_thousands_of_kilometres_out(city, shown):
 def test_the_far_shadows_fall_where_the_near_ones_do(city, shown, monkeypatch):
     _, scene, draw = shown
     near, far = (draw(over(city, FAR_CELL, height, -90), hour=9) for height in (51.999, 52.001))
-    monkeypatch.setattr(scene, "_cast", lambda *_: None)
+    monkeypatch.setattr(scene, "_casters", lambda *_: ())
     unshaded = draw(over(city, FAR_CELL, 52.001, -90), hour=9.001)
     assert 0 < 3 * change(near, far) < change(near, unshaded)
 
@@ -201,7 +201,8 @@ def test_the_command(city, facade_folder, tmp_path, capsys):
     outputs = f"--frames 3 -o {tmp_path}/out/ --report {tmp_path}/r.json"
     assert run(f"{words} --gpu-budget 400 --path {tmp_path}/path.toml {outputs}".split()) == 0
     first, middle, last = (read_image(tmp_path / f"out/{n:05}.png").astype(int) for n in range(3))
-    assert change(first, last) < 0.01 < change(first, middle)
+    land = np.s_[32:]  # the clouds have drifted
+    assert change(first[land], last[land]) < 0.01 < change(first[land], middle[land])
     report = json.loads((tmp_path / "r.json").read_text())
     assert sum(report["gpu_bytes"].values()) <= report["endless"]["most_gpu_bytes"] <= 400e6
     assert report["facades"] > report["buildings"] > 50
