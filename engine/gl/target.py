@@ -40,6 +40,11 @@ class Target:
         # With no depth, since a copy to a window whose depth has another format draws nothing.
         self._resolved = resources.framebuffer(self._frame)
 
+    @property
+    def texture(self) -> Any:
+        """The resolved frame."""
+        return self._frame
+
     def resolve(self) -> None:
         """Anti-alias, once a frame is drawn."""
         with self._resources.gpu.timed("anti-aliasing"):

@@ -20,7 +20,9 @@ from engine.scene.camera import Camera
 from engine.scene.materials import Material
 from engine.scene.world import Draw, World
 
-ALPHA_MODES = ("opaque", "mask", "blend", "solid part")  # as in `shaders/lib/alpha.glsl`
+# As in `shaders/lib/alpha.glsl`.
+ALPHA_MODES = ("opaque", "mask", "blend", "solid part", "sorted")
+BLENDED = ("blend", "sorted")
 Viewport = tuple[int, int, int, int]  # x, y, width and height, from the bottom left
 
 _Point = NDArray[np.float64]
@@ -101,6 +103,7 @@ class Frame:
             "JITTERED": gbuffer is not None and target is not None,
             "DEPTH_ONLY": 0,
             "CASCADES": 0,
+            "REFLECTION": 0,
             "FILTER_TAPS": preset.software_taps if gpu.is_software else 0,
             "CLOUDS": world.clouds is not None,
             "NIGHT": world.sky.night > 0,
@@ -120,6 +123,15 @@ class Frame:
     @colour.setter
     def colour(self, buffer: ColourBuffer) -> None:
         self._colour = buffer
+
+    def forward(self, world: World, target: Target) -> "Frame":
+        """Another view from near this one, with its shadows, shaded straight into `target`."""
+        view = 0, 0, *target.size
+        inner = Frame(self._shared, self.preset, world, world.camera, self.time, None, target, view)
+        inner.uniforms = self.uniforms
+        inner.defines = self.defines | {"HDR": 0, "MULTISAMPLED": 0, "JITTERED": 0}
+        self.share(SkyBlock.of(self.world, self.time))
+        return inner
 
     def aim(self, jitter: tuple[float, float], sample_number: int) -> None:
         """Shift the next geometry by `jitter` pixels, and give its passes other noise."""
@@ -161,7 +173,7 @@ class Frame:
         flags = moderngl.NOTHING if alone else moderngl.DEPTH_TEST
         if not (material.double_sided or defines["DEPTH_ONLY"]):
             flags |= moderngl.CULL_FACE
-        if defines["ALPHA_MODE"] == ALPHA_MODES.index("blend") and not defines["DEPTH_ONLY"]:
+        if ALPHA_MODES[defines["ALPHA_MODE"]] in BLENDED and not defines["DEPTH_ONLY"]:
             flags |= moderngl.BLEND
         self.context.enable_only(flags)
         self.context.depth_func = "<="

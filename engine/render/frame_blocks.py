@@ -74,6 +74,7 @@ class SkyBlock(InterfaceBlock):
     edge: float
     cloud_light: Vec3
     cloud_shift: Vec2
+    haze_tint: Vec3
 
     @classmethod
     def of(cls, world: World, time: float) -> Self:
@@ -104,6 +105,7 @@ class SkyBlock(InterfaceBlock):
             edge=min(haze.edge, _FARTHEST_METRES),
             cloud_light=sky.cloud,
             cloud_shift=_CLOUD_DRIFT * time % 1,
+            haze_tint=haze.tint,
         )
 
 

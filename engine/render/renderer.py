@@ -10,6 +10,7 @@ from engine.render.cascaded_shadows import ShadowPass
 from engine.render.film import BloomPass, ToneMappingPass
 from engine.render.frame import Frame, Pass, SharedBuffers, Viewport
 from engine.render.gbuffer import FramePasses, GBuffer
+from engine.render.planar_reflection import PlanarReflectionPass
 from engine.render.presets import Preset
 from engine.render.screen_space import AmbientOcclusionPass, ReflectionPass
 from engine.render.surface_passes import BlendedPass, OpaquePass, SkyPass
@@ -25,6 +26,7 @@ class Renderer:
         self._gpu, self._resources = gpu, Resources(gpu)
         self._shared = SharedBuffers(self._resources)
         self._shadows = ShadowPass(self._resources, preset)
+        self._mirror = PlanarReflectionPass(self._resources)
         self._shading: list[Pass] = [OpaquePass(), SkyPass()]
         self._shading += [AmbientOcclusionPass()] if preset.occlusion_taps else []
         self._shading += [ReflectionPass()] if preset.reflection_steps else []
@@ -57,24 +59,38 @@ class Renderer:
 
     def _passes(self, world: World, live: bool) -> list[Pass]:
         if not self.preset.hdr:
-            return [self._shadows, *self._shading]
+            return [self._shadows, self._mirror, *self._shading]
         if world.only_backdrop:  # which has no edges, and takes no effects
             sampling: Pass = OpaquePass()
         else:
             sampling = self._temporal if live else Accumulation(self._shading)
-        return [self._shadows, sampling, BloomPass(), ToneMappingPass()]
+        return [self._shadows, self._mirror, sampling, BloomPass(), ToneMappingPass()]
 
     def frame_passes(self, world: World, size: tuple[int, int], moment: Moment) -> FramePasses:
         """Depth, labels, normals and motion. No shadow or effect is drawn."""
-        gbuffer, view = self._fit_gbuffer(size), (0, 0, *size)
         # Motion needs only x, y and w, in which the near and far planes have no part.
         before = (
             Camera.perspective(moment.previous, size, 1, 2) if moment.previous else world.camera
         )
-        frame = Frame(self._shared, self.preset, world, before, moment.time, gbuffer, None, view)
+        return self._geometry(world, size, before, moment.time).gbuffer.read()
+
+    def show_geometry(
+        self, world: World, target: Target, viewport: Viewport, fragment: str, **defines: int
+    ) -> None:
+        """Draw what a shader makes of the G-buffer, in place of the picture."""
+        frame = self._geometry(world, viewport[2:], world.camera, target.time)
+        target.framebuffer.viewport = viewport
+        target.framebuffer.use()
+        frame.context.enable_only(0)
+        frame.full_screen(fragment, **defines)
+        target.framebuffer.viewport = (0, 0, *target.size)
+
+    def _geometry(self, world: World, size: tuple[int, int], before: Camera, time: float) -> Frame:
+        gbuffer, view = self._fit_gbuffer(size), (0, 0, *size)
+        frame = Frame(self._shared, self.preset, world, before, time, gbuffer, None, view)
         OpaquePass(cut_out=True).run(frame)
         SkyPass().run(frame)
-        return gbuffer.read()
+        return frame
 
     def most_bytes(self, size: tuple[int, int]) -> int:
         """What it may take to draw frames of `size`, beside their target."""

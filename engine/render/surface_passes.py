@@ -2,12 +2,12 @@
 
 import moderngl
 
-from engine.render.frame import ALPHA_MODES, Frame
+from engine.render.frame import ALPHA_MODES, BLENDED, Frame
 from engine.scene.world import Draw
 
 
 def _blended(frame: Frame) -> list[Draw]:
-    return [draw for draw in frame.world.draws if draw.material.alpha_mode == "blend"]
+    return [draw for draw in frame.world.draws if draw.material.alpha_mode in BLENDED]
 
 
 class OpaquePass:
@@ -17,19 +17,24 @@ class OpaquePass:
     """
 
     def __init__(self, cut_out: bool = False) -> None:
-        self._mode = ALPHA_MODES.index("mask" if cut_out else "solid part")
+        self._cut_out = cut_out
 
     def run(self, frame: Frame) -> None:
         frame.begin_geometry()
-        frame.draw(draw for draw in frame.world.draws if draw.material.alpha_mode != "blend")
-        frame.draw(_blended(frame), ALPHA_MODE=self._mode)
+        frame.draw(draw for draw in frame.world.draws if draw.material.alpha_mode not in BLENDED)
+        draws = _blended(frame)
+        if not frame.defines["HDR"]:  # where no later pass reads the depth
+            draws = [draw for draw in draws if draw.material.alpha_mode != "sorted"]
+        frame.draw(draws, ALPHA_MODE=ALPHA_MODES.index("mask" if self._cut_out else "solid part"))
 
 
 class SkyPass:
     """After the opaque surfaces, so that the depth test spares the pixels that they cover."""
 
     def run(self, frame: Frame) -> None:
-        if not frame.world.backdrop:
+        if frame.world.dome:
+            frame.draw([Draw("sky", frame.world.dome, None)])
+        elif not frame.world.backdrop:
             with frame.gpu.timed("sky"):
                 frame.context.enable_only(moderngl.DEPTH_TEST)
                 frame.context.depth_func = "<="
@@ -42,7 +47,8 @@ class BlendedPass:
     def run(self, frame: Frame) -> None:
         if not (draws := _blended(frame)):
             return
-        draws.sort(key=lambda draw: -float(draw.origin @ frame.world.camera.forward))
+        ahead = frame.world.camera.forward
+        draws.sort(key=lambda d: (d.material.alpha_mode != "sorted", -float(d.origin @ ahead)))
         framebuffer = frame.colour.framebuffer if frame.defines["HDR"] else frame.use_target()
         framebuffer.depth_mask = False
         framebuffer.use()

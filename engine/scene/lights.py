@@ -61,13 +61,15 @@ class Sky:
 class Haze:
     """Exponential height fog, in metres: `visibility` at the height `base`, thinning above.
 
-    Beyond `edge`, measured over the ground, nothing is left but the sky.
+    Beyond `edge`, measured over the ground, nothing is left but the sky. Thin haze has the
+    horizon's colour times `tint`, since air scatters blue first.
     """
 
     visibility: float = CLEAR_DAY_METRES
     base: float = 0.0
     scale_height: float = 350.0
     edge: float = math.inf
+    tint: tuple[float, float, float] = (1.0, 1.0, 1.0)
 
     @property
     def extinction(self) -> float:

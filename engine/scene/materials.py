@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.gl.uniforms import Uniforms
 
-AlphaMode = Literal["opaque", "mask", "blend"]
+AlphaMode = Literal["opaque", "mask", "blend", "sorted"]
 Wrap = Literal["repeat", "clamp", "mirror"]
 MAP_NAMES = ("base_colour", "normal", "metal_roughness", "occlusion", "emissive")
 
@@ -18,7 +18,8 @@ MAP_NAMES = ("base_colour", "normal", "metal_roughness", "occlusion", "emissive"
 class Material:
     """Its fragment shader describes a `Surface` to `shaders/lib/shading.glsl`, which lights it.
 
-    `defines` go over the renderer's own.
+    `defines` go over the renderer's own. The alpha mode `sorted` blends a shape that is in order
+    from back to front, so that its solid parts need no pass of their own.
     """
 
     vertex: str

@@ -65,10 +65,20 @@ class Film:
 
 
 @dataclass(frozen=True, eq=False)
+class Mirror:
+    """What level water reflects: `draws`, from the mirror image of the camera, at `size`."""
+
+    camera: Camera
+    draws: Sequence[Draw]
+    size: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
 class World:
     """Opaque `draws` go in their order, which is best nearest first.
 
     A `backdrop` is a world whose first draw covers the view, sky and all, and is filtered already.
+    A `dome` draws the sky in place of the renderer's own shader.
     """
 
     camera: Camera
@@ -79,6 +89,8 @@ class World:
     casters: ShadowCasters | None = None
     film: Film = field(default_factory=Film)
     backdrop: bool = False
+    dome: Material | None = None
+    mirror: Mirror | None = None
 
     @property
     def only_backdrop(self) -> bool:

@@ -1,4 +1,4 @@
-// ALPHA_MODE: 0 opaque, 1 cut out, 2 blended, 3 the solid part of what is blended.
+// ALPHA_MODE: 0 opaque, 1 cut out, 2 blended, 3 the solid part of what is blended, 4 blended whole.
 const float SOLID_ALPHA = 0.95;
 
 // Discards what this pass does not draw. Returns the coverage or the opacity of the rest.
@@ -12,7 +12,9 @@ float alpha_test(float alpha, float cutoff) {
 #elif ALPHA_MODE == 1 || DEPTH_ONLY
     if (alpha < cutoff) discard;
     return 1.0;
-#elif ALPHA_MODE == 2
+#elif ALPHA_MODE == 4 && !HDR
+    return alpha;
+#elif ALPHA_MODE == 2 || ALPHA_MODE == 4
     if (alpha >= SOLID_ALPHA || alpha < 0.004) discard;
     return alpha;
 #else

@@ -12,7 +12,8 @@ vec4 haze(vec3 position) {
     float density = abs(rise) > 0.02 ? (u_eye_haze - there) / rise : 0.5 * (u_eye_haze + there);
     float clear = exp(-u_extinction * density / inverse);
     vec3 direction = ray * inverse;
-    vec4 air = vec4(horizon_colour(direction) * (1.0 - clear), clear);
+    float lost = 1.0 - clear;
+    vec4 air = vec4(horizon_colour(direction) * mix(u_haze_tint, vec3(1.0), lost * lost) * lost, clear);
 #if EDGE
     float out_of_sight = smoothstep(0.35 * u_edge, u_edge, length(ray.xy));
     air = mix(air, vec4(sky_colour(direction), 0.0), out_of_sight * out_of_sight);

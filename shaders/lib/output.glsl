@@ -22,6 +22,18 @@ void write_radiance(vec3 radiance, float ambient_share, float coverage) {
 #endif
 }
 
+// As `write_radiance`, for a material of any ALPHA_MODE.
+#ifdef ALPHA_MODE
+void write_surface(vec3 radiance, float ambient_share, float alpha) {
+#if ALPHA_MODE == 2 || ALPHA_MODE == 4
+    write_radiance(radiance, 0.0, 1.0);
+    o_colour = vec4(o_colour.rgb, 1.0) * alpha;
+#else
+    write_radiance(radiance, ambient_share, alpha);
+#endif
+}
+#endif
+
 // `before` is where the fragment's surface was in the last frame: a position, or with w = 0 a ray.
 vec2 motion_vector(vec4 before) {
     vec4 clip = u_previous_view_projection * before;

@@ -73,12 +73,7 @@ void shade(Surface s) {
     vec3 indirect = (albedo * ambient + mirrored * s.roughness) * s.haze.a;
     vec3 radiance = (albedo * (sun + ambient) + mirrored + glint + s.emissive) * s.haze.a + s.haze.rgb;
     float ambient_share = brightest(indirect) / (brightest(radiance) + 1e-6);
-#if ALPHA_MODE == 2
-    write_radiance(radiance, 0.0, 1.0);
-    o_colour = vec4(o_colour.rgb, 1.0) * s.alpha;
-#else
-    write_radiance(radiance, ambient_share, s.alpha);
-#endif
+    write_surface(radiance, ambient_share, s.alpha);
     write_geometry(v_position, s.before, s.normal, s.label);
 #if HDR
     o_normals.w = s.roughness;

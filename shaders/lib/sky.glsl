@@ -18,6 +18,7 @@ layout(std140) uniform SkyBlock {
     float u_edge;  // metres over the ground, beyond which nothing is left but the sky
     vec3 u_cloud_light;
     vec2 u_cloud_shift;
+    vec3 u_haze_tint;
 };
 
 // The sky is brighter towards the sun, which keeps two walls in shade apart.

@@ -37,6 +37,7 @@ class Proxy:
     `axis` rises, and may be denser where the camera goes. Labels index the standard ones; land
     under `water_level` is water. `spheres` is `(N, 4)` centres and radii, all rock unless
     `sphere_labels` has one for each. `triangles` is `(T, 3, 3)`, with `(T,)` `triangle_labels`.
+    `unedited` is the proxy that this was sculpted from, whose look it keeps wherever they agree.
     """
 
     axis: NDArray[np.float64]
@@ -48,6 +49,7 @@ class Proxy:
     sphere_labels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
     triangles: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 3, 3), np.float32))
     triangle_labels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
+    unedited: "Proxy | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.sphere_labels) != len(self.spheres):

@@ -1,0 +1,130 @@
+"""The land's triangles for one view, sorted by what their shader has to be able to draw."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Camera
+from engine.kernels import kernel
+from scenes.landscape.anchored.place import Place
+from scenes.terrain.adaptive_mesh import AdaptiveMesh
+from scenes.terrain.grid import Window
+
+SOFT, ROCK, WATER = 1, 2, 4
+# Nearest first, as a rule. Each is a shader to compile, so there are few.
+KINDS = (SOFT, SOFT | WATER, WATER, SOFT | ROCK | WATER, SOFT | ROCK, ROCK)
+_KIND_OF = np.array([0, 0, 5, 4, 2, 1, 3, 3], np.uint8)
+_BLOCK = 4  # samples a side
+_SHORE_LEVELS = (84, 146)  # of the form map's height: 1.3 m under the water, and 0.5 m over
+_HORIZON_METRES = 150_000.0
+_RING = 48
+
+
+class LandMesh:
+    """Water is the part of the heightfield that is raised to its level, so the two cannot fight."""
+
+    def __init__(self, place: Place) -> None:
+        side = place.relief.grid.side
+        self._mesh, self._side = AdaptiveMesh(side), side
+        self._holds = np.zeros((side // _BLOCK, side // _BLOCK, 3), np.int32)
+        self.follow(place, place.relief.grid.whole)
+
+    def follow(self, place: Place, window: Window) -> None:
+        """Take in what has changed within `window`."""
+        grid, level = place.relief.grid, place.proxy.water_level
+        self._mesh.place(
+            window, *grid.points(window), np.maximum(place.relief.heights[window], level)
+        )
+        rows, columns = ((side.start // _BLOCK, -(-(side.stop - 1) // _BLOCK)) for side in window)
+        _survey(place.relief.cover, place.form, *rows, *columns, self._holds)
+        self._sums = np.pad(
+            self._holds.cumsum(0, np.int32).cumsum(1, np.int32), ((1, 0), (1, 0), (0, 0))
+        )
+        # Beyond the grid the land is level, out to the horizon.
+        turns = 2 * np.pi * np.arange(_RING) / _RING
+        ring = np.column_stack([np.cos(turns), np.sin(turns)])
+        points = grid.centre + np.vstack(
+            [0.995 * grid.reach * ring, max(_HORIZON_METRES, 9 * grid.reach) * ring]
+        )
+        rim = float(place.relief.heights[0, 0])
+        self._skirt = np.insert(points, 2, max(rim, level), axis=1).astype(np.float32)
+        a, b = np.arange(_RING), np.roll(np.arange(_RING), -1)
+        self._skirt_faces = np.column_stack([a, a + _RING, b + _RING, a, b + _RING, b]).reshape(
+            -1, 3
+        )
+        self._skirt_kind = KINDS.index(WATER if rim < level else SOFT)
+
+    def in_view(
+        self, camera: Camera, radians: float
+    ) -> tuple[NDArray[Any], dict[int, NDArray[np.uint32]]]:
+        """Vertices, and the triangles of each of `KINDS`, with an error of at most `radians`."""
+        vertices, triangles, samples = self._mesh.extract(camera, radians)
+        kinds = np.empty(len(triangles), np.uint8)
+        _classify(triangles, samples, self._side, self._sums, kinds)
+        groups = [triangles[kinds == number] for number in range(len(KINDS))]
+        skirt = (self._skirt_faces + len(vertices)).astype(np.uint32)
+        groups[self._skirt_kind] = np.vstack([groups[self._skirt_kind], skirt])
+        found = {kind: group for kind, group in zip(KINDS, groups, strict=True) if len(group)}
+        return np.vstack([vertices, self._skirt]), found
+
+    def casters(self, sun: Camera, metres: float) -> tuple[NDArray[Any], NDArray[np.uint32]]:
+        """With an error of at most `metres`, and sunk by that, so that no slope shades itself."""
+        vertices, triangles, _ = self._mesh.extract(sun, 0.0, metres)
+        vertices[:, 2] -= metres
+        return vertices, triangles
+
+
+@kernel
+def _survey(
+    cover: NDArray[np.uint8],
+    form: NDArray[np.uint8],
+    top: int,
+    bottom: int,
+    left: int,
+    right: int,
+    holds: NDArray[np.int32],
+) -> None:
+    """Whether each block has soft ground, rock and water."""
+    for row in range(top, bottom):
+        for column in range(left, right):
+            soft = rock = water = False
+            for y in range(row * _BLOCK, (row + 1) * _BLOCK + 1):
+                for x in range(column * _BLOCK, (column + 1) * _BLOCK + 1):
+                    dry = form[y, x, 3] > _SHORE_LEVELS[0]
+                    soft |= dry and cover[y, x, 0] < 235
+                    rock |= dry and (cover[y, x, 0] > 12 or cover[y, x, 1] > 12)
+                    water |= form[y, x, 3] < _SHORE_LEVELS[1]
+            holds[row, column, 0], holds[row, column, 1], holds[row, column, 2] = soft, rock, water
+
+
+@kernel
+def _classify(
+    triangles: NDArray[np.uint32],
+    samples: NDArray[np.int32],
+    side: int,
+    sums: NDArray[np.int32],
+    kinds: NDArray[np.uint8],
+) -> None:
+    for number in range(len(triangles)):
+        top = left = side
+        bottom = right = 0
+        for corner in range(3):
+            row, column = divmod(samples[triangles[number, corner]], side)
+            top, bottom, left, right = (
+                min(top, row),
+                max(bottom, row),
+                min(left, column),
+                max(right, column),
+            )
+        top, left, bottom, right = (
+            top // _BLOCK,
+            left // _BLOCK,
+            -(-bottom // _BLOCK),
+            -(-right // _BLOCK),
+        )
+        holds = 0
+        for bit in range(3):
+            inside = sums[bottom, right, bit] - sums[top, right, bit] - sums[bottom, left, bit]
+            holds |= (inside + sums[top, left, bit] > 0) << bit
+        kinds[number] = _KIND_OF[holds]

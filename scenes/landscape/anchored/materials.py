@@ -1,0 +1,152 @@
+"""A place's textures on the GPU, and the uniform blocks of `shaders/landscape/anchored/`."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Resources
+from engine.gl.uniforms import Mat4, Sampler, Uniforms, Vec2, Vec3, Vec4
+from engine.scene.lights import LUMA
+from scenes.landscape.anchored.atlas import Atlas
+from scenes.landscape.anchored.outdoors import Outdoors
+from scenes.landscape.anchored.place import Place, opening_view
+from scenes.terrain.grid import Window
+from scenes.vegetation.forest import TreeColours
+
+_RIPPLE_SIDE = 512
+_LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
+_MUD = np.array([1.1, 1.0, 0.72])
+_BARK = np.array([0.3, 0.25, 0.2])
+_CROWN_LIGHT = 0.72  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
+
+
+@dataclass(frozen=True, eq=False)
+class _Maps(Uniforms):
+    form: Sampler
+    cover: Sampler
+    owners: Sampler
+    grid: Vec4
+    tiles: Sampler
+    true_metres: Vec4
+    ripples: Sampler
+    choppiness: float
+    atlas: Sampler
+    hub_eyes: Mat4
+    hub_places: Mat4
+    atlas_radians: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Colours(Uniforms):
+    albedos: Mat4
+    first_spreads: Mat4
+    second_spreads: Mat4
+    forest_floor: Vec3
+    veil: Vec3
+    rock_gain: Vec3
+    water: Vec3
+    bed: Vec3
+
+
+@dataclass(frozen=True, eq=False)
+class _Dome(Uniforms):
+    sky_gradient: Sampler
+    cloud_dome: Sampler
+    photo_zenith: Vec3
+    photo_horizon: Vec3
+    cloud_gain: Vec3
+    photo_yaw: float
+
+
+@dataclass(frozen=True, eq=False)
+class Viewport(Uniforms):
+    viewport_corner: Vec2
+
+
+@functools.cache
+def _ripples() -> NDArray[np.uint8]:
+    """The slopes of small waves, and two fractal noises. It tiles."""
+    rng, waves = np.random.default_rng(0), np.fft.fftfreq(_RIPPLE_SIDE, 1 / _RIPPLE_SIDE)
+    east, north = np.meshgrid(waves, waves)
+    size = np.hypot(east, north) + 1e-6
+    phases = np.exp(2j * np.pi * rng.random((3, *size.shape)))
+    heights = phases[0] * np.exp(-((9 / size) ** 2) - (size / 75) ** 2) * size**-2.1
+    spectra = 1j * east * heights, 1j * north * heights, *(phases[1:] * (size > 2) * size**-1.15)
+    fields = np.fft.ifft2(spectra).real
+    fields /= fields.std(axis=(1, 2), keepdims=True)
+    return np.rint(255 * np.dstack(0.5 + 0.14 * fields).clip(0, 1)).astype(np.uint8)
+
+
+class LandMaterials:
+    def __init__(self, resources: Resources, place: Place) -> None:
+        self._resources, look = resources, place.look
+        self._form = resources.texture("land", place.form, mipmaps=True)
+        self._cover = resources.texture("land", place.relief.cover, mipmaps=True)
+        self._owners = resources.texture("land", place.owners)
+        self._tiles = resources.texture("style", look.tiles, mipmaps=True, repeat=True)
+        self._ripples = resources.texture("style", _ripples(), mipmaps=True, repeat=True)
+        self._clouds = resources.texture("sky", look.clouds)
+        self._clouds.repeat_x = True
+        self._gradient = resources.texture(
+            "sky", np.zeros((1, len(look.grades[0].gradient), 4), np.float16)
+        )
+        self._atlas: tuple[Atlas, Any] | None = None
+
+    def follow(self, place: Place, window: Window) -> None:
+        """Take in what has changed within `window`, and any owners."""
+        rows, columns = window
+        box = columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start
+        for texture, pixels in ((self._form, place.form), (self._cover, place.relief.cover)):
+            if min(box[2:]) > 0:
+                texture.write(np.ascontiguousarray(pixels[window]), box)
+                texture.build_mipmaps()
+        self._owners.write(place.owners)
+
+    def blocks(self, place: Place, atlas: Atlas, air: Outdoors) -> tuple[Uniforms, ...]:
+        if self._atlas is None or self._atlas[0] is not atlas:
+            if self._atlas:
+                self._resources.drop(self._atlas[1])
+            self._atlas = atlas, self._resources.texture("keyframes", atlas.pixels, mipmaps=True)
+            self._atlas[1].repeat_x = True
+        self._gradient.write(np.insert(air.grade.gradient, 3, 1, axis=1).astype(np.float16))
+        grid, look, photo = place.relief.grid, place.look, air.photo
+        maps = _Maps(
+            self._form,
+            self._cover,
+            self._owners,
+            (grid.centre, grid.scale, grid.rate, grid.side),
+            self._tiles,
+            look.tile_metres[:, 0],
+            self._ripples,
+            float(look.choppiness),
+            self._atlas[1],
+            atlas.eyes,
+            atlas.places,
+            2 * math.pi / atlas.pixels.shape[1],
+        )
+        yaw, gain = math.radians(opening_view(place.proxy).yaw), air.sky.cloud / photo.cloud
+        dome = _Dome(self._gradient, self._clouds, photo.zenith, photo.horizon, gain, yaw)
+        return maps, _colours(place, air), dome
+
+
+def _colours(place: Place, air: Outdoors) -> _Colours:
+    """Albedos are what the photo shows, over the light that it was taken in."""
+    grade, own, level = air.grade, place.look.grades[0], air.photo.level_light()
+    albedos = grade.means / [level, level, level, air.rock_light]
+    leaves = grade.trees.mean(axis=0) / level
+    floor = 0.45 * albedos[0] + 0.25 * leaves + 0.3 * _LITTER * (albedos[0] @ LUMA)
+    rock_gain = grade.means[3] / own.means[3] / own.veil[3] / air.rock_light
+    mud = 0.3 * albedos[1] + 0.3 * _MUD * (albedos[1] @ LUMA)
+    columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
+    floor = floor if len(place.trees) else 0.8 * albedos[0]
+    return _Colours(*columns, floor, own.veil[:3], rock_gain, grade.water / level, mud)  # type: ignore[call-arg]
+
+
+def tree_colours(place: Place, air: Outdoors) -> TreeColours:
+    own, now = place.look.grades[0].trees.mean(axis=0), air.grade.trees.mean(axis=0)
+    gain = (own @ LUMA) * now / own / (_CROWN_LIGHT * air.photo.level_light())
+    return TreeColours(gain, _BARK)

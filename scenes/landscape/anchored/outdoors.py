@@ -1,0 +1,85 @@
+"""The sun, sky and haze of a place: the photo's own, or those changed as another sun changes them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.scene.lights import LUMA, Haze, Sky, Sun
+from engine.scene.sky import clear_sky, sun_direction
+from scenes.landscape.anchored.place import Place, opening_view
+from scenes.landscape.style.light_estimation import Light
+from scenes.landscape.style.look import Grade
+from scenes.landscape.style.styles import LandscapeStyle
+from scenes.lighting import Lighting, chosen_haze, to_sun
+
+_Colour = NDArray[np.float64]
+_USUAL_HOUR = 15.0
+_SCALE_HEIGHT_METRES = 1400.0
+_VISIBILITY_METRES = (16_000.0, 70_000.0)
+_LEAST_SUN_SHARE = 0.55  # of the light on level ground, so that slopes have form under any sky
+
+
+@dataclass(frozen=True, eq=False)
+class Outdoors:
+    """`photo` is the sky that `grade` was seen under, and `rock_light` what that gave its rock."""
+
+    grade: Grade
+    photo: Sky
+    sky: Sky
+    haze: Haze
+    rock_light: _Colour
+
+
+def outdoors(
+    place: Place, style: LandscapeStyle, lighting: Lighting, hour: float | None
+) -> Outdoors:
+    """An hour goes to the style's own photos, if it has several."""
+    grade, (turn, elevation) = place.look.grade_at(style, hour), place.look.sun
+    towards = sun_direction(opening_view(place.proxy).yaw + turn, elevation)
+    photo = sky = _photo_sky(Light(*grade.light), towards)
+    if lighting.sun or lighting.date or (hour is not None and not style.hours):
+        sky = _under_sun(photo, to_sun(lighting, _USUAL_HOUR if hour is None else hour))
+    normals = place.rock_view[1:]
+    rock_light = photo.sun.colour * np.maximum(normals @ towards, 0).mean()
+    rock_light += photo.bounce + (photo.light - photo.bounce) * (0.5 + 0.5 * normals[:, 2].mean())
+    return Outdoors(
+        grade, photo, sky, chosen_haze(lighting, _haze(place, grade, photo)), rock_light
+    )
+
+
+def _photo_sky(light: Light, towards: NDArray[np.float64]) -> Sky:
+    sky = light.as_sky()
+    sun, total = light.sun * towards[2], (light.sun * towards[2] + light.sky) @ LUMA
+    more = max(_LEAST_SUN_SHARE * total / (sun @ LUMA), 1.0)
+    dimmed = (total - more * sun @ LUMA) / (light.sky @ LUMA)
+    return replace(
+        sky,
+        sun=Sun(towards, more * light.sun),
+        light=dimmed * light.sky,
+        bounce=0.6 * dimmed * light.ground,
+    )
+
+
+def _under_sun(photo: Sky, towards: NDArray[np.float64]) -> Sky:
+    before, after = clear_sky(photo.sun.direction), clear_sky(towards)
+    changed = {
+        name: getattr(photo, name) * getattr(after, name) / getattr(before, name)
+        for name in ("light", "bounce", "zenith", "horizon", "ground", "cloud")
+    }
+    sun = Sun(after.sun.direction, photo.sun.colour * after.sun.colour / before.sun.colour)
+    glow = np.maximum(after.glow - before.glow * (after.zenith / before.zenith), 0)
+    return replace(photo, **changed, sun=sun, glow=glow, night=after.night)
+
+
+def _haze(place: Place, grade: Grade, photo: Sky) -> Haze:
+    """As much as gives this place's mountains the veil that the photo's have."""
+    (level, rise, _), lost = place.rock_view[0], 1 - grade.veil[3]
+    metres = math.hypot(level, rise) * math.exp(-0.5 * max(rise, 0) / _SCALE_HEIGHT_METRES)
+    visibility = metres * math.log(0.02) / math.log(1 - max(lost, 1e-3))
+    colour = (grade.veil[:3] + 0.03 * np.sqrt(photo.horizon * photo.zenith)) / (lost + 0.03)
+    tint = ((colour / photo.horizon - lost**2) / (1 - lost**2)).clip(0.1, 2.5)
+    base = max(place.proxy.water_level, float(place.proxy.heights.min()))
+    seen = float(np.clip(visibility, *_VISIBILITY_METRES))
+    return Haze(seen, base, _SCALE_HEIGHT_METRES, tint=tuple(tint.tolist()))

@@ -1,0 +1,216 @@
+"""A proxy and a style made into a place: all that is drawn, as arrays. No OpenGL is needed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from engine import Pose
+from scenes.landscape.anchored import hubs, keyframes, woods
+from scenes.landscape.anchored.atlas import Atlas, make_atlas
+from scenes.landscape.anchored.keyframes import Painted
+from scenes.landscape.anchored.panorama import Hub, Sight, sight_from
+from scenes.landscape.anchored.relief import Relief, form_map, make_relief
+from scenes.landscape.anchored.solids import Solids, make_solids
+from scenes.landscape.proxy.proxy import LABELS, Proxy
+from scenes.landscape.style.look import Look, draft_look, make_look, style_contents
+from scenes.landscape.style.photo_survey import PhotoSurvey
+from scenes.landscape.style.styles import LandscapeStyle
+from scenes.terrain.grid import WarpedGrid
+from scenes.vegetation.culling import COLUMNS
+from synthesis import cached_arrays, make_key
+from synthesis.guided.keyframes import Keyframe
+
+Progress = Callable[[str], object]
+SIDE, _DRAFT_SIDE = 2049, 257  # samples of the land
+_USUAL_ROCK_METRES = 2000.0
+_EYE_METRES = 1.8
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """`owners` is each hub's share of the land's samples, from 0 to 255.
+
+    `rock_view` is what the first hub sees of the rock: its median offset, level and up, and then
+    some of its normals.
+    """
+
+    proxy: Proxy
+    look: Look
+    relief: Relief
+    carving: NDArray[np.float16]
+    form: NDArray[np.uint8]
+    solids: Solids
+    trees: NDArray[np.float32]
+    painted: tuple[Painted, ...]
+    owners: NDArray[np.uint8]
+    atlas: Atlas
+    rock_view: NDArray[np.float64]
+
+    def ground(self, x: float, y: float) -> float:
+        """The height of the land, or of the water over it."""
+        height = self.relief.grid.sample(self.relief.heights, np.array([x]), np.array([y]))[0]
+        return max(float(height), self.proxy.water_level)
+
+
+def opening_view(proxy: Proxy) -> Pose:
+    """That of its `still`, or else from over its middle."""
+    if path := proxy.paths.get("still") or next(iter(proxy.paths.values()), None):
+        return path.poses[0]
+    middle = float(proxy.axis[0] + proxy.axis[-1]) / 2
+    return Pose((middle, middle, proxy.ground(middle, middle, np.inf) + 0.01 * np.ptp(proxy.axis)))
+
+
+def proxy_contents(proxy: Proxy) -> list[Any]:
+    """All of it that decides how its place looks."""
+    skipped = ("paths", "unedited")
+    own = [value for name, value in vars(proxy).items() if name not in skipped]
+    return [*own, opening_view(proxy), *(proxy_contents(proxy.unedited) if proxy.unedited else ())]
+
+
+def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int) -> Place:
+    """A coarse one, to be shown while the real one is made."""
+    relief = make_relief(proxy, _DRAFT_SIDE, seed)
+    return Place(
+        proxy,
+        draft_look(style),
+        relief,
+        np.zeros(relief.heights.shape, np.float16),
+        form_map(relief, proxy.water_level, relief.grid.whole),
+        make_solids(proxy, seed),
+        np.zeros((0, COLUMNS), np.float32),
+        (),
+        np.zeros((1, 1, hubs.MOST_HUBS), np.uint8),
+        make_atlas(None, ()),
+        _rock_view(None, relief, relief.lean),
+    )
+
+
+def make_place_of(proxy: Proxy, style: LandscapeStyle, seed: int, progress: Progress) -> Place:
+    """Read from the cache where it can be."""
+    progress("Reading the photo's ground and sky")
+    look = make_look(style, seed)
+    key = make_key("scenes.place", *proxy_contents(proxy), *style_contents(style), seed)
+    arrays = cached_arrays(key, lambda: _packed(_build(proxy, style, look, seed, progress)))
+    return _unpacked(arrays, proxy, look)
+
+
+def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress: Progress) -> Place:
+    progress("Eroding the land")
+    survey, level = PhotoSurvey(style), proxy.water_level
+    relief, solids = make_relief(proxy, SIDE, seed), make_solids(proxy, seed)
+    opening = opening_view(proxy)
+    x, y, z = opening.position
+    floor = relief.grid.sample(relief.heights, np.array([x]), np.array([y]))[0]
+    first = hubs.first_hub(replace(opening, position=(x, y, max(z, float(floor) + _EYE_METRES))))
+
+    progress("Painting the skyline")
+    sight = sight_from(first, relief, solids, level)
+    known = keyframes.paint_outlines(survey, sight, seed)
+    carving = keyframes.carving(survey, first, sight, known, relief).astype(np.float16)
+    relief.heights[:] += carving
+
+    rock, painted = hubs.find_rock(relief, solids, level), list[Painted]()
+    unowned, hub = np.ones(len(rock.points)), first
+    while True:
+        progress(f"Painting keyframe {len(painted) + 1}")
+        sight = sight_from(hub, relief, solids, level)
+        known = keyframes.reprojected(hub, sight, painted) if painted else known
+        painted.append(Painted(hub, sight, keyframes.paint_rock(survey, hub, sight, known, seed)))
+        unowned *= 1 - hubs.fitness(hub, sight, rock.points, rock.normals)
+        if len(painted) == hubs.MOST_HUBS or not (
+            further := hubs.next_hub(first, rock, unowned, relief, seed + len(painted))
+        ):
+            break
+        hub = further
+
+    progress("Planting the woods")
+    owners, solids = share_out(painted, rock, relief, solids)
+    trees = np.zeros((0, COLUMNS), np.float32)
+    if woods.has_trees(style):
+        trees = np.vstack(
+            [woods.plant(relief, level, look, seed), woods.plant_on_solids(solids, look, seed)]
+        )
+    form, atlas = form_map(relief, level, relief.grid.whole), make_atlas(survey, painted)
+    rock_view = _rock_view(painted[0], relief, form)
+    return Place(
+        proxy, look, relief, carving, form, solids, trees, tuple(painted), owners, atlas, rock_view
+    )
+
+
+def share_out(
+    painted: list[Painted], rock: hubs.Rock, relief: Relief, solids: Solids
+) -> tuple[NDArray[np.uint8], Solids]:
+    """Each point goes to the first hub that can paint it. Returns the land's, and the solids."""
+    shares, left = np.zeros((len(rock.points), hubs.MOST_HUBS), np.float32), 1.0
+    for number, one in enumerate(painted):
+        shares[:, number] = left * hubs.fitness(one.hub, one.sight, rock.points, rock.normals)
+        left = left - shares[:, number]
+    side, land = relief.grid.side // hubs.OWNER_STRIDE + 1, len(rock.samples[0])
+    owners = np.zeros((side, side, hubs.MOST_HUBS), np.uint8)
+    owners[rock.samples] = np.rint(255 * shares[:land])
+    vertices = solids[0].copy()
+    vertices["owners"] = np.rint(255 * shares[land:])
+    return ndimage.uniform_filter(owners, (3, 3, 1)), (vertices, solids[1])
+
+
+def _rock_view(first: Painted | None, relief: Relief, form: NDArray[Any]) -> NDArray[np.float64]:
+    rock = np.nonzero(first.sight.labels == LABELS.index("rock")) if first else ((), ())
+    if first is None or not len(rock[0]):
+        return np.array([(_USUAL_ROCK_METRES, 200, 0), (0, -0.6, 0.8)])
+    rows, columns = (axis[:: len(axis) // 500 + 1] for axis in rock)
+    points = first.hub.points(rows, columns, first.sight.distances[rows, columns])
+    rays = points - first.hub.position
+    level = np.hypot(rays[:, 0], rays[:, 1])
+    lean = form[
+        tuple(np.rint(relief.grid.locate(*points.T[:2])).astype(int).clip(0, len(form) - 1))
+    ]
+    tilt = np.where(first.sight.solid[rows, columns], 0.9, np.hypot(*(lean[:, :2].T / 127.5 - 1)))
+    # As if each were straight ahead, which is where the photo's light is true.
+    turn = first.hub.yaw + np.pi + np.linspace(-1, 1, len(tilt))
+    normals = np.column_stack(
+        [tilt * np.sin(turn), tilt * np.cos(turn), np.sqrt(1 - tilt.clip(0, 1) ** 2)]
+    )
+    return np.vstack([(np.median(level), np.median(rays[:, 2]), 0), normals])
+
+
+def _packed(place: Place) -> dict[str, NDArray[Any]]:
+    arrays = {name: value for name, value in vars(place).items() if isinstance(value, np.ndarray)}
+    arrays |= {"vertices": place.solids[0], "faces": place.solids[1]}
+    parts: list[tuple[str, Any]] = [("relief", place.relief), ("atlas", place.atlas)]
+    for number, one in enumerate(place.painted):
+        arrays[f"hub{number}"] = np.array([*one.hub.position, one.hub.yaw, one.hub.top])
+        parts += [(f"sight{number}", one.sight), (f"keyframe{number}", one.keyframe)]
+    for prefix, part in parts:
+        arrays |= {
+            f"{prefix}_{name}": value for name, value in vars(part).items() if name != "grid"
+        }
+    return arrays
+
+
+def _unpacked(arrays: dict[str, NDArray[Any]], proxy: Proxy, look: Look) -> Place:
+    def part(kind: Any, prefix: str, *first: Any) -> Any:
+        return kind(*first, *(arrays[f"{prefix}_{one.name}"] for one in fields(kind)[len(first) :]))
+
+    painted = []
+    while (number := len(painted)) < hubs.MOST_HUBS and f"hub{number}" in arrays:
+        x, y, z, yaw, top = arrays[f"hub{number}"].tolist()
+        sight = part(Sight, f"sight{number}")
+        hub = Hub((x, y, z), yaw, top, sight.labels.shape)
+        painted.append(Painted(hub, sight, part(Keyframe, f"keyframe{number}")))
+    return Place(
+        proxy,
+        look,
+        part(Relief, "relief", WarpedGrid.round_axis(proxy.axis, SIDE)),
+        arrays["carving"],
+        arrays["form"],
+        (arrays["vertices"], arrays["faces"]),
+        arrays["trees"],
+        tuple(painted),
+        arrays["owners"],
+        part(Atlas, "atlas"),
+        arrays["rock_view"],
+    )

@@ -1,0 +1,184 @@
+"""A place on the GPU, as worlds for the renderer."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Camera, Gpu, Pose, Resources
+from engine.gl.stream import Stream, StreamedShape
+from engine.gl.uniforms import Uniforms
+from engine.render.frame import Viewport
+from engine.scene.materials import OPAQUE_CASTER, Material
+from engine.scene.world import Draw, Film, Mirror, ShadowCasters, World
+from scenes.landscape.anchored import materials
+from scenes.landscape.anchored.atlas import Atlas
+from scenes.landscape.anchored.land_mesh import ROCK, SOFT, WATER, LandMesh
+from scenes.landscape.anchored.outdoors import Outdoors
+from scenes.landscape.anchored.place import Place
+from scenes.landscape.anchored.solids import SOLID_VERTEX
+from scenes.landscape.render.objects import Objects
+from scenes.terrain.grid import Window
+from scenes.vegetation.culling import Wood
+from scenes.vegetation.forest import Forest
+from scenes.vegetation.library import tree_library
+
+_POSITION = np.dtype([("position", "f4", 3)])
+_SHADERS = "landscape/anchored/terrain.vert", "landscape/anchored/land.frag"
+_NEAR_METRES, _FAR_METRES = 0.3, 2e6
+_ERROR_PIXELS, _MIRROR_ERROR_PIXELS = 1.5, 2.5
+_MIRROR_SHRINK = 2
+_CASTER_ERROR = 1 / 1500  # of a cascade's width
+_TALLEST_TREE_METRES = 40.0
+
+
+class PlaceRenderer:
+    def __init__(self, gpu: Gpu, place: Place) -> None:
+        self.place, self._resources = place, Resources(gpu)
+        self._materials = materials.LandMaterials(self._resources, place)
+        self._mesh, self._wood = LandMesh(place), Wood(place.trees)
+        self._land = Stream(self._resources, "land", _POSITION)
+        self._solids = Stream(self._resources, "land", SOLID_VERTEX)
+        self._forest: Forest | None = None
+        self._shadows: Hashable = object()
+        self._measure()
+
+    def release(self) -> None:
+        self._resources.release()
+
+    def follow(self, place: Place, window: Window, shadows: bool) -> None:
+        """Show an edit of the place, which lies within `window`; and with `shadows`, cast them anew."""
+        before, self.place = self.place, place
+        self._materials.follow(place, window)
+        if place.relief is not before.relief:
+            self._mesh.follow(place, window)
+        if place.trees is not before.trees:
+            self._wood = Wood(place.trees)
+        if shadows:
+            self._shadows = object()
+            self._measure()
+
+    def _measure(self) -> None:
+        proxy, heights, solids = self.place.proxy, self.place.relief.heights, self.place.solids[0]
+        low = proxy.axis[0], proxy.axis[0], max(heights.min(), proxy.water_level)
+        high = proxy.axis[-1], proxy.axis[-1], heights.max() + _TALLEST_TREE_METRES
+        points = np.vstack([low, high, solids["position"]])
+        self._bounds = np.array([points.min(axis=0), points.max(axis=0)])
+
+    def world(
+        self,
+        pose: Pose,
+        viewport: Viewport,
+        air: Outdoors,
+        objects: Objects,
+        atlas: Atlas,
+        trees: bool,
+    ) -> World:
+        place, size = self.place, viewport[2:]
+        corner = materials.Viewport(np.divide(viewport[:2], size))
+        blocks = *self._materials.blocks(place, atlas, air), corner
+        camera = Camera.perspective(pose, size, _NEAR_METRES, _FAR_METRES)
+        draws = self._land_draws(
+            camera, _ERROR_PIXELS * 2 * camera.spread[1] / size[1], blocks, True
+        )
+        wet = any(draw.material.defines["WATER"] for draw in draws)
+        draws = [*objects.draws(camera), *draws]
+        if trees:
+            woods = self._tree_draws(camera, air, size[1], True)
+            draws = [*woods, *draws]
+        x, y, z = pose.position
+        return World(
+            camera,
+            air.sky,
+            draws,
+            air.haze,
+            casters=self._casters(objects, z - place.ground(x, y)),
+            film=Film(),
+            dome=Material("post/screen.vert", "landscape/anchored/sky.frag", {}, blocks),
+            mirror=self._mirror(pose, size, air, objects, blocks) if wet else None,
+        )
+
+    def _mirror(
+        self,
+        pose: Pose,
+        size: tuple[int, int],
+        air: Outdoors,
+        objects: Objects,
+        blocks: tuple[Uniforms, ...],
+    ) -> Mirror:
+        """From under it, the water's own faces are turned away, and are culled."""
+        x, y, z = pose.position
+        under = replace(
+            pose, position=(x, y, 2 * self.place.proxy.water_level - z), pitch=-pose.pitch
+        )
+        camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
+        small = max(size[0] // _MIRROR_SHRINK, 1), max(size[1] // _MIRROR_SHRINK, 1)
+        error = _MIRROR_ERROR_PIXELS * 2 * camera.spread[1] / small[1]
+        draws = self._land_draws(camera, error, blocks, False)
+        draws += [*objects.draws(camera), *self._tree_draws(camera, air, 0.6 * small[1], False)]
+        return Mirror(camera, draws, small)
+
+    def _land_draws(
+        self, camera: Camera, radians: float, blocks: tuple[Uniforms, ...], detail: bool
+    ) -> list[Draw]:
+        def material(kind: int, solid: bool) -> Material:
+            holds = {"SOFT": kind & SOFT > 0, "ROCK": kind & ROCK > 0, "WATER": kind & WATER > 0}
+            sided = solid and len(self.place.proxy.triangles) > 0
+            return Material(*_SHADERS, holds | {"SOLID": solid, "DETAIL": detail}, blocks, sided)
+
+        vertices, groups = self._mesh.in_view(camera, radians)
+        if not detail:
+            dry = [group for kind, group in groups.items() if kind != WATER]
+            groups = {SOFT | ROCK: np.vstack(dry)} if dry else {}
+        draws = [
+            Draw("land", material(kind, False), StreamedShape(self._land, vertices, triangles))
+            for kind, triangles in groups.items()
+        ]
+        if len(self.place.solids[1]):
+            bare = detail and self.place.solids[0]["cover"][:, 0].min() == 255
+            kind = ROCK if bare else SOFT | ROCK
+            draws.insert(
+                0,
+                Draw(
+                    "solids", material(kind, True), StreamedShape(self._solids, *self.place.solids)
+                ),
+            )
+        return draws
+
+    def _planted(self) -> Forest | None:
+        if self._forest is None and len(self.place.trees):
+            self._forest = Forest(self._resources, tree_library())
+        return self._forest
+
+    def _tree_draws(
+        self, camera: Camera, air: Outdoors, rows: float, close_ups: bool
+    ) -> list[Draw]:
+        if (forest := self._planted()) is None:
+            return []
+        return forest.draws(
+            self._wood, materials.tree_colours(self.place, air), camera, rows, close_ups
+        )
+
+    def _casters(self, objects: Objects, eye_height: float) -> ShadowCasters:
+        models, bounds = objects.casters(eye_height), self._bounds
+        if models:
+            bounds = np.array(
+                [np.minimum(bounds[0], models.bounds[0]), np.maximum(bounds[1], models.bounds[1])]
+            )
+
+        def draws(sun: Camera, metres: float) -> Iterable[Draw]:
+            width = float(np.ptp(bounds[:, 0])) if metres == math.inf else 4 * metres
+            land: tuple[NDArray[Any], NDArray[Any]] = self._mesh.casters(sun, _CASTER_ERROR * width)
+            yield Draw("land", OPAQUE_CASTER, StreamedShape(self._land, *land))
+            yield Draw("solids", OPAQUE_CASTER, StreamedShape(self._solids, *self.place.solids))
+            if forest := self._planted():
+                yield forest.casters(self._wood, sun)
+            yield from objects.draws(sun)
+
+        def key(sun: Camera, metres: float) -> Hashable:
+            return self._shadows, models and models.key(sun, metres)
+
+        return ShadowCasters(bounds, draws, key, eye_height)

@@ -1,0 +1,155 @@
+"""The proxy's heightfield as real land: smooth where it is soft, eroded where it is rock."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from engine.kernels import kernel
+from scenes.landscape.proxy.proxy import LABELS, Proxy
+from scenes.landscape.proxy.sculpting import canopy
+from scenes.terrain.erosion import erosion
+from scenes.terrain.grid import WarpedGrid, Window, inside
+from scenes.terrain.noise import fractal_noise, smoothstep
+from synthesis import map_threads
+
+_Floats = NDArray[np.float32]
+COVERS = ("rock", "snow", "ground", "trees")  # the channels of `Relief.cover`; the rest is grass
+DEEP_METRES = 12.0  # `shaders/landscape/anchored/land.frag` has it too
+_GULLY_METRES = 330.0
+_SOFT_EROSION = 0.09
+_BAND_ROWS = 128
+_HOLLOW_SAMPLES = (5, 21)
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """Samples on `grid`. `lean` is the x and y of the normal before erosion, in 127ths."""
+
+    grid: WarpedGrid
+    heights: _Floats
+    cover: NDArray[np.uint8]
+    lean: NDArray[np.int8]
+
+    def copy(self) -> "Relief":
+        return Relief(self.grid, self.heights.copy(), self.cover.copy(), self.lean.copy())
+
+
+def plain_height(proxy: Proxy) -> float:
+    """Of the level land, or the sea bed, that lies beyond the proxy."""
+    bare = proxy.heights - canopy(proxy.labels)
+    height = float(np.median(np.concatenate([bare[0], bare[-1], bare[:, 0], bare[:, -1]])))
+    return height if height >= proxy.water_level else proxy.water_level - DEEP_METRES
+
+
+def make_relief(proxy: Proxy, side: int, seed: int) -> Relief:
+    grid, shape = WarpedGrid.round_axis(proxy.axis, side), (side, side)
+    empty = (
+        np.empty(shape, np.float32),
+        np.empty((*shape, 4), np.uint8),
+        np.empty((*shape, 2), np.int8),
+    )
+    relief = Relief(grid, *empty)
+    shape_relief(relief, proxy, grid.whole, plain_height(proxy), seed)
+    return relief
+
+
+def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, seed: int) -> None:
+    """Fill `window`. A sample depends only on the proxy near it."""
+    grid, axis, bare = relief.grid, proxy.axis, proxy.heights - canopy(proxy.labels)
+    north, east = np.gradient(bare, axis, axis)
+    covers = [proxy.labels == LABELS.index(name) for name in COVERS]
+    fields = np.dstack([ndimage.spline_filter(bare, mode="nearest"), east, north, *covers])
+    fields, steps = fields.astype(np.float32), np.gradient(axis)
+
+    def band(top: int) -> None:
+        part = slice(top, min(top + _BAND_ROWS, window[0].stop)), window[1]
+        x, y = grid.points(part)
+        column, row = (np.interp(value, axis, np.arange(len(axis))) for value in (x, y))
+        smooth = np.empty((*x.shape, fields.shape[2]), np.float32)
+        _sample_spline(fields, row, column, smooth)
+        radius = np.hypot(x - grid.centre, y - grid.centre)
+        beyond = np.maximum(np.abs(x - grid.centre), np.abs(y - grid.centre)) * 2 / np.ptp(axis)
+        within = smoothstep(beyond, 1.4, 1.0) * smoothstep(radius, grid.reach, 0.9 * grid.reach)
+        heights = plain + within * (smooth[..., 0] - plain)
+        slopes = within * smooth[..., 1], within * smooth[..., 2]
+        cell = np.maximum(steps[column.astype(int)], steps[row.astype(int)])
+        cover = _ragged(smooth[..., 3:] * within[..., None], x, y, cell, seed)
+
+        # Crags grow with the mountain, and leave the shore where it is.
+        over = np.maximum(heights - max(proxy.water_level, float(plain) - 60), 0)
+        hard = smoothstep(smooth[..., 3] + 0.6 * smooth[..., 4], 0.15, 0.95) * within
+        strength = _SOFT_EROSION * smoothstep(np.hypot(*slopes), 0.05, 0.3) + hard * (
+            1 - _SOFT_EROSION
+        )
+        worn = erosion((x, y), slopes, strength, grid.spacing(x, y), _GULLY_METRES, seed)
+        room = 0.3 * over + 0.01
+        relief.heights[part] = heights + room * np.tanh(worn / room)
+        relief.cover[part] = np.rint(255 * cover)
+        relief.lean[part] = np.dstack(slopes) * (-127 / np.hypot(np.hypot(*slopes), 1))[..., None]
+
+    list(map_threads(band, range(window[0].start, window[0].stop, _BAND_ROWS)))
+
+
+def _ragged(shares: _Floats, x: _Floats, y: _Floats, cell: NDArray[Any], seed: int) -> _Floats:
+    """Borders that wander, and are narrower than the proxy's cells."""
+    shares = np.dstack([shares, 1 - shares.sum(axis=2)])
+    mixed = np.flatnonzero(shares.max(axis=2) < 0.97)
+    rows, at = shares.reshape(-1, shares.shape[2]), (x.ravel()[mixed], y.ravel()[mixed])
+    wide = smoothstep(cell.ravel()[mixed], 8, 60)
+    some = rows[mixed]
+    for channel in range(len(COVERS)):
+        noise = wide * fractal_noise(*at, 110, 4, seed + channel + 1, 0.7)
+        noise += (1 - wide) * fractal_noise(*at, 14, 3, seed + channel + 5, 0.7)
+        some[:, channel] *= np.exp(0.6 * noise)
+    rows[mixed] = some
+    rows = np.maximum(rows, 0) ** 3
+    return np.asarray((rows / rows.sum(axis=1, keepdims=True)).reshape(shares.shape)[..., :-1])
+
+
+@kernel(fastmath=True)
+def _sample_spline(
+    fields: _Floats, rows: NDArray[np.float64], columns: NDArray[np.float64], out: _Floats
+) -> None:
+    """A cubic B-spline, whose edges carry on."""
+    last, weights = len(fields) - 1, np.empty((2, 4), np.float32)
+    for y in range(out.shape[0]):
+        for x in range(out.shape[1]):
+            for axis, at in enumerate((rows[y, x], columns[y, x])):
+                t = at - int(at)
+                weights[axis, 0], weights[axis, 3] = (1 - t) ** 3 / 6, t**3 / 6
+                weights[axis, 1] = (3 * t**3 - 6 * t * t + 4) / 6
+                weights[axis, 2] = 1 - weights[axis, 0] - weights[axis, 1] - weights[axis, 3]
+            for channel in range(out.shape[2]):
+                out[y, x, channel] = 0
+            for tap in range(16):
+                row = min(max(int(rows[y, x]) + tap // 4 - 1, 0), last)
+                column = min(max(int(columns[y, x]) + tap % 4 - 1, 0), last)
+                weight = weights[0, tap // 4] * weights[1, tap % 4]
+                for channel in range(out.shape[2]):
+                    out[y, x, channel] += weight * fields[row, column, channel]
+
+
+def form_map(relief: Relief, water_level: float, window: Window) -> NDArray[np.uint8]:
+    """For `window`: the normal's x and y, ambient occlusion, and the height over the water."""
+    grid = relief.grid
+
+    def band(top: int) -> NDArray[np.uint8]:
+        part = slice(top, min(top + 2 * _BAND_ROWS, window[0].stop)), window[1]
+        outer = grid.grown(part, max(_HOLLOW_SAMPLES))
+        (x, y), z = grid.points(outer), relief.heights[outer]
+        (xv, xu), (yv, yu), (zv, zu) = (np.gradient(values) for values in (x, y, z))
+        normal = np.dstack([yu * zv - zu * yv, zu * xv - xu * zv, xu * yv - yu * xv])
+        normal /= np.sqrt(np.einsum("yxc,yxc->yx", normal, normal))[..., None]
+        hollow = sum((ndimage.uniform_filter(z, size) - z) / size for size in _HOLLOW_SAMPLES)
+        openness = np.clip(0.85 - 2.6 * hollow / grid.spacing(x, y), 0.25, 1)
+        # Fine steps near the waterline, which the shader draws.
+        over = np.tanh((z - water_level) / (0.3 * DEEP_METRES))
+        channels = np.dstack([0.5 + 0.5 * normal[..., :2], openness, 0.5 + 0.5 * over])
+        return np.rint(255 * channels[inside(part, outer)]).astype(np.uint8)
+
+    return np.vstack(
+        list(map_threads(band, range(window[0].start, window[0].stop, 2 * _BAND_ROWS)))
+    )

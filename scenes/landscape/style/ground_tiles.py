@@ -1,0 +1,98 @@
+"""The detail of the photo's ground and rock, as tiling textures that multiply a mean colour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from engine.scene.lights import LUMA
+from scenes.landscape.style.photo_survey import PhotoSurvey, radiance
+from synthesis import map_threads
+from synthesis.guided.keyframes import magnify, paint_tile
+
+# `shaders/landscape/anchored/detail.glsl` has these too.
+MATERIALS = ("grass", "ground", "snow", "rock")
+PLACES = (0.88, 0.5)  # of the way down a label: its near part, and a farther one
+TEXELS_A_CELL = 4
+_MOST_RATIO = 4.0
+_CELLS = 128
+_MEAN_CELLS = {
+    "grass": 9.0,
+    "ground": 9.0,
+    "snow": 6.0,
+    "rock": 14.0,
+}  # what is wider is not detail
+_SHADOW_CELLS = 2.0
+_MOST_BLOTCH = 0.3  # of a log ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Palette:
+    """For each of `MATERIALS`, with haze taken off: its mean radiance, and how that varies.
+
+    `spreads` is two changes of log colour, of one deviation each.
+    """
+
+    means: NDArray[np.float64]  # (4, 3)
+    spreads: NDArray[np.float64]  # (4, 2, 3)
+
+
+def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palette:
+    means, spreads = [], []
+    for name in MATERIALS:
+        mask, (veil, clear) = survey.mask(name), material_veil(survey, name, horizon)
+        colours = np.maximum(survey.cells - veil, 1e-3) / clear
+        weight = ndimage.gaussian_filter(1.0 * mask, 3)[mask, None]
+        broad = ndimage.gaussian_filter(colours * mask[..., None], (3, 3, 0))[mask] / weight
+        luma = broad @ LUMA
+        # The world casts its own shadows, so those in the photo do not count.
+        lit = broad[luma >= (0 if name == "rock" else 0.55 * np.percentile(luma, 75))]
+        variances, axes = np.linalg.eigh(np.cov(np.log(np.vstack([lit, lit])).T))
+        means.append(lit.mean(axis=0))
+        spreads.append((axes * np.sqrt(variances.clip(0, 0.12))).T[:0:-1])
+    return Palette(np.array(means), np.array(spreads))
+
+
+def material_veil(
+    survey: PhotoSurvey, name: str, horizon: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], float]:
+    """Only rock counts as far off; on snow, blue shade is the sky's light."""
+    far = survey.painted_as[name] == "rock"
+    return survey.veil(name, horizon) if far else (np.zeros(3), 1.0)
+
+
+def make_tiles(survey: PhotoSurvey, horizon: NDArray[np.float64], seed: int) -> NDArray[np.uint8]:
+    """`(materials * places, side, side, 4)` ratios to the mean, with row 0 at the bottom."""
+    photo = survey.photo(TEXELS_A_CELL)
+
+    def tile(source: tuple[str, float]) -> NDArray[np.uint8]:
+        name, place = source
+        place -= 0.25 * (name == "rock")  # a mountain's foot is scree and scrub
+        cells = paint_tile(survey.shown, survey.label_of(name), place, _CELLS, seed)
+        light = radiance(magnify(cells, photo, TEXELS_A_CELL)[::-1, :, :3])
+        light = np.maximum(light - material_veil(survey, name, horizon)[0], 0) + 4e-3
+        ratio = light / _blurred(light, _MEAN_CELLS[name])
+        if name != "rock":  # nor do shadows, paths and other blotches, which would repeat
+            blotches = np.log(_blurred(ratio, _SHADOW_CELLS))
+            ratio *= np.exp(_MOST_BLOTCH * np.tanh(blotches / _MOST_BLOTCH) - blotches)
+        ratio = ratio.clip(0, _MOST_RATIO)
+        ratio = (ratio / ratio.mean(axis=(0, 1)) / _MOST_RATIO).clip(0, 1)
+        return np.rint(255 * np.dstack([ratio, ratio @ LUMA])).astype(np.uint8)
+
+    sources = [(survey.painted_as[name], place) for name in MATERIALS for place in PLACES]
+    sources = [(name if name in MATERIALS else "rock", place) for name, place in sources]
+    distinct = list(dict.fromkeys(sources))
+    made = dict(zip(distinct, map_threads(tile, distinct), strict=True))
+    return np.array([made[source] for source in sources])
+
+
+def plain_tiles() -> NDArray[np.uint8]:
+    return np.full((len(MATERIALS) * len(PLACES), 1, 1, 4), round(255 / _MOST_RATIO), np.uint8)
+
+
+def _blurred(image: NDArray[np.float32], cells: float) -> NDArray[np.float32]:
+    spectrum = np.fft.rfft2(image, axes=(1, 0))
+    down, across = np.fft.rfftfreq(image.shape[0])[:, None], np.fft.fftfreq(image.shape[1])
+    spectrum *= np.exp(-2 * (np.pi * cells * TEXELS_A_CELL) ** 2 * (down**2 + across**2))[..., None]
+    return np.asarray(np.fft.irfft2(spectrum, axes=(1, 0)), np.float32)

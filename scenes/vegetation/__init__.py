@@ -1,0 +1,1 @@
+"""Procedural trees: their geometry, their impostors, and woods of them on the GPU."""

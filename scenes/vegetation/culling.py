@@ -1,0 +1,133 @@
+"""Which trees of a wood a view needs: frustum, thinning by size on screen, and occlusion."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Camera
+from engine.kernels import kernel
+
+# A tree's row. RANK is from 0 to 1, and the low ones stay longest as the wood recedes.
+X, Y, Z, HEIGHT, RADIUS, NUMBER, TURN, RANK, RED, GREEN, BLUE, SHOWN = range(12)
+COLUMNS = 12
+
+_Floats = NDArray[np.float32]
+_TILE_METRES = 160.0
+_CELLS = (200, 112)  # of the occlusion buffer
+_CORE_CLEARNESS = 0.3  # of a crown's middle
+_HIDDEN = 0.004
+_FADE = 0.3  # of a rank, over which a tree goes
+
+
+class Wood:
+    """`(N, COLUMNS)` trees, in tiles."""
+
+    def __init__(self, trees: _Floats) -> None:
+        tiles = np.floor(trees[:, :2] / _TILE_METRES).astype(np.int64) @ (1, 2**20)
+        order = np.lexsort((trees[:, RANK], tiles))
+        self.trees = np.ascontiguousarray(trees[order])
+        self._starts = np.append(np.unique(tiles[order], return_index=True)[1], len(trees))
+        self._spheres = np.zeros((0, 5), np.float32)
+        if len(trees):
+            low, high = (
+                end.reduceat(self.trees[:, :4], self._starts[:-1])
+                for end in (np.minimum, np.maximum)
+            )
+            radii = np.linalg.norm((high - low)[:, :3], axis=1) / 2 + 1.5 * high[:, HEIGHT]
+            self._spheres = np.column_stack([(low + high)[:, :3] / 2, radii, high[:, HEIGHT]])
+
+    def in_view(self, camera: Camera, least_angle: float) -> tuple[_Floats, _Floats]:
+        """Those that show, nearest first, and their distances.
+
+        Where trees look smaller than `least_angle`, fewer and wider ones stand for them.
+        """
+        found, distances = self.in_frustum(camera, least_angle)
+        order = distances.argsort()
+        shown = np.empty(len(order), np.bool_)
+        focal = 0.5 * _CELLS[0] / camera.spread[0], 0.5 * _CELLS[1] / camera.spread[1]
+        _unhidden(found, order, camera.view_projection, *focal, camera.up[2], shown)
+        return found[order[shown]], distances[order[shown]]
+
+    def in_frustum(self, camera: Camera, least_angle: float = 0.0) -> tuple[_Floats, _Floats]:
+        seen = np.flatnonzero(camera.sees(self._spheres[:, :4]))
+        most = int((self._starts[seen + 1] - self._starts[seen]).sum())
+        found, distances = np.empty((most, COLUMNS), np.float32), np.empty(most, np.float32)
+        view = camera.planes, camera.position, float(least_angle)
+        count = _gather(self.trees, self._starts, self._spheres, seen, *view, found, distances)
+        return found[:count], distances[:count]
+
+
+@kernel(fastmath=True)
+def _gather(
+    trees: _Floats,
+    starts: NDArray[np.int64],
+    spheres: _Floats,
+    tiles: NDArray[np.intp],
+    planes: NDArray[np.float64],
+    eye: NDArray[np.float64],
+    least_angle: float,
+    found: _Floats,
+    distances: _Floats,
+) -> int:
+    count = 0
+    for tile in tiles:
+        apart = math.hypot(spheres[tile, 0] - eye[0], spheres[tile, 1] - eye[1]) - spheres[tile, 3]
+        most = (spheres[tile, 4] / (least_angle * max(apart, 1.0) + 1e-9)) ** 2
+        for tree in range(starts[tile], starts[tile + 1]):
+            height, rank = trees[tree, HEIGHT], trees[tree, RANK]
+            if (1 - _FADE) * rank > most:
+                break
+            x, y, z = trees[tree, X], trees[tree, Y], trees[tree, Z] + 0.5 * height
+            away = math.sqrt((x - eye[0]) ** 2 + (y - eye[1]) ** 2 + (z - eye[2]) ** 2)
+            kept = (spheres[tile, 4] / (least_angle * away + 1e-9)) ** 2
+            shown = min((kept / (rank + 1e-6) - 1) / _FADE + 1, 1.0)
+            radius = trees[tree, RADIUS] * min(max(kept**-0.35, 1.0), 3.0)
+            for plane in range(4):
+                inward = planes[plane, 0] * x + planes[plane, 1] * y + planes[plane, 2] * z
+                if inward + planes[plane, 3] < -0.55 * height - 0.5 * radius:
+                    shown = 0.0
+            if shown > 0:
+                for column in range(COLUMNS):
+                    found[count, column] = trees[tree, column]
+                found[count, RADIUS], found[count, SHOWN], distances[count] = radius, shown, away
+                count += 1
+    return count
+
+
+@kernel(fastmath=True)
+def _unhidden(
+    trees: _Floats,
+    order: NDArray[np.intp],
+    matrix: NDArray[np.float64],
+    focal_x: float,
+    focal_y: float,
+    upright: float,
+    shown: NDArray[np.bool_],
+) -> None:
+    """Front to back, each crown dims a coarse picture of how much still shows through."""
+    columns, rows = _CELLS
+    clear = np.ones((rows, columns), np.float32)
+    for place in range(len(order)):
+        tree = trees[order[place]]
+        x, y, z = tree[X], tree[Y], tree[Z] + 0.5 * tree[HEIGHT]
+        depth = x * matrix[0, 3] + y * matrix[1, 3] + z * matrix[2, 3] + matrix[3, 3]
+        shown[place] = depth < 1.5 * tree[HEIGHT]
+        if shown[place]:
+            continue
+        u = (x * matrix[0, 0] + y * matrix[1, 0] + z * matrix[2, 0] + matrix[3, 0]) / depth
+        v = (x * matrix[0, 1] + y * matrix[1, 1] + z * matrix[2, 1] + matrix[3, 1]) / depth
+        u, v = 0.5 * columns * (u + 1), 0.5 * rows * (v + 1)
+        wide, tall = tree[RADIUS] * focal_x / depth, 0.5 * tree[HEIGHT] * focal_y / depth
+        for row in range(min(int(v + tall), rows - 1), max(int(v - tall), 0) - 1, -1):
+            for column in range(max(int(u - wide), 0), min(int(u + wide) + 1, columns)):
+                shown[place] |= clear[row, column] > _HIDDEN
+            if shown[place]:
+                break
+        if not shown[place] or tree[SHOWN] < 1:
+            continue
+        low, high = v - 0.55 * tall * upright, v + 0.8 * tall * upright
+        for row in range(max(int(low + 1), 0), min(int(high), rows)):
+            half = 0.55 * wide * (high - row - 0.5) / (high - low)
+            for column in range(max(int(u - half + 0.5), 0), min(int(u + half + 0.5), columns)):
+                clear[row, column] *= _CORE_CLEARNESS

@@ -1,0 +1,111 @@
+"""Woods on the GPU: geometry for the nearest trees, and blended cards for the rest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from engine import Camera, Resources
+from engine.gl.stream import Stream, StreamedShape, quad_triangles
+from engine.gl.uniforms import Sampler, Uniforms, Vec2, Vec3
+from engine.gl.vertex_layout import attributes
+from engine.scene.materials import Material
+from engine.scene.world import Draw
+from scenes.vegetation.culling import HEIGHT, NUMBER, Wood, Z
+from scenes.vegetation.library import TreeLibrary
+
+_ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
+_FADE_METRES = (26.0, 38.0)  # between which geometry gives way to a card
+_LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
+_LEAST_PIXELS = 17.0  # of a tree's height, below which a wood is thinned
+
+
+@dataclass(frozen=True, eq=False)
+class _TreeTextures(Uniforms):
+    impostors: Sampler
+    sprays: Sampler
+    tree_fade: Vec2
+
+
+@dataclass(frozen=True, eq=False)
+class TreeColours(Uniforms):
+    """`leaf_gain` multiplies each tree's own colour."""
+
+    leaf_gain: Vec3
+    bark: Vec3
+
+
+@dataclass(frozen=True, eq=False)
+class _NearTrees:
+    forest: "Forest"
+    trees: NDArray[np.float32]
+
+    def render(self, program: moderngl.Program) -> None:
+        self.forest.render_geometry(program, self.trees)
+
+
+class Forest:
+    """Draws any `Wood` of the library's trees."""
+
+    def __init__(self, resources: Resources, library: TreeLibrary) -> None:
+        self._resources, self._starts = resources, library.starts.tolist()
+        cards = library.impostors.reshape(-1, *library.impostors.shape[2:])
+        sprays = resources.texture("trees", library.sprays[..., (0, 1, 2, 2)], mipmaps=True)
+        sprays.repeat_y = True
+        impostors = resources.texture("trees", cards, mipmaps=True)
+        self._textures = _TreeTextures(impostors, sprays, _FADE_METRES)
+        self._cards = Stream(resources, "trees", _ROW)
+        self._dtype = library.quads.dtype
+        self._quads = resources.buffer("trees", library.quads)
+        self._indices = resources.buffer("trees", quad_triangles(len(library.quads)))
+        self._instance = resources.buffer("trees", np.zeros(1, _ROW), dynamic=True)
+        self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
+
+    def draws(
+        self, wood: Wood, colours: TreeColours, camera: Camera, rows: float, close_ups: bool = True
+    ) -> list[Draw]:
+        """For a view that is `rows` pixels high. Without `close_ups` every tree is a card."""
+        trees, distances = wood.in_view(camera, _LEAST_PIXELS * 2 * camera.spread[1] / rows)
+        draws, uniforms = [], (self._textures, colours)
+        if close_ups and len(near := trees[distances < _FADE_METRES[1]]):
+            shaders = "vegetation/tree.vert", "vegetation/tree.frag"
+            material = Material(*shaders, {}, uniforms, True, "mask")
+            draws.append(Draw("near trees", material, _NearTrees(self, near)))
+        far = trees[distances > _FADE_METRES[0]] if close_ups else trees
+        rise = (camera.position[2] - far[:, Z] - far[:, HEIGHT] / 2) / distances[
+            len(trees) - len(far) :
+        ]
+        # The farthest are seen from the side, and need only the first of their pictures.
+        steep = np.flatnonzero(rise > _LEVEL_SINE).max(initial=-1) + 1
+        for some, two in ((far[steep:], False), (far[:steep], True)):
+            if len(some):
+                draws.append(
+                    self._card_draw(some[::-1], uniforms, FADE=close_ups, TWO_ELEVATIONS=two)
+                )
+        return draws
+
+    def casters(self, wood: Wood, sun: Camera) -> Draw:
+        return self._card_draw(wood.in_frustum(sun)[0], (self._textures,), FADE=0)
+
+    def _card_draw(
+        self, trees: NDArray[Any], uniforms: tuple[Uniforms, ...], **defines: int
+    ) -> Draw:
+        shaders = "vegetation/card.vert", "vegetation/card.frag"
+        material = Material(*shaders, defines, uniforms, True, "sorted")
+        corners = trees.repeat(4, axis=0).view(_ROW)
+        return Draw("trees", material, StreamedShape(self._cards, corners, None))
+
+    def render_geometry(self, program: moderngl.Program, trees: NDArray[np.float32]) -> None:
+        """One call a tree, nearest first, so that the depth test spares the most."""
+        if program not in self._arrays:
+            content = attributes(program, self._quads, self._dtype)
+            content += attributes(program, self._instance, _ROW, "/i")
+            array = self._resources.gpu.context.vertex_array(program, content, self._indices)
+            self._arrays[program] = self._resources.own(array)
+        for tree in trees:
+            first, end = self._starts[int(tree[NUMBER]) : int(tree[NUMBER]) + 2]
+            self._instance.orphan()
+            self._instance.write(tree)
+            self._arrays[program].render(vertices=6 * (end - first), first=6 * first, instances=1)

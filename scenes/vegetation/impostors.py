@@ -1,0 +1,79 @@
+"""A tree's picture from a few elevations, for a card that stands in for it beyond close range.
+
+A texel holds the leaves as lit from the left and from the right, the wood, and alpha, all
+premultiplied. Light is linear in them, so any sun is a blend, and mipmaps keep its mean.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from engine.kernels import kernel
+
+# `shaders/vegetation/tree.glsl` has these too.
+ELEVATIONS = (0.0, 35.0, 70.0)
+SIDE = 384
+_SIDE_LIGHT = np.array([0.7, 0.45, 0.55])  # to the right, towards the viewer, and up
+_LEAST_LIGHT = 0.06
+_MARGIN = 1.06
+_OVERSAMPLING = 2
+
+_Floats = NDArray[np.float32]
+
+
+def crown_radius(tree: NDArray[Any]) -> float:
+    return float(_MARGIN * np.hypot(*tree["position"].reshape(-1, 3).T[:2]).max())
+
+
+def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """`(elevations, SIDE, SIDE, 4)`, with row 0 at the bottom."""
+    radius, side, pictures = crown_radius(tree), SIDE * _OVERSAMPLING, []
+    lights = _SIDE_LIGHT * [(-1, -1, 1), (1, -1, 1)]
+    light = tree["openness"][..., :3] @ lights.T + tree["openness"][..., 3:]
+    inks = np.asarray(Image.fromarray(sprays).reduce(4))
+    for elevation in np.radians(ELEVATIONS):
+        cosine, sine = math.cos(elevation), math.sin(elevation)
+        half_height = math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine
+        x, y, z = np.moveaxis(tree["position"] - (0, 0, 0.5), 2, 0)
+        screen = np.dstack([x / radius, (z * cosine + y * sine) / half_height])
+        corners = np.dstack([(screen + 1) * side / 2, y * cosine - z * sine, tree["uv"], light])
+        picture = np.zeros((side, side, 4), np.float32)
+        _rasterize(corners.astype(np.float32), inks, picture)
+        picture = picture.reshape(SIDE, _OVERSAMPLING, SIDE, _OVERSAMPLING, 4).mean(axis=(1, 3))
+        pictures.append(np.rint(255 * picture.clip(0, 1)).astype(np.uint8))
+    return np.array(pictures)
+
+
+@kernel(fastmath=True)
+def _rasterize(quads: _Floats, inks: NDArray[np.uint8], picture: _Floats) -> None:
+    """A corner is x, y, depth, u, v and two lights. Alpha is dithered."""
+    side = len(picture)
+    depths, at = np.full((side, side), np.inf, np.float32), np.empty(7, np.float32)
+    np.random.seed(0)
+    for triangle in range(2 * len(quads)):
+        quad = quads[triangle // 2]
+        a, b, c = quad[0], quad[1 + triangle % 2], quad[2 + triangle % 2]
+        area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+        if abs(area) < 1e-3:
+            continue
+        rows = max(int(min(a[1], b[1], c[1])), 0), min(int(max(a[1], b[1], c[1])) + 1, side)
+        columns = max(int(min(a[0], b[0], c[0])), 0), min(int(max(a[0], b[0], c[0])) + 1, side)
+        for y in range(rows[0], rows[1]):
+            for x in range(columns[0], columns[1]):
+                dx, dy = x + 0.5 - a[0], y + 0.5 - a[1]
+                s = (dx * (c[1] - a[1]) - dy * (c[0] - a[0])) / area
+                t = (dy * (b[0] - a[0]) - dx * (b[1] - a[1])) / area
+                if s < 0 or t < 0 or s + t > 1:
+                    continue
+                for n in range(2, 7):
+                    at[n] = a[n] + s * (b[n] - a[n]) + t * (c[n] - a[n])
+                ink = inks[int((at[4] + 64) * len(inks)) % len(inks), int(at[3] * inks.shape[1])]
+                if at[2] >= depths[y, x] or ink[2] <= 40 + 150 * np.random.random():
+                    continue
+                left, right = max(at[5], _LEAST_LIGHT), max(at[6], _LEAST_LIGHT)
+                depths[y, x], picture[y, x, 3] = at[2], 1
+                picture[y, x, 0], picture[y, x, 1] = left * ink[0] / ink[2], right * ink[0] / ink[2]
+                picture[y, x, 2] = 0.5 * (left + right) * ink[1] / ink[2]

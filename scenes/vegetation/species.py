@@ -1,0 +1,138 @@
+"""Trees as quads: a trunk and limbs of bark, and sprays of needles or leaves along them."""
+
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenes.vegetation import sprays
+
+Kind = Literal["conifer", "broadleaf"]
+# `openness` is how much light gets in from a direction d, as a plane: `xyz . d + w`.
+TREE_VERTEX = np.dtype([("position", "f4", 3), ("uv", "f4", 2), ("openness", "f4", 4)])
+
+_Vector = NDArray[np.float64]
+_UP = np.array([0.0, 0.0, 1.0])
+_METRES = 20.0  # the height that the sizes below suit
+_SPRAY_OPACITY = 0.3
+_BARK_METRES = 1.6  # up the trunk, in one picture
+
+
+def _unit(vector: _Vector) -> _Vector:
+    return np.asarray(vector / (np.linalg.norm(vector, axis=-1, keepdims=True) + 1e-9))
+
+
+class _Tree:
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng = rng
+        self.sprays: list[tuple[_Vector, _Vector]] = []  # corners and their texture coordinates
+        self.wood: list[tuple[_Vector, _Vector]] = []
+        self.normals: list[_Vector] = []  # of the wood
+
+    def spray(self, root: _Vector, way: _Vector, face: _Vector, size: float, picture: int) -> None:
+        half = 0.5 * size * _unit(np.cross(way, face))
+        tip = root + size * _unit(way)
+        uv = np.array([(0.01, 0.01), (0.99, 0.01), (0.99, 0.99), (0.01, 0.99)]) + (picture, 0)
+        self.sprays.append((np.array([root - half, root + half, tip + half, tip - half]), uv))
+
+    def limb(self, points: _Vector, radii: _Vector, sides: int) -> None:
+        way = _unit(points[-1] - points[0])
+        across = _unit(np.cross(way, (0.6, 0.8, 0.1)))
+        turns = np.linspace(0, 2 * np.pi, sides + 1)[:, None]
+        ring = np.cos(turns) * across + np.sin(turns) * np.cross(way, across)
+        lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
+        v = np.append(0, np.cumsum(lengths)) / _BARK_METRES
+        u = sprays.BARK + 0.04 + 0.92 * np.abs(np.linspace(-1, 1, sides + 1))
+        for low, high in pairwise(range(len(points))):
+            for a, b in pairwise(range(sides + 1)):
+                along, around = [low, low, high, high], [a, b, b, a]
+                corners = points[along] + radii[along, None] * ring[around]
+                self.wood.append((corners, np.column_stack([u[around], v[along]])))
+                self.normals.append(ring[around])
+
+    def vertices(self) -> NDArray[Any]:
+        corners, uv = map(np.array, zip(*self.wood, *self.sprays, strict=True))
+        vertices = np.zeros(corners.shape[:2], TREE_VERTEX)
+        vertices["position"] = corners / corners[..., 2].max()
+        vertices["uv"] = uv / (sprays.COUNT, 1)
+        wood = len(self.wood)
+        openness = _openness(corners, corners[wood:])
+        openness[:wood, :, 3] = 0.1 + 0.6 * openness[:wood, :, 3]
+        openness[:wood, :, :3] = 0.9 * np.array(self.normals) * openness[:wood, :, 3:]
+        openness[wood:] *= self.rng.lognormal(0, 0.16, (len(self.sprays), 1, 1))
+        vertices["openness"] = openness
+        return vertices
+
+
+def _openness(corners: _Vector, blockers: _Vector) -> _Vector:
+    """For the near and the far edge of each quad, by counting the sprays along some rays."""
+    steps = np.arange(26) + 0.5
+    z, turns = 1 - steps / 13, 2.39996 * steps
+    rays = np.column_stack([*(np.sqrt(1 - z * z) * (np.cos(turns), np.sin(turns))), z])
+    radii = 0.5 * np.linalg.norm(blockers[:, 0] - blockers[:, 1], axis=1)
+    points = corners.reshape(-1, 2, 3).mean(axis=1)
+    apart = (blockers.mean(axis=1) - points[:, None]).astype(np.float32)
+    squared, radii = (apart**2).sum(axis=2), radii.astype(np.float32)
+    light = np.empty((len(points), len(rays)))
+    for number, ray in enumerate(rays.astype(np.float32)):
+        along = apart @ ray
+        hits = ((along > 0.7 * radii) & (squared - along**2 < radii**2)).sum(axis=1)
+        light[:, number] = (1 - _SPRAY_OPACITY) ** hits
+    planes = np.column_stack([3 * light @ rays / len(rays), light.mean(axis=1)])
+    return planes.repeat(2, axis=0).reshape(-1, 4, 4)
+
+
+def _conifer(tree: _Tree) -> None:
+    rng = tree.rng
+    skirt, spread = rng.uniform(0.1, 0.24), rng.uniform(2.5, 3.5)
+    fullness, droop = rng.uniform(0.7, 0.95), rng.uniform(0.15, 0.55)
+    heights = np.array([-1.5, 0.1, 0.8, 5, 12, 0.97 * _METRES])
+    tree.limb(heights[:, None] * _UP, np.array([0.36, 0.3, 0.22, 0.18, 0.11, 0.015]), 8)
+    for number, share in enumerate(np.linspace(0, 1, 135) ** 0.92):
+        turn = 2.39996 * number + rng.normal(0, 0.4)
+        out = np.array([np.cos(turn), np.sin(turn), 0])
+        root = _UP * _METRES * (skirt + (0.95 - skirt) * share + rng.normal(0, 0.004))
+        length = 0.45 + spread * (1 - share) ** fullness * min(0.7 + 3 * share, 1)
+        length *= rng.uniform(0.62, 1.15)
+        way = _unit(out + _UP * (0.75 * share**2 - droop * (1 - share) + rng.normal(0, 0.1)))
+        size = min(length, 1.55)
+        if length > 1.6:
+            tree.limb(np.array([root, root + 0.7 * length * way]), np.array([0.035, 0.012]), 2)
+        for start in np.linspace(length - size, 0.12 * (length - size), 1 + int(length / 1.1)):
+            picture = int(rng.choice(sprays.NEEDLES))
+            for face in (_UP, np.cross(way, _UP)):
+                aim = way + rng.normal(0, 0.17, 3) - 0.25 * _UP * (face is not _UP)
+                tree.spray(root + start * way, aim, face + rng.normal(0, 0.3, 3), size, picture)
+    for face in np.eye(3)[:2]:
+        tree.spray(0.93 * _METRES * _UP, _UP, face, 1.3, sprays.NEEDLES[0])
+
+
+def _broadleaf(tree: _Tree) -> None:
+    """Boughs reach for lobes on an uneven crown, and twigs fill the lobes."""
+    rng = tree.rng
+    radius, fork = rng.uniform(4.2, 5.8), rng.uniform(3.2, 5.0)
+    heights = np.array([-1.5, 0.1, 0.9, fork, 9, 14, 17.5])
+    trunk = heights[:, None] * _UP + rng.normal(0, 0.025, (7, 3)) * heights[:, None]
+    tree.limb(trunk, np.array([0.48, 0.4, 0.29, 0.25, 0.17, 0.09, 0.03]), 8)
+    for number, rise in enumerate(np.linspace(-0.85, 0.98, 34)):
+        turn = 2.39996 * number + rng.normal(0, 0.3)
+        out = radius * np.sqrt(1 - rise**2) * rng.uniform(0.6, 1.1) * (1 - 0.15 * rise)
+        lobe = np.array([out * np.cos(turn), out * np.sin(turn), 11.2 + 7 * rise])
+        start = max(lobe[2] - 1.1 * out - 1, fork * rng.uniform(0.7, 1))
+        root = np.array([np.interp(start, heights, axis) for axis in trunk.T])
+        elbow = (root + lobe) / 2 + rng.normal(0, 0.35, 3) - 0.4 * _UP
+        tree.limb(np.array([root, elbow, lobe]), np.array([0.1, 0.06, 0.02]), 3)
+        size = rng.uniform(0.6, 1.15)
+        for outward in _unit(rng.normal(size=(int(26 * size), 3)) + 0.5 * _unit(lobe - root)):
+            way = _unit(np.cross(outward, rng.normal(size=3)) + 0.7 * outward - 0.2 * _UP)
+            middle, length = lobe + size * outward * (1.25, 1.25, 0.9), rng.uniform(1.4, 1.9)
+            face, picture = outward + rng.normal(0, 0.4, 3), int(rng.choice(sprays.LEAVES))
+            tree.spray(middle - 0.5 * length * way, way, face, length, picture)
+
+
+def grow_tree(kind: Kind, rng: np.random.Generator) -> NDArray[Any]:
+    """`(Q, 4)` of `TREE_VERTEX`, for a tree one unit tall that stands on the origin."""
+    tree = _Tree(rng)
+    (_conifer if kind == "conifer" else _broadleaf)(tree)
+    return tree.vertices()

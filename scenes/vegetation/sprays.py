@@ -1,0 +1,69 @@
+"""The pictures on a tree's cards: twigs of needles or of leaves, and a strip of bark."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+SIDE = 256  # texels of one picture
+NEEDLES, LEAVES, BARK = (0, 1), (2, 3), 4  # their places in the row
+COUNT = 5
+_OVERSAMPLING = 3
+_Ink = tuple[int, int, int]  # the leaf's brightness, the wood's, and alpha
+
+
+def paint_sprays(rng: np.random.Generator) -> NDArray[np.uint8]:
+    """`(SIDE, COUNT * SIDE, 3)` inks, premultiplied. A twig grows from the middle of row 0."""
+    pictures = []
+    for paint in (_needles, _needles, _leaves, _leaves):
+        image = Image.new("RGB", (SIDE * _OVERSAMPLING,) * 2)
+        paint(ImageDraw.Draw(image), rng)
+        pictures.append(np.asarray(image.reduce(_OVERSAMPLING)))
+    return np.hstack([*pictures, _bark(rng)])
+
+
+def _points(*points: complex) -> list[tuple[float, float]]:
+    side = SIDE * _OVERSAMPLING
+    return [(point.real * side, point.imag * side) for point in points]
+
+
+def _needles(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
+    def shoot(start: complex, way: complex, length: float, order: int) -> None:
+        draw.line(_points(start, start + way * length), (0, 110, 255), 7 - 2 * order)
+        for along in np.arange(0.04, length - 0.03, 0.05 if order else 0.062) if order < 2 else ():
+            for side in (-1, 1):
+                reach = min(0.5 * (length - along) + 0.03, 0.2 + along) * rng.uniform(0.6, 1.1)
+                turn = np.exp(1j * side * rng.uniform(0.65, 1.0))
+                shoot(start + way * along, way * turn, reach, order + 1)
+        tone = rng.uniform(0.7, 1.1)
+        for along in rng.uniform(0, length, int(330 * length)):
+            root, needle = start + way * along, 0.021 * way * np.exp(1j * rng.uniform(-1.2, 1.2))
+            young = 110 + 70 * along / length + 20 * order
+            draw.line(_points(root, root + needle), (int(tone * young), 0, 255), 3)
+
+    shoot(0.5 + 0.01j, 1j, 0.92, 0)
+
+
+def _leaves(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
+    outline = np.array([0, 0.25 + 0.3j, 0.6 + 0.28j, 1, 0.6 - 0.28j, 0.25 - 0.3j])
+    for angle in rng.permutation(np.linspace(-0.85, 0.85, 9)):
+        fork = 0.5 + 1j * (0.38 - 0.3 * abs(angle))
+        way = 1j * np.exp(1j * (angle + rng.normal(0, 0.1)))
+        length = rng.uniform(0.36, 0.52)
+        draw.line(_points(0.5 + 0.01j, fork, fork + way * length), (0, 90, 255), 4)
+        for along in rng.uniform(0.05, length, 26):
+            root = fork + way * along + complex(*rng.normal(0, 0.018, 2))
+            shape = outline.real + 1j * outline.imag * rng.uniform(0.45, 1.1)
+            leaf = root + shape * rng.uniform(0.05, 0.075) * way * np.exp(1j * rng.normal(0, 1.1))
+            if max(np.abs(leaf.real - 0.5).max(), np.abs(leaf.imag - 0.5).max()) < 0.485:
+                draw.polygon(_points(*leaf), (int(rng.uniform(95, 250)), 0, 255))
+
+
+def _bark(rng: np.random.Generator) -> NDArray[np.uint8]:
+    def streaks(along: float, across: float) -> NDArray[np.float64]:
+        field = ndimage.gaussian_filter(rng.normal(size=(SIDE, SIDE)), (along, across), mode="wrap")
+        return np.asarray(field / field.std())
+
+    furrows = np.minimum(np.abs(streaks(9, 3)), 1)
+    wood = 45 + 120 * furrows + 16 * streaks(1, 0.8) + 16 * streaks(20, 20)
+    return np.dstack([0 * wood, wood.clip(10, 255), 255 + 0 * wood]).astype(np.uint8)

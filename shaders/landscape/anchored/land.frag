@@ -1,0 +1,113 @@
+// The land. SOFT, ROCK and WATER say what a draw's triangles may hold, since a software renderer
+// pays for both sides of a branch. Without DETAIL it is good enough for a reflection.
+#include "lib/haze.glsl"
+#include "lib/labels.glsl"
+#include "lib/output.glsl"
+#include "lib/placement.glsl"
+#include "lib/shadow.glsl"
+
+uniform vec2 u_viewport_corner;  // in viewports
+#include "landscape/anchored/detail.glsl"
+#include "landscape/anchored/keyframes.glsl"
+#include "landscape/anchored/terrain_grid.glsl"
+#include "landscape/anchored/water.glsl"
+
+in vec3 v_position;
+#if SOLID
+in vec4 v_normal, v_cover, v_owners;
+in vec3 v_lean;
+#endif
+
+uniform sampler2D u_form, u_cover, u_owners;  // scenes/landscape/anchored/relief.py
+uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
+uniform vec3 u_forest_floor, u_veil, u_rock_gain;
+
+const float DEEP_METRES = 12.0;
+const float PATCHY_METRES = 900.0;  // across the noise that varies the ground's colour
+
+void main() {
+    vec3 position = v_position - u_offset, dx = dFdx(v_position), dy = dFdy(v_position);
+    float away = distance(v_position, u_eye);
+    vec3 ray = (v_position - u_eye) / away;
+    float pixel = (JITTERED == 1 ? 1.4 : 2.0) * away * u_view_spread.y / u_view_pixels.y;
+    float footprint = sqrt(pixel * clamp(sqrt(max(dot(dx, dx), dot(dy, dy))), pixel, 30.0 * pixel));
+    vec2 patchy = 5.0 * textureLod(u_ripples, position.xy / PATCHY_METRES, log2(footprint * 512.0 / PATCHY_METRES)).ba - 2.5;
+#if SOLID
+    vec3 normal = normalize(v_normal.xyz * 2.0 - 1.0) * (gl_FrontFacing ? 1.0 : -1.0), lean = v_lean;
+    vec4 cover = v_cover, owners = v_owners;
+    float openness = v_normal.w, over = DEEP_METRES;
+#else
+    float spacing;
+    vec2 place = grid_place(position.xy, spacing), uv = grid_uv(place, u_grid.w);
+    float level = log2(1.5 * footprint / spacing);
+    vec4 form = textureLod(u_form, uv, level);
+    vec3 normal = vec3(form.xy * 2.0 - 1.0, 0.0);
+    normal.z = sqrt(max(1.0 - dot(normal, normal), 0.01));
+    vec3 lean = normal;
+    float openness = form.z, over = 2.0 * form.w - 1.0;
+    over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
+    vec4 cover = textureLod(u_cover, uv, level);
+    vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
+#endif
+    float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
+    float lit = sun_visibility(v_position, 1.5 * normal, noise), label = LABEL_WATER, ambient_share = 0.0;
+    vec3 radiance = vec3(0.0), albedo = u_bed;
+
+#if SOFT || ROCK
+    // Grass, ground, snow and rock. Woods stand on grass.
+    vec4 shares = vec4(1.0 - cover.x - cover.y - cover.z, cover.zyx);
+    float material = shares.y > max(shares.x, shares.z) ? 1.0 : shares.z > shares.x ? 2.0 : 0.0;
+    vec3 soft = vec3(1.0), rock = vec3(1.0), shading_normal = normal;
+    vec4 painted = vec4(0.0);
+#if SOFT && DETAIL
+    soft = ground_detail(position.xy, normal, ray, away, pixel, material);
+#endif
+#if ROCK
+    float texel_metres;
+    painted = painted_rock(owners, position, dx, dy, texel_metres);
+#if DETAIL
+    rock = rock_detail(position, lean, away, pixel, texel_metres, painted.a);
+#endif
+#endif
+#if SOFT
+    // Where two meet, the taller parts of one show through the other.
+    shares *= vec4(soft.g, 1.0, 1.0, rock.g);
+    shares *= shares;
+    shares /= dot(shares, vec4(1.0)) + 1e-6;
+#else
+    shares = vec4(0.0, 0.0, 0.0, 1.0);
+#endif
+    vec3 change = (u_first_spreads * shares * patchy.x + u_second_spreads * shares * patchy.y).rgb;
+    vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (u_forest_floor - u_albedos[0].rgb);
+    albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * max(1.0 + change, 0.3);
+#if ROCK
+    painted.a *= shares.z + shares.w;
+    vec3 photo = max(inverse_tone_map(min(painted.rgb, 0.97)) - u_veil, 0.002) * u_rock_gain;
+    albedo = mix(albedo, photo * rock, painted.a);
+#endif
+    label = shares.w > 0.5 ? LABEL_ROCK : cover.w > 0.5 ? LABEL_TREES : material < 0.5 ? LABEL_GRASS : LABEL_GROUND + material - 1.0;
+#if WATER
+    // A wet margin, and mud where the grass gives out.
+    over += 0.1 * (soft.g - 1.0) * smoothstep(-0.4, 0.0, over);
+    albedo = mix(u_bed * mix(vec3(1.0), soft, smoothstep(-1.0, 0.0, over)), albedo, smoothstep(-0.02, 0.22, over));
+#endif
+    // Blades and grains catch a low sun that level ground would not.
+    float towards = dot(normal, u_to_sun);
+    vec3 sun = u_sun_light * lit * max(mix(towards, 0.2 + 0.75 * towards, shares.x), 0.0);
+    vec3 ambient = ambient_light(normal) * (openness / 0.85) * (1.0 - 0.4 * cover.w);
+    radiance = albedo * (sun + ambient);
+    ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
+#endif
+
+#if WATER
+    float wet = SOFT + ROCK == 0 ? 1.0 : smoothstep(0.0, -0.06 - 0.04 * footprint, over);
+    vec3 sun_on_water = u_sun_light * (lit * u_to_sun.z);
+    radiance = mix(radiance, water_radiance(position.xy, ray, pixel, max(-over, 0.0), albedo, sun_on_water, u_sky_light, patchy.y), wet);
+    ambient_share *= 1.0 - wet;
+    label = wet > 0.5 ? LABEL_WATER : label;
+    normal = wet > 0.5 ? vec3(0.0, 0.0, 1.0) : normal;
+#endif
+    vec4 air = haze(v_position);
+    write_radiance(radiance * air.a + air.rgb, ambient_share * air.a, 1.0);
+    write_geometry(v_position, v_position, normal, label);
+}

@@ -1,0 +1,19 @@
+// The heightfield's mesh, or with SOLID the surface of the spheres and meshes.
+#include "lib/vertex.glsl"
+
+in vec3 in_position;
+#if SOLID
+in vec4 in_normal, in_lean, in_cover, in_owners;
+out vec4 v_normal, v_cover, v_owners;
+out vec3 v_lean;
+#endif
+
+void main() {
+#if SOLID
+    v_normal = in_normal;
+    v_lean = in_lean.xyz * 2.0 - 1.0;
+    v_cover = in_cover;
+    v_owners = in_owners;
+#endif
+    emit_vertex(in_position + u_offset);
+}
