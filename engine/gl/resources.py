@@ -66,8 +66,12 @@ class Resources:
         repeat: bool = False,
         smooth: bool = True,
         anisotropy: int = 1,
+        dithered: bool = False,
     ) -> Any:
-        """A texture of `(H, W, C)` pixels, or an array of `(layers, H, W, C)`; row 0 at v = 0."""
+        """A texture of `(H, W, C)` pixels, or an array of `(layers, H, W, C)`; row 0 at v = 0.
+
+        It is `dithered` if its shaders choose their level with `shaders/lib/dithered_level.glsl`.
+        """
         *layers, height, width, channels = pixels.shape
         self._check_size(label, width, height, *layers)
         context, data = self.gpu.context, np.ascontiguousarray(pixels)
@@ -79,6 +83,8 @@ class Resources:
         levels = max(width, height).bit_length() if mipmaps else 1
         if mipmaps:
             texture.build_mipmaps()
+            if dithered and self.gpu.is_software:
+                texture.filter = moderngl.LINEAR_MIPMAP_NEAREST, moderngl.LINEAR
             if anisotropy > 1:
                 texture.anisotropy = anisotropy
         texels = sum(max(width >> level, 1) * max(height >> level, 1) for level in range(levels))

@@ -75,6 +75,7 @@ class SkyBlock(InterfaceBlock):
     cloud_light: Vec3
     cloud_shift: Vec2
     haze_tint: Vec3
+    haze_onset: float
 
     @classmethod
     def of(cls, world: World, time: float) -> Self:
@@ -106,6 +107,7 @@ class SkyBlock(InterfaceBlock):
             cloud_light=sky.cloud,
             cloud_shift=_CLOUD_DRIFT * time % 1,
             haze_tint=haze.tint,
+            haze_onset=haze.onset,
         )
 
 

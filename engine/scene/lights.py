@@ -62,7 +62,8 @@ class Haze:
     """Exponential height fog, in metres: `visibility` at the height `base`, thinning above.
 
     Beyond `edge`, measured over the ground, nothing is left but the sky. Thin haze has the
-    horizon's colour times `tint`, since air scatters blue first.
+    horizon's colour times `tint`, since air scatters blue first. It sets in gradually over the
+    first `onset` metres. The sky's own colours show that of `usual_visibility`.
     """
 
     visibility: float = CLEAR_DAY_METRES
@@ -70,6 +71,8 @@ class Haze:
     scale_height: float = 350.0
     edge: float = math.inf
     tint: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    onset: float = 0.0
+    usual_visibility: float = CLEAR_DAY_METRES
 
     @property
     def extinction(self) -> float:
@@ -79,7 +82,7 @@ class Haze:
     @property
     def excess_extinction(self) -> float:
         """Over that of a clear day: the part that also veils the sky and dims the sun."""
-        return max(self.extinction - Haze().extinction, 0.0)
+        return max(self.extinction - Haze(self.usual_visibility).extinction, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from engine import Camera
 from engine.kernels import kernel
 from scenes.terrain.grid import Window
+from scenes.terrain.horizon import NO_HORIZON, Horizon, is_hidden
 
 _Floats = NDArray[np.float32]
-_ERROR, _RADIUS = 3, 4  # after x, y and z
+_ERROR, _RADIUS, _TOP = 3, 4, 5  # after x, y and z
+_HOLLOW = 0.5  # how much an error in a hollow counts, which is never on the skyline
 _MOST_VERTICES = 400_000
 
 
@@ -23,7 +25,7 @@ class AdaptiveMesh:
     """Of a `(side, side)` grid of points, where `side` is a power of two plus one."""
 
     def __init__(self, side: int) -> None:
-        self._nodes = np.zeros((side, side, 5), np.float32)
+        self._nodes = np.zeros((side, side, 6), np.float32)
         self._numbers = np.zeros(side * side, np.int32)
         self._owners = np.zeros(_MOST_VERTICES, np.int32)
         self._vertices = np.empty((_MOST_VERTICES, 3), np.float32)
@@ -35,7 +37,7 @@ class AdaptiveMesh:
         _nest(self._nodes, window[0].start, window[0].stop, window[1].start, window[1].stop)
 
     def extract(
-        self, camera: Camera, per_metre: float, fixed: float = 0.0
+        self, camera: Camera, per_metre: float, fixed: float = 0.0, horizon: Horizon = NO_HORIZON
     ) -> tuple[_Floats, NDArray[np.uint32], NDArray[np.int32]]:
         """Vertices and triangles in the camera's view, and each vertex's flat index in the grid.
 
@@ -43,9 +45,9 @@ class AdaptiveMesh:
         """
         found = self._numbers, self._owners, self._vertices, self._triangles
         while True:
-            view = camera.planes, camera.position, float(per_metre), float(fixed)
+            view = camera.planes, camera.position, float(per_metre), float(fixed), horizon
             vertices, triangles = _refine(
-                self._nodes.reshape(-1, 5), len(self._nodes), *view, *found
+                self._nodes.reshape(-1, 6), len(self._nodes), *view, *found
             )
             if vertices >= 0:
                 made = self._vertices[:vertices], self._triangles[:triangles]
@@ -58,7 +60,7 @@ def _bound(nodes: _Floats, row: int, column: int, down: int, across: int, step: 
     """The sample halves the edge that runs `down` and `across` from it both ways."""
     side, x, y, z = len(nodes), nodes[row, column, 0], nodes[row, column, 1], nodes[row, column, 2]
     ends = nodes[row + down, column + across, 2] + nodes[row - down, column - across, 2]
-    error, radius = abs(z - 0.5 * ends), 0.0
+    error, radius, top = max(z - 0.5 * ends, _HOLLOW * (0.5 * ends - z)), 0.0, z
     centre = down != 0 and across != 0
     for child in range(4):
         a, b = 1 - 2 * (child % 2), child // 2
@@ -73,7 +75,9 @@ def _bound(nodes: _Floats, row: int, column: int, down: int, across: int, step: 
             apart = math.sqrt(dx * dx + dy * dy + dz * dz)
             if centre or step > 1:
                 error, apart = max(error, nodes[r, c, _ERROR]), apart + nodes[r, c, _RADIUS]
-            radius = max(radius, apart)
+                top = max(top, nodes[r, c, _TOP])
+            radius, top = max(radius, apart), max(top, nodes[r, c, 2])
+    nodes[row, column, _TOP] = top
     # A margin, so that rounding never lets a child in before its parent.
     nodes[row, column, _ERROR], nodes[row, column, _RADIUS] = 1.001 * error, 1.001 * radius
 
@@ -101,6 +105,7 @@ def _refine(
     eye: NDArray[np.float64],
     per_metre: float,
     fixed: float,
+    horizon: Horizon,
     numbers: NDArray[np.int32],
     owners: NDArray[np.int32],
     vertices: _Floats,
@@ -135,7 +140,7 @@ def _refine(
                     inward = planes[plane, 0] * x + planes[plane, 1] * y + planes[plane, 2] * z
                     inward += planes[plane, 3]
                     crossed = -1 if inward < -radius else crossed & ~((inward > radius) << plane)
-            if crossed < 0:
+            if crossed < 0 or (level % 2 and is_hidden(horizon, x, y, nodes[middle, _TOP], radius)):
                 continue
             away = math.sqrt((x - eye[0]) ** 2 + (y - eye[1]) ** 2 + (z - eye[2]) ** 2) - radius
             morph = 2 * (nodes[middle, _ERROR] / (fixed + per_metre * max(away, 1.0)) - 0.7)

@@ -63,6 +63,10 @@ class WarpedGrid:
         shrink = np.arcsinh(radius / self.scale) / (self.rate * radius)
         return np.asarray((np.stack([y * shrink, x * shrink]) + 1) * ((self.side - 1) / 2))
 
+    def nearest(self, x: Any, y: Any) -> tuple[NDArray[np.intp], ...]:
+        """The row and the column, as an index."""
+        return tuple(np.rint(self.locate(x, y)).astype(np.intp).clip(0, self.side - 1))
+
     def sample(self, field: NDArray[Any], x: Any, y: Any) -> NDArray[np.float32]:
         at = self.locate(x, y)
         return np.asarray(ndimage.map_coordinates(field, at, np.float32, 1, "nearest"))

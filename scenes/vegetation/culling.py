@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from engine import Camera
 from engine.kernels import kernel
+from scenes.terrain.horizon import NO_HORIZON, Horizon, is_hidden
+from scenes.vegetation.library import VARIANTS
 
 # A tree's row. RANK is from 0 to 1, and the low ones stay longest as the wood recedes.
 X, Y, Z, HEIGHT, RADIUS, NUMBER, TURN, RANK, RED, GREEN, BLUE, SHOWN = range(12)
@@ -14,9 +16,10 @@ COLUMNS = 12
 
 _Floats = NDArray[np.float32]
 _TILE_METRES = 160.0
-_CELLS = (200, 112)  # of the occlusion buffer
-_CORE_CLEARNESS = 0.3  # of a crown's middle
-_HIDDEN = 0.004
+_CELLS = (320, 180)  # of the occlusion buffer
+_CORE_CLEARNESS = 0.22  # of a crown's middle
+_HIDDEN = 0.012
+_DEEP_METRES = 110.0
 _FADE = 0.3  # of a rank, over which a tree goes
 
 
@@ -37,23 +40,27 @@ class Wood:
             radii = np.linalg.norm((high - low)[:, :3], axis=1) / 2 + 1.5 * high[:, HEIGHT]
             self._spheres = np.column_stack([(low + high)[:, :3] / 2, radii, high[:, HEIGHT]])
 
-    def in_view(self, camera: Camera, least_angle: float) -> tuple[_Floats, _Floats]:
+    def in_view(
+        self, camera: Camera, least_angle: float, horizon: Horizon
+    ) -> tuple[_Floats, _Floats]:
         """Those that show, nearest first, and their distances.
 
         Where trees look smaller than `least_angle`, fewer and wider ones stand for them.
         """
-        found, distances = self.in_frustum(camera, least_angle)
+        found, distances = self.in_frustum(camera, least_angle, horizon)
         order = distances.argsort()
         shown = np.empty(len(order), np.bool_)
         focal = 0.5 * _CELLS[0] / camera.spread[0], 0.5 * _CELLS[1] / camera.spread[1]
         _unhidden(found, order, camera.view_projection, *focal, camera.up[2], shown)
         return found[order[shown]], distances[order[shown]]
 
-    def in_frustum(self, camera: Camera, least_angle: float = 0.0) -> tuple[_Floats, _Floats]:
+    def in_frustum(
+        self, camera: Camera, least_angle: float = 0.0, horizon: Horizon = NO_HORIZON
+    ) -> tuple[_Floats, _Floats]:
         seen = np.flatnonzero(camera.sees(self._spheres[:, :4]))
         most = int((self._starts[seen + 1] - self._starts[seen]).sum())
         found, distances = np.empty((most, COLUMNS), np.float32), np.empty(most, np.float32)
-        view = camera.planes, camera.position, float(least_angle)
+        view = camera.planes, camera.position, float(least_angle), horizon
         count = _gather(self.trees, self._starts, self._spheres, seen, *view, found, distances)
         return found[:count], distances[:count]
 
@@ -67,6 +74,7 @@ def _gather(
     planes: NDArray[np.float64],
     eye: NDArray[np.float64],
     least_angle: float,
+    horizon: Horizon,
     found: _Floats,
     distances: _Floats,
 ) -> int:
@@ -80,14 +88,14 @@ def _gather(
                 break
             x, y, z = trees[tree, X], trees[tree, Y], trees[tree, Z] + 0.5 * height
             away = math.sqrt((x - eye[0]) ** 2 + (y - eye[1]) ** 2 + (z - eye[2]) ** 2)
-            kept = (spheres[tile, 4] / (least_angle * away + 1e-9)) ** 2
+            kept = (min(spheres[tile, 4], 2.5 * height) / (least_angle * away + 1e-9)) ** 2
             shown = min((kept / (rank + 1e-6) - 1) / _FADE + 1, 1.0)
             radius = trees[tree, RADIUS] * min(max(kept**-0.35, 1.0), 3.0)
             for plane in range(4):
                 inward = planes[plane, 0] * x + planes[plane, 1] * y + planes[plane, 2] * z
                 if inward + planes[plane, 3] < -0.55 * height - 0.5 * radius:
                     shown = 0.0
-            if shown > 0:
+            if shown > 0 and not is_hidden(horizon, x, y, z + 0.5 * height, radius):
                 for column in range(COLUMNS):
                     found[count, column] = trees[tree, column]
                 found[count, RADIUS], found[count, SHOWN], distances[count] = radius, shown, away
@@ -119,15 +127,19 @@ def _unhidden(
         v = (x * matrix[0, 1] + y * matrix[1, 1] + z * matrix[2, 1] + matrix[3, 1]) / depth
         u, v = 0.5 * columns * (u + 1), 0.5 * rows * (v + 1)
         wide, tall = tree[RADIUS] * focal_x / depth, 0.5 * tree[HEIGHT] * focal_y / depth
-        for row in range(min(int(v + tall), rows - 1), max(int(v - tall), 0) - 1, -1):
-            for column in range(max(int(u - wide), 0), min(int(u + wide) + 1, columns)):
+        # A cone for a conifer. What is low down is trunks in deep shade, which nobody misses.
+        taper = 0.35 if tree[NUMBER] < VARIANTS and upright > 0.9 else 1.5
+        lowest = v - tall * (0.45 if depth > _DEEP_METRES else 1.0)
+        for row in range(min(int(v + tall), rows - 1), max(int(lowest), 0) - 1, -1):
+            half = wide * min(0.3 + taper * (v + tall - row) / tall, 0.85)
+            for column in range(max(int(u - half), 0), min(int(u + half) + 1, columns)):
                 shown[place] |= clear[row, column] > _HIDDEN
             if shown[place]:
                 break
         if not shown[place] or tree[SHOWN] < 1:
             continue
-        low, high = v - 0.55 * tall * upright, v + 0.8 * tall * upright
+        low, high = v - 0.6 * tall * upright, v + 0.85 * tall * upright
         for row in range(max(int(low + 1), 0), min(int(high), rows)):
-            half = 0.55 * wide * (high - row - 0.5) / (high - low)
+            half = 0.62 * wide * min(3 * taper * (high - row - 0.5) / (high - low), 1.0)
             for column in range(max(int(u - half + 0.5), 0), min(int(u + half + 0.5), columns)):
                 clear[row, column] *= _CORE_CLEARNESS

@@ -13,13 +13,14 @@ from engine.gl.uniforms import Sampler, Uniforms, Vec2, Vec3
 from engine.gl.vertex_layout import attributes
 from engine.scene.materials import Material
 from engine.scene.world import Draw
+from scenes.terrain.horizon import Horizon
 from scenes.vegetation.culling import HEIGHT, NUMBER, Wood, Z
 from scenes.vegetation.library import TreeLibrary
 
 _ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
-_FADE_METRES = (26.0, 38.0)  # between which geometry gives way to a card
+_FADE_HEIGHTS = (1.4, 2.0)  # distances, between which a tree's geometry gives way to its card
 _LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
-_LEAST_PIXELS = 17.0  # of a tree's height, below which a wood is thinned
+_LEAST_PIXELS = 24.0  # of a tree's height, below which a wood is thinned
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class _TreeTextures(Uniforms):
     impostors: Sampler
     sprays: Sampler
     tree_fade: Vec2
+    crown_radii: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,8 @@ class Forest:
         cards = library.impostors.reshape(-1, *library.impostors.shape[2:])
         sprays = resources.texture("trees", library.sprays[..., (0, 1, 2, 2)], mipmaps=True)
         sprays.repeat_y = True
-        impostors = resources.texture("trees", cards, mipmaps=True)
-        self._textures = _TreeTextures(impostors, sprays, _FADE_METRES)
+        impostors = resources.texture("trees", cards, mipmaps=True, dithered=True)
+        self._textures = _TreeTextures(impostors, sprays, _FADE_HEIGHTS, library.radii)
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
         self._quads = resources.buffer("trees", library.quads)
@@ -64,19 +66,26 @@ class Forest:
         self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
 
     def draws(
-        self, wood: Wood, colours: TreeColours, camera: Camera, rows: float, close_ups: bool = True
+        self,
+        wood: Wood,
+        colours: TreeColours,
+        camera: Camera,
+        rows: float,
+        horizon: Horizon,
+        close_ups: bool,
     ) -> list[Draw]:
         """For a view that is `rows` pixels high. Without `close_ups` every tree is a card."""
-        trees, distances = wood.in_view(camera, _LEAST_PIXELS * 2 * camera.spread[1] / rows)
+        trees, distances = wood.in_view(
+            camera, _LEAST_PIXELS * 2 * camera.spread[1] / rows, horizon
+        )
         draws, uniforms = [], (self._textures, colours)
-        if close_ups and len(near := trees[distances < _FADE_METRES[1]]):
+        if close_ups and len(near := trees[distances < _FADE_HEIGHTS[1] * trees[:, HEIGHT]]):
             shaders = "vegetation/tree.vert", "vegetation/tree.frag"
-            material = Material(*shaders, {}, uniforms, True, "mask")
+            material = Material(*shaders, {"TREES": len(self._starts) - 1}, uniforms, True, "mask")
             draws.append(Draw("near trees", material, _NearTrees(self, near)))
-        far = trees[distances > _FADE_METRES[0]] if close_ups else trees
-        rise = (camera.position[2] - far[:, Z] - far[:, HEIGHT] / 2) / distances[
-            len(trees) - len(far) :
-        ]
+        carded = distances > close_ups * _FADE_HEIGHTS[0] * trees[:, HEIGHT]
+        far = trees[carded]
+        rise = (camera.position[2] - far[:, Z] - far[:, HEIGHT] / 2) / distances[carded]
         # The farthest are seen from the side, and need only the first of their pictures.
         steep = np.flatnonzero(rise > _LEVEL_SINE).max(initial=-1) + 1
         for some, two in ((far[steep:], False), (far[:steep], True)):

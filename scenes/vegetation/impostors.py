@@ -16,8 +16,8 @@ from engine.kernels import kernel
 # `shaders/vegetation/tree.glsl` has these too.
 ELEVATIONS = (0.0, 35.0, 70.0)
 SIDE = 384
-_SIDE_LIGHT = np.array([0.7, 0.45, 0.55])  # to the right, towards the viewer, and up
-_LEAST_LIGHT = 0.06
+_SIDE_LIGHT = np.array([0.8, 0.25, 0.55])  # to the right, towards the viewer, and up
+_LEAST_LIGHT = 0.03
 _MARGIN = 1.06
 _OVERSAMPLING = 2
 
@@ -73,7 +73,7 @@ def _rasterize(quads: _Floats, inks: NDArray[np.uint8], picture: _Floats) -> Non
                 ink = inks[int((at[4] + 64) * len(inks)) % len(inks), int(at[3] * inks.shape[1])]
                 if at[2] >= depths[y, x] or ink[2] <= 40 + 150 * np.random.random():
                     continue
-                left, right = max(at[5], _LEAST_LIGHT), max(at[6], _LEAST_LIGHT)
+                left, right = max(at[5], 0) ** 2 + _LEAST_LIGHT, max(at[6], 0) ** 2 + _LEAST_LIGHT
                 depths[y, x], picture[y, x, 3] = at[2], 1
                 picture[y, x, 0], picture[y, x, 1] = left * ink[0] / ink[2], right * ink[0] / ink[2]
-                picture[y, x, 2] = 0.5 * (left + right) * ink[1] / ink[2]
+                picture[y, x, 2] = 0.5 * math.sqrt(left + right) * ink[1] / ink[2]

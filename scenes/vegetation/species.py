@@ -85,21 +85,21 @@ def _openness(corners: _Vector, blockers: _Vector) -> _Vector:
 
 def _conifer(tree: _Tree) -> None:
     rng = tree.rng
-    skirt, spread = rng.uniform(0.1, 0.24), rng.uniform(2.5, 3.5)
-    fullness, droop = rng.uniform(0.7, 0.95), rng.uniform(0.15, 0.55)
+    skirt, spread = rng.uniform(0.09, 0.2), rng.uniform(3.5, 4.9)
+    fullness, droop = rng.uniform(0.8, 1.05), rng.uniform(0.15, 0.55)
     heights = np.array([-1.5, 0.1, 0.8, 5, 12, 0.97 * _METRES])
     tree.limb(heights[:, None] * _UP, np.array([0.36, 0.3, 0.22, 0.18, 0.11, 0.015]), 8)
-    for number, share in enumerate(np.linspace(0, 1, 135) ** 0.92):
+    for number, share in enumerate(np.linspace(0, 1, 120) ** 0.92):
         turn = 2.39996 * number + rng.normal(0, 0.4)
         out = np.array([np.cos(turn), np.sin(turn), 0])
         root = _UP * _METRES * (skirt + (0.95 - skirt) * share + rng.normal(0, 0.004))
-        length = 0.45 + spread * (1 - share) ** fullness * min(0.7 + 3 * share, 1)
+        length = 0.5 + spread * (1 - share) ** fullness * min(0.7 + 3 * share, 1)
         length *= rng.uniform(0.62, 1.15)
         way = _unit(out + _UP * (0.75 * share**2 - droop * (1 - share) + rng.normal(0, 0.1)))
-        size = min(length, 1.55)
+        size = min(length, 1.8)
         if length > 1.6:
             tree.limb(np.array([root, root + 0.7 * length * way]), np.array([0.035, 0.012]), 2)
-        for start in np.linspace(length - size, 0.12 * (length - size), 1 + int(length / 1.1)):
+        for start in np.linspace(length - size, 0.12 * (length - size), 1 + int(length / 1.2)):
             picture = int(rng.choice(sprays.NEEDLES))
             for face in (_UP, np.cross(way, _UP)):
                 aim = way + rng.normal(0, 0.17, 3) - 0.25 * _UP * (face is not _UP)
@@ -111,22 +111,22 @@ def _conifer(tree: _Tree) -> None:
 def _broadleaf(tree: _Tree) -> None:
     """Boughs reach for lobes on an uneven crown, and twigs fill the lobes."""
     rng = tree.rng
-    radius, fork = rng.uniform(4.2, 5.8), rng.uniform(3.2, 5.0)
+    radius, fork = rng.uniform(5.0, 6.6), rng.uniform(2.8, 4.2)
     heights = np.array([-1.5, 0.1, 0.9, fork, 9, 14, 17.5])
     trunk = heights[:, None] * _UP + rng.normal(0, 0.025, (7, 3)) * heights[:, None]
     tree.limb(trunk, np.array([0.48, 0.4, 0.29, 0.25, 0.17, 0.09, 0.03]), 8)
-    for number, rise in enumerate(np.linspace(-0.85, 0.98, 34)):
+    for number, rise in enumerate(np.linspace(-0.9, 0.98, 42)):
         turn = 2.39996 * number + rng.normal(0, 0.3)
         out = radius * np.sqrt(1 - rise**2) * rng.uniform(0.6, 1.1) * (1 - 0.15 * rise)
-        lobe = np.array([out * np.cos(turn), out * np.sin(turn), 11.2 + 7 * rise])
+        lobe = np.array([out * np.cos(turn), out * np.sin(turn), 10.6 + 7.4 * rise])
         start = max(lobe[2] - 1.1 * out - 1, fork * rng.uniform(0.7, 1))
         root = np.array([np.interp(start, heights, axis) for axis in trunk.T])
         elbow = (root + lobe) / 2 + rng.normal(0, 0.35, 3) - 0.4 * _UP
         tree.limb(np.array([root, elbow, lobe]), np.array([0.1, 0.06, 0.02]), 3)
-        size = rng.uniform(0.6, 1.15)
-        for outward in _unit(rng.normal(size=(int(26 * size), 3)) + 0.5 * _unit(lobe - root)):
+        size = rng.uniform(0.75, 1.4)
+        for outward in _unit(rng.normal(size=(int(19 * size), 3)) + 0.5 * _unit(lobe - root)):
             way = _unit(np.cross(outward, rng.normal(size=3)) + 0.7 * outward - 0.2 * _UP)
-            middle, length = lobe + size * outward * (1.25, 1.25, 0.9), rng.uniform(1.4, 1.9)
+            middle, length = lobe + size * outward * (1.25, 1.25, 0.9), rng.uniform(1.9, 2.6)
             face, picture = outward + rng.normal(0, 0.4, 3), int(rng.choice(sprays.LEAVES))
             tree.spray(middle - 0.5 * length * way, way, face, length, picture)
 

@@ -30,13 +30,14 @@ def _points(*points: complex) -> list[tuple[float, float]]:
 def _needles(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
     def shoot(start: complex, way: complex, length: float, order: int) -> None:
         draw.line(_points(start, start + way * length), (0, 110, 255), 7 - 2 * order)
-        for along in np.arange(0.04, length - 0.03, 0.05 if order else 0.062) if order < 2 else ():
+        for along in np.arange(0.05, length - 0.03, 0.075 if order else 0.115) if order < 2 else ():
             for side in (-1, 1):
-                reach = min(0.5 * (length - along) + 0.03, 0.2 + along) * rng.uniform(0.6, 1.1)
+                reach = min((0.42 if order else 0.62) * (length - along) + 0.03, 0.3 + along)
+                reach *= rng.uniform(0.55, 1.05)
                 turn = np.exp(1j * side * rng.uniform(0.65, 1.0))
                 shoot(start + way * along, way * turn, reach, order + 1)
-        tone = rng.uniform(0.7, 1.1)
-        for along in rng.uniform(0, length, int(330 * length)):
+        tone = rng.uniform(0.55, 1.12)
+        for along in rng.uniform(0, length, int(260 * length)):
             root, needle = start + way * along, 0.021 * way * np.exp(1j * rng.uniform(-1.2, 1.2))
             young = 110 + 70 * along / length + 20 * order
             draw.line(_points(root, root + needle), (int(tone * young), 0, 255), 3)

@@ -10,7 +10,7 @@ vec4 haze(vec3 position) {
     float height = max(position.z - u_haze_base, 0.0), eye_height = max(u_eye.z - u_haze_base, 0.0);
     float there = exp(-height * u_haze_falloff), rise = (height - eye_height) * u_haze_falloff;
     float density = abs(rise) > 0.02 ? (u_eye_haze - there) / rise : 0.5 * (u_eye_haze + there);
-    float clear = exp(-u_extinction * density / inverse);
+    float clear = exp(-u_extinction * density / (inverse + u_haze_onset * inverse * inverse));
     vec3 direction = ray * inverse;
     float lost = 1.0 - clear;
     vec4 air = vec4(horizon_colour(direction) * mix(u_haze_tint, vec3(1.0), lost * lost) * lost, clear);

@@ -19,6 +19,7 @@ layout(std140) uniform SkyBlock {
     vec3 u_cloud_light;
     vec2 u_cloud_shift;
     vec3 u_haze_tint;
+    float u_haze_onset;
 };
 
 // The sky is brighter towards the sun, which keeps two walls in shade apart.

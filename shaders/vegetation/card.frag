@@ -1,6 +1,7 @@
 // A tree's card, and its shadow.
 #include "lib/alpha.glsl"
 #if !DEPTH_ONLY
+#include "lib/dithered_level.glsl"
 #include "lib/labels.glsl"
 #include "lib/output.glsl"
 
@@ -16,11 +17,12 @@ void main() {
 #if DEPTH_ONLY
     if (texture(u_impostors, vec3(v_uv, v_card.x + step(0.5, v_card.y))).a < 0.42) discard;
 #else
+    float level = dithered(v_card.w);
 #if TWO_ELEVATIONS
-    vec4 texel = mix(textureLod(u_impostors, vec3(v_uv, v_card.x), v_card.w),
-                     textureLod(u_impostors, vec3(v_uv, v_card.x + 1.0), v_card.w), v_card.y);
+    vec4 texel = mix(textureLod(u_impostors, vec3(v_uv, v_card.x), level),
+                     textureLod(u_impostors, vec3(v_uv, v_card.x + 1.0), level), v_card.y);
 #else
-    vec4 texel = textureLod(u_impostors, vec3(v_uv, v_card.x + v_card.y), v_card.w);
+    vec4 texel = textureLod(u_impostors, vec3(v_uv, v_card.x + v_card.y), level);
 #endif
     float alpha = alpha_test(min(1.12 * texel.a, 1.0) * v_card.z, 0.5);
     vec3 light = (v_left * texel.r + v_right * texel.g + v_wood * texel.b) / (texel.a + 1e-4);

@@ -29,6 +29,6 @@ void main() {
     v_card = vec4(ELEVATIONS * in_shape.y + lower, smoothstep(0.3, 0.7, view_number - lower), opacity, level);
 #if !DEPTH_ONLY
     v_normal = view.towards + (view.right * offset.x + up * offset.y) / half_size.y;
-    light_tree(view, mix(0.75, v_uv.y, cosine));
+    light_tree(view, mix(0.85, v_uv.y, cosine));
 #endif
 }

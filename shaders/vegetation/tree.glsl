@@ -8,7 +8,7 @@ in vec4 in_leaves;  // their albedo, and how much of the tree is shown
 uniform vec2 u_tree_fade;
 
 const vec3 UP = vec3(0.0, 0.0, 1.0);
-const vec3 SIDE_LIGHT = vec3(0.7, 0.45, 0.55);  // to the right, towards the viewer, and up
+const vec3 SIDE_LIGHT = vec3(0.8, 0.25, 0.55);  // to the right, towards the viewer, and up
 
 struct TreeView {
     vec3 middle;
@@ -22,7 +22,7 @@ TreeView tree_view() {
     vec3 middle = in_foot.xyz + u_offset + 0.5 * in_foot.w * UP;
     vec3 towards = DEPTH_ONLY == 1 ? -u_forward : normalize(u_eye - middle);
     vec3 right = normalize(cross(UP, towards) + 0.04 * vec3(u_right.xy, 0.0));
-    float card = smoothstep(u_tree_fade.x, u_tree_fade.y, distance(u_eye, middle));
+    float card = smoothstep(u_tree_fade.x, u_tree_fade.y, distance(u_eye, middle) / in_foot.w);
     return TreeView(middle, towards, right, cross(right, UP), card);
 }
 
@@ -33,14 +33,14 @@ out vec3 v_left, v_right, v_wood;  // the factors on an impostor's channels
 // `rise` runs from 0 at the foot to 1 at the top.
 void light_tree(TreeView view, float rise) {
     // A cascade that moved would make a whole tree jump from light to shade.
-    vec3 probe = view.middle + in_foot.w * (0.7 * rise - 0.25) * UP + (in_shape.x + 3.0) * u_to_sun;
+    vec3 probe = view.middle + in_foot.w * (0.8 * rise - 0.42) * UP + (in_shape.x + 2.0) * u_to_sun;
     vec3 aside = 0.4 * in_shape.x * normalize(cross(u_to_sun, UP) + 1e-4);
     float lit = sun_visibility(probe + aside, vec3(0.0), LAST_CASCADE_ONLY);
     lit += sun_visibility(probe - aside, vec3(0.0), LAST_CASCADE_ONLY);
     // Seen against the sun, a crown shows its shaded side, and what shines through.
     float side = dot(u_to_sun, view.right);
     vec3 sun = u_sun_light * (0.5 * lit) * (0.68 + 0.36 * dot(u_to_sun, view.towards));
-    vec3 sky = 0.5 * ambient_light(UP) * (0.55 + 0.6 * rise);
+    vec3 sky = 0.5 * ambient_light(UP) * (0.45 + 0.7 * rise);
     vec3 left = sky + sun * (0.5 - 0.55 * side), right = sky + sun * (0.5 + 0.55 * side);
     vec3 leaves = in_leaves.rgb * u_leaf_gain * v_haze.a;
     v_left = leaves * left;

@@ -4,23 +4,26 @@
 in vec3 in_position;
 in vec2 in_uv;
 in vec4 in_openness;
+uniform float u_crown_radii[TREES];
 out vec2 v_uv;
 out vec3 v_normal;
 flat out float v_card;
 
-const float LEAST_LIGHT = 0.06;
+const float LEAST_LIGHT = 0.03;
 
 void main() {
     TreeView view = tree_view();
     mat3 turn = mat3(cos(in_shape.z), sin(in_shape.z), 0.0, -sin(in_shape.z), cos(in_shape.z), 0.0, UP);
-    emit_vertex(in_foot.xyz + u_offset + turn * in_position * in_foot.w);
+    float radius = in_shape.x / u_crown_radii[int(in_shape.y)];
+    emit_vertex(in_foot.xyz + u_offset + turn * in_position * vec3(radius, radius, in_foot.w));
     v_uv = in_uv;
     v_card = view.card;
     v_normal = turn * in_openness.xyz;
     light_tree(view, in_position.z);
     float middle = in_openness.w + dot(v_normal, view.front * SIDE_LIGHT.y + UP * SIDE_LIGHT.z);
     float side = dot(v_normal, view.right) * SIDE_LIGHT.x;
-    vec2 light = max(middle + vec2(-side, side), LEAST_LIGHT);
+    vec2 light = max(middle + vec2(-side, side), 0.0);
+    light = light * light + LEAST_LIGHT;
     v_left = v_left * light.x + v_right * light.y;
-    v_wood *= 0.5 * (light.x + light.y);
+    v_wood *= 0.5 * sqrt(light.x + light.y);
 }

@@ -1,5 +1,6 @@
 """Pictures that a renderer keeps: keyframes completed round what is known, and tiling textures."""
 
+import copy
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -111,8 +112,14 @@ def _complete(
     part.correction[fresh] = np.rint(correction[fresh].clip(-127, 127))
 
 
-def paint_tile(style: Style, label: int, place: float, side: int, seed: int) -> Keyframe:
-    """`side` cells of one label, from that `place` in the photo, which join up both ways."""
+def paint_tile(
+    style: Style, label: int, place: float, side: int, avoided: _Mask, seed: int
+) -> Keyframe:
+    """`side` cells of one label, from that `place` in the photo, which join up both ways.
+
+    The photo's `avoided` cells are not copied.
+    """
+    style = _without(style, avoided)
     tile, rng = Keyframe.blank((side, side)), np.random.default_rng([seed % 2**63, label])
     layout, places = np.full((side, side), label, np.uint8), np.full((side, side), place)
     middle, rolled = np.s_[side // 2 - _JOIN // 2 : side // 2 + _JOIN // 2], np.arange(side)
@@ -129,6 +136,18 @@ def paint_tile(style: Style, label: int, place: float, side: int, seed: int) -> 
         tile.labels[gap] = UNPAINTED
         _complete(style, tile, layout, places, everywhere, rng, False)
     return tile
+
+
+def _without(style: Style, avoided: _Mask) -> Style:
+    sheet, both = style._sheet, np.hstack([avoided, avoided[:, ::-1]])
+    guide, kept = sheet.guide.copy(), ~both[*sheet.members.T]
+    guide[both, g.LABEL] = g.UNUSABLE
+    starts = np.append(0, np.cumsum(kept))[sheet.member_starts]
+    if (np.diff(starts) < 0.2 * np.diff(sheet.member_starts)).any():
+        return style
+    other = copy.copy(style)
+    other._sheet = sheet._replace(guide=guide, members=sheet.members[kept], member_starts=starts)
+    return other
 
 
 def magnify(keyframe: Keyframe, photo: NDArray[np.uint8], scale: int) -> NDArray[np.uint8]:

@@ -22,7 +22,8 @@ MOST_HUBS = 4
 OWNER_STRIDE = 2  # the relief's samples, for one of the map of owners
 _FIRST_ROWS, _FIRST_TOP = 448, math.radians(40)
 _FURTHER_ROWS = 288
-_FACING = (0.1, 0.24)  # cosines to the hub, over which a surface becomes its to paint
+_FACING = (0.2, 0.32)  # cosines to the hub, over which a surface becomes its to paint
+_FIRST_FACING = (0.12, 0.24)
 _NEAR_METRES = (25.0, 45.0)
 _RIM_CELLS = 12.0
 _SAMPLES, _CANDIDATES, _MARCH_STEPS = 1200, 48, 20
@@ -72,7 +73,9 @@ def _faces(hub: Hub, points: NDArray[Any], normals: NDArray[Any]) -> tuple[NDArr
     rim = np.minimum(row, hub.shape[0] - row)
     if hub.shape[1] < FULL_COLUMNS:
         rim = np.minimum(rim, np.minimum(column, hub.shape[1] - column))
-    fit = smoothstep(facing, *_FACING) * smoothstep(away, *_NEAR_METRES)
+    fit = smoothstep(
+        facing, *(_FIRST_FACING if hub.shape[1] == FULL_COLUMNS else _FACING)
+    ) * smoothstep(away, *_NEAR_METRES)
     return fit * smoothstep(rim, 2, _RIM_CELLS), row, column, away
 
 

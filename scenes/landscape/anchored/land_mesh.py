@@ -10,15 +10,18 @@ from engine.kernels import kernel
 from scenes.landscape.anchored.place import Place
 from scenes.terrain.adaptive_mesh import AdaptiveMesh
 from scenes.terrain.grid import Window
+from scenes.terrain.horizon import Horizon
 
-SOFT, ROCK, WATER = 1, 2, 4
+SOFT, ROCK, WATER, FLOOR = 1, 2, 4, 8  # the last is that of far woods, which has no detail
 # Nearest first, as a rule. Each is a shader to compile, so there are few.
-KINDS = (SOFT, SOFT | WATER, WATER, SOFT | ROCK | WATER, SOFT | ROCK, ROCK)
-_KIND_OF = np.array([0, 0, 5, 4, 2, 1, 3, 3], np.uint8)
+KINDS = (SOFT, SOFT | WATER, WATER, SOFT | ROCK | WATER, FLOOR, SOFT | ROCK, ROCK)
+_KIND_OF = np.array([0, 0, 6, 5, 2, 1, 3, 3, 4, 0, 5, 5, 1, 1, 3, 3], np.uint8)
 _BLOCK = 4  # samples a side
 _SHORE_LEVELS = (84, 146)  # of the form map's height: 1.3 m under the water, and 0.5 m over
 _HORIZON_METRES = 150_000.0
 _RING = 48
+_ERROR_PIXELS = 3.0  # at most; the bounds are loose, and most of the land is much closer
+_FLOOR_PIXEL_METRES = 0.2
 
 
 class LandMesh:
@@ -27,7 +30,7 @@ class LandMesh:
     def __init__(self, place: Place) -> None:
         side = place.relief.grid.side
         self._mesh, self._side = AdaptiveMesh(side), side
-        self._holds = np.zeros((side // _BLOCK, side // _BLOCK, 3), np.int32)
+        self._holds = np.zeros((side // _BLOCK, side // _BLOCK, 4), np.int32)
         self.follow(place, place.relief.grid.whole)
 
     def follow(self, place: Place, window: Window) -> None:
@@ -56,12 +59,15 @@ class LandMesh:
         self._skirt_kind = KINDS.index(WATER if rim < level else SOFT)
 
     def in_view(
-        self, camera: Camera, radians: float
+        self, camera: Camera, pixel: float, horizon: Horizon
     ) -> tuple[NDArray[Any], dict[int, NDArray[np.uint32]]]:
-        """Vertices, and the triangles of each of `KINDS`, with an error of at most `radians`."""
-        vertices, triangles, samples = self._mesh.extract(camera, radians)
+        """Vertices, and the triangles of each of `KINDS`, for pixels of that many radians."""
+        vertices, triangles, samples = self._mesh.extract(
+            camera, _ERROR_PIXELS * pixel, 0.0, horizon
+        )
         kinds = np.empty(len(triangles), np.uint8)
-        _classify(triangles, samples, self._side, self._sums, kinds)
+        near = ((vertices - camera.position) ** 2).sum(axis=1) < (_FLOOR_PIXEL_METRES / pixel) ** 2
+        _classify(triangles, samples, near, self._side, self._sums, kinds)
         groups = [triangles[kinds == number] for number in range(len(KINDS))]
         skirt = (self._skirt_faces + len(vertices)).astype(np.uint32)
         groups[self._skirt_kind] = np.vstack([groups[self._skirt_kind], skirt])
@@ -85,23 +91,26 @@ def _survey(
     right: int,
     holds: NDArray[np.int32],
 ) -> None:
-    """Whether each block has soft ground, rock and water."""
+    """Whether each block has soft ground, rock, water and woods."""
     for row in range(top, bottom):
         for column in range(left, right):
-            soft = rock = water = False
+            soft = rock = water = floor = False
             for y in range(row * _BLOCK, (row + 1) * _BLOCK + 1):
                 for x in range(column * _BLOCK, (column + 1) * _BLOCK + 1):
                     dry = form[y, x, 3] > _SHORE_LEVELS[0]
-                    soft |= dry and cover[y, x, 0] < 235
+                    soft |= dry and int(cover[y, x, 0]) + cover[y, x, 3] < 225
+                    floor |= dry and cover[y, x, 3] > 12
                     rock |= dry and (cover[y, x, 0] > 12 or cover[y, x, 1] > 12)
                     water |= form[y, x, 3] < _SHORE_LEVELS[1]
             holds[row, column, 0], holds[row, column, 1], holds[row, column, 2] = soft, rock, water
+            holds[row, column, 3] = floor
 
 
 @kernel
 def _classify(
     triangles: NDArray[np.uint32],
     samples: NDArray[np.int32],
+    near: NDArray[np.bool_],
     side: int,
     sums: NDArray[np.int32],
     kinds: NDArray[np.uint8],
@@ -124,7 +133,9 @@ def _classify(
             -(-right // _BLOCK),
         )
         holds = 0
-        for bit in range(3):
+        for bit in range(4):
             inside = sums[bottom, right, bit] - sums[top, right, bit] - sums[bottom, left, bit]
             holds |= (inside + sums[top, left, bit] > 0) << bit
+        for corner in range(3):
+            holds |= SOFT * (holds >= FLOOR and near[triangles[number, corner]])
         kinds[number] = _KIND_OF[holds]

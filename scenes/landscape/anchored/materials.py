@@ -21,7 +21,9 @@ _RIPPLE_SIDE = 512
 _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.3, 0.25, 0.2])
-_CROWN_LIGHT = 0.72  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
+_AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
+_PHOTO_LIGHT = 0.5
+_CROWN_LIGHT = 1.0  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class _Maps(Uniforms):
     true_metres: Vec4
     ripples: Sampler
     choppiness: float
+    water_level: float
     atlas: Sampler
     hub_eyes: Mat4
     hub_places: Mat4
@@ -48,6 +51,7 @@ class _Colours(Uniforms):
     forest_floor: Vec3
     veil: Vec3
     rock_gain: Vec3
+    rock_light: Vec4
     water: Vec3
     bed: Vec3
 
@@ -85,10 +89,14 @@ class LandMaterials:
     def __init__(self, resources: Resources, place: Place) -> None:
         self._resources, look = resources, place.look
         self._form = resources.texture("land", place.form, mipmaps=True)
-        self._cover = resources.texture("land", place.relief.cover, mipmaps=True)
+        self._cover = resources.texture("land", place.relief.cover)
         self._owners = resources.texture("land", place.owners)
-        self._tiles = resources.texture("style", look.tiles, mipmaps=True, repeat=True)
-        self._ripples = resources.texture("style", _ripples(), mipmaps=True, repeat=True)
+        self._tiles = resources.texture(
+            "style", look.tiles, mipmaps=True, repeat=True, dithered=True
+        )
+        self._ripples = resources.texture(
+            "style", _ripples(), mipmaps=True, repeat=True, dithered=True
+        )
         self._clouds = resources.texture("sky", look.clouds)
         self._clouds.repeat_x = True
         self._gradient = resources.texture(
@@ -103,14 +111,18 @@ class LandMaterials:
         for texture, pixels in ((self._form, place.form), (self._cover, place.relief.cover)):
             if min(box[2:]) > 0:
                 texture.write(np.ascontiguousarray(pixels[window]), box)
-                texture.build_mipmaps()
+
+        self._form.build_mipmaps()
         self._owners.write(place.owners)
 
     def blocks(self, place: Place, atlas: Atlas, air: Outdoors) -> tuple[Uniforms, ...]:
         if self._atlas is None or self._atlas[0] is not atlas:
             if self._atlas:
                 self._resources.drop(self._atlas[1])
-            self._atlas = atlas, self._resources.texture("keyframes", atlas.pixels, mipmaps=True)
+            self._atlas = (
+                atlas,
+                self._resources.texture("keyframes", atlas.pixels, mipmaps=True, dithered=True),
+            )
             self._atlas[1].repeat_x = True
         self._gradient.write(np.insert(air.grade.gradient, 3, 1, axis=1).astype(np.float16))
         grid, look, photo = place.relief.grid, place.look, air.photo
@@ -123,6 +135,7 @@ class LandMaterials:
             look.tile_metres[:, 0],
             self._ripples,
             float(look.choppiness),
+            place.proxy.water_level,
             self._atlas[1],
             atlas.eyes,
             atlas.places,
@@ -139,11 +152,14 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     albedos = grade.means / [level, level, level, air.rock_light]
     leaves = grade.trees.mean(axis=0) / level
     floor = 0.45 * albedos[0] + 0.25 * leaves + 0.3 * _LITTER * (albedos[0] @ LUMA)
-    rock_gain = grade.means[3] / own.means[3] / own.veil[3] / air.rock_light
+    # The darkest of the veil is subtracted; the rest of it is a cast, which is divided out.
+    veil = np.minimum(own.veil[:3], own.veil[0] * _AIR)
+    rock_gain = albedos[3] / (own.means[3] * own.veil[3] + own.veil[:3] - veil)
+    rock_light = np.append(air.rock_light, _PHOTO_LIGHT * (air.sky is air.photo))
     mud = 0.3 * albedos[1] + 0.3 * _MUD * (albedos[1] @ LUMA)
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.trees) else 0.8 * albedos[0]
-    return _Colours(*columns, floor, own.veil[:3], rock_gain, grade.water / level, mud)  # type: ignore[call-arg]
+    return _Colours(*columns, floor, veil, rock_gain, rock_light, grade.water / level, mud)  # type: ignore[call-arg]
 
 
 def tree_colours(place: Place, air: Outdoors) -> TreeColours:

@@ -17,7 +17,8 @@ from scenes.lighting import Lighting, chosen_haze, to_sun
 _Colour = NDArray[np.float64]
 _USUAL_HOUR = 15.0
 _SCALE_HEIGHT_METRES = 1400.0
-_VISIBILITY_METRES = (16_000.0, 70_000.0)
+_CLEAREST_METRES = 60_000.0  # of visibility
+_ONSET_METRES, _LEAST_FAR_METRES = 2500.0, 2200.0
 _LEAST_SUN_SHARE = 0.55  # of the light on level ground, so that slopes have form under any sky
 
 
@@ -44,9 +45,7 @@ def outdoors(
     normals = place.rock_view[1:]
     rock_light = photo.sun.colour * np.maximum(normals @ towards, 0).mean()
     rock_light += photo.bounce + (photo.light - photo.bounce) * (0.5 + 0.5 * normals[:, 2].mean())
-    return Outdoors(
-        grade, photo, sky, chosen_haze(lighting, _haze(place, grade, photo)), rock_light
-    )
+    return Outdoors(grade, photo, sky, _haze(place, grade, photo, lighting), rock_light)
 
 
 def _photo_sky(light: Light, towards: NDArray[np.float64]) -> Sky:
@@ -73,13 +72,21 @@ def _under_sun(photo: Sky, towards: NDArray[np.float64]) -> Sky:
     return replace(photo, **changed, sun=sun, glow=glow, night=after.night)
 
 
-def _haze(place: Place, grade: Grade, photo: Sky) -> Haze:
-    """As much as gives this place's mountains the veil that the photo's have."""
+def _haze(place: Place, grade: Grade, photo: Sky, lighting: Lighting) -> Haze:
+    """As much as gives this place's mountains the veil that the photo's have, if they are far off.
+
+    A photo's foreground is nearer than a place's, so the haze sets in late.
+    """
     (level, rise, _), lost = place.rock_view[0], 1 - grade.veil[3]
-    metres = math.hypot(level, rise) * math.exp(-0.5 * max(rise, 0) / _SCALE_HEIGHT_METRES)
-    visibility = metres * math.log(0.02) / math.log(1 - max(lost, 1e-3))
+    away = max(math.hypot(level, rise), _LEAST_FAR_METRES)
+    metres = (
+        away / (1 + _ONSET_METRES / away) * math.exp(-0.5 * max(rise, 0) / _SCALE_HEIGHT_METRES)
+    )
+    visibility = min(metres * math.log(0.02) / math.log(1 - max(lost, 1e-3)), _CLEAREST_METRES)
     colour = (grade.veil[:3] + 0.03 * np.sqrt(photo.horizon * photo.zenith)) / (lost + 0.03)
     tint = ((colour / photo.horizon - lost**2) / (1 - lost**2)).clip(0.1, 2.5)
     base = max(place.proxy.water_level, float(place.proxy.heights.min()))
-    seen = float(np.clip(visibility, *_VISIBILITY_METRES))
-    return Haze(seen, base, _SCALE_HEIGHT_METRES, tint=tuple(tint.tolist()))
+    usual = Haze(visibility, base, _SCALE_HEIGHT_METRES, usual_visibility=visibility)
+    if lighting.haze is not None:
+        return chosen_haze(lighting, usual)
+    return replace(usual, tint=tuple(tint.tolist()), onset=_ONSET_METRES)

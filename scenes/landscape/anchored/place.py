@@ -20,7 +20,6 @@ from scenes.landscape.style.look import Look, draft_look, make_look, style_conte
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import WarpedGrid
-from scenes.vegetation.culling import COLUMNS
 from synthesis import cached_arrays, make_key
 from synthesis.guided.keyframes import Keyframe
 
@@ -81,7 +80,7 @@ def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int) -> Place:
         np.zeros(relief.heights.shape, np.float16),
         form_map(relief, proxy.water_level, relief.grid.whole),
         make_solids(proxy, seed),
-        np.zeros((0, COLUMNS), np.float32),
+        woods.NO_TREES,
         (),
         np.zeros((1, 1, hubs.MOST_HUBS), np.uint8),
         make_atlas(None, ()),
@@ -129,11 +128,12 @@ def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress:
 
     progress("Planting the woods")
     owners, solids = share_out(painted, rock, relief, solids)
-    trees = np.zeros((0, COLUMNS), np.float32)
-    if woods.has_trees(style):
-        trees = np.vstack(
-            [woods.plant(relief, level, look, seed), woods.plant_on_solids(solids, look, seed)]
-        )
+    trees = np.vstack(
+        [
+            woods.on_land(relief, level, style, look, seed),
+            woods.on_solids(solids, style, look, seed),
+        ]
+    )
     form, atlas = form_map(relief, level, relief.grid.whole), make_atlas(survey, painted)
     rock_view = _rock_view(painted[0], relief, form)
     return Place(
@@ -165,9 +165,7 @@ def _rock_view(first: Painted | None, relief: Relief, form: NDArray[Any]) -> NDA
     points = first.hub.points(rows, columns, first.sight.distances[rows, columns])
     rays = points - first.hub.position
     level = np.hypot(rays[:, 0], rays[:, 1])
-    lean = form[
-        tuple(np.rint(relief.grid.locate(*points.T[:2])).astype(int).clip(0, len(form) - 1))
-    ]
+    lean = form[relief.grid.nearest(*points.T[:2])]
     tilt = np.where(first.sight.solid[rows, columns], 0.9, np.hypot(*(lean[:, :2].T / 127.5 - 1)))
     # As if each were straight ahead, which is where the photo's light is true.
     turn = first.hub.yaw + np.pi + np.linspace(-1, 1, len(tilt))

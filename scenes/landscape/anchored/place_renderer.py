@@ -16,12 +16,13 @@ from engine.scene.materials import OPAQUE_CASTER, Material
 from engine.scene.world import Draw, Film, Mirror, ShadowCasters, World
 from scenes.landscape.anchored import materials
 from scenes.landscape.anchored.atlas import Atlas
-from scenes.landscape.anchored.land_mesh import ROCK, SOFT, WATER, LandMesh
+from scenes.landscape.anchored.land_mesh import FLOOR, ROCK, SOFT, WATER, LandMesh
 from scenes.landscape.anchored.outdoors import Outdoors
 from scenes.landscape.anchored.place import Place
 from scenes.landscape.anchored.solids import SOLID_VERTEX
 from scenes.landscape.render.objects import Objects
 from scenes.terrain.grid import Window
+from scenes.terrain.horizon import NO_HORIZON, Horizon, find_horizon
 from scenes.vegetation.culling import Wood
 from scenes.vegetation.forest import Forest
 from scenes.vegetation.library import tree_library
@@ -29,7 +30,7 @@ from scenes.vegetation.library import tree_library
 _POSITION = np.dtype([("position", "f4", 3)])
 _SHADERS = "landscape/anchored/terrain.vert", "landscape/anchored/land.frag"
 _NEAR_METRES, _FAR_METRES = 0.3, 2e6
-_ERROR_PIXELS, _MIRROR_ERROR_PIXELS = 1.5, 2.5
+
 _MIRROR_SHRINK = 2
 _CASTER_ERROR = 1 / 1500  # of a cascade's width
 _TALLEST_TREE_METRES = 40.0
@@ -81,13 +82,12 @@ class PlaceRenderer:
         corner = materials.Viewport(np.divide(viewport[:2], size))
         blocks = *self._materials.blocks(place, atlas, air), corner
         camera = Camera.perspective(pose, size, _NEAR_METRES, _FAR_METRES)
-        draws = self._land_draws(
-            camera, _ERROR_PIXELS * 2 * camera.spread[1] / size[1], blocks, True
-        )
+        horizon = find_horizon(place.relief.grid, place.relief.heights, camera)
+        draws = self._land_draws(camera, 2 * camera.spread[1] / size[1], horizon, blocks, True)
         wet = any(draw.material.defines["WATER"] for draw in draws)
         draws = [*objects.draws(camera), *draws]
         if trees:
-            woods = self._tree_draws(camera, air, size[1], True)
+            woods = self._tree_draws(camera, air, size[1], horizon, True)
             draws = [*woods, *draws]
         x, y, z = pose.position
         return World(
@@ -109,27 +109,44 @@ class PlaceRenderer:
         objects: Objects,
         blocks: tuple[Uniforms, ...],
     ) -> Mirror:
-        """From under it, the water's own faces are turned away, and are culled."""
+        """The view from under the water, whose own faces are left out."""
         x, y, z = pose.position
         under = replace(
             pose, position=(x, y, 2 * self.place.proxy.water_level - z), pitch=-pose.pitch
         )
         camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
         small = max(size[0] // _MIRROR_SHRINK, 1), max(size[1] // _MIRROR_SHRINK, 1)
-        error = _MIRROR_ERROR_PIXELS * 2 * camera.spread[1] / small[1]
-        draws = self._land_draws(camera, error, blocks, False)
-        draws += [*objects.draws(camera), *self._tree_draws(camera, air, 0.6 * small[1], False)]
+        draws = self._land_draws(camera, 3 * camera.spread[1] / small[1], NO_HORIZON, blocks, False)
+        draws += [
+            *objects.draws(camera),
+            *self._tree_draws(camera, air, 0.7 * small[1], NO_HORIZON, False),
+        ]
         return Mirror(camera, draws, small)
 
     def _land_draws(
-        self, camera: Camera, radians: float, blocks: tuple[Uniforms, ...], detail: bool
+        self,
+        camera: Camera,
+        pixel: float,
+        horizon: Horizon,
+        blocks: tuple[Uniforms, ...],
+        detail: bool,
     ) -> list[Draw]:
         def material(kind: int, solid: bool) -> Material:
-            holds = {"SOFT": kind & SOFT > 0, "ROCK": kind & ROCK > 0, "WATER": kind & WATER > 0}
-            sided = solid and len(self.place.proxy.triangles) > 0
-            return Material(*_SHADERS, holds | {"SOLID": solid, "DETAIL": detail}, blocks, sided)
+            holds = {
+                "SOFT": kind & SOFT > 0 or kind == FLOOR,
+                "ROCK": kind & ROCK > 0,
+                "WATER": kind & WATER > 0,
+            }
+            holds["MIRRORED"] = not detail
+            sided = len(self.place.proxy.triangles) > 0 if solid else not detail
+            return Material(
+                *_SHADERS,
+                holds | {"SOLID": solid, "DETAIL": detail and kind != FLOOR},
+                blocks,
+                sided,
+            )
 
-        vertices, groups = self._mesh.in_view(camera, radians)
+        vertices, groups = self._mesh.in_view(camera, pixel, horizon)
         if not detail:
             dry = [group for kind, group in groups.items() if kind != WATER]
             groups = {SOFT | ROCK: np.vstack(dry)} if dry else {}
@@ -154,12 +171,12 @@ class PlaceRenderer:
         return self._forest
 
     def _tree_draws(
-        self, camera: Camera, air: Outdoors, rows: float, close_ups: bool
+        self, camera: Camera, air: Outdoors, rows: float, horizon: Horizon, close_ups: bool
     ) -> list[Draw]:
         if (forest := self._planted()) is None:
             return []
         return forest.draws(
-            self._wood, materials.tree_colours(self.place, air), camera, rows, close_ups
+            self._wood, materials.tree_colours(self.place, air), camera, rows, horizon, close_ups
         )
 
     def _casters(self, objects: Objects, eye_height: float) -> ShadowCasters:

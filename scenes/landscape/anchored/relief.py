@@ -76,7 +76,9 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         heights = plain + within * (smooth[..., 0] - plain)
         slopes = within * smooth[..., 1], within * smooth[..., 2]
         cell = np.maximum(steps[column.astype(int)], steps[row.astype(int)])
-        cover = _ragged(smooth[..., 3:] * within[..., None], x, y, cell, seed)
+        cover = _ragged(
+            smooth[..., 3:] * smoothstep(beyond, 1.08, 0.98)[..., None], x, y, cell, seed
+        )
 
         # Crags grow with the mountain, and leave the shore where it is.
         over = np.maximum(heights - max(proxy.water_level, float(plain) - 60), 0)

@@ -61,9 +61,9 @@ def _melted(proxy: Proxy, group: NDArray[np.intp], seed: int) -> Solids:
 
     centres, radii = proxy.spheres[group, :3], proxy.spheres[group, 3:]
     # In steps, and on the world's lattice, so that one more sphere leaves the others as they are.
-    size = 2 ** (np.rint(2 * np.log2(radii[0, 0])) / 2)
+    size = 2 ** np.rint(np.log2(0.8 * np.median(radii)))
     low, high = (centres - 2 * radii - size).min(axis=0), (centres + 2 * radii + size).max(axis=0)
-    voxel = min(size, 2 * np.median(radii)) / _VOXELS_A_RADIUS
+    voxel = size / _VOXELS_A_RADIUS
     voxel *= 2 ** max(np.ceil(np.log2((high - low).prod() / voxel**3 / _MOST_VOXELS) / 3), 0)
     low = np.floor(low / voxel) * voxel
     field = np.full(np.ceil((high - low) / voxel).astype(int) + 1, size, np.float32)
@@ -77,7 +77,7 @@ def _melted(proxy: Proxy, group: NDArray[np.intp], seed: int) -> Solids:
             sum((axis - at) ** 2 for axis, at in zip(np.ogrid[box], centre, strict=True))
         )
         np.minimum(field[box], away * voxel - max(radius, voxel), out=field[box])
-    smooth = field = ndimage.gaussian_filter(field, min(_MELT * size / voxel, 3.0)) - 0.08 * size
+    smooth = field = ndimage.gaussian_filter(field, min(_MELT * size / voxel, 3.0)) - 0.16 * size
     shell = np.nonzero(np.abs(smooth) < 0.45 * size)
     points, field = np.column_stack(shell) * voxel + low, smooth.copy()
     for octave, (across, up, depth) in enumerate(_WEATHERING):

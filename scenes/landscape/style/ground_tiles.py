@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from engine.scene.lights import LUMA
 from scenes.landscape.style.photo_survey import PhotoSurvey, radiance
+from scenes.landscape.style.rock_facets import rock_tile
 from synthesis import map_threads
 from synthesis.guided.keyframes import magnify, paint_tile
 
@@ -18,13 +19,16 @@ TEXELS_A_CELL = 4
 _MOST_RATIO = 4.0
 _CELLS = 128
 _MEAN_CELLS = {
-    "grass": 9.0,
-    "ground": 9.0,
+    "grass": 16.0,
+    "ground": 12.0,
     "snow": 6.0,
-    "rock": 14.0,
+    "rock": 6.0,
 }  # what is wider is not detail
+# The least that a colour varies from place to place, in tone and from lush to dry.
+_PATCHINESS = {"grass": 1.0, "ground": 0.5, "snow": 0.1, "rock": 0.5}
+_DRYING = np.array([(0.1, 0.1, 0.1), (0.13, 0.0, -0.04)])
 _SHADOW_CELLS = 2.0
-_MOST_BLOTCH = 0.3  # of a log ratio
+_MOST_BLOTCH = 0.9  # of a log ratio; more is a cast shadow or a path, which would repeat
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +46,21 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
     means, spreads = [], []
     for name in MATERIALS:
         mask, (veil, clear) = survey.mask(name), material_veil(survey, name, horizon)
-        colours = np.maximum(survey.cells - veil, 1e-3) / clear
+        colours = (survey.cells * (1 - veil / survey.colours(name).mean(axis=0)) + 1e-3) / clear
         weight = ndimage.gaussian_filter(1.0 * mask, 3)[mask, None]
         broad = ndimage.gaussian_filter(colours * mask[..., None], (3, 3, 0))[mask] / weight
         luma = broad @ LUMA
         # The world casts its own shadows, so those in the photo do not count.
-        lit = broad[luma >= (0 if name == "rock" else 0.55 * np.percentile(luma, 75))]
-        variances, axes = np.linalg.eigh(np.cov(np.log(np.vstack([lit, lit])).T))
-        means.append(lit.mean(axis=0))
-        spreads.append((axes * np.sqrt(variances.clip(0, 0.12))).T[:0:-1])
+        usual = np.median(luma[luma >= np.percentile(luma, 30)])
+        lit = (name == "rock") | ((luma >= 0.55 * usual) & (luma <= 2.2 * usual))
+        # A far stretch has few pixels, and as much land as a near one.
+        rows = np.nonzero(mask)[0][lit]
+        weights = 1 / np.sqrt(np.bincount(rows)[rows])
+        changes = np.log(broad[lit]) - np.average(np.log(broad[lit]), 0, weights)
+        covariance = (changes.T * weights) @ changes / weights.sum()
+        variances, axes = np.linalg.eigh(covariance + _PATCHINESS[name] ** 2 * _DRYING.T @ _DRYING)
+        means.append(np.average(broad[lit], 0, weights))
+        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.04, 0.15)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads))
 
 
@@ -62,33 +72,40 @@ def material_veil(
     return survey.veil(name, horizon) if far else (np.zeros(3), 1.0)
 
 
-def make_tiles(survey: PhotoSurvey, horizon: NDArray[np.float64], seed: int) -> NDArray[np.uint8]:
-    """`(materials * places, side, side, 4)` ratios to the mean, with row 0 at the bottom."""
+def make_tiles(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
+    """`(materials * places, side, side, 4)` ratios to the mean, with row 0 at the bottom.
+
+    The rock's two are as `rock_tile` makes them.
+    """
     photo = survey.photo(TEXELS_A_CELL)
 
-    def tile(source: tuple[str, float]) -> NDArray[np.uint8]:
+    def tile(source: tuple[str, float]) -> NDArray[np.float32]:
         name, place = source
+        least = 0.7 * np.percentile(survey.colours(name), 1, axis=0) * (name == "rock")  # its haze
         place -= 0.25 * (name == "rock")  # a mountain's foot is scree and scrub
-        cells = paint_tile(survey.shown, survey.label_of(name), place, _CELLS, seed)
+        cells = paint_tile(
+            survey.shown, survey.label_of(name), place, _CELLS, survey.oddities(name), seed
+        )
         light = radiance(magnify(cells, photo, TEXELS_A_CELL)[::-1, :, :3])
-        light = np.maximum(light - material_veil(survey, name, horizon)[0], 0) + 4e-3
+        light = np.maximum(light - least, 0) + 4e-3
         ratio = light / _blurred(light, _MEAN_CELLS[name])
-        if name != "rock":  # nor do shadows, paths and other blotches, which would repeat
-            blotches = np.log(_blurred(ratio, _SHADOW_CELLS))
-            ratio *= np.exp(_MOST_BLOTCH * np.tanh(blotches / _MOST_BLOTCH) - blotches)
-        ratio = ratio.clip(0, _MOST_RATIO)
-        ratio = (ratio / ratio.mean(axis=(0, 1)) / _MOST_RATIO).clip(0, 1)
-        return np.rint(255 * np.dstack([ratio, ratio @ LUMA])).astype(np.uint8)
+        blotches = np.log(_blurred(ratio @ np.outer(LUMA, np.ones(3)), _SHADOW_CELLS))
+        ratio *= np.exp(_MOST_BLOTCH * np.tanh(blotches / _MOST_BLOTCH) - blotches)
+        return np.asarray(ratio.clip(0, _MOST_RATIO) / ratio.mean(axis=(0, 1)))
 
     sources = [(survey.painted_as[name], place) for name in MATERIALS for place in PLACES]
     sources = [(name if name in MATERIALS else "rock", place) for name, place in sources]
     distinct = list(dict.fromkeys(sources))
     made = dict(zip(distinct, map_threads(tile, distinct), strict=True))
-    return np.array([made[source] for source in sources])
+    tiles = [np.dstack([made[one], made[one] @ LUMA]) / _MOST_RATIO for one in sources]
+    tiles[-2:] = (rock_tile(made[one], seed + n) for n, one in enumerate(sources[-2:]))
+    return np.rint(255 * np.clip(tiles, 0, 1)).astype(np.uint8)
 
 
 def plain_tiles() -> NDArray[np.uint8]:
-    return np.full((len(MATERIALS) * len(PLACES), 1, 1, 4), round(255 / _MOST_RATIO), np.uint8)
+    tiles = np.full((len(MATERIALS) * len(PLACES), 1, 1, 4), round(255 / _MOST_RATIO), np.uint8)
+    tiles[-2:, ..., 1:] = 128
+    return tiles
 
 
 def _blurred(image: NDArray[np.float32], cells: float) -> NDArray[np.float32]:

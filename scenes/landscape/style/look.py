@@ -91,7 +91,7 @@ def make_look(style: LandscapeStyle, seed: int) -> Look:
 
     def compute() -> dict[str, NDArray[Any]]:
         survey, draft = PhotoSurvey(style), draft_look(style)
-        tiles = ground_tiles.make_tiles(survey, inverse_tone_map(draft.grades[0].gradient[0]), seed)
+        tiles = ground_tiles.make_tiles(survey, seed)
         arrays = dict(vars(replace(draft, tiles=tiles, clouds=cloud_dome(survey, seed))))
         grades = arrays.pop("grades")
         return arrays | {name: np.array([getattr(one, name) for one in grades]) for name in names}
@@ -122,13 +122,13 @@ def _crown_colours(survey: PhotoSurvey, horizon: _Values) -> _Values:
     weight = ndimage.gaussian_filter(1.0 * mask, 2)[mask, None]
     colours = ndimage.gaussian_filter(survey.cells * mask[..., None], (2, 2, 0))[mask] / weight
     colours = np.maximum(colours - 0.6 * veil, 1e-3) / (0.4 + 0.6 * clear)
-    places = np.linspace(0.2, 0.92, _TREE_COLOURS) * len(colours)
+    places = np.linspace(0.08, 0.92, _TREE_COLOURS) * len(colours)
     colours = colours[np.argsort(colours @ LUMA, kind="stable")[places.astype(int)]]
     if "trees" not in survey.style.labels:
         grey = (colours @ LUMA)[:, None]
         colours = _WOODS_FROM_GRASS * (0.4 * colours + 0.6 * grey * (0.75, 1.15, 0.45))
     # One tree differs from the next less than the light on them does.
-    return np.asarray(colours**0.65 * colours.mean(axis=0) / (colours**0.65).mean(axis=0))
+    return np.asarray(colours**0.8 * colours.mean(axis=0) / (colours**0.8).mean(axis=0))
 
 
 def _water_colour(survey: PhotoSurvey, light: Light) -> _Values:

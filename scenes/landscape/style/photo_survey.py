@@ -18,7 +18,10 @@ _Colour = NDArray[np.float64]
 _RADIANCES = inverse_tone_map(np.arange(256).clip(0, 247) / 255).astype(np.float32)
 _LEVEL_LABELS = ("water", "grass", "ground", "snow")
 _TREE_METRES = 18.0
-_EYE_METRES = (2.4, 6.0)  # the photographer's, over the foreground
+_EYE_METRES = (4.0, 7.0)  # the photographer's, over the foreground
+_BLUE_CAST = 0.6
+_ODD_DEVIATIONS = 2.6
+_SPREADS = ((0.12, 0.06, 0.08, 0.2), (0.25, 0.2, 0.25, 0.5))  # of tone, two hues and grain
 _MOST_VEIL = 0.6  # of the light
 
 
@@ -48,6 +51,25 @@ class PhotoSurvey:
         whole = self.labels == self.label_of(name)
         inner = ndimage.binary_erosion(whole, iterations=3, border_value=1)
         return np.asarray(inner if inner.sum() > 0.2 * whole.sum() else whole)
+
+    def oddities(self, name: str) -> NDArray[np.bool_]:
+        """The cells of that label that are something else: cast shadows, paths, puddles, people."""
+        mask, tones = self.mask(name), np.log(self.cells + 4e-3)
+        grey = tones @ LUMA
+        grain = np.log(ndimage.gaussian_filter(np.abs(ndimage.laplace(grey)), 1.5) + 0.03)
+        features = np.dstack(
+            [grey, tones[..., 0] - tones[..., 1], tones[..., 2] - tones[..., 1], grain]
+        )
+        weight = ndimage.gaussian_filter(1.0 * mask, 2)[mask, None]
+        features = ndimage.gaussian_filter(features * mask[..., None], (2, 2, 0))[mask] / weight
+        usual = np.median(features[features[:, 0] >= np.percentile(features[:, 0], 25)], axis=0)
+        spreads = np.clip(1.5 * np.median(np.abs(features - usual), axis=0), *_SPREADS)
+        scores = np.abs((features - usual) / spreads).max(axis=1)
+        odd = np.zeros_like(mask)
+        odd[mask] = scores > max(_ODD_DEVIATIONS, np.percentile(scores, 62))
+        return np.asarray(
+            ndimage.binary_dilation(odd, iterations=2) & (self.labels == self.label_of(name))
+        )
 
     def photo(self, scale: int) -> NDArray[np.uint8]:
         """`(H, W, 3)` at `scale` pixels a cell."""
@@ -99,6 +121,9 @@ class PhotoSurvey:
         luma = colours @ LUMA
         dark = colours[luma <= np.percentile(luma, 3)].mean(axis=0)
         veil = 0.8 * dark * np.interp(dark[2] / (dark[0] + 1e-4), (1.0, 1.5), (0, 1))
+        # So is most of the blue that is left in far rock.
+        rest = colours.mean(axis=0) - veil
+        veil = veil + _BLUE_CAST * veil.any() * np.maximum(rest - rest[0], 0) * (name == "rock")
         lost = float(veil @ LUMA / (horizon @ LUMA + 1e-4))
         veil = veil * min(_MOST_VEIL / (lost + 1e-9), 1)
         return veil, 1 - min(lost, _MOST_VEIL)

@@ -59,7 +59,8 @@ def cloud_dome(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
     angles = np.radians(_elevations(_MARCHED_SIZE[1]))
     overhead = float(np.clip(0.02 + 0.35 * cover, 0, 0.4))  # from the side they hide far more
     marched = march_clouds(angles, _MARCHED_SIZE[0], overhead, sun_direction(*survey.sun), seed)
-    light, alpha = marched[..., :1], marched[..., 1:]
+    alpha = marched[..., 1:]
+    light = np.minimum(1.25 * marched[..., :1], alpha)
     dome = np.dstack([alpha * shade + light * (lit - shade), alpha]).astype(np.float32)
     dome = np.dstack([_enlarged(channel) for channel in np.moveaxis(dome, 2, 0)])
     _lay_over(dome, own, survey)

@@ -2,13 +2,14 @@
 //
 // Octaves are OCTAVE apart and fixed in the world. Each is shown from where it is a little blurred
 // to where it is too fine to see. They multiply a colour, and leave its mean as it is.
+#include "lib/dithered_level.glsl"
 #include "lib/hash.glsl"
 
 uniform sampler2DArray u_tiles;
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, OCTAVE = 3.0, LOG_OCTAVE = 1.5849625;
-const float PATCH_TEXELS = 72.0;
+const float PATCH_TEXELS = 110.0;
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
 const float ROCK_METRES = 0.004;
 
@@ -21,7 +22,7 @@ vec3 ground_patches(vec2 texels, mat2 standing, float sine, float layer, float l
     float upper = step(1.0, within.x + within.y);
     vec3 shares = abs(vec3(1.0 - within.x - within.y, within - upper));
     vec3 sum = vec3(0.0);
-    float power = 1e-9;
+    float power = 1e-12;
     for (int corner = 0; corner < 3; ++corner) {
         vec2 own = corner == 0 ? vec2(upper) : corner == 1 ? vec2(1.0 - upper, upper) : vec2(upper, 1.0 - upper);
         vec3 random = hash3(ivec3(cell + own, octave));
@@ -29,7 +30,7 @@ vec3 ground_patches(vec2 texels, mat2 standing, float sine, float layer, float l
         offset = PATCH_TEXELS * vec2(offset.x + 0.5 * offset.y, 0.866025 * offset.y);
         // Each lies down at an angle of its own, and gives way to the others as it does.
         float steep = sine - mix(0.36, 0.66, random.z);
-        float weight = shares[corner] * shares[corner] * smoothstep(-0.005, 0.07, abs(steep));
+        float weight = shares[corner] * shares[corner] * shares[corner] * smoothstep(-0.005, 0.07, abs(steep));
         vec2 uv = random.xy + (steep > 0.0 ? offset : offset * standing) / TILE_TEXELS;
         sum += weight * (MOST_RATIO * textureLod(u_tiles, vec3(uv, layer), level).rgb - 1.0);
         power += weight * weight;
@@ -44,45 +45,51 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     mat2 standing = mat2(right.xy, up.xy - normal.xy * (up.z / max(normal.z, 0.5)));
     float facing = max(-dot(ray, normal), 0.0);
     // Patches that are too thin on screen would shimmer.
-    float level = log2(pixel / true_metres), last_level = min(3.4, 4.6 + log2(facing + 0.012));
+    float level = log2(pixel / true_metres), last_level = min(3.2, 5.0 + log2(facing + 0.012));
     float usual = log2(away * USUAL_PIXEL / true_metres);
     float octave = max(ceil((level - last_level) / LOG_OCTAVE), -1.0);
-    float last = max((usual - min(last_level - 3.4, -1.3)) / LOG_OCTAVE, 0.9);
+    float last = max((usual - min(last_level - 3.2, -0.5)) / LOG_OCTAVE, 0.9);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         float weight = smoothstep(last_level, last_level - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.55 : octave < 0.5 ? 1.0 : max(0.72 - 0.12 * octave, 0.3);
+        weight *= octave < 0.0 ? 0.5 : octave < 0.5 ? 1.0 : max(0.7 - 0.1 * octave, 0.35);
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
+        // Enlarged, a coarse octave would show giant leaves. It lends only its broad marks until then.
+        float mip = octave > 0.5 ? max(own, 2.0 - 1.3 * own) : own - 0.3;
         float layer = 2.0 * material + step(0.5, octave);
-        detail *= max(1.0 + weight * ground_patches(texels, standing, -ray.z, layer, own - 0.2, int(octave)), 0.1);
+        detail *= max(1.0 + weight * ground_patches(texels, standing, -ray.z, layer, dithered(mip), int(octave)), 0.1);
     }
     return detail;
 }
 
 // Projected along the two axes that it faces most. Octaves coarser than `painted` metres a texel
-// give way to a keyframe, as far as `owned`.
-vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float painted, float owned) {
-    vec3 facing = abs(normal) * vec3(1.0, 1.0, 0.8);
+// give way to a keyframe, as far as `owned`. `tilt` is added to the normal.
+vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float painted, float owned, out vec3 tilt) {
+    vec3 facing = abs(normal) * vec3(1.0, 1.0, 0.28);
     bool x_least = facing.x < min(facing.y, facing.z), z_least = facing.z < min(facing.x, facing.y);
     vec2 first = x_least ? position.xz : position.yz, second = z_least ? position.xz : position.xy;
     vec2 shares = vec2(x_least ? facing.y : facing.x, z_least ? facing.y : facing.z);
     shares = max(shares - min(facing.x, min(facing.y, facing.z)), 1e-3);
-    shares = normalize(shares * shares * shares);
+    shares = normalize(shares * shares * shares * shares);
 
-    float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE;
-    float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 2.0) / LOG_OCTAVE, 0.9);
-    vec3 detail = vec3(1.0);
-    float octave = max(ceil((level - 2.2) / LOG_OCTAVE), 0.0);
+    float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
+    float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 2.6) / LOG_OCTAVE, 0.9);
+    vec4 slopes = vec4(0.0);
+    float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 1.8) / LOG_OCTAVE), 0.0);
     for (float end = owned > 0.99 ? min(last, keyframe) : last; octave < end; ++octave) {
         float own = level - octave * LOG_OCTAVE;
-        float weight = smoothstep(2.2, 1.0, own) * smoothstep(0.0, 1.0, last - octave);
-        weight *= 0.72 * (1.0 - owned * (1.0 - 0.75 * smoothstep(0.0, 1.0, keyframe - octave)));
-        float scale = 1.0 / (TILE_TEXELS * ROCK_METRES * exp2(octave * LOG_OCTAVE));
-        float layer = 6.0 + mod(octave, 2.0);
-        vec3 sum = shares.x * (MOST_RATIO * textureLod(u_tiles, vec3(first * scale + 0.37 * octave, layer), own).rgb - 1.0);
-        sum += shares.y * (MOST_RATIO * textureLod(u_tiles, vec3(second * scale + 0.37 * octave, layer), own).rgb - 1.0);
-        detail *= max(1.0 + weight * sum, 0.1);
+        float weight = smoothstep(1.8, 0.6, own) * smoothstep(0.0, 1.0, last - octave);
+        weight *= 1.0 - owned * smoothstep(1.6, 0.0, keyframe - octave);
+        float scale = 1.0 / (TILE_TEXELS * ROCK_METRES * exp2(octave * LOG_OCTAVE)), layer = 6.0 + mod(octave, 2.0);
+        const vec4 MEAN = vec4(0.25, 0.5, 0.5, 0.5);
+        vec4 a = (textureLod(u_tiles, vec3(first * scale + 0.37 * octave, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.x);
+        vec4 b = (textureLod(u_tiles, vec3(second * scale + 0.37 * octave, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.y);
+        tone *= max(1.0 + a.x + b.x, 0.1);
+        warmth += a.w + b.w;
+        slopes += vec4(a.yz, b.yz);
     }
-    return detail;
+    tilt = (x_least ? vec3(slopes.x, 0.0, slopes.y) : vec3(0.0, slopes.xy)) + (z_least ? vec3(slopes.z, 0.0, slopes.w) : vec3(slopes.zw, 0.0));
+    tilt *= 0.55;
+    return tone * (1.0 + warmth * vec3(0.3, 0.0, -0.3));
 }

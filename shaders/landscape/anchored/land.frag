@@ -20,7 +20,9 @@ in vec3 v_lean;
 
 uniform sampler2D u_form, u_cover, u_owners;  // scenes/landscape/anchored/relief.py
 uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
+uniform float u_water_level;
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
+uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
 const float DEEP_METRES = 12.0;
 const float PATCHY_METRES = 900.0;  // across the noise that varies the ground's colour
@@ -31,7 +33,16 @@ void main() {
     vec3 ray = (v_position - u_eye) / away;
     float pixel = (JITTERED == 1 ? 1.4 : 2.0) * away * u_view_spread.y / u_view_pixels.y;
     float footprint = sqrt(pixel * clamp(sqrt(max(dot(dx, dx), dot(dy, dy))), pixel, 30.0 * pixel));
-    vec2 patchy = 5.0 * textureLod(u_ripples, position.xy / PATCHY_METRES, log2(footprint * 512.0 / PATCHY_METRES)).ba - 2.5;
+    float patchy_level = dithered(log2(footprint * 512.0 / PATCHY_METRES));
+    vec2 patchy = 6.5 * textureLod(u_ripples, position.xy / PATCHY_METRES, patchy_level).ba - 3.25;
+vec2 broad = patchy;
+#if SOFT && DETAIL
+    float near = smoothstep(1.2, 0.2, footprint);
+    patchy += near * (5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7).ab - 2.5);
+#endif
+#if MIRRORED
+    if (position.z < u_water_level + 0.01) discard;
+#endif
 #if SOLID
     vec3 normal = normalize(v_normal.xyz * 2.0 - 1.0) * (gl_FrontFacing ? 1.0 : -1.0), lean = v_lean;
     vec4 cover = v_cover, owners = v_owners;
@@ -46,7 +57,7 @@ void main() {
     vec3 lean = normal;
     float openness = form.z, over = 2.0 * form.w - 1.0;
     over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
-    vec4 cover = textureLod(u_cover, uv, level);
+    vec4 cover = textureLod(u_cover, uv, 0.0);
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
 #endif
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
@@ -57,17 +68,23 @@ void main() {
     // Grass, ground, snow and rock. Woods stand on grass.
     vec4 shares = vec4(1.0 - cover.x - cover.y - cover.z, cover.zyx);
     float material = shares.y > max(shares.x, shares.z) ? 1.0 : shares.z > shares.x ? 2.0 : 0.0;
-    vec3 soft = vec3(1.0), rock = vec3(1.0), shading_normal = normal;
+    vec3 soft = vec3(1.0), rock = vec3(1.0), tilt = vec3(0.0);
     vec4 painted = vec4(0.0);
+    float texel_metres = 0.0;
 #if SOFT && DETAIL
     soft = ground_detail(position.xy, normal, ray, away, pixel, material);
+    soft = mix(soft, vec3(1.0), smoothstep(0.5, 0.9, cover.w) * smoothstep(0.1, 0.19, pixel));
 #endif
 #if ROCK
-    float texel_metres;
-    painted = painted_rock(owners, position, dx, dy, texel_metres);
+    vec4 hub = owner(owners, broad);
+    float owned = smoothstep(0.25, 0.75, dot(owners, vec4(1.0)));
+    texel_metres = distance((u_hub_eyes * hub).xyz, position) * u_atlas_radians;
 #if DETAIL
-    rock = rock_detail(position, lean, away, pixel, texel_metres, painted.a);
+    rock = rock_detail(position, lean, away, pixel, texel_metres, owned, tilt);
 #endif
+    // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
+    painted = keyframe(hub, position + tilt * (4.0 * texel_metres), dx, dy);
+    painted = vec4(painted.rgb / (painted.a + 1e-4), owned * smoothstep(0.3, 0.9, painted.a));
 #endif
 #if SOFT
     // Where two meet, the taller parts of one show through the other.
@@ -82,27 +99,32 @@ void main() {
     albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * max(1.0 + change, 0.3);
 #if ROCK
     painted.a *= shares.z + shares.w;
-    vec3 photo = max(inverse_tone_map(min(painted.rgb, 0.97)) - u_veil, 0.002) * u_rock_gain;
+    // Snow outshines the haze, so it has no cast to take out.
+    vec3 gain = mix(u_rock_gain, u_rock_gain.ggg, smoothstep(0.55, 0.85, painted.r));
+    vec3 photo = max(inverse_tone_map(min(painted.rgb, 0.97)) - u_veil, 0.002) * gain;
     albedo = mix(albedo, photo * rock, painted.a);
 #endif
     label = shares.w > 0.5 ? LABEL_ROCK : cover.w > 0.5 ? LABEL_TREES : material < 0.5 ? LABEL_GRASS : LABEL_GROUND + material - 1.0;
 #if WATER
     // A wet margin, and mud where the grass gives out.
-    over += 0.1 * (soft.g - 1.0) * smoothstep(-0.4, 0.0, over);
+    over += (0.05 * (soft.g - 1.0) + 0.06 * patchy.x) * smoothstep(-0.6, 0.0, over);
     albedo = mix(u_bed * mix(vec3(1.0), soft, smoothstep(-1.0, 0.0, over)), albedo, smoothstep(-0.02, 0.22, over));
 #endif
     // Blades and grains catch a low sun that level ground would not.
+    normal = normalize(normal + tilt * shares.w);
     float towards = dot(normal, u_to_sun);
     vec3 sun = u_sun_light * lit * max(mix(towards, 0.2 + 0.75 * towards, shares.x), 0.0);
     vec3 ambient = ambient_light(normal) * (openness / 0.85) * (1.0 - 0.4 * cover.w);
-    radiance = albedo * (sun + ambient);
+    // A keyframe has the photo's light in it, so under the photo's sun the land's own counts less.
+    float enlarged = ROCK == 1 ? smoothstep(0.8, 3.0, texel_metres / pixel) : 0.0;
+    radiance = albedo * mix(sun + ambient, u_rock_light.rgb, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
 
 #if WATER
     float wet = SOFT + ROCK == 0 ? 1.0 : smoothstep(0.0, -0.06 - 0.04 * footprint, over);
     vec3 sun_on_water = u_sun_light * (lit * u_to_sun.z);
-    radiance = mix(radiance, water_radiance(position.xy, ray, pixel, max(-over, 0.0), albedo, sun_on_water, u_sky_light, patchy.y), wet);
+    radiance = mix(radiance, water_radiance(position.xy, ray, pixel, max(-over, 0.0) * (1.0 + 0.25 * broad.x), albedo, sun_on_water, u_sky_light, broad.y), wet);
     ambient_share *= 1.0 - wet;
     label = wet > 0.5 ? LABEL_WATER : label;
     normal = wet > 0.5 ? vec3(0.0, 0.0, 1.0) : normal;

@@ -1,6 +1,7 @@
 // Level water: ripples, a planar reflection by Fresnel's law, and a bed that shows in the shallows.
 #include "landscape/anchored/dome.glsl"
 #include "lib/brdf.glsl"
+#include "lib/dithered_level.glsl"
 
 uniform sampler2D u_ripples;  // slopes, and two noises
 uniform vec3 u_water, u_bed;  // albedos
@@ -9,13 +10,13 @@ uniform float u_choppiness;
 uniform sampler2D u_reflection;
 #endif
 
-const vec3 ABSORPTION = vec3(0.95, 0.6, 0.62);  // a metre of depth, there and back
+const vec3 ABSORPTION = vec3(0.75, 0.42, 0.42);  // a metre of depth, there and back
 
 // `bed` is the albedo under `depth` metres of it. `sun` and `ambient` are the light on it.
 vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed, vec3 sun, vec3 ambient, float gust) {
     float sine = max(-ray.z, 0.004), level = log2(pixel * inversesqrt(sine) * 512.0);
-    vec2 slope = textureLod(u_ripples, position / 13.0, level - 3.7 + 0.5).rg - 0.5;
-    slope += textureLod(u_ripples, position.yx / 83.0, level - 6.4 + 0.7).gr - 0.5;
+    vec2 slope = textureLod(u_ripples, position / 13.0, dithered(level - 3.2)).rg - 0.5;
+    slope += textureLod(u_ripples, position.yx / 83.0, dithered(level - 5.7)).gr - 0.5;
     float wind = (0.25 + 1.5 * u_choppiness) * smoothstep(-0.3, 1.3, 0.5 + 0.45 * gust + 0.5 * u_choppiness);
     slope *= 0.33 * wind * min(0.3 + depth, 1.0);
     // Waves too small to see still turn towards the viewer, and show a higher, darker sky.

@@ -1,0 +1,57 @@
+"""Jointed rock for close range and long lenses, where a photo of a far mountain has no detail left.
+
+Its facets run the way that the photo's rock does, in strata or in ribs, and take the sun's light.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, spatial
+
+from engine.scene.lights import LUMA
+
+_Field = NDArray[np.float64]
+_FACETS = ((40, 0.3), (260, 0.3), (1700, 0.24))  # in a tile, and the deviation of their slopes
+_GRAIN = 0.55  # of the photo's contrast
+_MOST_GRAIN = 0.2  # as a deviation
+
+
+def rock_tile(ratios: NDArray[np.float32], seed: int) -> _Field:
+    """From 0 to 1: a quarter of the ratio to the mean; two slopes and the warmth, each about 0.5.
+
+    `ratios` is a square tile of the photo's rock over its mean colour.
+    """
+    rng, side, grain = np.random.default_rng([seed % 2**63, 4]), len(ratios), ratios @ LUMA
+    up, across = (
+        np.abs(slope).mean() + 1e-6 for slope in np.gradient(ndimage.gaussian_filter(grain, 2))
+    )
+    flatness = float(np.clip((up / across) ** 2, 0.6, 2.5))
+    points = np.indices((side, side))[::-1].reshape(2, -1).T / side
+    points = points + np.column_stack([_wobble(rng, side).ravel() for _ in "xy"])
+    slopes, tone = np.zeros((side, side, 2)), np.ones((side, side))
+    box = np.array([1, flatness])
+    for count, deviation in _FACETS:
+        cells = spatial.KDTree(rng.random((count, 2)) * box, boxsize=box)
+        away, nearest = cells.query(points % 1 * box * (1 - 1e-9), 2)
+        away, nearest = away.reshape(side, side, 2), nearest.reshape(side, side, 2)
+        slopes += rng.normal(0, deviation, (count, 2))[nearest[..., 0]]
+        # Only some joints have opened.
+        opened = rng.random(count)[nearest].prod(axis=2) ** 2 * 2.6 / count**0.2
+        crack = np.exp(-(((away[..., 1] - away[..., 0]) * side / 2.2) ** 2))
+        tone *= rng.lognormal(0, 0.07, count)[nearest[..., 0]] * (
+            1 - np.minimum(opened, 0.8) * crack
+        )
+    grain = 1 + (grain - 1) * min(_GRAIN, _MOST_GRAIN / (grain.std() + 1e-6))
+    tone *= grain * rng.lognormal(0, 0.07, tone.shape)
+    slopes += ndimage.gaussian_filter(rng.normal(0, 0.45, slopes.shape), (0.8, 0.8, 0), mode="wrap")
+    warmth = np.log((ratios[..., 0] + 0.05) / (ratios[..., 2] + 0.05))
+    centred = np.dstack([slopes, warmth.clip(-0.25, 0.25)])
+    return np.dstack([tone / tone.mean() / 4, 0.5 + 0.25 * (centred - centred.mean(axis=(0, 1)))])
+
+
+def _wobble(rng: np.random.Generator, side: int) -> _Field:
+    fields = [
+        ndimage.gaussian_filter(rng.normal(size=(side, side)), w, mode="wrap") for w in (1.5, 5, 14)
+    ]
+    return np.asarray(
+        sum(f / f.std() * size for f, size in zip(fields, (0.6, 1.3, 2.5), strict=True)) / side
+    )
