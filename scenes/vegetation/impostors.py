@@ -33,7 +33,7 @@ def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8]) -> NDArray[np.
     radius, side, pictures = crown_radius(tree), SIDE * _OVERSAMPLING, []
     lights = _SIDE_LIGHT * [(-1, -1, 1), (1, -1, 1)]
     light = tree["openness"][..., :3] @ lights.T + tree["openness"][..., 3:]
-    inks = np.asarray(Image.fromarray(sprays).reduce(4))
+    inks = np.asarray(Image.fromarray(sprays).reduce(2))
     for elevation in np.radians(ELEVATIONS):
         cosine, sine = math.cos(elevation), math.sin(elevation)
         half_height = math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine
@@ -74,6 +74,7 @@ def _rasterize(quads: _Floats, inks: NDArray[np.uint8], picture: _Floats) -> Non
                 if at[2] >= depths[y, x] or ink[2] <= 40 + 150 * np.random.random():
                     continue
                 left, right = max(at[5], 0) ** 2 + _LEAST_LIGHT, max(at[6], 0) ** 2 + _LEAST_LIGHT
+                leaf = ink[0] / ink[2]
                 depths[y, x], picture[y, x, 3] = at[2], 1
-                picture[y, x, 0], picture[y, x, 1] = left * ink[0] / ink[2], right * ink[0] / ink[2]
+                picture[y, x, 0], picture[y, x, 1] = left * leaf, right * leaf
                 picture[y, x, 2] = 0.5 * math.sqrt(left + right) * ink[1] / ink[2]

@@ -60,7 +60,7 @@ class _Tree:
         openness = _openness(corners, corners[wood:])
         openness[:wood, :, 3] = 0.1 + 0.6 * openness[:wood, :, 3]
         openness[:wood, :, :3] = 0.9 * np.array(self.normals) * openness[:wood, :, 3:]
-        openness[wood:] *= self.rng.lognormal(0, 0.16, (len(self.sprays), 1, 1))
+        openness[wood:] *= self.rng.lognormal(0, 0.2, (len(self.sprays), 1, 1))
         vertices["openness"] = openness
         return vertices
 

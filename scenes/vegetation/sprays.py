@@ -57,7 +57,7 @@ def _leaves(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
             shape = outline.real + 1j * outline.imag * rng.uniform(0.45, 1.1)
             leaf = root + shape * rng.uniform(0.05, 0.075) * way * np.exp(1j * rng.normal(0, 1.1))
             if max(np.abs(leaf.real - 0.5).max(), np.abs(leaf.imag - 0.5).max()) < 0.485:
-                draw.polygon(_points(*leaf), (int(rng.uniform(95, 250)), 0, 255))
+                draw.polygon(_points(*leaf), (int(45 + 205 * rng.random() ** 1.7), 0, 255))
 
 
 def _bark(rng: np.random.Generator) -> NDArray[np.uint8]:

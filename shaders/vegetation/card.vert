@@ -25,7 +25,7 @@ void main() {
     float opacity = in_leaves.a * (FADE == 1 ? min(1.6 * view.card, 1.0) : 1.0);
     float depth = DEPTH_ONLY == 1 ? 1.0 : max(dot(view.middle - u_eye, u_forward), 1.0);
     float pixel = 2.0 * depth * u_view_spread.y / u_view_pixels.y;
-    float level = log2(SIDE * pixel * inversesqrt(4.0 * half_size.x * half_size.y)) + (JITTERED == 1 ? -0.4 : 0.1);
+    float level = log2(SIDE * pixel * inversesqrt(4.0 * half_size.x * half_size.y)) + (JITTERED == 1 ? -0.7 : -0.3);
     v_card = vec4(ELEVATIONS * in_shape.y + lower, smoothstep(0.3, 0.7, view_number - lower), opacity, level);
 #if !DEPTH_ONLY
     v_normal = view.towards + (view.right * offset.x + up * offset.y) / half_size.y;

@@ -113,13 +113,9 @@ def _complete(
 
 
 def paint_tile(
-    style: Style, label: int, place: float, side: int, avoided: _Mask, seed: int
+    style: Style, label: int, place: float, side: int, seed: int
 ) -> Keyframe:
-    """`side` cells of one label, from that `place` in the photo, which join up both ways.
-
-    The photo's `avoided` cells are not copied.
-    """
-    style = _without(style, avoided)
+    """`side` cells of one label, from that `place` in the photo, which join up both ways."""
     tile, rng = Keyframe.blank((side, side)), np.random.default_rng([seed % 2**63, label])
     layout, places = np.full((side, side), label, np.uint8), np.full((side, side), place)
     middle, rolled = np.s_[side // 2 - _JOIN // 2 : side // 2 + _JOIN // 2], np.arange(side)
@@ -138,7 +134,8 @@ def paint_tile(
     return tile
 
 
-def _without(style: Style, avoided: _Mask) -> Style:
+def without(style: Style, avoided: _Mask) -> Style:
+    """One that never copies those cells of its photo, if that leaves enough of every label."""
     sheet, both = style._sheet, np.hstack([avoided, avoided[:, ::-1]])
     guide, kept = sheet.guide.copy(), ~both[*sheet.members.T]
     guide[both, g.LABEL] = g.UNUSABLE

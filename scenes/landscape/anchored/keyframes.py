@@ -48,8 +48,7 @@ def paint_outlines(survey: PhotoSurvey, sight: Sight, seed: int) -> Keyframe:
     """The rock of the first hub, with the photo's own skyline."""
     keyframe, layout = Keyframe.blank(sight.labels.shape), _layout(survey, sight.labels)
     wanted = _round(np.isin(sight.labels, _HARD), _OUTLINE_CELLS)
-    complete(
-        survey.shown, keyframe, layout, place_by_row(layout), wanted, seed, outlines=True, wrap=True
+    complete(survey.rock_style, keyframe, layout, place_by_row(layout), wanted, seed, outlines=True, wrap=True
     )
     return keyframe
 
@@ -98,7 +97,7 @@ def paint_rock(survey: PhotoSurvey, hub: Hub, sight: Sight, known: Keyframe, see
     """`known`, less all but its rock, and with the rest of the hub's rock synthesized."""
     layout, place, wanted = _guide(survey, sight)
     keyframe = known.only((known.labels == layout) & known.inner(survey.shown) & wanted)
-    complete(survey.shown, keyframe, layout, place, wanted, seed, wrap=hub.shape[1] == FULL_COLUMNS)
+    complete(survey.rock_style, keyframe, layout, place, wanted, seed, wrap=hub.shape[1] == FULL_COLUMNS)
     return keyframe
 
 
@@ -164,5 +163,5 @@ def repaint_edit(
             else layout[box] * 0 + survey.label_of("rock")
         )
         place = np.linspace(0, 1, len(own))[:, None] + np.zeros(own.shape)
-        complete(survey.shown, keyframe[box], own, place, lost[box] & (areas[box] == number), seed)
+        complete(survey.rock_style, keyframe[box], own, place, lost[box] & (areas[box] == number), seed)
     return keyframe, lost

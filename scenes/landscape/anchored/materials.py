@@ -22,7 +22,8 @@ _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.3, 0.25, 0.2])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
-_PHOTO_LIGHT = 0.5
+_PHOTO_LIGHT = 0.6
+_TURF_CONTRAST, _TURF_METRES = 0.3, 0.024
 _CROWN_LIGHT = 1.0  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
 
 
@@ -34,9 +35,10 @@ class _Maps(Uniforms):
     grid: Vec4
     tiles: Sampler
     true_metres: Vec4
+    coarse_weights: Vec4
     ripples: Sampler
     choppiness: float
-    water_level: float
+    
     atlas: Sampler
     hub_eyes: Mat4
     hub_places: Mat4
@@ -102,6 +104,10 @@ class LandMaterials:
         self._gradient = resources.texture(
             "sky", np.zeros((1, len(look.grades[0].gradient), 4), np.float16)
         )
+        # A tile with little contrast shows turf from afar, not blades, and serves at any scale.
+        contrast = look.tiles[::2, ::4, ::4, 1].std(axis=(1, 2)) / 64 + 1e-3
+        self._coarse_weights = np.minimum(_TURF_CONTRAST / contrast, 1)
+        self._true_metres = np.maximum(look.tile_metres[:, 0], _TURF_METRES * self._coarse_weights)
         self._atlas: tuple[Atlas, Any] | None = None
 
     def follow(self, place: Place, window: Window) -> None:
@@ -132,10 +138,11 @@ class LandMaterials:
             self._owners,
             (grid.centre, grid.scale, grid.rate, grid.side),
             self._tiles,
-            look.tile_metres[:, 0],
+            self._true_metres,
+            self._coarse_weights,
             self._ripples,
             float(look.choppiness),
-            place.proxy.water_level,
+            
             self._atlas[1],
             atlas.eyes,
             atlas.places,

@@ -16,6 +16,7 @@ from scenes.lighting import Lighting, chosen_haze, to_sun
 
 _Colour = NDArray[np.float64]
 _USUAL_HOUR = 15.0
+_UNSHADED = 0.8  # of the rock that faces the sun
 _SCALE_HEIGHT_METRES = 1400.0
 _CLEAREST_METRES = 60_000.0  # of visibility
 _ONSET_METRES, _LEAST_FAR_METRES = 2500.0, 2200.0
@@ -43,7 +44,7 @@ def outdoors(
     if lighting.sun or lighting.date or (hour is not None and not style.hours):
         sky = _under_sun(photo, to_sun(lighting, _USUAL_HOUR if hour is None else hour))
     normals = place.rock_view[1:]
-    rock_light = photo.sun.colour * np.maximum(normals @ towards, 0).mean()
+    rock_light = photo.sun.colour * np.maximum(normals @ towards, 0).mean() * _UNSHADED
     rock_light += photo.bounce + (photo.light - photo.bounce) * (0.5 + 0.5 * normals[:, 2].mean())
     return Outdoors(grade, photo, sky, _haze(place, grade, photo, lighting), rock_light)
 

@@ -42,7 +42,7 @@ def on_land(
     box: NDArray[np.float64] | None = None,
 ) -> NDArray[np.float32]:
     """The rows of a `Wood`, within `box`: the lowest and the highest x and y."""
-    plants = [_woods] * _has_trees(style) + [_scrub] * ("grass" in style.labels)
+    plants = [_woods] * _has_trees(style) + [_scrub] * ({"grass", "trees"} <= set(style.labels))
     return np.vstack([NO_TREES, *(plant(relief, water_level, look, seed, box) for plant in plants)])
 
 
@@ -97,8 +97,8 @@ def _scrub(
     x, y = (np.array([i, j]) + dice[:, :2].T) * _SCRUB_SPACING_METRES
     rock, snow, ground, woods = relief.cover[grid.nearest(x, y)].T / 255
     z, thicket = grid.sample(relief.heights, x, y), fractal_noise(x, y, 28, 3, seed + 23, 0.7)
-    thicket += 1.1 * smoothstep(z - water_level, 1.8, 0.3) + 5 * woods * (1 - woods) + 0.7 * woods
-    thicket = smoothstep(thicket, 1.25, 2.6) * smoothstep(rock + snow + ground, 0.5, 0.1)
+    thicket += 0.5 * smoothstep(z - water_level, 1.8, 0.3) + 7 * woods * (1 - woods) + 1.5 * woods
+    thicket = smoothstep(thicket, 1.9, 3.4) * smoothstep(rock + snow + ground, 0.5, 0.1)
     stands = (
         dice[:, 2]
         < thicket
@@ -109,7 +109,7 @@ def _scrub(
     number = VARIANTS + (VARIANTS * dice[:, 3]).astype(int) % VARIANTS
     height = (1.1 + 3.2 * thicket[stands]) * (0.5 + dice[:, 4] ** 2)
     colours = grade.trees[(dice[:, 5] * len(grade.trees)).astype(int) % len(grade.trees)] ** 0.6
-    colours *= (0.7 * grade.means[0]) ** 0.4 / (grade.trees.mean(axis=0) @ LUMA)
+    colours *= (0.5 * grade.means[0]) ** 0.4 / (grade.trees.mean(axis=0) @ LUMA)
     feet = np.column_stack(
         [x[stands], y[stands], z[stands] - 0.38 * height]
     )  # a shrub has no trunk

@@ -10,7 +10,7 @@ from engine.kernels import kernel
 from synthesis import map_threads
 
 _Floats = NDArray[np.float32]
-_BASE_KM, _THICKNESS_KM, _EARTH_KM, _FARTHEST_KM = 1.7, 1.3, 6371.0, 55.0
+_BASE_KM, _THICKNESS_KM, _EARTH_KM, _FARTHEST_KM = 1.7, 1.0, 6371.0, 55.0
 _MAP_SIDE, _MAP_KM = 1024, 64.0
 _BILLOW_SIDE, _BILLOW_KM = 64, 1.9
 _EXTINCTION = 42.0  # a kilometre, inside a cloud
@@ -33,20 +33,22 @@ def _spectral(
 def march_clouds(
     elevations: NDArray[np.float64],
     columns: int,
-    cover: float,
-    to_sun: NDArray[np.float64],
+    cover: float, clearing: float, to_sun: NDArray[np.float64],
     seed: int,
 ) -> _Floats:
     """`(rows, columns, 2)`: how brightly lit, from 0 to 1 and premultiplied; and opacity.
 
     Rows are at `elevations`, in radians. Columns run clockwise from south. `cover` is the share of
-    the sky overhead that has cloud.
+    the sky overhead that has cloud. Within `clearing` radians of north there is none nearby.
     """
     rng = np.random.default_rng([seed % 2**63, 2])
     weather = _spectral(rng, (_MAP_SIDE,) * 2, 26, 1.15) + 0.45 * _spectral(
         rng, (_MAP_SIDE,) * 2, 3, 2
     )
     weather = (weather - np.quantile(weather, 1 - cover)).astype(np.float32)
+    east, north = np.meshgrid(*[np.fft.fftfreq(_MAP_SIDE, 1 / _MAP_KM)] * 2)
+    aside = np.abs(np.arctan2(east, north)) / (clearing + 1e-6)
+    weather -= 2.5 * np.clip(2.6 - 2 * aside, 0, 1) * np.clip((24 - np.hypot(east, north)) / 5, 0, 1)
     billows = sum(
         weight * np.abs(_spectral(rng, (_BILLOW_SIDE,) * 3, peak, 3))
         for peak, weight in ((5, 1.0), (11, 0.55), (24, 0.3))
@@ -115,18 +117,19 @@ def _march(
                 if body < -0.55:
                     along += step + min(0.12 * (-0.55 - body), 0.06 * (1.0 + 30 * rise))
                     continue
-                body += 0.2 * _billow_at(billows, x, y, z)
-                body += 0.09 * _billow_at(billows, 3.3 * y, 3.3 * z, 3.3 * x)
+                billow = _billow_at(billows, x, y, z)
+                body += 0.19 * billow + 0.1 * _billow_at(billows, 3.3 * y, 3.3 * z, 3.3 * x)
                 if body > 0:
                     depth = 0.0
-                    for reach in (0.06, 0.18, 0.42):
+                    for reach in (0.05, 0.16, 0.42):
                         sx, sy, sz = x + reach * to_sun[0], y + reach * to_sun[1], reach * to_sun[2]
                         beyond = _body(weather, sx, sy, rise + sz / _THICKNESS_KM)
-                        beyond += 0.2 * _billow_at(billows, sx, sy, z + sz) if reach < 0.2 else 0.0
+                        if reach < 0.1:  # a billow's far side is darker
+                            depth += 0.03 * (_billow_at(billows, sx, sy, z + sz) - billow + 0.8)
                         depth += min(max(beyond, 0.0), 0.7) * (0.1 + reach)
-                    taken = clear * (1 - math.exp(-_EXTINCTION * step * min(2.2 * body, 1.0)))
+                    taken = clear * (1 - math.exp(-_EXTINCTION * step * min(0.5 * body + 2.5 * body * body, 1.0)))
                     seen = taken * math.exp(-along / 38) * min((_FARTHEST_KM - along) / 15, 1.0)
-                    light += seen * (0.8 * math.exp(-4.5 * depth) + min(0.7 * rise, 0.2))
+                    light += seen * (0.8 * math.exp(-5 * max(depth, 0.0)) + min(0.7 * rise, 0.2))
                     clear, opacity = clear - taken, opacity + seen
                 along += step
             picture[row, column, 0], picture[row, column, 1] = light, opacity

@@ -10,7 +10,7 @@ from engine.scene.lights import LUMA
 from scenes.landscape.style.photo_survey import PhotoSurvey, radiance
 from scenes.landscape.style.rock_facets import rock_tile
 from synthesis import map_threads
-from synthesis.guided.keyframes import magnify, paint_tile
+from synthesis.guided.keyframes import magnify, paint_tile, without
 
 # `shaders/landscape/anchored/detail.glsl` has these too.
 MATERIALS = ("grass", "ground", "snow", "rock")
@@ -25,8 +25,8 @@ _MEAN_CELLS = {
     "rock": 6.0,
 }  # what is wider is not detail
 # The least that a colour varies from place to place, in tone and from lush to dry.
-_PATCHINESS = {"grass": 1.0, "ground": 0.5, "snow": 0.1, "rock": 0.5}
-_DRYING = np.array([(0.1, 0.1, 0.1), (0.13, 0.0, -0.04)])
+_PATCHINESS = {"grass": 1.0, "snow": 0.1}
+_DRYING = np.array([(0.1, 0.1, 0.1), (0.07, 0.01, -0.03)])
 _SHADOW_CELLS = 2.0
 _MOST_BLOTCH = 0.9  # of a log ratio; more is a cast shadow or a path, which would repeat
 
@@ -58,9 +58,9 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         weights = 1 / np.sqrt(np.bincount(rows)[rows])
         changes = np.log(broad[lit]) - np.average(np.log(broad[lit]), 0, weights)
         covariance = (changes.T * weights) @ changes / weights.sum()
-        variances, axes = np.linalg.eigh(covariance + _PATCHINESS[name] ** 2 * _DRYING.T @ _DRYING)
+        variances, axes = np.linalg.eigh(covariance + _PATCHINESS.get(survey.painted_as[name], 0.3) ** 2 * _DRYING.T @ _DRYING)
         means.append(np.average(broad[lit], 0, weights))
-        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.04, 0.15)))).T[:0:-1])
+        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.006, 0.07)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads))
 
 
@@ -83,9 +83,7 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
         name, place = source
         least = 0.7 * np.percentile(survey.colours(name), 1, axis=0) * (name == "rock")  # its haze
         place -= 0.25 * (name == "rock")  # a mountain's foot is scree and scrub
-        cells = paint_tile(
-            survey.shown, survey.label_of(name), place, _CELLS, survey.oddities(name), seed
-        )
+        cells = paint_tile(without(survey.shown, survey.oddities(name)), survey.label_of(name), place, _CELLS, seed)
         light = radiance(magnify(cells, photo, TEXELS_A_CELL)[::-1, :, :3])
         light = np.maximum(light - least, 0) + 4e-3
         ratio = light / _blurred(light, _MEAN_CELLS[name])

@@ -19,7 +19,7 @@ from synthesis.guided import Style
 
 _Values = NDArray[np.float64]
 _TREE_COLOURS = 64
-_WOODS_FROM_GRASS = np.array([0.42, 0.56, 0.45])
+_WOODS_FROM_GRASS = np.array([0.36, 0.42, 0.4])
 _LAKE = np.array([0.012, 0.03, 0.036])  # albedo
 
 
@@ -126,7 +126,7 @@ def _crown_colours(survey: PhotoSurvey, horizon: _Values) -> _Values:
     colours = colours[np.argsort(colours @ LUMA, kind="stable")[places.astype(int)]]
     if "trees" not in survey.style.labels:
         grey = (colours @ LUMA)[:, None]
-        colours = _WOODS_FROM_GRASS * (0.4 * colours + 0.6 * grey * (0.75, 1.15, 0.45))
+        colours = _WOODS_FROM_GRASS * (0.5 * colours + 0.5 * grey * (0.75, 1.15, 0.5))
     # One tree differs from the next less than the light on them does.
     return np.asarray(colours**0.8 * colours.mean(axis=0) / (colours**0.8).mean(axis=0))
 

@@ -13,6 +13,7 @@ from engine.render.tone_curve import inverse_tone_map
 from engine.scene.lights import LUMA
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis.guided import Style
+from synthesis.guided.keyframes import without
 
 _Colour = NDArray[np.float64]
 _RADIANCES = inverse_tone_map(np.arange(256).clip(0, 247) / 255).astype(np.float32)
@@ -21,6 +22,7 @@ _TREE_METRES = 18.0
 _EYE_METRES = (4.0, 7.0)  # the photographer's, over the foreground
 _BLUE_CAST = 0.6
 _ODD_DEVIATIONS = 2.6
+_LEAK_CELLS = 14
 _SPREADS = ((0.12, 0.06, 0.08, 0.2), (0.25, 0.2, 0.25, 0.5))  # of tone, two hues and grain
 _MOST_VEIL = 0.6  # of the light
 
@@ -70,6 +72,17 @@ class PhotoSurvey:
         return np.asarray(
             ndimage.binary_dilation(odd, iterations=2) & (self.labels == self.label_of(name))
         )
+
+    @cached_property
+    def rock_style(self) -> Style:
+        """Without what a rough outline has left in the rock, such as the top of a tree."""
+        others = ~np.isin(self.labels, [self.label_of(name) for name in ("rock", "snow", "sky")])
+        border = ndimage.distance_transform_edt(~others) < _LEAK_CELLS * others.any()
+        tones, rock = np.log(self.cells @ LUMA + 4e-3), self.labels == self.label_of("rock")
+        if not (far := rock & ~border).any():
+            return self.shown
+        dark = ndimage.gaussian_filter(tones, 0.8) < np.percentile(tones[far], 1.5)
+        return without(self.shown, ndimage.binary_dilation(dark & border, iterations=3) & rock)
 
     def photo(self, scale: int) -> NDArray[np.uint8]:
         """`(H, W, 3)` at `scale` pixels a cell."""

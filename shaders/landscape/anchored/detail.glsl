@@ -6,6 +6,7 @@
 #include "lib/hash.glsl"
 
 uniform sampler2DArray u_tiles;
+uniform vec4 u_coarse_weights;
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, OCTAVE = 3.0, LOG_OCTAVE = 1.5849625;
@@ -40,7 +41,8 @@ vec3 ground_patches(vec2 texels, mat2 standing, float sine, float layer, float l
 
 // `ray` is a unit vector from the eye, and `pixel` is in metres. `material` is 0, 1 or 2.
 vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel, float material) {
-    float true_metres = material < 0.5 ? u_true_metres.x : material < 1.5 ? u_true_metres.y : u_true_metres.z;
+    vec4 chosen = vec4(equal(vec4(material), vec4(0.0, 1.0, 2.0, 3.0)));
+    float true_metres = dot(u_true_metres, chosen), coarse = dot(u_coarse_weights, chosen);
     vec3 right = normalize(vec3(ray.y, -ray.x, 0.0) + vec3(1e-5, 0.0, 0.0)), up = cross(right, ray);
     mat2 standing = mat2(right.xy, up.xy - normal.xy * (up.z / max(normal.z, 0.5)));
     float facing = max(-dot(ray, normal), 0.0);
@@ -48,15 +50,15 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     float level = log2(pixel / true_metres), last_level = min(3.2, 5.0 + log2(facing + 0.012));
     float usual = log2(away * USUAL_PIXEL / true_metres);
     float octave = max(ceil((level - last_level) / LOG_OCTAVE), -1.0);
-    float last = max((usual - min(last_level - 3.2, -0.5)) / LOG_OCTAVE, 0.9);
+    float last = max((usual - min(last_level - 3.2, -1.4)) / LOG_OCTAVE, 0.9);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         float weight = smoothstep(last_level, last_level - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.5 : octave < 0.5 ? 1.0 : max(0.7 - 0.1 * octave, 0.35);
+        weight *= octave < 0.0 ? 0.5 : octave < 0.5 ? 1.0 : coarse * max(1.1 - 0.1 * octave, 0.6);
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         // Enlarged, a coarse octave would show giant leaves. It lends only its broad marks until then.
-        float mip = octave > 0.5 ? max(own, 2.0 - 1.3 * own) : own - 0.3;
+        float mip = octave > 0.5 ? max(own - 0.5, (1.0 - coarse) * 2.0 - 1.0 * own - 0.5) : own - 0.5;
         float layer = 2.0 * material + step(0.5, octave);
         detail *= max(1.0 + weight * ground_patches(texels, standing, -ray.z, layer, dithered(mip), int(octave)), 0.1);
     }

@@ -20,7 +20,6 @@ in vec3 v_lean;
 
 uniform sampler2D u_form, u_cover, u_owners;  // scenes/landscape/anchored/relief.py
 uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
-uniform float u_water_level;
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
@@ -40,9 +39,7 @@ vec2 broad = patchy;
     float near = smoothstep(1.2, 0.2, footprint);
     patchy += near * (5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7).ab - 2.5);
 #endif
-#if MIRRORED
-    if (position.z < u_water_level + 0.01) discard;
-#endif
+
 #if SOLID
     vec3 normal = normalize(v_normal.xyz * 2.0 - 1.0) * (gl_FrontFacing ? 1.0 : -1.0), lean = v_lean;
     vec4 cover = v_cover, owners = v_owners;
@@ -57,6 +54,9 @@ vec2 broad = patchy;
     vec3 lean = normal;
     float openness = form.z, over = 2.0 * form.w - 1.0;
     over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
+    #if MIRRORED
+    if (over < (gl_FrontFacing ? -0.3 : 0.6)) discard;
+#endif
     vec4 cover = textureLod(u_cover, uv, 0.0);
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
 #endif
@@ -96,7 +96,8 @@ vec2 broad = patchy;
 #endif
     vec3 change = (u_first_spreads * shares * patchy.x + u_second_spreads * shares * patchy.y).rgb;
     vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (u_forest_floor - u_albedos[0].rgb);
-    albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * max(1.0 + change, 0.3);
+    change *= inversesqrt(1.0 + 2.0 * dot(change, change));
+    albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * (1.0 + change);
 #if ROCK
     painted.a *= shares.z + shares.w;
     // Snow outshines the haze, so it has no cast to take out.
@@ -130,6 +131,10 @@ vec2 broad = patchy;
     normal = wet > 0.5 ? vec3(0.0, 0.0, 1.0) : normal;
 #endif
     vec4 air = haze(v_position);
+#if MIRRORED
+    // A ray that slips under a coarse shore meets the land from below, maybe far on.
+    air = gl_FrontFacing ? air : vec4(0.0, 0.0, 0.0, 0.7);
+#endif
     write_radiance(radiance * air.a + air.rgb, ambient_share * air.a, 1.0);
     write_geometry(v_position, v_position, normal, label);
 }
