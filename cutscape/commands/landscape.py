@@ -24,7 +24,7 @@ from cutscape.options import (
     option,
 )
 
-_PATHS = ("tour", "still", "loop", "walk")
+_PATHS = ("tour", "still", "loop", "walk", "crane", "truck", "skim")
 
 
 class View(StrEnum):
@@ -34,6 +34,11 @@ class View(StrEnum):
     depth = "depth"
     distortion = "distortion"
     resynthesized = "resynthesized"
+
+
+class Method(StrEnum):
+    anchored = "anchored"
+    frames = "frames"
 
 
 class Up(StrEnum):
@@ -69,10 +74,14 @@ def landscape(
     ] = None,
     up: Annotated[Up | None, typer.Option(help="The mesh's upward axis.")] = None,
     edit: Annotated[bool, typer.Option("--edit", help="Start with the panels open.")] = False,
+    method: Annotated[
+        Method | None,
+        typer.Option(help="A lasting place, or the paper's frame by frame. [default: anchored]"),
+    ] = None,
     view: Annotated[View, typer.Option(help="What to show.")] = View.picture,
     size: FrameSize = "1280x720",
     quality: Annotated[
-        Quality | None, typer.Option(help="How hard new patches are sought. [default: low]")
+        Quality | None, typer.Option(help="Shadows and anti-aliasing. [default: low]")
     ] = None,
     seed: Annotated[int | None, option("S", "Another seed gives another result.")] = None,
     path: Annotated[
@@ -83,7 +92,7 @@ def landscape(
     output: FrameOut = None,
     passes: Passes = None,
     final: Annotated[
-        bool, typer.Option("--final", help="One still, up to 4K, with synthesized detail.")
+        bool, typer.Option("--final", help="One still, up to 4K, at the best quality.")
     ] = False,
     report: Report = None,
 ) -> None:
@@ -121,7 +130,10 @@ def landscape(
     }
     look = (photo, labels) if photo else None
     setup = replace(
-        setup, **land | files | given(style=look, hour=hour, seed=seed, quality=quality)
+        setup,
+        **land
+        | files
+        | given(style=look, hour=hour, seed=seed, quality=quality, method=method and method.value),
     )
     setup = replace(
         setup, lighting=chosen_lighting(setup.lighting, hour, sun, date, haze, exposure)

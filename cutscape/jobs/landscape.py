@@ -56,7 +56,7 @@ class LandscapeJob:
         setup = self._setup
         with viewer, ProgressLine() as progress:
             styles = viewer.wait_for(lambda: self._styles(progress), lambda: progress.text)
-            scene = self._scene(viewer.gpu, styles, background=True)
+            scene = self._scene(viewer.gpu, styles, True)
             studio = LandscapeStudio(viewer, scene, setup, file, PathEditor.of(self._showing))
             panels = LandscapePanels(studio, self._showing.size, panels_open)
             route = self._route
@@ -74,7 +74,7 @@ class LandscapeJob:
             gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
             with watch.stage("analysis"):
                 styles = self._styles(progress)
-            scene = self._scene(gpu, styles, background=False)
+            scene = self._scene(gpu, styles, False, progress)
             stack.callback(scene.release)
             export = ShotExport(gpu, scene, showing.size, showing.output, self._passes)
             if self._final:
@@ -88,7 +88,13 @@ class LandscapeJob:
         progress("Analysing the photo")
         return list(map(load_style, self._setup.looks()))
 
-    def _scene(self, gpu: Gpu, styles: list[LandscapeStyle], background: bool) -> LandscapeScene:
+    def _scene(
+        self,
+        gpu: Gpu,
+        styles: list[LandscapeStyle],
+        background: bool,
+        progress: ProgressLine | None = None,
+    ) -> LandscapeScene:
         setup = self._setup
         return LandscapeScene(
             gpu,
@@ -102,6 +108,8 @@ class LandscapeJob:
             compare=styles[1] if setup.compare else None,
             hour=setup.hour,
             lighting=setup.lighting,
+            method=setup.method,
+            progress=progress,
         )
 
     def _final_still(

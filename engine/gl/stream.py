@@ -15,8 +15,8 @@ _MOST_VERTICES = 1 << 16  # of quads in one call, which bounds the buffers
 
 def quad_triangles(count: int) -> NDArray[np.uint32]:
     """`(2 * count, 3)` indices for quads of four vertices each."""
-    corners = 4 * np.arange(count, dtype=np.uint32)[:, None] + np.uint32([0, 1, 2, 0, 2, 3])
-    return corners.reshape(-1, 3)
+    corners = 4 * np.arange(count)[:, None] + np.array([0, 1, 2, 0, 2, 3])
+    return corners.reshape(-1, 3).astype(np.uint32)
 
 
 class Stream:

@@ -45,18 +45,23 @@ class Target:
         """The resolved frame."""
         return self._frame
 
-    def resolve(self) -> None:
-        """Anti-alias, once a frame is drawn."""
-        with self._resources.gpu.timed("anti-aliasing"):
-            self._resolve()
+    def resolve(self, outlines_only: bool = False) -> None:
+        """Anti-alias, once a frame is drawn.
 
-    def _resolve(self) -> None:
+        With `outlines_only`, the pass afterwards finds edges in alpha, and leaves textures sharp.
+        """
+        with self._resources.gpu.timed("anti-aliasing"):
+            self._resolve(outlines_only)
+
+    def _resolve(self, outlines_only: bool) -> None:
         if self.samples > 1:
             self._context.copy_framebuffer(self._resolved, self.framebuffer)
         elif self.samples:
             self._resolved.use()
             self._context.enable_only(moderngl.NOTHING)
-            self._resources.full_screen("post/smooth_edges.frag", Source.of(self._colour))
+            self._resources.full_screen(
+                "post/smooth_edges.frag", Source.of(self._colour), BY_ALPHA=outlines_only
+            )
 
     def present(self, size: tuple[int, int]) -> None:
         """Copy the resolved frame to the window, which is `size` pixels."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from engine.gl.gpu import Gpu
 from engine.gl.resources import Resources
 from engine.gl.target import Target
+from engine.gl.uniforms import Uniforms
 from engine.render.antialiasing import Accumulation, TemporalAntiAliasing
 from engine.render.cascaded_shadows import ShadowPass
 from engine.render.film import BloomPass, ToneMappingPass
@@ -75,14 +76,20 @@ class Renderer:
         return self._geometry(world, size, before, moment.time).gbuffer.read()
 
     def show_geometry(
-        self, world: World, target: Target, viewport: Viewport, fragment: str, **defines: int
+        self,
+        world: World,
+        target: Target,
+        viewport: Viewport,
+        fragment: str,
+        *blocks: Uniforms,
+        **defines: int,
     ) -> None:
         """Draw what a shader makes of the G-buffer, in place of the picture."""
         frame = self._geometry(world, viewport[2:], world.camera, target.time)
         target.framebuffer.viewport = viewport
         target.framebuffer.use()
         frame.context.enable_only(0)
-        frame.full_screen(fragment, **defines)
+        frame.full_screen(fragment, *blocks, **defines)
         target.framebuffer.viewport = (0, 0, *target.size)
 
     def _geometry(self, world: World, size: tuple[int, int], before: Camera, time: float) -> Frame:

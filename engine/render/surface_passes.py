@@ -52,7 +52,11 @@ class BlendedPass:
         framebuffer = frame.colour.framebuffer if frame.defines["HDR"] else frame.use_target()
         framebuffer.depth_mask = False
         framebuffer.use()
-        frame.context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        over = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        # A forward frame's alpha marks outlines to smooth, and these have none.
+        frame.context.blend_func = (
+            over if frame.defines["HDR"] else (*over, moderngl.ZERO, moderngl.ONE)
+        )
         frame.draw(draws)
         frame.context.blend_func = moderngl.DEFAULT_BLENDING
         framebuffer.depth_mask = True

@@ -111,7 +111,7 @@ def _refine(
     vertices: _Floats,
     triangles: NDArray[np.uint32],
 ) -> tuple[int, int]:
-    """`owners` has each vertex's sample, and `numbers` its inverse, with stale entries elsewhere."""
+    """`owners` has each vertex's sample, and `numbers` its inverse, among stale entries."""
     owners[0], owners[1], owners[2], owners[3] = 0, side - 1, side * side - 1, side * (side - 1)
     for corner in range(4):
         for axis in range(3):

@@ -49,7 +49,8 @@ class WarpedGrid:
         u, v = t[None, window[1]], t[window[0], None]
         radius = np.maximum(np.sqrt(u * u + v * v), 1e-6)
         stretch = self.scale * np.sinh(self.rate * radius) / radius
-        return self.centre + u * stretch, self.centre + v * stretch
+        x, y = (np.asarray(self.centre + axis * stretch, np.float32) for axis in (u, v))
+        return x, y
 
     def spacing(self, x: NDArray[Any], y: NDArray[Any]) -> NDArray[Any]:
         """Metres between samples along the radius, which is where they are farthest apart."""

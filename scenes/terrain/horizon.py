@@ -1,4 +1,4 @@
-"""Occlusion culling by the land itself: how high it stands in each direction, within each distance."""
+"""Occlusion culling by the land: how high it stands in each direction, within each distance."""
 
 import math
 from typing import NamedTuple

@@ -47,7 +47,7 @@ class Wood:
 
         Where trees look smaller than `least_angle`, fewer and wider ones stand for them.
         """
-        found, distances = self.in_frustum(camera, least_angle, horizon)
+        found, distances = self.in_frustum(camera, camera.position, least_angle, horizon)
         order = distances.argsort()
         shown = np.empty(len(order), np.bool_)
         focal = 0.5 * _CELLS[0] / camera.spread[0], 0.5 * _CELLS[1] / camera.spread[1]
@@ -55,12 +55,16 @@ class Wood:
         return found[order[shown]], distances[order[shown]]
 
     def in_frustum(
-        self, camera: Camera, least_angle: float = 0.0, horizon: Horizon = NO_HORIZON
+        self,
+        camera: Camera,
+        eye: NDArray[np.float64],
+        least_angle: float,
+        horizon: Horizon = NO_HORIZON,
     ) -> tuple[_Floats, _Floats]:
-        seen = np.flatnonzero(camera.sees(self._spheres[:, :4]))
+        seen = np.flatnonzero(camera.sees(self._spheres[:, :4].astype(float)))
         most = int((self._starts[seen + 1] - self._starts[seen]).sum())
         found, distances = np.empty((most, COLUMNS), np.float32), np.empty(most, np.float32)
-        view = camera.planes, camera.position, float(least_angle), horizon
+        view = camera.planes, eye, float(least_angle), horizon
         count = _gather(self.trees, self._starts, self._spheres, seen, *view, found, distances)
         return found[:count], distances[:count]
 

@@ -20,6 +20,7 @@ from scenes.vegetation.library import TreeLibrary
 _ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
 _FADE_HEIGHTS = (1.4, 2.0)  # distances, between which a tree's geometry gives way to its card
 _LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
+_CASTER_RADIANS = 0.025
 _LEAST_PIXELS = 24.0  # of a tree's height, below which a wood is thinned
 
 
@@ -95,8 +96,10 @@ class Forest:
                 )
         return draws
 
-    def casters(self, wood: Wood, sun: Camera) -> Draw:
-        return self._card_draw(wood.in_frustum(sun)[0], (self._textures,), FADE=0)
+    def casters(self, wood: Wood, sun: Camera, middle: NDArray[np.float64] | None) -> Draw:
+        """With `middle`, woods are thinned as they would be seen from there."""
+        thinning = (np.zeros(3), 0.0) if middle is None else (middle, _CASTER_RADIANS)
+        return self._card_draw(wood.in_frustum(sun, *thinning)[0], (self._textures,), FADE=0)
 
     def _card_draw(
         self, trees: NDArray[Any], uniforms: tuple[Uniforms, ...], **defines: int

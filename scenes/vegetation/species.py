@@ -33,7 +33,9 @@ class _Tree:
     def spray(self, root: _Vector, way: _Vector, face: _Vector, size: float, picture: int) -> None:
         half = 0.5 * size * _unit(np.cross(way, face))
         tip = root + size * _unit(way)
-        uv = np.array([(0.01, 0.01), (0.99, 0.01), (0.99, 0.99), (0.01, 0.99)]) + (picture, 0)
+        uv = np.array([(0.01, 0.01), (0.99, 0.01), (0.99, 0.99), (0.01, 0.99)]) + np.array(
+            [picture, 0]
+        )
         self.sprays.append((np.array([root - half, root + half, tip + half, tip - half]), uv))
 
     def limb(self, points: _Vector, radii: _Vector, sides: int) -> None:

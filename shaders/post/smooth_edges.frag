@@ -10,7 +10,7 @@ void main() {
     vec2 uv = v_screen * 0.5 + 0.5;
     // Each pixel of a block reads the block's corner nearest to it, and derivatives share the four.
     vec2 outward = fract(gl_FragCoord.xy * 0.5) * 2.0 - 1.0;
-    float corner = texture(u_source, uv + outward * u_source_texel).g;
+    float corner = texture(u_source, uv + outward * u_source_texel)[BY_ALPHA == 1 ? 3 : 1];
     vec2 along = vec2(dFdy(corner), -dFdx(corner));
     float strong = max(abs(along.x), abs(along.y)), weak = min(abs(along.x), abs(along.y));
     // The nearer an edge is to level or upright, the longer its steps and so the blur.

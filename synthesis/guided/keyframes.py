@@ -112,9 +112,7 @@ def _complete(
     part.correction[fresh] = np.rint(correction[fresh].clip(-127, 127))
 
 
-def paint_tile(
-    style: Style, label: int, place: float, side: int, seed: int
-) -> Keyframe:
+def paint_tile(style: Style, label: int, place: float, side: int, seed: int) -> Keyframe:
     """`side` cells of one label, from that `place` in the photo, which join up both ways."""
     tile, rng = Keyframe.blank((side, side)), np.random.default_rng([seed % 2**63, label])
     layout, places = np.full((side, side), label, np.uint8), np.full((side, side), place)
@@ -155,7 +153,7 @@ def magnify(keyframe: Keyframe, photo: NDArray[np.uint8], scale: int) -> NDArray
     rows, columns = keyframe.labels.shape
     image = np.zeros((rows * scale, columns * scale, 4), np.uint8)
     cells = [np.ascontiguousarray(array) for array in vars(keyframe).values()]
-    photo = np.require(photo, requirements="CW")
+    photo = np.require(photo, requirements=("C", "W"))
 
     def band(top: int) -> None:
         _magnify(*cells, photo, scale, top, min(top + _BAND_ROWS, rows), image)

@@ -12,6 +12,7 @@ from cutscape.editors.landscape.studio import LandscapeStudio
 from cutscape.editors.landscape.tools import BRUSH_SIZES, TOOLS, Tools
 from cutscape.editors.widgets import button_row, hint, slider, swatches
 from scenes import landscape as land
+from scenes.landscape.proxy.sculpting import edited
 from synthesis import IMAGE_SUFFIXES
 from synthesis.guided import STANDARD_LABELS
 
@@ -68,7 +69,7 @@ class LandView:
             imgui.SliderFlags_.always_clamp.value,
         )
         if moved:
-            studio.change(sculpted=replace(proxy, water_level=level))
+            studio.change(sculpted=edited(proxy, water_level=level))
 
         imgui.separator_text("Labels by height and slope")
         rules = self._rules

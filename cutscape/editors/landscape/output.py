@@ -100,6 +100,7 @@ class Output:
             compare=live.compare,
             hour=live.hour,
             lighting=live.lighting,
+            method=live.method,
         )
         try:
             with closing(

@@ -1,7 +1,7 @@
 """The keyframes in the photo's full detail, side by side in one picture."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,11 @@ from scenes.landscape.anchored.hubs import MOST_HUBS
 from scenes.landscape.anchored.keyframes import Painted
 from scenes.landscape.anchored.panorama import CELLS_A_RADIAN, FULL_COLUMNS
 from scenes.landscape.style.photo_survey import PhotoSurvey
-from synthesis.guided.keyframes import UNPAINTED, magnify
+from synthesis.guided.keyframes import UNPAINTED, Keyframe, magnify
 
 _MOST_SCALE = 3
+_FRESH_TINT, _SQUARE_CELLS = np.array([110, -50, -50]), 6
+_HUB_TINTS = 120 * np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (1, 1, -1)])
 _ROW_STEP = 8  # cells, so that an edit leaves the mipmaps of the rest as they are
 
 
@@ -29,7 +31,26 @@ class Atlas:
     places: NDArray[np.float64]
 
 
-def make_atlas(survey: PhotoSurvey | None, painted: Sequence[Painted]) -> Atlas:
+def _marked(one: Painted, number: int, view: str) -> Keyframe:
+    if view == "resynthesized":
+        tint = one.fresh[..., None] * _FRESH_TINT
+    elif view == "distortion":
+        tint = (
+            (np.indices(one.fresh.shape) // _SQUARE_CELLS).sum(axis=0)[..., None]
+            % 2
+            * _HUB_TINTS[number]
+        )
+    else:
+        return one.keyframe
+    return replace(
+        one.keyframe, correction=(one.keyframe.correction + tint).clip(-127, 127).astype(np.int8)
+    )
+
+
+def make_atlas(
+    survey: PhotoSurvey | None, painted: Sequence[Painted], view: str = "picture"
+) -> Atlas:
+    """The `view` resynthesized tints what is; distortion has squares, in a colour for each hub."""
     eyes, places = np.zeros((2, MOST_HUBS, 4))
     if survey is None or not painted:
         return Atlas(np.zeros((1, 1, 4), np.uint8), eyes, places)
@@ -40,7 +61,9 @@ def make_atlas(survey: PhotoSurvey | None, painted: Sequence[Painted]) -> Atlas:
         first, last = (_ROW_STEP * row for row in (used[[0, -1]] + (0, 1) if len(used) else (0, 1)))
         columns = one.hub.shape[1]
         x, y = (x, y) if x + columns <= FULL_COLUMNS else (0, bottom)
-        pieces.append((scale * x, scale * y, magnify(one.keyframe[first:last], photo, scale)))
+        pieces.append(
+            (scale * x, scale * y, magnify(_marked(one, number, view)[first:last], photo, scale))
+        )
         eyes[number] = *one.hub.position, one.hub.yaw
         horizon = y + one.hub.top * CELLS_A_RADIAN - first
         places[number] = x + columns / 2, horizon, CELLS_A_RADIAN, -CELLS_A_RADIAN

@@ -5,6 +5,7 @@ before it cannot see, or see only at a glancing angle.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from engine import Pose
+from scenes.landscape.anchored.keyframes import Painted
 from scenes.landscape.anchored.panorama import CELLS_A_RADIAN, FULL_COLUMNS, Hub, Sight
 from scenes.landscape.anchored.relief import Relief
 from scenes.landscape.anchored.solids import Solids
@@ -69,7 +71,9 @@ def first_hub(opening: Pose) -> Hub:
 def _faces(hub: Hub, points: NDArray[Any], normals: NDArray[Any]) -> tuple[NDArray[Any], ...]:
     """How well it could paint them if nothing hid them; and their rows, columns and distances."""
     row, column, away = hub.project(points)
-    facing = np.einsum("nc,nc->n", np.float32(hub.position) - points, normals) / (away + 1e-6)
+    facing = np.einsum("nc,nc->n", np.array(hub.position, np.float32) - points, normals) / (
+        away + 1e-6
+    )
     rim = np.minimum(row, hub.shape[0] - row)
     if hub.shape[1] < FULL_COLUMNS:
         rim = np.minimum(rim, np.minimum(column, hub.shape[1] - column))
@@ -87,6 +91,31 @@ def fitness(hub: Hub, sight: Sight, points: NDArray[Any], normals: NDArray[Any])
         row.astype(int).clip(0, hub.shape[0] - 1), column.astype(int).clip(0, hub.shape[1] - 1)
     ]
     return np.asarray(fit * smoothstep(away / (seen + 3), 1.11, 1.06))
+
+
+def _shares(
+    painted: Sequence[Painted], points: NDArray[Any], normals: NDArray[Any]
+) -> NDArray[np.uint8]:
+    """Each point goes to the first hub that can paint it."""
+    shares, left = np.zeros((len(points), MOST_HUBS)), np.ones(len(points))
+    for number, one in enumerate(painted):
+        shares[:, number] = left * fitness(one.hub, one.sight, points, normals)
+        left = left - shares[:, number]
+    return np.rint(255 * shares).astype(np.uint8)
+
+
+def share_land(painted: Sequence[Painted], rock: Rock, relief: Relief) -> NDArray[np.uint8]:
+    """`(side, side, MOST_HUBS)`, at every `OWNER_STRIDE` samples."""
+    side, land = relief.grid.side // OWNER_STRIDE + 1, len(rock.samples[0])
+    owners = np.zeros((side, side, MOST_HUBS), np.uint8)
+    owners[rock.samples] = _shares(painted, rock.points[:land], rock.normals[:land])
+    return np.asarray(ndimage.uniform_filter(owners, (3, 3, 1)))
+
+
+def share_solids(painted: Sequence[Painted], solids: Solids) -> Solids:
+    vertices = solids[0].copy()
+    vertices["owners"] = _shares(painted, vertices["position"], vertices["lean"][:, :3] / 127.5 - 1)
+    return vertices, solids[1]
 
 
 def next_hub(

@@ -31,9 +31,12 @@ _ALIKE = 0.08  # of the distance, within which two hubs see the same surface
 
 @dataclass(frozen=True, eq=False)
 class Painted:
+    """`fresh` marks the cells that were resynthesized, for a further hub or for an edit."""
+
     hub: Hub
     sight: Sight
     keyframe: Keyframe
+    fresh: _Mask
 
 
 def _round(mask: _Mask, cells: int) -> _Mask:
@@ -48,7 +51,15 @@ def paint_outlines(survey: PhotoSurvey, sight: Sight, seed: int) -> Keyframe:
     """The rock of the first hub, with the photo's own skyline."""
     keyframe, layout = Keyframe.blank(sight.labels.shape), _layout(survey, sight.labels)
     wanted = _round(np.isin(sight.labels, _HARD), _OUTLINE_CELLS)
-    complete(survey.rock_style, keyframe, layout, place_by_row(layout), wanted, seed, outlines=True, wrap=True
+    complete(
+        survey.rock_style,
+        keyframe,
+        layout,
+        place_by_row(layout),
+        wanted,
+        seed,
+        outlines=True,
+        wrap=True,
     )
     return keyframe
 
@@ -93,12 +104,17 @@ def carving(
     return lift
 
 
-def paint_rock(survey: PhotoSurvey, hub: Hub, sight: Sight, known: Keyframe, seed: int) -> Keyframe:
-    """`known`, less all but its rock, and with the rest of the hub's rock synthesized."""
+def paint_rock(
+    survey: PhotoSurvey, hub: Hub, sight: Sight, known: Keyframe, seed: int
+) -> tuple[Keyframe, _Mask]:
+    """The rock of `known`, with the rest synthesized; and the cells that are new."""
     layout, place, wanted = _guide(survey, sight)
     keyframe = known.only((known.labels == layout) & known.inner(survey.shown) & wanted)
-    complete(survey.rock_style, keyframe, layout, place, wanted, seed, wrap=hub.shape[1] == FULL_COLUMNS)
-    return keyframe
+    fresh = wanted & (keyframe.labels == UNPAINTED)
+    complete(
+        survey.rock_style, keyframe, layout, place, wanted, seed, wrap=hub.shape[1] == FULL_COLUMNS
+    )
+    return keyframe, fresh
 
 
 def _guide(
@@ -147,10 +163,8 @@ def repaint_edit(
     old, layout = before.sight, _layout(survey, sight.labels)
     hard = np.isin(sight.labels, _HARD)
     moved = np.abs(sight.distances - old.distances) > _MOVED * sight.distances
-    changed = _round(hard & (moved | (sight.labels != old.labels)), _SPARE_CELLS)
-    lost = changed & (
-        (before.keyframe.labels == UNPAINTED) | (hard & (moved | (sight.labels != old.labels)))
-    )
+    changed = hard & (moved | (sight.labels != old.labels))
+    lost = changed | (_round(changed, _SPARE_CELLS) & (before.keyframe.labels == UNPAINTED))
     keyframe = before.keyframe.only(~lost)
     areas, _ = ndimage.label(_round(lost, 3))
     for number, found in enumerate(ndimage.find_objects(areas), 1):
@@ -163,5 +177,7 @@ def repaint_edit(
             else layout[box] * 0 + survey.label_of("rock")
         )
         place = np.linspace(0, 1, len(own))[:, None] + np.zeros(own.shape)
-        complete(survey.rock_style, keyframe[box], own, place, lost[box] & (areas[box] == number), seed)
-    return keyframe, lost
+        complete(
+            survey.rock_style, keyframe[box], own, place, lost[box] & (areas[box] == number), seed
+        )
+    return keyframe, lost | before.fresh

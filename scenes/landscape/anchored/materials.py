@@ -38,7 +38,7 @@ class _Maps(Uniforms):
     coarse_weights: Vec4
     ripples: Sampler
     choppiness: float
-    
+
     atlas: Sampler
     hub_eyes: Mat4
     hub_places: Mat4
@@ -84,7 +84,7 @@ def _ripples() -> NDArray[np.uint8]:
     spectra = 1j * east * heights, 1j * north * heights, *(phases[1:] * (size > 2) * size**-1.15)
     fields = np.fft.ifft2(spectra).real
     fields /= fields.std(axis=(1, 2), keepdims=True)
-    return np.rint(255 * np.dstack(0.5 + 0.14 * fields).clip(0, 1)).astype(np.uint8)
+    return np.rint(255 * np.moveaxis(0.5 + 0.14 * fields, 0, 2).clip(0, 1)).astype(np.uint8)
 
 
 class LandMaterials:
@@ -142,7 +142,6 @@ class LandMaterials:
             self._coarse_weights,
             self._ripples,
             float(look.choppiness),
-            
             self._atlas[1],
             atlas.eyes,
             atlas.places,
@@ -165,7 +164,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     rock_light = np.append(air.rock_light, _PHOTO_LIGHT * (air.sky is air.photo))
     mud = 0.3 * albedos[1] + 0.3 * _MUD * (albedos[1] @ LUMA)
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
-    floor = floor if len(place.trees) else 0.8 * albedos[0]
+    floor = floor if len(place.land_trees) else 0.8 * albedos[0]
     return _Colours(*columns, floor, veil, rock_gain, rock_light, grade.water / level, mud)  # type: ignore[call-arg]
 
 

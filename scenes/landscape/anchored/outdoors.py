@@ -1,4 +1,4 @@
-"""The sun, sky and haze of a place: the photo's own, or those changed as another sun changes them."""
+"""The sun, sky and haze of a place: the photo's own, changed as another sun would change them."""
 
 import math
 from dataclasses import dataclass, replace

@@ -33,7 +33,7 @@ class Hub:
     shape: tuple[int, int]  # rows and columns
 
     def project(self, points: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-        """The row and column, with cell centres at halves, and the distance of `(..., 3)` points."""
+        """The row, column and distance of `(..., 3)` points. Cell centres are at halves."""
         x, y, z = np.moveaxis(points - np.array(self.position, points.dtype), -1, 0)
         level = np.hypot(x, y)
         turn = (np.arctan2(x, y) - self.yaw + math.pi) % (2 * math.pi) - math.pi
@@ -58,7 +58,7 @@ class Sight:
 
 
 def sight_from(hub: Hub, relief: Relief, solids: Solids, water_level: float) -> Sight:
-    sight = Sight(*(np.zeros(hub.shape, kind) for kind in (np.uint8, np.float32, np.bool_)))  # type: ignore[arg-type]
+    sight = Sight(*(np.zeros(hub.shape, kind) for kind in (np.uint8, np.float32, np.bool_)))
     grid, eye = relief.grid, np.array(hub.position)
     warp, view = (grid.centre, grid.scale, grid.rate), (eye, hub.yaw, hub.top)
     _march(

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from engine import Pose
 from scenes.landscape.anchored import hubs, keyframes, woods
@@ -43,7 +42,8 @@ class Place:
     carving: NDArray[np.float16]
     form: NDArray[np.uint8]
     solids: Solids
-    trees: NDArray[np.float32]
+    land_trees: NDArray[np.float32]
+    solid_trees: NDArray[np.float32]
     painted: tuple[Painted, ...]
     owners: NDArray[np.uint8]
     atlas: Atlas
@@ -70,16 +70,17 @@ def proxy_contents(proxy: Proxy) -> list[Any]:
     return [*own, opening_view(proxy), *(proxy_contents(proxy.unedited) if proxy.unedited else ())]
 
 
-def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int) -> Place:
+def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int, look: Look | None) -> Place:
     """A coarse one, to be shown while the real one is made."""
     relief = make_relief(proxy, _DRAFT_SIDE, seed)
     return Place(
         proxy,
-        draft_look(style),
+        look or draft_look(style),
         relief,
         np.zeros(relief.heights.shape, np.float16),
         form_map(relief, proxy.water_level, relief.grid.whole),
         make_solids(proxy, seed),
+        woods.NO_TREES,
         woods.NO_TREES,
         (),
         np.zeros((1, 1, hubs.MOST_HUBS), np.uint8),
@@ -118,7 +119,8 @@ def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress:
         progress(f"Painting keyframe {len(painted) + 1}")
         sight = sight_from(hub, relief, solids, level)
         known = keyframes.reprojected(hub, sight, painted) if painted else known
-        painted.append(Painted(hub, sight, keyframes.paint_rock(survey, hub, sight, known, seed)))
+        keyframe, fresh = keyframes.paint_rock(survey, hub, sight, known, seed)
+        painted.append(Painted(hub, sight, keyframe, fresh & bool(painted)))
         unowned *= 1 - hubs.fitness(hub, sight, rock.points, rock.normals)
         if len(painted) == hubs.MOST_HUBS or not (
             further := hubs.next_hub(first, rock, unowned, relief, seed + len(painted))
@@ -127,40 +129,22 @@ def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress:
         hub = further
 
     progress("Planting the woods")
-    owners, solids = share_out(painted, rock, relief, solids)
-    trees = np.vstack(
-        [
-            woods.on_land(relief, level, style, look, seed),
-            woods.on_solids(solids, style, look, seed),
-        ]
+    owners, solids = hubs.share_land(painted, rock, relief), hubs.share_solids(painted, solids)
+    trees = (
+        woods.on_land(relief, level, style, look, seed),
+        woods.on_solids(solids, style, look, seed),
     )
     form, atlas = form_map(relief, level, relief.grid.whole), make_atlas(survey, painted)
     rock_view = _rock_view(painted[0], relief, form)
     return Place(
-        proxy, look, relief, carving, form, solids, trees, tuple(painted), owners, atlas, rock_view
+        proxy, look, relief, carving, form, solids, *trees, tuple(painted), owners, atlas, rock_view
     )
 
 
-def share_out(
-    painted: list[Painted], rock: hubs.Rock, relief: Relief, solids: Solids
-) -> tuple[NDArray[np.uint8], Solids]:
-    """Each point goes to the first hub that can paint it. Returns the land's, and the solids."""
-    shares, left = np.zeros((len(rock.points), hubs.MOST_HUBS), np.float32), 1.0
-    for number, one in enumerate(painted):
-        shares[:, number] = left * hubs.fitness(one.hub, one.sight, rock.points, rock.normals)
-        left = left - shares[:, number]
-    side, land = relief.grid.side // hubs.OWNER_STRIDE + 1, len(rock.samples[0])
-    owners = np.zeros((side, side, hubs.MOST_HUBS), np.uint8)
-    owners[rock.samples] = np.rint(255 * shares[:land])
-    vertices = solids[0].copy()
-    vertices["owners"] = np.rint(255 * shares[land:])
-    return ndimage.uniform_filter(owners, (3, 3, 1)), (vertices, solids[1])
-
-
 def _rock_view(first: Painted | None, relief: Relief, form: NDArray[Any]) -> NDArray[np.float64]:
-    rock = np.nonzero(first.sight.labels == LABELS.index("rock")) if first else ((), ())
-    if first is None or not len(rock[0]):
+    if first is None or not (first.sight.labels == LABELS.index("rock")).any():
         return np.array([(_USUAL_ROCK_METRES, 200, 0), (0, -0.6, 0.8)])
+    rock = np.nonzero(first.sight.labels == LABELS.index("rock"))
     rows, columns = (axis[:: len(axis) // 500 + 1] for axis in rock)
     points = first.hub.points(rows, columns, first.sight.distances[rows, columns])
     rays = points - first.hub.position
@@ -181,6 +165,7 @@ def _packed(place: Place) -> dict[str, NDArray[Any]]:
     parts: list[tuple[str, Any]] = [("relief", place.relief), ("atlas", place.atlas)]
     for number, one in enumerate(place.painted):
         arrays[f"hub{number}"] = np.array([*one.hub.position, one.hub.yaw, one.hub.top])
+        arrays[f"fresh{number}"] = one.fresh
         parts += [(f"sight{number}", one.sight), (f"keyframe{number}", one.keyframe)]
     for prefix, part in parts:
         arrays |= {
@@ -193,12 +178,14 @@ def _unpacked(arrays: dict[str, NDArray[Any]], proxy: Proxy, look: Look) -> Plac
     def part(kind: Any, prefix: str, *first: Any) -> Any:
         return kind(*first, *(arrays[f"{prefix}_{one.name}"] for one in fields(kind)[len(first) :]))
 
-    painted = []
+    painted = list[Painted]()
     while (number := len(painted)) < hubs.MOST_HUBS and f"hub{number}" in arrays:
         x, y, z, yaw, top = arrays[f"hub{number}"].tolist()
         sight = part(Sight, f"sight{number}")
         hub = Hub((x, y, z), yaw, top, sight.labels.shape)
-        painted.append(Painted(hub, sight, part(Keyframe, f"keyframe{number}")))
+        painted.append(
+            Painted(hub, sight, part(Keyframe, f"keyframe{number}"), arrays[f"fresh{number}"])
+        )
     return Place(
         proxy,
         look,
@@ -206,7 +193,8 @@ def _unpacked(arrays: dict[str, NDArray[Any]], proxy: Proxy, look: Look) -> Plac
         arrays["carving"],
         arrays["form"],
         (arrays["vertices"], arrays["faces"]),
-        arrays["trees"],
+        arrays["land_trees"],
+        arrays["solid_trees"],
         tuple(painted),
         arrays["owners"],
         part(Atlas, "atlas"),

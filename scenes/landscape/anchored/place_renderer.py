@@ -12,15 +12,19 @@ from engine import Camera, Gpu, Pose, Resources
 from engine.gl.stream import Stream, StreamedShape
 from engine.gl.uniforms import Uniforms
 from engine.render.frame import Viewport
+from engine.render.presets import PRESETS, Preset
 from engine.scene.materials import OPAQUE_CASTER, Material
 from engine.scene.world import Draw, Film, Mirror, ShadowCasters, World
 from scenes.landscape.anchored import materials
-from scenes.landscape.anchored.atlas import Atlas
+from scenes.landscape.anchored.atlas import Atlas, make_atlas
 from scenes.landscape.anchored.land_mesh import FLOOR, ROCK, SOFT, WATER, LandMesh
-from scenes.landscape.anchored.outdoors import Outdoors
-from scenes.landscape.anchored.place import Place
+from scenes.landscape.anchored.outdoors import Outdoors, outdoors
+from scenes.landscape.anchored.place import Place, opening_view
 from scenes.landscape.anchored.solids import SOLID_VERTEX
+from scenes.landscape.method import Staging
 from scenes.landscape.render.objects import Objects
+from scenes.landscape.style.photo_survey import PhotoSurvey
+from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import Window
 from scenes.terrain.horizon import NO_HORIZON, Horizon, find_horizon
 from scenes.vegetation.culling import Wood
@@ -32,18 +36,34 @@ _SHADERS = "landscape/anchored/terrain.vert", "landscape/anchored/land.frag"
 _NEAR_METRES, _FAR_METRES = 0.3, 2e6
 
 _MIRROR_SHRINK = 2
+_TREE_ROWS, _MIRROR_TREE_ROWS = 720, 220  # of the frame that woods are thinned for, at any size
+_CASCADES = {
+    "low": ((2048, 420.0),),
+    "medium": ((2048, 120.0), (2048, 640.0)),
+    "high": ((2048, 80.0), (2048, 280.0), (2048, 1000.0)),
+}
 _CASTER_ERROR = 1 / 1500  # of a cascade's width
 _TALLEST_TREE_METRES = 40.0
+
+
+def landscape_preset(quality: str) -> Preset:
+    """Cascades reach farther than in a street, and water has a mirror of its own."""
+    return replace(PRESETS[quality], cascades=_CASCADES[quality], reflection_steps=0)
+
+
+def _wood(place: Place) -> Wood:
+    return Wood(np.vstack([place.land_trees, place.solid_trees]))
 
 
 class PlaceRenderer:
     def __init__(self, gpu: Gpu, place: Place) -> None:
         self.place, self._resources = place, Resources(gpu)
         self._materials = materials.LandMaterials(self._resources, place)
-        self._mesh, self._wood = LandMesh(place), Wood(place.trees)
+        self._mesh, self._wood = LandMesh(place), _wood(place)
         self._land = Stream(self._resources, "land", _POSITION)
         self._solids = Stream(self._resources, "land", SOLID_VERTEX)
         self._forest: Forest | None = None
+        self._marked: tuple[Atlas, str, Atlas] | None = None
         self._shadows: Hashable = object()
         self._measure()
 
@@ -51,13 +71,13 @@ class PlaceRenderer:
         self._resources.release()
 
     def follow(self, place: Place, window: Window, shadows: bool) -> None:
-        """Show an edit of the place, which lies within `window`; and with `shadows`, cast them anew."""
+        """Show an edit that lies within `window`; and with `shadows`, cast them anew."""
         before, self.place = self.place, place
         self._materials.follow(place, window)
         if place.relief is not before.relief:
             self._mesh.follow(place, window)
-        if place.trees is not before.trees:
-            self._wood = Wood(place.trees)
+        if place.land_trees is not before.land_trees or place.solid_trees is not before.solid_trees:
+            self._wood = _wood(place)
         if shadows:
             self._shadows = object()
             self._measure()
@@ -73,22 +93,26 @@ class PlaceRenderer:
         self,
         pose: Pose,
         viewport: Viewport,
-        air: Outdoors,
-        objects: Objects,
-        atlas: Atlas,
-        trees: bool,
+        staging: Staging,
+        side: int,
+        objects: Objects | None,
+        view: str,
     ) -> World:
-        place, size = self.place, viewport[2:]
+        """In the style of that `side` of the staging."""
+        place, size, style = self.place, viewport[2:], staging.styles[side]
+        air, atlas = (
+            outdoors(place, style, staging.lighting, staging.hour),
+            self._atlas(style, view),
+        )
         corner = materials.Viewport(np.divide(viewport[:2], size))
         blocks = *self._materials.blocks(place, atlas, air), corner
         camera = Camera.perspective(pose, size, _NEAR_METRES, _FAR_METRES)
         horizon = find_horizon(place.relief.grid, place.relief.heights, camera)
         draws = self._land_draws(camera, 2 * camera.spread[1] / size[1], horizon, blocks, True)
         wet = any(draw.material.defines["WATER"] for draw in draws)
-        draws = [*objects.draws(camera), *draws]
-        if trees:
-            woods = self._tree_draws(camera, air, size[1], horizon, True)
-            draws = [*woods, *draws]
+        if view not in ("proxy", "guide"):
+            draws = [*self._tree_draws(camera, air, _TREE_ROWS, horizon, True), *draws]
+        draws = [*(objects.draws(camera) if objects else ()), *draws]
         x, y, z = pose.position
         return World(
             camera,
@@ -96,17 +120,28 @@ class PlaceRenderer:
             draws,
             air.haze,
             casters=self._casters(objects, z - place.ground(x, y)),
-            film=Film(),
+            film=Film(staging.lighting.exposure),
             dome=Material("post/screen.vert", "landscape/anchored/sky.frag", {}, blocks),
             mirror=self._mirror(pose, size, air, objects, blocks) if wet else None,
         )
+
+    def _atlas(self, style: LandscapeStyle, view: str) -> Atlas:
+        if view not in ("resynthesized", "distortion"):
+            return self.place.atlas
+        if self._marked is None or self._marked[:2] != (self.place.atlas, view):
+            self._marked = (
+                self.place.atlas,
+                view,
+                make_atlas(PhotoSurvey(style), self.place.painted, view),
+            )
+        return self._marked[2]
 
     def _mirror(
         self,
         pose: Pose,
         size: tuple[int, int],
         air: Outdoors,
-        objects: Objects,
+        objects: Objects | None,
         blocks: tuple[Uniforms, ...],
     ) -> Mirror:
         """The view from under the water, whose own faces are left out."""
@@ -117,10 +152,8 @@ class PlaceRenderer:
         camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
         small = max(size[0] // _MIRROR_SHRINK, 1), max(size[1] // _MIRROR_SHRINK, 1)
         draws = self._land_draws(camera, 3 * camera.spread[1] / small[1], NO_HORIZON, blocks, False)
-        draws += [
-            *objects.draws(camera),
-            *self._tree_draws(camera, air, 0.7 * small[1], NO_HORIZON, False),
-        ]
+        draws += self._tree_draws(camera, air, _MIRROR_TREE_ROWS, NO_HORIZON, False)
+        draws += objects.draws(camera) if objects else ()
         return Mirror(camera, draws, small)
 
     def _land_draws(
@@ -166,7 +199,7 @@ class PlaceRenderer:
         return draws
 
     def _planted(self) -> Forest | None:
-        if self._forest is None and len(self.place.trees):
+        if self._forest is None and len(self._wood.trees):
             self._forest = Forest(self._resources, tree_library())
         return self._forest
 
@@ -179,12 +212,14 @@ class PlaceRenderer:
             self._wood, materials.tree_colours(self.place, air), camera, rows, horizon, close_ups
         )
 
-    def _casters(self, objects: Objects, eye_height: float) -> ShadowCasters:
-        models, bounds = objects.casters(eye_height), self._bounds
+    def _casters(self, objects: Objects | None, eye_height: float) -> ShadowCasters:
+        models, bounds = objects.casters(eye_height) if objects else None, self._bounds
         if models:
             bounds = np.array(
                 [np.minimum(bounds[0], models.bounds[0]), np.maximum(bounds[1], models.bounds[1])]
             )
+
+        middle = np.array(opening_view(self.place.proxy).position)
 
         def draws(sun: Camera, metres: float) -> Iterable[Draw]:
             width = float(np.ptp(bounds[:, 0])) if metres == math.inf else 4 * metres
@@ -192,8 +227,8 @@ class PlaceRenderer:
             yield Draw("land", OPAQUE_CASTER, StreamedShape(self._land, *land))
             yield Draw("solids", OPAQUE_CASTER, StreamedShape(self._solids, *self.place.solids))
             if forest := self._planted():
-                yield forest.casters(self._wood, sun)
-            yield from objects.draws(sun)
+                yield forest.casters(self._wood, sun, middle if metres == math.inf else None)
+            yield from models.draws(sun, metres) if models else ()
 
         def key(sun: Camera, metres: float) -> Hashable:
             return self._shadows, models and models.key(sun, metres)

@@ -123,7 +123,7 @@ def _vertices(
     vertices = np.zeros(len(positions), SOLID_VERTEX)
     vertices["position"], vertices["cover"] = positions, np.rint(255 * cover)
     for name, vectors in (("normal", normals), ("lean", lean)):
-        vectors = vectors + (0, 0, 1e-9)
+        vectors = vectors + np.array([0, 0, 1e-9])
         unit = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
         vertices[name][:, :3] = np.rint(127.5 + 127.5 * unit)
     vertices["normal"][:, 3] = np.rint(255 * openness)

@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -40,12 +41,14 @@ class PackedProxy(FileModel):
     triangles: str
     triangle_labels: str
     paths: dict[str, str] = Field(max_length=_MOST_PATHS)
+    unedited: "PackedProxy | None" = None
 
     @classmethod
     def of(cls, proxy: Proxy) -> Self:
         arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
         paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
-        return cls(water_level=proxy.water_level, paths=paths, **arrays)
+        unedited = cls.of(replace(proxy.unedited, unedited=None)) if proxy.unedited else None
+        return cls(water_level=proxy.water_level, paths=paths, unedited=unedited, **arrays)
 
     def proxy(self) -> Proxy:
         """Raises `ValueError` with the key at fault."""
@@ -60,6 +63,12 @@ class PackedProxy(FileModel):
         if len(spheres) > _MOST_SPHERES:
             raise ValueError(f"spheres: has {len(spheres):,}; the limit is {_MOST_SPHERES:,}")
         paths = {name: _path(f"paths.{name}", text) for name, text in self.paths.items()}
+        if self.unedited and self.unedited.unedited:
+            raise ValueError("unedited.unedited: is one level too deep")
+        try:
+            unedited = self.unedited.proxy() if self.unedited else None
+        except ValueError as error:
+            raise ValueError(f"unedited.{error}") from None
         return Proxy(
             axis,
             array("heights", side, side),
@@ -70,6 +79,7 @@ class PackedProxy(FileModel):
             array("sphere_labels", len(spheres)),
             triangles,
             array("triangle_labels", len(triangles)),
+            unedited,
         )
 
 

@@ -15,10 +15,12 @@ from scenes.io.models import files_of_model
 from scenes.io.named_files import beside, find_beside, name_or_file, relative_to
 from scenes.io.toml_file import read_toml, write_toml
 from scenes.landscape.io.packed_proxy import PackedProxy
+from scenes.landscape.method import MethodName
 from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.importing import import_heightmap, import_mesh
 from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import Proxy
+from scenes.landscape.proxy.shots import PATH_NAMES
 from scenes.landscape.style.style_file import files_of_style
 from scenes.landscape.style.styles import StyleSource, style_names
 from scenes.lighting import Lighting
@@ -27,8 +29,8 @@ from synthesis import InputError
 _MOST_OBJECTS = 1000
 _BEST_STYLE = {"arch": "desert"}  # where no photo suits the place
 _STYLES = (*PHOTO_STYLES, *PAINTED_STYLES)
-_PATHS = ("tour", "still", "loop", "walk", "shot")
-_PLAIN_KEYS = ("place", "width", "relief", "water", "up", "hour", "seed")
+_PATHS = (*PATH_NAMES, "shot")
+_PLAIN_KEYS = ("place", "width", "relief", "water", "up", "hour", "seed", "method")
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class LandscapeSetup:
     shot: CameraPath | None = None
     pose: Pose | None = None
     lighting: Lighting = field(default_factory=Lighting)
+    method: str = "anchored"
 
     def looks(self) -> list[StyleSource]:
         """The style, or the one that suits the place; and the one to compare it with, if any."""
@@ -112,6 +115,7 @@ class _Landscape(FileModel):
     compare_labels: str | None = None
     hour: Hour | None = None
     seed: int = 0
+    method: MethodName = "anchored"
 
     @model_validator(mode="after")
     def _labels_have_photos(self) -> Self:

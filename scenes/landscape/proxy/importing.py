@@ -11,9 +11,10 @@ from scipy import ndimage
 from scipy.spatial import distance
 
 from scenes.io.models import ModelPart, read_model
-from scenes.landscape.proxy.places import make_place, with_paths
+from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.proxy.sculpting import LabelRules, label_by_rules
+from scenes.landscape.proxy.shots import with_paths
 from synthesis import InputError, linear_to_srgb, read_heights
 from synthesis.guided import STANDARD_LABELS
 

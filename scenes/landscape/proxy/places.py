@@ -7,16 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import interpolate, ndimage
 
-from engine import CameraPath, Pose
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.proxy.sculpting import canopy
+from scenes.landscape.proxy.shots import with_paths
 from synthesis import InputError
 
 _Field = NDArray[np.float64]
 _AXIS = 90 * np.sinh(np.linspace(-4.6, 4.6, 161))  # 5 m apart at the centre, out to 4.5 km
 _X, _Y = np.meshgrid(_AXIS, _AXIS)
-_FIELD_OF_VIEW = 42.0
-_WALKING_EYE_METRES = 1.8
 
 
 def _noise(rng: np.random.Generator, metres: float) -> _Field:
@@ -49,48 +47,6 @@ def _labelled(heights: _Field, base: str, **areas: NDArray[np.bool_]) -> Proxy:
     return Proxy(_AXIS, heights + canopy(labels), labels)
 
 
-def with_paths(
-    proxy: Proxy, stations: Sequence[tuple[float, float, float, float]], pitch: float
-) -> Proxy:
-    """Paths through `stations`: x, y, height above the ground, and yaw."""
-
-    def pose(x: float, y: float, above: float, yaw: float) -> Pose:
-        return Pose((x, y, proxy.ground(x, y, np.inf) + above), yaw, pitch, _FIELD_OF_VIEW)
-
-    def path(keys: NDArray[np.float64], seconds: float) -> CameraPath:
-        """With enough keys to follow the ground."""
-        dense = interpolate.PchipInterpolator(np.linspace(0, 1, len(keys)), keys)(
-            np.linspace(0, 1, 25)
-        )
-        dense[[0, -1]] = keys[[0, -1]]
-        return CameraPath(
-            np.linspace(0, seconds, 25).tolist(), [pose(*key) for key in dense.tolist()]
-        )
-
-    tour = np.array(stations, float)
-    x, y, above, yaw = tour[0]
-    walk = tour[0] + 0.25 * (tour - tour[0])
-    walk[:, 2] = _WALKING_EYE_METRES
-    turn = np.linspace(0, 2 * np.pi, 9)
-    loop = np.stack(
-        [
-            x + 8 * np.sin(turn),
-            y + 8 * (1 - np.cos(turn)),
-            above + 0 * turn,
-            yaw + np.degrees(turn),
-        ],
-        axis=1,
-    )
-    loop[-1] = x, y, above, yaw + 360
-    paths = {
-        "tour": path(tour, 40),
-        "still": CameraPath([0], [pose(*tour[0].tolist())]),
-        "loop": path(loop, 40),
-        "walk": path(walk, 25),
-    }
-    return replace(proxy, paths=paths)
-
-
 def _lake(rng: np.random.Generator) -> Proxy:
     far = np.hypot(_X, _Y - 250)
     shore = (
@@ -108,7 +64,19 @@ def _lake(rng: np.random.Generator) -> Proxy:
     rock = heights + 25 * patchy > 105
     place = _labelled(heights, "grass", trees=woods, rock=rock)
     return with_paths(
-        place, [(-8, -31, 6, 4), (10, -33, 6, 18), (28, -35, 6, 2), (46, -35, 6, -24)], 2
+        place,
+        [(-8, -31, 6, 4), (10, -33, 6, 18), (28, -35, 6, 2), (46, -35, 6, -24)],
+        2,
+        tour=[
+            (5, 70, 2.5, 8, 2),
+            (30, 250, 2, 10, 3),
+            (70, 420, 2.5, 20, 5),
+            (160, 440, 4, 5, 6),
+            (230, 400, 70, -20, -4),
+            (250, 280, 220, -40, -14),
+        ],
+        truck=[(-50, -205, 2, 172, 6), (0, -206, 2, 180, 6), (50, -205, 2, 188, 6)],
+        skim=[(0, 50, 1.5, 6, 2), (40, 380, 1.5, 10, 4)],
     )
 
 
@@ -131,7 +99,18 @@ def _island(rng: np.random.Generator) -> Proxy:
         rock=heights + 18 * rough > 52,
     )
     return with_paths(
-        place, [(-25, -8, 6, 6), (-5, -4, 6, -10), (15, -3, 6, 4), (35, -4, 6, 16)], 1
+        place,
+        [(-25, -8, 6, 6), (-5, -4, 6, -10), (15, -3, 6, 4), (35, -4, 6, 16)],
+        1,
+        tour=[
+            (-20, 120, 2.5, 8, 4),
+            (-60, 250, 2, 20, 7),
+            (-260, 290, 5, 42, 8),
+            (-470, 440, 70, 70, 0),
+            (-520, 760, 190, 102, -9),
+        ],
+        truck=[(-60, 325, 2, 0, 9), (20, 320, 2, 0, 9), (100, 325, 2, -6, 9)],
+        skim=[(-20, 90, 1.5, 8, 3), (10, 290, 1.5, 10, 9)],
     )
 
 
@@ -168,7 +147,18 @@ def _arch(rng: np.random.Generator) -> Proxy:
     tower = [(128, 215, 6, 17), (126, 216, 26, 11), (129, 214, 44, 9)]
     boulders = [(-75, 118, 8, 7), (-86, 122, 7, 5), (72, 128, 8, 6)]
     place = replace(place, spheres=np.vstack([_chain(span, rng), _chain(tower, rng), boulders]))
-    return with_paths(place, [(-25, -8, 5, 10), (-6, 0, 5, 0), (13, 8, 5, 2), (32, 16, 5, -16)], 6)
+    return with_paths(
+        place,
+        [(-25, -8, 5, 10), (-6, 0, 5, 0), (13, 8, 5, 2), (32, 16, 5, -16)],
+        6,
+        tour=[
+            (-12, 60, 3, 6, 12),
+            (-2, 140, 3, 10, 16),
+            (25, 205, 6, 110, 6),
+            (0, 270, 30, 178, 0),
+            (-60, 330, 110, 162, -20),
+        ],
+    )
 
 
 def _plain(rng: np.random.Generator) -> Proxy:
@@ -187,7 +177,7 @@ PLACE_NAMES = tuple(_PLACES)
 
 
 def make_place(name: str) -> Proxy:
-    """A built-in place, with the paths `tour`, `still`, `loop` and `walk`."""
+    """A built-in place, with each path of `PATH_NAMES`."""
     if name not in _PLACES:
         raise InputError(f"scene: {name!r} is not one of {', '.join(_PLACES)}")
     return _PLACES[name](np.random.default_rng(3))

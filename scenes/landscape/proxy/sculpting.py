@@ -47,6 +47,11 @@ class LabelRules:
         return labels.astype(np.uint8)
 
 
+def edited(proxy: Proxy, **changes: Any) -> Proxy:
+    """With other values, and a note of what it was sculpted from."""
+    return replace(proxy, unedited=proxy.unedited or proxy, **changes)
+
+
 def canopy(labels: NDArray[np.uint8]) -> _Field:
     """How much woods add to the heights."""
     woods = ndimage.binary_erosion(labels == LABELS.index("trees"), np.ones((3, 3)))
@@ -68,20 +73,20 @@ def push(proxy: Proxy, at: Sequence[float], radius: float, metres: float) -> Pro
     triangles = proxy.triangles.copy()
     triangles[..., 2] += metres * _falloff(proxy, at, radius, triangles[..., 0], triangles[..., 1])
     heights = proxy.heights + metres * _brush(proxy, at, radius)
-    return replace(proxy, heights=heights, triangles=triangles)
+    return edited(proxy, heights=heights, triangles=triangles)
 
 
 def smooth(proxy: Proxy, at: Sequence[float], radius: float, amount: float = 1.0) -> Proxy:
     """Blur the land round x, y. `amount` is from 0 to 1."""
     brush = _brush(proxy, at, radius)
     blurred = ndimage.gaussian_filter(proxy.heights, max(np.sqrt((brush > 0).sum()) / 10, 1))
-    return replace(proxy, heights=proxy.heights + amount * brush * (blurred - proxy.heights))
+    return edited(proxy, heights=proxy.heights + amount * brush * (blurred - proxy.heights))
 
 
 def flatten(proxy: Proxy, at: Sequence[float], radius: float, amount: float = 1.0) -> Proxy:
     """Bring the land round x, y, z to the height z. `amount` is from 0 to 1."""
     share = amount * np.minimum(2.5 * _brush(proxy, at, radius), 1)
-    return replace(proxy, heights=proxy.heights + share * (at[2] - proxy.heights))
+    return edited(proxy, heights=proxy.heights + share * (at[2] - proxy.heights))
 
 
 def paint_label(proxy: Proxy, at: Sequence[float], radius: float, label: str) -> Proxy:
@@ -92,7 +97,7 @@ def paint_label(proxy: Proxy, at: Sequence[float], radius: float, label: str) ->
         return np.where(np.linalg.norm(points - at, axis=1) < radius + slack, index, labels)
 
     near = np.abs(proxy.heights - canopy(proxy.labels) - at[2]) < 2 * radius + _CANOPY_METRES
-    return replace(
+    return edited(
         _relabelled(proxy, np.where((_brush(proxy, at, radius) > 0) & near, index, proxy.labels)),
         sphere_labels=within(proxy.spheres[:, :3], proxy.sphere_labels, proxy.spheres[:, 3]),
         triangle_labels=within(proxy.triangles.mean(axis=1), proxy.triangle_labels),
@@ -106,7 +111,7 @@ def label_by_rules(proxy: Proxy, rules: LabelRules) -> Proxy:
     a, b, c = np.moveaxis(proxy.triangles, 1, 0)
     normals = np.cross(b - a, c - a)
     tilts = np.degrees(np.arctan2(np.hypot(*normals.T[:2]), np.abs(normals[:, 2])))
-    return replace(
+    return edited(
         _relabelled(proxy, rules.labels(bare - proxy.water_level, slopes)),
         triangle_labels=rules.labels((a + b + c)[:, 2] / 3 - proxy.water_level, tilts),
     )
@@ -122,7 +127,7 @@ def add_spheres(proxy: Proxy, stroke: ArrayLike, radius: float, label: str = "ro
     steps = np.arange(count) * _SPHERE_STEP * radius  # from the start, so a longer stroke adds on
     centres = [np.interp(steps, along, values) for values in points.T]
     radii = radius * (1 + 0.08 * np.sin(1.7 * np.arange(count)))
-    return replace(
+    return edited(
         proxy,
         spheres=np.vstack([proxy.spheres, np.column_stack([*centres, radii])]),
         sphere_labels=np.append(proxy.sphere_labels, np.full(count, _index(label), np.uint8)),
@@ -137,4 +142,4 @@ def _index(label: str) -> np.uint8:
 
 def _relabelled(proxy: Proxy, labels: NDArray[np.uint8]) -> Proxy:
     growth = canopy(labels) - canopy(proxy.labels)
-    return replace(proxy, heights=proxy.heights + growth, labels=labels)
+    return edited(proxy, heights=proxy.heights + growth, labels=labels)

@@ -33,7 +33,9 @@ def _spectral(
 def march_clouds(
     elevations: NDArray[np.float64],
     columns: int,
-    cover: float, clearing: float, to_sun: NDArray[np.float64],
+    cover: float,
+    clearing: float,
+    to_sun: NDArray[np.float64],
     seed: int,
 ) -> _Floats:
     """`(rows, columns, 2)`: how brightly lit, from 0 to 1 and premultiplied; and opacity.
@@ -48,7 +50,9 @@ def march_clouds(
     weather = (weather - np.quantile(weather, 1 - cover)).astype(np.float32)
     east, north = np.meshgrid(*[np.fft.fftfreq(_MAP_SIDE, 1 / _MAP_KM)] * 2)
     aside = np.abs(np.arctan2(east, north)) / (clearing + 1e-6)
-    weather -= 2.5 * np.clip(2.6 - 2 * aside, 0, 1) * np.clip((24 - np.hypot(east, north)) / 5, 0, 1)
+    weather -= (
+        2.5 * np.clip(2.6 - 2 * aside, 0, 1) * np.clip((24 - np.hypot(east, north)) / 5, 0, 1)
+    )
     billows = sum(
         weight * np.abs(_spectral(rng, (_BILLOW_SIDE,) * 3, peak, 3))
         for peak, weight in ((5, 1.0), (11, 0.55), (24, 0.3))
@@ -127,7 +131,9 @@ def _march(
                         if reach < 0.1:  # a billow's far side is darker
                             depth += 0.03 * (_billow_at(billows, sx, sy, z + sz) - billow + 0.8)
                         depth += min(max(beyond, 0.0), 0.7) * (0.1 + reach)
-                    taken = clear * (1 - math.exp(-_EXTINCTION * step * min(0.5 * body + 2.5 * body * body, 1.0)))
+                    taken = clear * (
+                        1 - math.exp(-_EXTINCTION * step * min(0.5 * body + 2.5 * body * body, 1.0))
+                    )
                     seen = taken * math.exp(-along / 38) * min((_FARTHEST_KM - along) / 15, 1.0)
                     light += seen * (0.8 * math.exp(-5 * max(depth, 0.0)) + min(0.7 * rise, 0.2))
                     clear, opacity = clear - taken, opacity + seen

@@ -58,7 +58,9 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         weights = 1 / np.sqrt(np.bincount(rows)[rows])
         changes = np.log(broad[lit]) - np.average(np.log(broad[lit]), 0, weights)
         covariance = (changes.T * weights) @ changes / weights.sum()
-        variances, axes = np.linalg.eigh(covariance + _PATCHINESS.get(survey.painted_as[name], 0.3) ** 2 * _DRYING.T @ _DRYING)
+        variances, axes = np.linalg.eigh(
+            covariance + _PATCHINESS.get(survey.painted_as[name], 0.3) ** 2 * _DRYING.T @ _DRYING
+        )
         means.append(np.average(broad[lit], 0, weights))
         spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.006, 0.07)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads))
@@ -83,9 +85,11 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
         name, place = source
         least = 0.7 * np.percentile(survey.colours(name), 1, axis=0) * (name == "rock")  # its haze
         place -= 0.25 * (name == "rock")  # a mountain's foot is scree and scrub
-        cells = paint_tile(without(survey.shown, survey.oddities(name)), survey.label_of(name), place, _CELLS, seed)
+        cells = paint_tile(
+            without(survey.shown, survey.oddities(name)), survey.label_of(name), place, _CELLS, seed
+        )
         light = radiance(magnify(cells, photo, TEXELS_A_CELL)[::-1, :, :3])
-        light = np.maximum(light - least, 0) + 4e-3
+        light = (np.maximum(light - least, 0) + 4e-3).astype(np.float32)
         ratio = light / _blurred(light, _MEAN_CELLS[name])
         blotches = np.log(_blurred(ratio @ np.outer(LUMA, np.ones(3)), _SHADOW_CELLS))
         ratio *= np.exp(_MOST_BLOTCH * np.tanh(blotches / _MOST_BLOTCH) - blotches)

@@ -54,13 +54,19 @@ def cloud_dome(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
     thick = own[own[..., 3] >= np.percentile(own[own[..., 3] > 0.05, 3], 60)]
     colours = thick[:, :3] / thick[:, 3:]
     lit = colours[colours @ LUMA >= np.percentile(colours @ LUMA, 85)].mean(axis=0)
-    lit = 0.3 * lit + 0.7 * np.clip(lit @ LUMA, 1.1 * sky_gradient(survey)[20] @ LUMA, 0.96)  # a thin cloud's colour is poorly measured
+    lit = 0.3 * lit + 0.7 * np.clip(
+        lit @ LUMA, 1.1 * sky_gradient(survey)[20] @ LUMA, 0.96
+    )  # a thin cloud's colour is poorly measured
     shade = 0.5 * (0.72 * lit + sky_gradient(survey)[50]) * (1.02, 0.98, 0.94)
 
     angles = np.radians(_elevations(_MARCHED_SIZE[1]))
     overhead = float(np.clip(0.025 + 0.3 * cover, 0, 0.4))  # from the side they hide far more
-    clearing = 0.45 * survey.labels.shape[1] / survey.focal_cells * (own[..., 3].mean() > _CLEAR_COVER)
-    marched = march_clouds(angles, _MARCHED_SIZE[0], overhead, clearing, sun_direction(*survey.sun), seed)
+    clearing = (
+        0.45 * survey.labels.shape[1] / survey.focal_cells * (own[..., 3].mean() > _CLEAR_COVER)
+    )
+    marched = march_clouds(
+        angles, _MARCHED_SIZE[0], overhead, clearing, sun_direction(*survey.sun), seed
+    )
     alpha = marched[..., 1:]
     light = 1.15 * marched[..., :1]
     dome = np.dstack([alpha * shade + light * (lit - shade), alpha]).astype(np.float32)
@@ -87,7 +93,7 @@ def _own_clouds(survey: PhotoSurvey) -> tuple[_Floats, float]:
 
 def _lay_over(dome: _Floats, own: _Floats, survey: PhotoSurvey) -> None:
     """Where the photo looks."""
-    focal, (rows, columns) = survey.focal_cells * survey.scale, own.shape[:2]
+    focal, columns = survey.focal_cells * survey.scale, own.shape[1]
     reach = min(int(columns / focal / (4 * np.pi) * _SIZE[0]), _SIZE[0] // 2)
     degrees = _elevations(_SIZE[1])
     lowest = np.flatnonzero(own[..., 3].any(axis=1)).max(initial=0)

@@ -53,16 +53,28 @@ class LandscapeStyle:
         index, share = divmod(float(np.interp(hour, hours, range(len(hours)))), 1)
         return styles[int(index)], styles[int(index) + (share > 0)], share
 
-    def stand_ins(self, needed: Iterable[str]) -> dict[str, str]:
-        """For each standard name, the one it is painted with. Logs those `needed` that differ."""
+    def stand_ins(self, needed: Iterable[str], anchored: bool = False) -> dict[str, str]:
+        """For each standard name, the one it is painted with. Logs those `needed` that differ.
+
+        The `anchored` method has a sky, water and trees of its own.
+        """
         chosen = {
             name: next(near for near in (name, *_NEAREST[name]) if near in self.labels)
             for name in STANDARD_LABELS
         }
+        instead = {("water", "sky"): "water mirrors the sky"}
+        if anchored:
+            instead = {
+                ("water", chosen["water"]): "water is a plain lake",
+                ("sky", chosen["sky"]): "the sky is a fair one",
+            }
+            instead["trees", chosen["trees"]] = (
+                "trees take the colours of its grass"
+                if "grass" in self.labels
+                else "woods are left bare"
+            )
         lacking = [
-            f"{name} mirrors the sky"
-            if (name, chosen[name]) == ("water", "sky")
-            else f"{name} is painted as {chosen[name]}"
+            instead.get((name, chosen[name]), f"{name} is painted as {chosen[name]}")
             for name in sorted(needed)
             if chosen[name] != name
         ]

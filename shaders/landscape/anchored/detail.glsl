@@ -47,15 +47,16 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     mat2 standing = mat2(right.xy, up.xy - normal.xy * (up.z / max(normal.z, 0.5)));
     float facing = max(-dot(ray, normal), 0.0);
     // Patches that are too thin on screen would shimmer.
-    float level = log2(pixel / true_metres), last_level = min(3.2, 5.0 + log2(facing + 0.012));
+    float octave_levels = mix(1.8, 3.2, smoothstep(-1.5, 0.0, log2(pixel / true_metres)));  // finer than true size, fewer do
+    float level = log2(pixel / true_metres), last_level = min(octave_levels, 5.7 + log2(facing + 0.012));
     float usual = log2(away * USUAL_PIXEL / true_metres);
-    float octave = max(ceil((level - last_level) / LOG_OCTAVE), -1.0);
+    float octave = max(ceil((level - last_level) / LOG_OCTAVE), -3.0);
     float last = max((usual - min(last_level - 3.2, -1.4)) / LOG_OCTAVE, 0.9);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         float weight = smoothstep(last_level, last_level - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.5 : octave < 0.5 ? 1.0 : coarse * max(1.1 - 0.1 * octave, 0.6);
+        weight *= octave < 0.0 ? 0.3 + 0.6 * coarse : octave < 0.5 ? 0.6 + 0.4 * smoothstep(-3.0, -1.0, usual) : coarse * max(1.1 - 0.1 * octave, 0.6);
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         // Enlarged, a coarse octave would show giant leaves. It lends only its broad marks until then.
         float mip = octave > 0.5 ? max(own - 0.5, (1.0 - coarse) * 2.0 - 1.0 * own - 0.5) : own - 0.5;

@@ -135,6 +135,7 @@ vec2 broad = patchy;
     // A ray that slips under a coarse shore meets the land from below, maybe far on.
     air = gl_FrontFacing ? air : vec4(0.0, 0.0, 0.0, 0.7);
 #endif
-    write_radiance(radiance * air.a + air.rgb, ambient_share * air.a, 1.0);
+    // Alpha changes with distance, which shows the anti-aliasing pass where the outlines are.
+    write_radiance(radiance * air.a + air.rgb, ambient_share * air.a, 0.15 + 1.2 * abs(fract(0.2 * log2(away)) - 0.5));
     write_geometry(v_position, v_position, normal, label);
 }

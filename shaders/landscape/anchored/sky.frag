@@ -12,7 +12,7 @@ void main() {
     vec3 light = clouded_dome(direction, cover);
     light += sun_and_stars(direction, cover);
     vec4 air = sky_haze(direction);
-    write_radiance(light * air.a + air.rgb, 0.0, 1.0);
+    write_radiance(light * air.a + air.rgb, 0.0, 0.0);
     write_sky(direction);
 #if !HDR
     o_colour.rgb += dither(gl_FragCoord.xy);
