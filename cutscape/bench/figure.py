@@ -28,6 +28,7 @@ class Options:
     textures: Path | None
     progress: ProgressLine
     repeats: int = 3  # of each timing
+    moves: Path | None = None
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,10 @@ def bench(
         Path | None,
         typer.Option(metavar="DIR", help="Material photos to use instead of the built-in ones."),
     ] = None,
+    moves: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Camera paths named PLACE.MOVE.toml, for the landscape."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.html, .json and .csv."),
@@ -70,5 +74,7 @@ def bench(
     for folder in filter(None, (facades, landscapes, textures)):
         if not list_images(folder):
             raise InputError(f"{folder}: has no images")
-    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats)
+    if moves and not any(moves.glob("*.*.toml")):
+        raise InputError(f"{moves}: has no camera paths named PLACE.MOVE.toml")
+    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats, moves)
     run_suites(list(dict.fromkeys(names)), options, output, rounds)

@@ -1,4 +1,4 @@
-"""The landscape: first and moving frames, how well it holds still, and its memory over time."""
+"""The landscape by both methods: frames, how well it holds still, and its memory over time."""
 
 import statistics
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 from cutscape.bench.figure import Chart, Figure, Finding, Options, Pictures
 from cutscape.bench.frames import frame_figures, ledger_chart, medians, pass_charts
+from cutscape.bench.moves import measure_moves
 from cutscape.bench.stability import follow, psnr
 from cutscape.output.report import rss_bytes
 from engine import FrameTimes, Gpu, Pose, render_frames
@@ -29,16 +30,36 @@ def measure(options: Options) -> Iterator[Finding]:
     options.progress("Analysing the photo")
     style = load_style(style_names()[0])
     with Gpu() as gpu:
+        yield from measure_moves(gpu, style, options)
         scene = LandscapeScene(gpu, make_place("lake"), style)
+        yield from _anchored(gpu, scene, options)
+        if not options.quick:
+            yield from _long_run(gpu, scene, options)
+        scene.release()
+        scene = LandscapeScene(gpu, make_place("lake"), style, method="frames")
         yield from _speed(gpu, scene, options)
         if not options.quick:
             yield from _stability(gpu, scene, options)
-            yield from _long_run(gpu, scene, options)
         scene.release()
 
 
+def _anchored(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Finding]:
+    tour, times = scene.paths["tour"].spread(4 if options.quick else 60), FrameTimes()
+    list(render_frames(gpu, scene, tour, _SIZE))  # compiles
+    list(render_frames(gpu, scene, tour, _SIZE, times))
+    yield from frame_figures("Anchored, along the tour, 1280x720", [times])
+    yield from pass_charts(gpu, scene, tour[::3], _SIZE)
+    yield ledger_chart(gpu.bytes_by_resource())
+    views = {}
+    for scene.view in ("proxy", "resynthesized", "picture"):
+        [views[scene.view]] = (
+            frame.read() for frame in render_frames(gpu, scene, tour[-1:], _SIZE)
+        )
+    yield Pictures("The end of the tour", views)
+
+
 def _speed(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Finding]:
-    tour = scene.paths["tour"].spread(_WALK_FRAMES)[: 8 if options.quick else 100]
+    tour = scene.paths["walk"].spread(_WALK_FRAMES // 4)[: 8 if options.quick else 100]
     _afresh(gpu, scene, tour[:2], _SIZE)  # compiles
     squares, runs = [], []
     for done in range(1 if options.quick else options.repeats):
@@ -49,22 +70,22 @@ def _speed(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Findin
     for times, run in zip(moving, runs, strict=True):
         for milliseconds in run[1:]:
             times.add(milliseconds)
-    name, firsts = f"First frame, 1024x1024, {scene.style.name}", [run[0] for run in runs]
+    name, firsts = (
+        f"Frames method: first frame, 1024x1024, {scene.style.name}",
+        [run[0] for run in runs],
+    )
     yield Figure.of(name, np.divide(squares, 1000), "s", "paper: 7 s", at_most=1.5)
-    yield from frame_figures("Moving, 1280x720", moving, "paper: 1,200 ms", at_most=150)
+    yield from frame_figures(
+        "Frames method: walking, 1280x720", moving, "paper: 1,200 ms", at_most=150
+    )
     beside = f"first: {statistics.median(firsts) / 1000:.2f} s"
     yield Figure.of(
-        "Faster than a first frame", np.divide(firsts, medians(moving)), "x", beside, at_least=8
+        "Frames method: faster than a first frame",
+        np.divide(firsts, medians(moving)),
+        "x",
+        beside,
+        at_least=8,
     )
-    yield Chart("Frames along the tour", "ms", {"after the first": runs[-1][1:]})
-    yield from pass_charts(gpu, scene, tour[-2::-1][:20], _SIZE)
-    yield ledger_chart(gpu.bytes_by_resource())
-    views = {}
-    for scene.view in ("proxy", "resynthesized", "picture"):
-        [views[scene.view]] = (
-            frame.read() for frame in render_frames(gpu, scene, tour[-22:][:1], _SIZE)
-        )
-    yield Pictures("One frame of the tour", views)
 
 
 def _stability(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Figure]:
@@ -77,10 +98,18 @@ def _stability(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Fi
     ]
     for path, labels in softest.items():
         each = ", ".join(f"{label} {lowest:.2f}" for label, lowest in labels.items())
-        yield Figure(f"Least detail kept, {path}", min(labels.values()), "", each, at_least=0.85)
+        yield Figure(
+            f"Frames method: least detail kept, {path}",
+            min(labels.values()),
+            "",
+            each,
+            at_least=0.85,
+        )
     popping, fresh = statistics.mean(pops), statistics.mean(afresh)
     beside = f"{popping:.2f} against {fresh:.2f} levels"
-    yield Figure("Less popping than afresh", fresh / popping, "x", beside, at_least=5)
+    yield Figure(
+        "Frames method: less popping than afresh", fresh / popping, "x", beside, at_least=5
+    )
 
 
 def _long_run(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Finding]:

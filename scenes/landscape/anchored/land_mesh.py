@@ -20,6 +20,7 @@ _BLOCK = 4  # samples a side
 _SHORE_LEVELS = (84, 146)  # of the form map's height: 1.3 m under the water, and 0.5 m over
 _HORIZON_METRES = 150_000.0
 _RING = 48
+_MOST_ERROR = 2.5  # of the tolerance, in a hollow that is still morphing
 _ERROR_PIXELS = 3.0  # at most; the bounds are loose, and most of the land is much closer
 _FLOOR_PIXEL_METRES = 0.2
 
@@ -75,9 +76,9 @@ class LandMesh:
         return np.vstack([vertices, self._skirt]), found
 
     def casters(self, sun: Camera, metres: float) -> tuple[NDArray[Any], NDArray[np.uint32]]:
-        """With an error of at most `metres`, and sunk by that, so that no slope shades itself."""
+        """With a tolerance of `metres`, and sunk by its error, so that no slope shades itself."""
         vertices, triangles, _ = self._mesh.extract(sun, 0.0, metres)
-        vertices[:, 2] -= metres
+        vertices[:, 2] -= _MOST_ERROR * metres
         return vertices, triangles
 
 

@@ -20,10 +20,10 @@ from scenes.vegetation.forest import TreeColours
 _RIPPLE_SIDE = 512
 _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
-_BARK = np.array([0.3, 0.25, 0.2])
+_BARK = np.array([0.42, 0.37, 0.29])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
-_PHOTO_LIGHT = 0.6
-_TURF_CONTRAST, _TURF_METRES = 0.3, 0.024
+_PHOTO_LIGHT = 0.5
+_TURF_METRES = 0.022  # a texel; a photo in which no leaf shows was not taken from nearer
 _CROWN_LIGHT = 1.0  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
 
 
@@ -35,7 +35,7 @@ class _Maps(Uniforms):
     grid: Vec4
     tiles: Sampler
     true_metres: Vec4
-    coarse_weights: Vec4
+    leafy: Vec4
     ripples: Sampler
     choppiness: float
 
@@ -54,6 +54,7 @@ class _Colours(Uniforms):
     veil: Vec3
     rock_gain: Vec3
     rock_light: Vec4
+    rock_chroma: float
     water: Vec3
     bed: Vec3
 
@@ -104,10 +105,6 @@ class LandMaterials:
         self._gradient = resources.texture(
             "sky", np.zeros((1, len(look.grades[0].gradient), 4), np.float16)
         )
-        # A tile with little contrast shows turf from afar, not blades, and serves at any scale.
-        contrast = look.tiles[::2, ::4, ::4, 1].std(axis=(1, 2)) / 64 + 1e-3
-        self._coarse_weights = np.minimum(_TURF_CONTRAST / contrast, 1)
-        self._true_metres = np.maximum(look.tile_metres[:, 0], _TURF_METRES * self._coarse_weights)
         self._atlas: tuple[Atlas, Any] | None = None
 
     def follow(self, place: Place, window: Window) -> None:
@@ -138,8 +135,8 @@ class LandMaterials:
             self._owners,
             (grid.centre, grid.scale, grid.rate, grid.side),
             self._tiles,
-            self._true_metres,
-            self._coarse_weights,
+            np.maximum(look.tile_metres[:, 0], _TURF_METRES * ~look.leafy),
+            look.leafy,
             self._ripples,
             float(look.choppiness),
             self._atlas[1],
@@ -157,15 +154,16 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     grade, own, level = air.grade, place.look.grades[0], air.photo.level_light()
     albedos = grade.means / [level, level, level, air.rock_light]
     leaves = grade.trees.mean(axis=0) / level
-    floor = 0.45 * albedos[0] + 0.25 * leaves + 0.3 * _LITTER * (albedos[0] @ LUMA)
+    floor = 0.45 * albedos[0] + 0.1 * leaves + 0.45 * _LITTER * (albedos[0] @ LUMA)
     # The darkest of the veil is subtracted; the rest of it is a cast, which is divided out.
     veil = np.minimum(own.veil[:3], own.veil[0] * _AIR)
     rock_gain = albedos[3] / (own.means[3] * own.veil[3] + own.veil[:3] - veil)
+    chroma = float(1 - own.veil[2] / (own.veil[2] + own.means[3, 2] * own.veil[3]))
     rock_light = np.append(air.rock_light, _PHOTO_LIGHT * (air.sky is air.photo))
     mud = 0.3 * albedos[1] + 0.3 * _MUD * (albedos[1] @ LUMA)
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.land_trees) else 0.8 * albedos[0]
-    return _Colours(*columns, floor, veil, rock_gain, rock_light, grade.water / level, mud)  # type: ignore[call-arg]
+    return _Colours(*columns, floor, veil, rock_gain, rock_light, chroma, grade.water / level, mud)  # type: ignore[call-arg]
 
 
 def tree_colours(place: Place, air: Outdoors) -> TreeColours:

@@ -42,7 +42,7 @@ _CASCADES = {
     "medium": ((2048, 120.0), (2048, 640.0)),
     "high": ((2048, 80.0), (2048, 280.0), (2048, 1000.0)),
 }
-_CASTER_ERROR = 1 / 1500  # of a cascade's width
+_CASTER_ERROR = 1 / 2500  # of a cascade's width
 _TALLEST_TREE_METRES = 40.0
 
 
@@ -222,7 +222,7 @@ class PlaceRenderer:
         middle = np.array(opening_view(self.place.proxy).position)
 
         def draws(sun: Camera, metres: float) -> Iterable[Draw]:
-            width = float(np.ptp(bounds[:, 0])) if metres == math.inf else 4 * metres
+            width = float(np.ptp(bounds[:, 0])) if metres == math.inf else 2 * metres
             land: tuple[NDArray[Any], NDArray[Any]] = self._mesh.casters(sun, _CASTER_ERROR * width)
             yield Draw("land", OPAQUE_CASTER, StreamedShape(self._land, *land))
             yield Draw("solids", OPAQUE_CASTER, StreamedShape(self._solids, *self.place.solids))

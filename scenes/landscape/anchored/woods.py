@@ -97,7 +97,7 @@ def _scrub(
     x, y = (np.array([i, j]) + dice[:, :2].T) * _SCRUB_SPACING_METRES
     rock, snow, ground, woods = relief.cover[grid.nearest(x, y)].T / 255
     z, thicket = grid.sample(relief.heights, x, y), fractal_noise(x, y, 28, 3, seed + 23, 0.7)
-    thicket += 0.5 * smoothstep(z - water_level, 1.8, 0.3) + 7 * woods * (1 - woods) + 1.5 * woods
+    thicket += 0.5 * smoothstep(z - water_level, 1.8, 0.3) + 7 * woods * (1 - woods) + 0.7 * woods
     thicket = smoothstep(thicket, 1.9, 3.4) * smoothstep(rock + snow + ground, 0.5, 0.1)
     stands = (
         dice[:, 2]

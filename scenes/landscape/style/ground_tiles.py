@@ -27,6 +27,7 @@ _MEAN_CELLS = {
 # The least that a colour varies from place to place, in tone and from lush to dry.
 _PATCHINESS = {"grass": 1.0, "snow": 0.1}
 _DRYING = np.array([(0.1, 0.1, 0.1), (0.07, 0.01, -0.03)])
+_LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.33
 _SHADOW_CELLS = 2.0
 _MOST_BLOTCH = 0.9  # of a log ratio; more is a cast shadow or a path, which would repeat
 
@@ -74,10 +75,11 @@ def material_veil(
     return survey.veil(name, horizon) if far else (np.zeros(3), 1.0)
 
 
-def make_tiles(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
+def make_tiles(survey: PhotoSurvey, seed: int) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
     """`(materials * places, side, side, 4)` ratios to the mean, with row 0 at the bottom.
 
-    The rock's two are as `rock_tile` makes them.
+    Also which materials are leafy. Theirs are the near tile's leaves, and its tufts at a third of
+    the size. The rock's two are as `rock_tile` makes them.
     """
     photo = survey.photo(TEXELS_A_CELL)
 
@@ -99,9 +101,16 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
     sources = [(name if name in MATERIALS else "rock", place) for name, place in sources]
     distinct = list(dict.fromkeys(sources))
     made = dict(zip(distinct, map_threads(tile, distinct), strict=True))
-    tiles = [np.dstack([made[one], made[one] @ LUMA]) / _MOST_RATIO for one in sources]
+    ratios, leafy = [made[source] for source in sources], np.zeros(len(MATERIALS), bool)
+    for number, near in enumerate(ratios[:-2:2]):
+        tufts = _blurred(near, _LEAF_CELLS)
+        leafy[number] = (near / tufts @ LUMA).std() > _LEAFY_CONTRAST
+        if leafy[number]:
+            small = np.tile(_blurred(near, 0.6 * _LEAF_CELLS), (3, 3, 1))[::3, ::3]
+            ratios[2 * number : 2 * number + 2] = near / tufts, small
+    tiles = [np.dstack([ratio, ratio @ LUMA]) / _MOST_RATIO for ratio in ratios]
     tiles[-2:] = (rock_tile(made[one], seed + n) for n, one in enumerate(sources[-2:]))
-    return np.rint(255 * np.clip(tiles, 0, 1)).astype(np.uint8)
+    return np.rint(255 * np.clip(tiles, 0, 1)).astype(np.uint8), leafy
 
 
 def plain_tiles() -> NDArray[np.uint8]:

@@ -50,6 +50,7 @@ class Look:
     choppiness: _Values
     tile_metres: _Values  # (materials, places) the true size of a texel
     tiles: NDArray[np.uint8]
+    leafy: NDArray[np.bool_]
     clouds: NDArray[np.uint8]
 
     def grade_at(self, style: LandscapeStyle, hour: float | None) -> Grade:
@@ -82,6 +83,7 @@ def draft_look(style: LandscapeStyle) -> Look:
         np.array(survey.choppiness),
         np.array(metres) / ground_tiles.TEXELS_A_CELL,
         ground_tiles.plain_tiles(),
+        np.zeros(len(metres), bool),
         np.zeros((1, 1, 4), np.uint8),
     )
 
@@ -91,8 +93,10 @@ def make_look(style: LandscapeStyle, seed: int) -> Look:
 
     def compute() -> dict[str, NDArray[Any]]:
         survey, draft = PhotoSurvey(style), draft_look(style)
-        tiles = ground_tiles.make_tiles(survey, seed)
-        arrays = dict(vars(replace(draft, tiles=tiles, clouds=cloud_dome(survey, seed))))
+        tiles, leafy = ground_tiles.make_tiles(survey, seed)
+        arrays = dict(
+            vars(replace(draft, tiles=tiles, leafy=leafy, clouds=cloud_dome(survey, seed)))
+        )
         grades = arrays.pop("grades")
         return arrays | {name: np.array([getattr(one, name) for one in grades]) for name in names}
 

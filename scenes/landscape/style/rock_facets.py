@@ -10,9 +10,9 @@ from scipy import ndimage, spatial
 from engine.scene.lights import LUMA
 
 _Field = NDArray[np.float64]
-_FACETS = ((40, 0.3), (260, 0.3), (1700, 0.24))  # in a tile, and the deviation of their slopes
+_BLOCKS = ((70, 0.3), (420, 0.26))  # in a tile, and how steep their sides are
 _GRAIN = 0.55  # of the photo's contrast
-_MOST_GRAIN = 0.2  # as a deviation
+_MOST_GRAIN = 0.13  # as a deviation
 
 
 def rock_tile(ratios: NDArray[np.float32], seed: int) -> _Field:
@@ -24,22 +24,24 @@ def rock_tile(ratios: NDArray[np.float32], seed: int) -> _Field:
     up, across = (
         np.abs(slope).mean() + 1e-6 for slope in np.gradient(ndimage.gaussian_filter(grain, 2))
     )
-    flatness = float(np.clip((up / across) ** 2, 0.6, 2.5))
+    flatness = float(np.clip(0.8 * (up / across) ** 3, 0.45, 2.5))
     points = np.indices((side, side))[::-1].reshape(2, -1).T / side
     points = points + np.column_stack([_wobble(rng, side).ravel() for _ in "xy"])
-    slopes, tone = np.zeros((side, side, 2)), np.ones((side, side))
-    box = np.array([1, flatness])
-    for count, deviation in _FACETS:
+    heights, tone, box = np.zeros((side, side)), np.ones((side, side)), np.array([1, flatness])
+    for count, steepness in _BLOCKS:
         cells = spatial.KDTree(rng.random((count, 2)) * box, boxsize=box)
         away, nearest = cells.query(points % 1 * box * (1 - 1e-9), 2)
-        away, nearest = away.reshape(side, side, 2), nearest.reshape(side, side, 2)
-        slopes += rng.normal(0, deviation, (count, 2))[nearest[..., 0]]
-        # Only some joints have opened.
-        opened = rng.random(count)[nearest].prod(axis=2) ** 2 * 2.6 / count**0.2
-        crack = np.exp(-(((away[..., 1] - away[..., 0]) * side / 2.2) ** 2))
-        tone *= rng.lognormal(0, 0.07, count)[nearest[..., 0]] * (
-            1 - np.minimum(opened, 0.8) * crack
+        inward = side * np.diff(away).reshape(side, side)  # texels from the block's joint
+        own = rng.random((count, 2))[nearest[:, 0]].reshape(side, side, 2)
+        # Each block is a ridge or, where it has broken off, a flat face.
+        heights += steepness * np.minimum(inward, (0.15 + own[..., 0]) * 0.6 * side / count**0.5)
+        opened = rng.random(count)[nearest].prod(axis=1).reshape(side, side) ** 2
+        tone *= (0.93 + 0.14 * own[..., 1]) * (
+            1 - np.minimum(2 * opened, 0.7) * np.exp(-((inward / 2.4) ** 2))
         )
+    slopes = (
+        np.dstack([np.roll(heights, 1, axis) - np.roll(heights, -1, axis) for axis in (1, 0)]) / 2
+    )
     grain = 1 + (grain - 1) * min(_GRAIN, _MOST_GRAIN / (grain.std() + 1e-6))
     tone *= grain * rng.lognormal(0, 0.07, tone.shape)
     slopes += ndimage.gaussian_filter(rng.normal(0, 0.45, slopes.shape), (0.8, 0.8, 0), mode="wrap")
@@ -53,5 +55,5 @@ def _wobble(rng: np.random.Generator, side: int) -> _Field:
         ndimage.gaussian_filter(rng.normal(size=(side, side)), w, mode="wrap") for w in (1.5, 5, 14)
     ]
     return np.asarray(
-        sum(f / f.std() * size for f, size in zip(fields, (0.6, 1.3, 2.5), strict=True)) / side
+        sum(f / f.std() * size for f, size in zip(fields, (0.45, 1.3, 3.0), strict=True)) / side
     )

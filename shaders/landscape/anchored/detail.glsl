@@ -6,19 +6,19 @@
 #include "lib/hash.glsl"
 
 uniform sampler2DArray u_tiles;
-uniform vec4 u_coarse_weights;
+uniform vec4 u_leafy;
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, OCTAVE = 3.0, LOG_OCTAVE = 1.5849625;
-const float PATCH_TEXELS = 110.0;
+const vec2 LOG_PATCH_TEXELS = vec2(4.8, 6.6);  // apart, near and far
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
 const float ROCK_METRES = 0.004;
 
 // The ground as patches of the photo that stand facing the viewer, as grass does, at the corners of
 // a triangular lattice. Seen from above they lie down. The blend keeps their contrast (Heitz and
 // Neyret 2018).
-vec3 ground_patches(vec2 texels, mat2 standing, float sine, float layer, float level, int octave) {
-    vec2 skewed = vec2(texels.x - 0.57735 * texels.y, 1.1547 * texels.y) / PATCH_TEXELS;
+vec3 ground_patches(vec2 texels, float side, mat2 standing, float sine, float layer, float level, int octave) {
+    vec2 skewed = vec2(texels.x - 0.57735 * texels.y, 1.1547 * texels.y) / side;
     vec2 cell = floor(skewed), within = skewed - cell;
     float upper = step(1.0, within.x + within.y);
     vec3 shares = abs(vec3(1.0 - within.x - within.y, within - upper));
@@ -28,10 +28,10 @@ vec3 ground_patches(vec2 texels, mat2 standing, float sine, float layer, float l
         vec2 own = corner == 0 ? vec2(upper) : corner == 1 ? vec2(1.0 - upper, upper) : vec2(upper, 1.0 - upper);
         vec3 random = hash3(ivec3(cell + own, octave));
         vec2 offset = within - own;
-        offset = PATCH_TEXELS * vec2(offset.x + 0.5 * offset.y, 0.866025 * offset.y);
+        offset = side * vec2(offset.x + 0.5 * offset.y, 0.866025 * offset.y);
         // Each lies down at an angle of its own, and gives way to the others as it does.
-        float steep = sine - mix(0.36, 0.66, random.z);
-        float weight = shares[corner] * shares[corner] * shares[corner] * smoothstep(-0.005, 0.07, abs(steep));
+        float steep = sine - mix(0.33, 0.8, random.z);
+        float weight = shares[corner] * shares[corner] * shares[corner] * smoothstep(-0.01, 0.12, abs(steep));
         vec2 uv = random.xy + (steep > 0.0 ? offset : offset * standing) / TILE_TEXELS;
         sum += weight * (MOST_RATIO * textureLod(u_tiles, vec3(uv, layer), level).rgb - 1.0);
         power += weight * weight;
@@ -42,26 +42,29 @@ vec3 ground_patches(vec2 texels, mat2 standing, float sine, float layer, float l
 // `ray` is a unit vector from the eye, and `pixel` is in metres. `material` is 0, 1 or 2.
 vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel, float material) {
     vec4 chosen = vec4(equal(vec4(material), vec4(0.0, 1.0, 2.0, 3.0)));
-    float true_metres = dot(u_true_metres, chosen), coarse = dot(u_coarse_weights, chosen);
+    float true_metres = dot(u_true_metres, chosen), leafy = dot(u_leafy, chosen);
     vec3 right = normalize(vec3(ray.y, -ray.x, 0.0) + vec3(1e-5, 0.0, 0.0)), up = cross(right, ray);
     mat2 standing = mat2(right.xy, up.xy - normal.xy * (up.z / max(normal.z, 0.5)));
-    float facing = max(-dot(ray, normal), 0.0);
     // Patches that are too thin on screen would shimmer.
-    float octave_levels = mix(1.8, 3.2, smoothstep(-1.5, 0.0, log2(pixel / true_metres)));  // finer than true size, fewer do
-    float level = log2(pixel / true_metres), last_level = min(octave_levels, 5.7 + log2(facing + 0.012));
-    float usual = log2(away * USUAL_PIXEL / true_metres);
-    float octave = max(ceil((level - last_level) / LOG_OCTAVE), -3.0);
-    float last = max((usual - min(last_level - 3.2, -1.4)) / LOG_OCTAVE, 0.9);
+    float thinness = log2(max(-dot(ray, normal), 0.0) + 0.012) - 0.9;
+    float level = log2(pixel / true_metres), usual = log2(away * USUAL_PIXEL / true_metres);
+    float faintest = mix(1.8, 3.0, smoothstep(-1.5, 0.0, level));
+    float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
+    float last = max((usual - min(thinness + 2.6, -1.6)) / LOG_OCTAVE, 0.9 + leafy);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
-        float weight = smoothstep(last_level, last_level - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.3 + 0.6 * coarse : octave < 0.5 ? 0.6 + 0.4 * smoothstep(-3.0, -1.0, usual) : coarse * max(1.1 - 0.1 * octave, 0.6);
+        // A patch slides over the ground as it turns to the viewer, so the near ones are small.
+        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(0.5 * octave + 0.55 - 1.05 * leafy, 0.0, 1.0));
+        float limit = min(faintest, thinness + log_side);
+        float weight = smoothstep(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
+        weight *= octave < 0.0 ? 0.85 - 0.35 * leafy : octave < 0.5 ? 0.9 : octave < 1.5 ? 0.8 + 0.3 * leafy : 0.7;
+        // Enlarged, a coarse octave would show giant stones. It lends only its broad marks until then.
+        float mip = max(own - 0.3, octave > 0.5 && leafy < 0.5 ? 0.3 - usual + octave * LOG_OCTAVE : 0.0);
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
-        // Enlarged, a coarse octave would show giant leaves. It lends only its broad marks until then.
-        float mip = octave > 0.5 ? max(own - 0.5, (1.0 - coarse) * 2.0 - 1.0 * own - 0.5) : own - 0.5;
         float layer = 2.0 * material + step(0.5, octave);
-        detail *= max(1.0 + weight * ground_patches(texels, standing, -ray.z, layer, dithered(mip), int(octave)), 0.1);
+        vec3 marks = ground_patches(texels, exp2(log_side), standing, -ray.z, layer, dithered(mip), int(octave));
+        detail *= max(1.0 + weight * marks, 0.1);
     }
     return detail;
 }
@@ -77,13 +80,13 @@ vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float pain
     shares = normalize(shares * shares * shares * shares);
 
     float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
-    float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 2.6) / LOG_OCTAVE, 0.9);
+    float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 3.4) / LOG_OCTAVE, 0.9);
     vec4 slopes = vec4(0.0);
-    float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 1.8) / LOG_OCTAVE), 0.0);
+    float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
     for (float end = owned > 0.99 ? min(last, keyframe) : last; octave < end; ++octave) {
         float own = level - octave * LOG_OCTAVE;
-        float weight = smoothstep(1.8, 0.6, own) * smoothstep(0.0, 1.0, last - octave);
-        weight *= 1.0 - owned * smoothstep(1.6, 0.0, keyframe - octave);
+        float weight = smoothstep(2.3, 1.3, own) * smoothstep(0.0, 1.0, last - octave);
+        weight *= 1.0 - owned * smoothstep(1.3, 0.2, keyframe - octave);
         float scale = 1.0 / (TILE_TEXELS * ROCK_METRES * exp2(octave * LOG_OCTAVE)), layer = 6.0 + mod(octave, 2.0);
         const vec4 MEAN = vec4(0.25, 0.5, 0.5, 0.5);
         vec4 a = (textureLod(u_tiles, vec3(first * scale + 0.37 * octave, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.x);
@@ -93,6 +96,6 @@ vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float pain
         slopes += vec4(a.yz, b.yz);
     }
     tilt = (x_least ? vec3(slopes.x, 0.0, slopes.y) : vec3(0.0, slopes.xy)) + (z_least ? vec3(slopes.z, 0.0, slopes.w) : vec3(slopes.zw, 0.0));
-    tilt *= 0.55;
+    tilt *= 0.6;
     return tone * (1.0 + warmth * vec3(0.3, 0.0, -0.3));
 }

@@ -15,8 +15,7 @@ vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy) {
     float across = max(dot(dx, dx) - dot(dx, along) * dot(dx, along), dot(dy, dy) - dot(dy, along) * dot(dy, along));
     float texel_metres = away * u_atlas_radians;
     float mip = 0.5 * log2(max(across, 1e-12) / (texel_metres * texel_metres)) - (JITTERED == 1 ? 0.7 : 0.3);
-    // Much enlarged, its finest marks would be smears; the rock's own detail takes over from them.
-    return textureLod(u_atlas, place.xy + place.zw * vec2(turn, atan(ray.z, level)), dithered(clamp(max(mip, -2.2 - mip), 0.0, mip < 0.0 ? 1.0 : 4.0)));
+    return textureLod(u_atlas, place.xy + place.zw * vec2(turn, atan(ray.z, level)), dithered(clamp(mip, 0.0, 4.0)));
 }
 
 // The hub with the most of a surface, as a column to select. Blending two would lose contrast, so

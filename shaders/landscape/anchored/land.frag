@@ -21,6 +21,7 @@ in vec3 v_lean;
 uniform sampler2D u_form, u_cover, u_owners;  // scenes/landscape/anchored/relief.py
 uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
+uniform float u_rock_chroma;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
 const float DEEP_METRES = 12.0;
@@ -81,9 +82,10 @@ vec2 broad = patchy;
     texel_metres = distance((u_hub_eyes * hub).xyz, position) * u_atlas_radians;
 #if DETAIL
     rock = rock_detail(position, lean, away, pixel, texel_metres, owned, tilt);
+    rock *= 1.0 + 0.4 * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8));  // in shade too, a ledge has a lit top
 #endif
     // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
-    painted = keyframe(hub, position + tilt * (4.0 * texel_metres), dx, dy);
+    painted = keyframe(hub, position + tilt * (3.0 * texel_metres), dx, dy);
     painted = vec4(painted.rgb / (painted.a + 1e-4), owned * smoothstep(0.3, 0.9, painted.a));
 #endif
 #if SOFT
@@ -103,6 +105,8 @@ vec2 broad = patchy;
     // Snow outshines the haze, so it has no cast to take out.
     vec3 gain = mix(u_rock_gain, u_rock_gain.ggg, smoothstep(0.55, 0.85, painted.r));
     vec3 photo = max(inverse_tone_map(min(painted.rgb, 0.97)) - u_veil, 0.002) * gain;
+    // Under much haze, what colour is left to a mark is mostly the camera's noise.
+    photo = mix(u_albedos[3].rgb * (photo.g / u_albedos[3].g), photo, u_rock_chroma);
     albedo = mix(albedo, photo * rock, painted.a);
 #endif
     label = shares.w > 0.5 ? LABEL_ROCK : cover.w > 0.5 ? LABEL_TREES : material < 0.5 ? LABEL_GRASS : LABEL_GROUND + material - 1.0;
@@ -112,13 +116,15 @@ vec2 broad = patchy;
     albedo = mix(u_bed * mix(vec3(1.0), soft, smoothstep(-1.0, 0.0, over)), albedo, smoothstep(-0.02, 0.22, over));
 #endif
     // Blades and grains catch a low sun that level ground would not.
+    float plain = max(dot(normal, u_to_sun), 0.0) * u_sun_light.g * lit + ambient_light(normal).g;
     normal = normalize(normal + tilt * shares.w);
     float towards = dot(normal, u_to_sun);
     vec3 sun = u_sun_light * lit * max(mix(towards, 0.2 + 0.75 * towards, shares.x), 0.0);
-    vec3 ambient = ambient_light(normal) * (openness / 0.85) * (1.0 - 0.4 * cover.w);
+    vec3 ambient = ambient_light(normal) * (openness / 0.85) ;
     // A keyframe has the photo's light in it, so under the photo's sun the land's own counts less.
-    float enlarged = ROCK == 1 ? smoothstep(0.8, 3.0, texel_metres / pixel) : 0.0;
-    radiance = albedo * mix(sun + ambient, u_rock_light.rgb, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
+    float facet = (sun.g + ambient_light(normal).g) / (plain + 1e-6);
+    float enlarged = ROCK == 1 ? smoothstep(1.5, 4.0, texel_metres / (away * USUAL_PIXEL)) : 0.0;
+    radiance = albedo * mix(sun + ambient, u_rock_light.rgb * facet, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
 
