@@ -30,14 +30,16 @@ class _TreeTextures(Uniforms):
     sprays: Sampler
     tree_fade: Vec2
     crown_radii: NDArray[np.float32]
+    mean_leaf_light: float
 
 
 @dataclass(frozen=True, eq=False)
 class TreeColours(Uniforms):
-    """`leaf_gain` multiplies each tree's own colour."""
+    """`leaf_gain` multiplies each tree's own colour. `leaf_softness` fills in their shade."""
 
     leaf_gain: Vec3
     bark: Vec3
+    leaf_softness: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ class Forest:
         sprays = resources.texture("trees", library.sprays[..., (0, 1, 2, 2)], mipmaps=True)
         sprays.repeat_y = True
         impostors = resources.texture("trees", cards, mipmaps=True, dithered=True)
-        self._textures = _TreeTextures(impostors, sprays, _FADE_HEIGHTS, library.radii)
+        self._textures = _TreeTextures(impostors, sprays, _FADE_HEIGHTS, library.radii, float(library.mean_light().mean()))
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
         self._quads = resources.buffer("trees", library.quads)

@@ -28,6 +28,7 @@ TreeView tree_view() {
 
 #if !DEPTH_ONLY
 uniform vec3 u_leaf_gain, u_bark;
+uniform float u_leaf_softness, u_mean_leaf_light;
 out vec3 v_left, v_right, v_wood;  // the factors on an impostor's channels
 
 // `rise` runs from 0 at the foot to 1 at the top.
@@ -43,8 +44,12 @@ void light_tree(TreeView view, float rise) {
     vec3 sky = 0.5 * ambient_light(UP) * (0.45 + 0.7 * rise);
     vec3 left = sky + sun * (0.5 - 0.55 * side), right = sky + sun * (0.5 + 0.55 * side);
     vec3 leaves = in_leaves.rgb * u_leaf_gain * v_haze.a;
+    // Soft woods are so from afar; near by, a trunk must not glow.
+    float softness = u_leaf_softness * smoothstep(2.0, 8.0, distance(u_eye, view.middle) / in_foot.w);
+    v_haze.rgb += softness * u_mean_leaf_light * leaves * (left + right);
+    leaves *= 1.0 - softness;
     v_left = leaves * left;
     v_right = leaves * right;
-    v_wood = u_bark * (left + right) * v_haze.a;
+    v_wood = u_bark * (left + right) * v_haze.a * (1.0 - softness);
 }
 #endif

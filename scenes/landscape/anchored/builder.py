@@ -11,7 +11,7 @@ from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.style.styles import LandscapeStyle
 
 _CACHE_SECONDS = 0.8  # in which a place is read from the cache, and needs no draft
-_QUICK_SAMPLES = 600_000  # of an edit that is reshaped within the frame
+_QUICK_SAMPLES = 400_000  # of an edit that is reshaped within the frame
 
 
 class PlaceBuilder:

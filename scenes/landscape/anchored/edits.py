@@ -21,7 +21,7 @@ from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import WarpedGrid, Window
 
 _SPLINE_CELLS = 6  # of the proxy, beyond which a change is a ten-thousandth of itself
-_REACH_SAMPLES = 16  # of ambient occlusion, and of a wood's fringe
+_REACH_SAMPLES = 8  # of ambient occlusion, and of a wood's fringe
 _NOTHING = slice(0, 0), slice(0, 0)
 _SOLID_FIELDS = ("spheres", "sphere_labels", "triangles", "triangle_labels")
 

@@ -45,7 +45,7 @@ class Rock:
 def find_rock(relief: Relief, solids: Solids, water_level: float) -> Rock:
     every = np.s_[::OWNER_STRIDE, ::OWNER_STRIDE]
     hard = relief.cover[every][..., 0].astype(int) + relief.cover[every][..., 1] > 8
-    samples = np.nonzero(ndimage.maximum_filter(hard, 5))
+    samples = np.nonzero(ndimage.maximum_filter(hard, 3))
     x, y = (axis[samples] for axis in relief.grid.points(every))
     lean = relief.lean[every][samples] / np.float32(127)
     up = np.sqrt(np.maximum(1 - (lean**2).sum(axis=1), 0.01))
@@ -109,7 +109,7 @@ def share_land(painted: Sequence[Painted], rock: Rock, relief: Relief) -> NDArra
     side, land = relief.grid.side // OWNER_STRIDE + 1, len(rock.samples[0])
     owners = np.zeros((side, side, MOST_HUBS), np.uint8)
     owners[rock.samples] = _shares(painted, rock.points[:land], rock.normals[:land])
-    return np.asarray(ndimage.uniform_filter(owners, (3, 3, 1)))
+    return owners
 
 
 def share_solids(painted: Sequence[Painted], solids: Solids) -> Solids:

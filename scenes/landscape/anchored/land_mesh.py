@@ -16,7 +16,7 @@ SOFT, ROCK, WATER, FLOOR = 1, 2, 4, 8  # the last is that of far woods, which ha
 # Nearest first, as a rule. Each is a shader to compile, so there are few.
 KINDS = (SOFT, SOFT | WATER, WATER, SOFT | ROCK | WATER, FLOOR, SOFT | ROCK, ROCK)
 _KIND_OF = np.array([0, 0, 6, 5, 2, 1, 3, 3, 4, 0, 5, 5, 1, 1, 3, 3], np.uint8)
-_BLOCK = 4  # samples a side
+_BLOCK = 2  # samples a side
 _SHORE_LEVELS = (84, 146)  # of the form map's height: 1.3 m under the water, and 0.5 m over
 _HORIZON_METRES = 150_000.0
 _RING = 48

@@ -160,7 +160,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     rock_gain = albedos[3] / (own.means[3] * own.veil[3] + own.veil[:3] - veil)
     chroma = float(1 - own.veil[2] / (own.veil[2] + own.means[3, 2] * own.veil[3]))
     rock_light = np.append(air.rock_light, _PHOTO_LIGHT * (air.sky is air.photo))
-    mud = 0.3 * albedos[1] + 0.3 * _MUD * (albedos[1] @ LUMA)
+    mud = 0.18 * albedos[1] + 0.2 * _MUD * (albedos[1] @ LUMA)
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.land_trees) else 0.8 * albedos[0]
     return _Colours(*columns, floor, veil, rock_gain, rock_light, chroma, grade.water / level, mud)  # type: ignore[call-arg]
@@ -169,4 +169,4 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
 def tree_colours(place: Place, air: Outdoors) -> TreeColours:
     own, now = place.look.grades[0].trees.mean(axis=0), air.grade.trees.mean(axis=0)
     gain = (own @ LUMA) * now / own / (_CROWN_LIGHT * air.photo.level_light())
-    return TreeColours(gain, _BARK)
+    return TreeColours(gain, _BARK, float(place.look.tree_softness))

@@ -23,7 +23,7 @@ from synthesis import cached_arrays, make_key
 from synthesis.guided.keyframes import Keyframe
 
 Progress = Callable[[str], object]
-SIDE, _DRAFT_SIDE = 2049, 257  # samples of the land
+SIDE, _DRAFT_SIDE = 1025, 257  # samples of the land
 _USUAL_ROCK_METRES = 2000.0
 _EYE_METRES = 1.8
 

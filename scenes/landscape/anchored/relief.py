@@ -21,7 +21,7 @@ DEEP_METRES = 12.0  # `shaders/landscape/anchored/land.frag` has it too
 _GULLY_METRES = 330.0
 _SOFT_EROSION = 0.09
 _BAND_ROWS = 128
-_HOLLOW_SAMPLES = (5, 21)
+_HOLLOW_SAMPLES = (3, 11)
 
 
 @dataclass(frozen=True, eq=False)

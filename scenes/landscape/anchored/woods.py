@@ -24,7 +24,7 @@ _MOST_CELLS = 2000  # a side
 _HEIGHT_METRES = (20.0, 16.0)  # of a grown conifer, and of a broadleaf
 _SHRUB_SHARE = 0.25  # of that
 _BAND_CELLS = 200
-_FRINGE_SAMPLES = 27
+_FRINGE_SAMPLES = 13
 _SCRUB_METRES, _SCRUB_SPACING_METRES = 1200.0, 2.6  # from the middle of the place, and apart
 
 

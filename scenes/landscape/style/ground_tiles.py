@@ -27,7 +27,7 @@ _MEAN_CELLS = {
 # The least that a colour varies from place to place, in tone and from lush to dry.
 _PATCHINESS = {"grass": 1.0, "snow": 0.1}
 _DRYING = np.array([(0.1, 0.1, 0.1), (0.07, 0.01, -0.03)])
-_LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.33
+_LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.23
 _SHADOW_CELLS = 2.0
 _MOST_BLOTCH = 0.9  # of a log ratio; more is a cast shadow or a path, which would repeat
 
@@ -104,7 +104,7 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> tuple[NDArray[np.uint8], NDArr
     ratios, leafy = [made[source] for source in sources], np.zeros(len(MATERIALS), bool)
     for number, near in enumerate(ratios[:-2:2]):
         tufts = _blurred(near, _LEAF_CELLS)
-        leafy[number] = (near / tufts @ LUMA).std() > _LEAFY_CONTRAST
+        leafy[number] = (_blurred(near, 0.35 * _LEAF_CELLS) / tufts @ LUMA).std() > _LEAFY_CONTRAST
         if leafy[number]:
             small = np.tile(_blurred(near, 0.6 * _LEAF_CELLS), (3, 3, 1))[::3, ::3]
             ratios[2 * number : 2 * number + 2] = near / tufts, small

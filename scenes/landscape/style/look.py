@@ -47,6 +47,7 @@ class Look:
     grades: tuple[Grade, ...]
     sun: _Values  # as `PhotoSurvey.sun`
     conifer_share: _Values
+    tree_softness: _Values
     choppiness: _Values
     tile_metres: _Values  # (materials, places) the true size of a texel
     tiles: NDArray[np.uint8]
@@ -80,6 +81,7 @@ def draft_look(style: LandscapeStyle) -> Look:
         tuple(_grade(PhotoSurvey(style, photo)) for photo in _photos(style)),
         np.array(survey.sun),
         np.array(survey.conifer_share),
+        np.array(survey.tree_softness),
         np.array(survey.choppiness),
         np.array(metres) / ground_tiles.TEXELS_A_CELL,
         ground_tiles.plain_tiles(),
@@ -126,6 +128,9 @@ def _crown_colours(survey: PhotoSurvey, horizon: _Values) -> _Values:
     weight = ndimage.gaussian_filter(1.0 * mask, 2)[mask, None]
     colours = ndimage.gaussian_filter(survey.cells * mask[..., None], (2, 2, 0))[mask] / weight
     colours = np.maximum(colours - 0.6 * veil, 1e-3) / (0.4 + 0.6 * clear)
+    # Dark foliage that is bluer than it is green is still veiled.
+    dark = colours @ LUMA < 0.3 * horizon @ LUMA
+    colours[dark, 2] = np.minimum(colours[dark, 2], 0.8 * colours[dark, 1])
     places = np.linspace(0.08, 0.92, _TREE_COLOURS) * len(colours)
     colours = colours[np.argsort(colours @ LUMA, kind="stable")[places.astype(int)]]
     if "trees" not in survey.style.labels:

@@ -173,6 +173,13 @@ class PhotoSurvey:
         return float(evergreen * np.interp(across / (down + 1e-6), (0.85, 1.1), (0, 1)))
 
     @cached_property
+    def tree_softness(self) -> float:
+        """From 0, for woods with deep shade between their crowns, to 1 for none."""
+        if "trees" not in self.style.labels:
+            return 0.15
+        return float(np.interp(np.log(self.colours("trees") @ LUMA + 4e-3).std(), (0.2, 0.7), (0.65, 0)))
+
+    @cached_property
     def choppiness(self) -> float:
         """0 for water that mirrors the far shore, and 1 for the open sea."""
         if "water" not in self.style.labels:
@@ -187,7 +194,10 @@ class PhotoSurvey:
             if fits.mean() > 0.3:
                 pairs = grey[rows[fits], columns[fits]], grey[above[fits], columns[fits]]
                 best = max(best, _correlation(*pairs))
-        return float(np.interp(best, (0.2, 0.45), (1, 0)))
+        sky = self.labels == self.style.labels.get("sky", -1)
+        water = self.labels == self.style.labels["water"]
+        at_horizon = (sky[:-3] & water[3:]).any(axis=0).mean()
+        return float(max(np.interp(best, (0.15, 0.4), (0.35, 0)), min(5 * at_horizon, 1)))
 
 
 def _correlation(a: NDArray[Any], b: NDArray[Any]) -> float:

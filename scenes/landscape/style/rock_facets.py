@@ -11,6 +11,7 @@ from engine.scene.lights import LUMA
 
 _Field = NDArray[np.float64]
 _BLOCKS = ((70, 0.3), (420, 0.26))  # in a tile, and how steep their sides are
+_ROUGH_CONTRAST = 0.28
 _GRAIN = 0.55  # of the photo's contrast
 _MOST_GRAIN = 0.13  # as a deviation
 
@@ -42,6 +43,9 @@ def rock_tile(ratios: NDArray[np.float32], seed: int) -> _Field:
     slopes = (
         np.dstack([np.roll(heights, 1, axis) - np.roll(heights, -1, axis) for axis in (1, 0)]) / 2
     )
+    # Smooth rock, or sand that stands in for it, stays smooth.
+    rough = float(np.clip(ndimage.gaussian_filter(grain, 1.5).std() / _ROUGH_CONTRAST, 0.3, 1))
+    tone, slopes = tone ** (rough * rough), slopes * rough
     grain = 1 + (grain - 1) * min(_GRAIN, _MOST_GRAIN / (grain.std() + 1e-6))
     tone *= grain * rng.lognormal(0, 0.07, tone.shape)
     slopes += ndimage.gaussian_filter(rng.normal(0, 0.45, slopes.shape), (0.8, 0.8, 0), mode="wrap")

@@ -39,9 +39,9 @@ def sky_gradient(survey: PhotoSurvey) -> _Floats:
     blue = np.clip(3 * (band[-1, 2] - band[-1, 0]), 0, 1)
     top = max(_top_degrees(survey), _LEAST_TOP_DEGREES)
     # The air is palest at the horizon, which mountains hide in most photos.
-    pale = band[0] + 0.3 * blue * (0.96 * band[0].max() * np.array([0.95, 0.99, 1.03]) - band[0])
+    pale = band[0] + 0.4 * blue * (0.96 * band[0].max() * np.array([0.95, 0.99, 1.03]) - band[0])
     colours = np.vstack([pale, band, band[-1] * _OVERHEAD**blue])
-    degrees = np.concatenate([[0], np.linspace(4, top, len(band)), [90]])
+    degrees = np.concatenate([[0], np.linspace(0.3 * top, top, len(band)), [90]])
     rows = np.stack([np.interp(_elevations(_GRADIENT_ROWS), degrees, c) for c in colours.T], axis=1)
     return np.asarray(ndimage.gaussian_filter1d(rows, 3, axis=0, mode="nearest"), np.float32)
 

@@ -10,28 +10,29 @@ uniform float u_choppiness;
 uniform sampler2D u_reflection;
 #endif
 
-const vec3 ABSORPTION = vec3(0.75, 0.42, 0.42);  // a metre of depth, there and back
+const vec3 ABSORPTION = vec3(1.0, 0.62, 0.6);  // a metre of depth, there and back
 
 // `bed` is the albedo under `depth` metres of it. `sun` and `ambient` are the light on it.
 vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed, vec3 sun, vec3 ambient, float gust) {
     float sine = max(-ray.z, 0.004), level = log2(pixel * inversesqrt(sine) * 512.0);
     vec2 slope = textureLod(u_ripples, position / 13.0, dithered(level - 3.2)).rg - 0.5;
     slope += textureLod(u_ripples, position.yx / 83.0, dithered(level - 5.7)).gr - 0.5;
-    float wind = (0.25 + 1.5 * u_choppiness) * smoothstep(-0.3, 1.3, 0.5 + 0.45 * gust + 0.5 * u_choppiness);
+    float wind = (0.17 + 1.4 * u_choppiness * u_choppiness) * mix(smoothstep(-2.0, 2.0, gust), 0.8 + 0.07 * gust, u_choppiness);
     slope *= 0.33 * wind * min(0.3 + depth, 1.0);
     // Waves too small to see still turn towards the viewer, and show a higher, darker sky.
     vec3 normal = normalize(vec3(slope - ray.xy * (0.075 * wind * wind), 1.0));
     vec3 mirrored = reflect(ray, normal);
     mirrored.z = abs(mirrored.z);
-    vec3 seen = clear_dome(mirrored);
+    vec3 seen = tone_map(clear_dome(mirrored) * u_exposure);
 #if REFLECTION
     vec2 shift = vec2(dot(slope, u_right.xy) * (0.04 + sine), 0.8 * dot(slope, ray.xy)) / u_view_spread;
     vec2 uv = gl_FragCoord.xy / u_view_pixels - u_viewport_corner + 0.5 * shift;
-    vec3 image = inverse_tone_map(min(textureLod(u_reflection, vec2(uv.x, 1.0 - uv.y), 0.0).rgb, 0.985));
-    seen = mix(image / u_exposure, seen, min(0.5 * wind * wind, 0.8));
+    seen = mix(textureLod(u_reflection, vec2(uv.x, 1.0 - uv.y), 0.0).rgb, seen, min(0.5 * wind * wind, 0.8));
 #endif
+    // A photo's sky is often clipped in blue, which the full inverse would take for a great glare.
+    seen = inverse_tone_map(0.82 * seen) * (1.6 / u_exposure);
     float reflectance = 0.8 * fresnel(vec3(0.035), max(-dot(ray, normal), 0.0)).r;
-    reflectance = mix(reflectance, sqrt(reflectance) * 0.85, 0.35);
+    reflectance = mix(reflectance, sqrt(reflectance) * 0.85, 0.55 - 0.4 * u_choppiness);
     vec3 halfway = normalize(u_to_sun - ray);
     float glint = 0.03 * ggx(0.2 + 0.1 * wind, max(dot(normal, halfway), 0.0), max(sine, 0.1), max(u_to_sun.z, 0.1));
     vec3 body = mix(u_water * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * depth));
