@@ -23,22 +23,25 @@ _DEEP_METRES = 110.0
 _FADE = 0.3  # of a rank, over which a tree goes
 
 
+def _tiles(trees: _Floats) -> NDArray[np.float64]:
+    columns, rows = (np.floor(trees[:, axis] / _TILE_METRES).astype(float) for axis in (X, Y))
+    return np.asarray(columns + 2**16 * rows)
+
+
+def in_tile_order(trees: _Floats) -> _Floats:
+    """As a `Wood` keeps them. It is quick where most are in that order already."""
+    return trees.take(np.argsort(_tiles(trees) + 0.5 * trees[:, RANK], kind="stable"), axis=0)
+
+
 class Wood:
     """`(N, COLUMNS)` trees, in tiles."""
 
     def __init__(self, trees: _Floats) -> None:
-        tiles = np.floor(trees[:, :2] / _TILE_METRES).astype(np.int64) @ (1, 2**20)
-        order = np.lexsort((trees[:, RANK], tiles))
-        self.trees = np.ascontiguousarray(trees[order])
-        self._starts = np.append(np.unique(tiles[order], return_index=True)[1], len(trees))
-        self._spheres = np.zeros((0, 5), np.float32)
-        if len(trees):
-            low, high = (
-                end.reduceat(self.trees[:, :4], self._starts[:-1])
-                for end in (np.minimum, np.maximum)
-            )
-            radii = np.linalg.norm((high - low)[:, :3], axis=1) / 2 + 1.5 * high[:, HEIGHT]
-            self._spheres = np.column_stack([(low + high)[:, :3] / 2, radii, high[:, HEIGHT]])
+        self.trees = in_tile_order(trees)
+        tiles = _tiles(self.trees)
+        self._starts = np.append(np.flatnonzero(np.diff(tiles, prepend=np.inf)), len(trees))
+        self._spheres = np.empty((len(self._starts) - 1, 5), np.float32)
+        _bound(self.trees, self._starts, self._spheres)
 
     def in_view(
         self, camera: Camera, least_angle: float, horizon: Horizon
@@ -67,6 +70,25 @@ class Wood:
         view = camera.planes, eye, float(least_angle), horizon
         count = _gather(self.trees, self._starts, self._spheres, seen, *view, found, distances)
         return found[:count], distances[:count]
+
+
+@kernel
+def _bound(trees: _Floats, starts: NDArray[np.int64], spheres: _Floats) -> None:
+    """A sphere round each tile, and then its tallest tree."""
+    for tile in range(len(spheres)):
+        low, high = trees[starts[tile], :4].copy(), trees[starts[tile], :4].copy()
+        for tree in range(starts[tile], starts[tile + 1]):
+            for axis in range(4):
+                low[axis], high[axis] = (
+                    min(low[axis], trees[tree, axis]),
+                    max(high[axis], trees[tree, axis]),
+                )
+        across = math.sqrt(
+            (high[X] - low[X]) ** 2 + (high[Y] - low[Y]) ** 2 + (high[Z] - low[Z]) ** 2
+        )
+        for axis in range(3):
+            spheres[tile, axis] = 0.5 * (low[axis] + high[axis])
+        spheres[tile, 3], spheres[tile, 4] = 0.5 * across + 1.5 * high[HEIGHT], high[HEIGHT]
 
 
 @kernel(fastmath=True)

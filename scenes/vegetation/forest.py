@@ -60,7 +60,9 @@ class Forest:
         sprays = resources.texture("trees", library.sprays[..., (0, 1, 2, 2)], mipmaps=True)
         sprays.repeat_y = True
         impostors = resources.texture("trees", cards, mipmaps=True, dithered=True)
-        self._textures = _TreeTextures(impostors, sprays, _FADE_HEIGHTS, library.radii, float(library.mean_light().mean()))
+        self._textures = _TreeTextures(
+            impostors, sprays, _FADE_HEIGHTS, library.radii, float(library.mean_light().mean())
+        )
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
         self._quads = resources.buffer("trees", library.quads)

@@ -20,6 +20,7 @@ SHOT = "landscape scene.toml --size 320x180"
 SCENE = """version = 1
 [landscape]
 place = "plain"
+method = "frames"
 style = "photo.png"
 labels = "labels.png"
 [[shot.keys]]

@@ -75,7 +75,9 @@ def draw(gpu, request):
         else:
             style, model = request.getfixturevalue("props")
             place = make_place("lake")
-            scene = LandscapeScene(gpu, place, style, quality, objects=[model], hour=hour)
+            scene = LandscapeScene(
+                gpu, place, style, quality, objects=[model], hour=hour, method="frames"
+            )
         [picture] = [target.read() for target in render_frames(gpu, scene, [view], SIZE)]
         return picture, np.zeros(SIZE[::-1], bool) if name in CITY else outlines(scene, view)
 

@@ -54,29 +54,32 @@ def _settle(scene: land.LandscapeScene, target: Target, pose: Pose) -> None:
 
 
 def _edits(spots: tuple[tuple[float, float], ...]) -> Iterator[Figure]:
-    place, times, changed = land.make_place("lake"), [], []
+    place, times, painted, changed = land.make_place("lake"), [], [], []
     pose = place.paths["still"].at(0)
     with Gpu() as gpu:
-        style, target = land.load_style(land.style_names()[0]), Target(gpu, _SIZE)
+        style, target = land.load_style(land.style_names()[0]), Target(gpu, _SIZE, 1)
         scene = land.LandscapeScene(gpu, place, style, background=True)
         _settle(scene, target, pose)  # compiles
-        scene.forget()
-        whole = seconds_for(lambda: _settle(scene, target, pose))
+
         for spot in spots:
             for edit in _EDITS:
                 at, before = scene.pick(*spot), target.read()
                 assert at is not None
                 start = time.perf_counter()
                 scene.proxy = edit(place, at.tolist(), _BRUSH * math.dist(at, pose.position))
-                _settle(scene, target, pose)
+                scene.draw(target, pose)
+                gpu.context.finish()
                 times.append(time.perf_counter() - start)
+                _settle(scene, target, pose)
+                painted.append(time.perf_counter() - start)
                 changed.append(float((target.read() != before).any(axis=2).mean()))
                 scene.proxy = place
                 _settle(scene, target, pose)
         scene.release()
         target.release()
-    beside = f"a whole repaint: {whole:.2f} s"
-    yield Figure.of("An edit shown, 1280x720", times, "s", beside, at_most=0.5)
+
+    yield Figure.of("An edit shown, 1280x720", times, "s", at_most=0.5)
+    yield Figure.of("Its rock resynthesized and its shadows cast", painted, "s")
     yield Figure("Pixels that an edit changes", 100 * statistics.median(changed), "%")
 
 

@@ -52,8 +52,8 @@ class PlaceBuilder:
             self._finish(*self._work(proxy)())
         elif not self.settled and self._worker:
             if self.shown and self.shown.place.proxy is not proxy:
-                self._sketch(proxy)
-            if self._job is None:
+                self._sketch(proxy)  # and paints nothing while the stroke goes on
+            elif self._job is None:
                 self._job = proxy, self._worker.submit(self._work(proxy))
             if self.shown is None:
                 self.collect(_CACHE_SECONDS)
@@ -61,6 +61,10 @@ class PlaceBuilder:
                 self._sketch(proxy)
         assert self.shown
         return self.shown
+
+    @property
+    def is_draft(self) -> bool:
+        return self.shown is None or not self.shown.place.painted
 
     def collect(self, seconds: float) -> None:
         """Take in the background's place, if it is finished within `seconds`."""

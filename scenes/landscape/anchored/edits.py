@@ -65,9 +65,13 @@ def reshape(place: Place, proxy: Proxy, style: LandscapeStyle, seed: int) -> Pla
         relief.heights[window] += place.carving[window]
         form[window] = form_map(relief, level, window)
         box = _box_round(grid, window)
-        inside = ((on_land[:, :2] >= box[0]) & (on_land[:, :2] < box[1])).all(axis=1)
+        x, y = on_land[:, 0].copy(), on_land[:, 1].copy()
+        outside = (x < box[0, 0]) | (x >= box[1, 0]) | (y < box[0, 1]) | (y >= box[1, 1])
         on_land = np.vstack(
-            [on_land[~inside], woods.on_land(relief, level, style, place.look, seed, box)]
+            [
+                on_land.compress(outside, axis=0),
+                woods.on_land(relief, level, style, place.look, seed, box),
+            ]
         )
     if not all(
         np.array_equal(getattr(place.proxy, name), getattr(proxy, name)) for name in _SOLID_FIELDS

@@ -26,7 +26,7 @@ from scenes.landscape.style.styles import LandscapeStyle
 from synthesis import InputError
 
 _GEOMETRY_VIEWS = ("proxy", "guide", "depth")  # as in `shaders/landscape/anchored/geometry.frag`
-_SOFTWARE_TURN_SECONDS = 0.15
+_SOFTWARE_TURN_SECONDS = (0.15, 0.5)  # behind an edit, and behind a draft
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +178,7 @@ class AnchoredMethod:
         for builder in self._builders.values():
             shown = builder.shown
             # Software drawing takes every core and holds the GIL, so the work needs turns.
-            builder.collect(_SOFTWARE_TURN_SECONDS if self._gpu.is_software else 0.0)
+            builder.collect(_SOFTWARE_TURN_SECONDS[builder.is_draft] * self._gpu.is_software)
             if self._drawn and self._drawn[1] is shown and builder.shown:
                 self._drawn = self._drawn[0], builder.shown
 

@@ -52,7 +52,8 @@ def landscape_preset(quality: str) -> Preset:
 
 
 def _wood(place: Place) -> Wood:
-    return Wood(np.vstack([place.land_trees, place.solid_trees]))
+    both = place.land_trees, place.solid_trees
+    return Wood(np.vstack(both) if len(both[1]) else both[0])
 
 
 class PlaceRenderer:

@@ -43,7 +43,8 @@ def on_land(
 ) -> NDArray[np.float32]:
     """The rows of a `Wood`, within `box`: the lowest and the highest x and y."""
     plants = [_woods] * _has_trees(style) + [_scrub] * ({"grass", "trees"} <= set(style.labels))
-    return np.vstack([NO_TREES, *(plant(relief, water_level, look, seed, box) for plant in plants)])
+    planted = (plant(relief, water_level, look, seed, box) for plant in plants)
+    return culling.in_tile_order(np.vstack([NO_TREES, *planted]))
 
 
 def _woods(

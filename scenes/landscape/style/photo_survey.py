@@ -177,7 +177,9 @@ class PhotoSurvey:
         """From 0, for woods with deep shade between their crowns, to 1 for none."""
         if "trees" not in self.style.labels:
             return 0.15
-        return float(np.interp(np.log(self.colours("trees") @ LUMA + 4e-3).std(), (0.2, 0.7), (0.65, 0)))
+        return float(
+            np.interp(np.log(self.colours("trees") @ LUMA + 4e-3).std(), (0.2, 0.7), (0.65, 0))
+        )
 
     @cached_property
     def choppiness(self) -> float:

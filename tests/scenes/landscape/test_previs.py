@@ -1,6 +1,7 @@
 """Edits, objects and looks, as they are drawn."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from synthesis import InputError, write_image
 
 SIZE = (512, 288)
 SKY, ROCK, GRASS, OBJECT = 0, 1, 3, 7
+FramesScene = partial(land.LandscapeScene, method="frames")
 POSE = Pose((0, -100, 8), field_of_view=40)
 
 
@@ -38,7 +40,7 @@ def red_cube(tmp_path_factory):
 
 
 def test_an_edit_changes_only_the_pixels_round_it(gpu, style, flat):
-    scene = land.LandscapeScene(gpu, flat, style)
+    scene = FramesScene(gpu, flat, style)
     before, was = frame(gpu, scene), scene.proxy_layers(POSE)[0]
     at = scene.pick(0.25, 0.6)
     assert at[2] == pytest.approx(1, abs=0.01)
@@ -60,7 +62,7 @@ def test_an_edit_changes_only_the_pixels_round_it(gpu, style, flat):
 
 
 def test_an_object_has_its_true_outline_and_depth_and_a_shadow(gpu, style, flat, red_cube):
-    scene = land.LandscapeScene(gpu, flat, style)
+    scene = FramesScene(gpu, flat, style)
     bare = frame(gpu, scene)
     scene.objects = (land.PlacedObject(red_cube, (0, -45), scale=10),)
     picture = frame(gpu, scene)
@@ -79,7 +81,7 @@ def test_an_object_has_its_true_outline_and_depth_and_a_shadow(gpu, style, flat,
 
 def test_the_synthesized_skyline_hides_an_object(gpu, style, flat, red_cube):
     ridge = land.add_spheres(flat, [(-60, 0, 4), (60, 0, 4)], 9)
-    scene = land.LandscapeScene(gpu, ridge, style)
+    scene = FramesScene(gpu, ridge, style)
     frame(gpu, scene)
     sky, smooth_sky = scene.layers()[0] == SKY, scene.proxy_layers(POSE)[0] == SKY
     scene.objects = (land.PlacedObject(red_cube, (0, 150), scale=100),)
@@ -91,16 +93,14 @@ def test_the_synthesized_skyline_hides_an_object(gpu, style, flat, red_cube):
 
 def test_a_missing_model_is_named_and_nothing_is_held(gpu, style, flat, tmp_path):
     with pytest.raises(InputError, match=r"gone\.glb: no such file"):
-        land.LandscapeScene(
-            gpu, flat, style, objects=[land.PlacedObject(tmp_path / "gone.glb", (0, 0))]
-        )
+        FramesScene(gpu, flat, style, objects=[land.PlacedObject(tmp_path / "gone.glb", (0, 0))])
     assert gpu.bytes_by_resource() == {}
 
 
 @pytest.mark.parametrize("name", ["BoxTextured.gltf", "kenney_house/building-type-a.obj"])
 def test_sample_models_show_their_textures(gpu, style, flat, samples, name):
     placed = land.PlacedObject(samples / "models" / name, (0, -60), 30, 10)
-    scene = land.LandscapeScene(gpu, flat, style, objects=[placed])
+    scene = FramesScene(gpu, flat, style, objects=[placed])
     shown = frame(gpu, scene)[scene.layers()[0] == OBJECT]
     assert (shown[:, 1] - shown[:, 0]).std() > 10
 
@@ -114,7 +114,7 @@ def test_hours_relight_the_same_synthesis(gpu, files, valley, flat):
     gain = np.array([0.9, 0.5, 0.4])
     write_image(files / "dusk.png", (valley[0] * gain).astype(np.uint8))
     style = style_file(files, "hours.toml", '[[hours]]\nhour = 20\nphoto = "dusk.png"')
-    scene, shown = land.LandscapeScene(gpu, flat, style), {}
+    scene, shown = FramesScene(gpu, flat, style), {}
     for scene.hour in (12, 16, 20):
         shown[scene.hour] = frame(gpu, scene)
     assert psnr(shown[20], shown[12] * gain) > 35
@@ -128,7 +128,7 @@ def test_a_style_takes_its_rock_from_another_photo_and_compares(gpu, files, vall
         files, "mixed.toml", '[[photos]]\nphoto = "red.png"\nlabels = "labels.png"\ntake = ["rock"]'
     )
     place = land.make_place("lake")
-    pose, scene = place.paths["still"].at(0), land.LandscapeScene(gpu, place, mixed)
+    pose, scene = place.paths["still"].at(0), FramesScene(gpu, place, mixed)
     alone, labels = frame(gpu, scene, pose), scene.layers()[0]
     rock, grass, sky = (np.median(alone[labels == label], axis=0) for label in (ROCK, GRASS, SKY))
     assert rock[0] > 1.6 * rock[1]
@@ -145,7 +145,7 @@ def test_a_checkpoint_goes_on_with_the_same_frames(gpu, style):
     place = land.make_place("lake")
     start = place.paths["still"].at(0)
     poses = [replace(start, yaw=start.yaw + turn) for turn in (0, 55, 30, 10)]
-    scene, other = (land.LandscapeScene(gpu, place, style) for _ in range(2))
+    scene, other = (FramesScene(gpu, place, style) for _ in range(2))
     for pose in poses[:2]:
         frame(gpu, scene, pose)
     other.restore(SIZE, {name: array.copy() for name, array in scene.checkpoint().items()})

@@ -1,5 +1,6 @@
 import threading
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,12 +11,13 @@ from scenes.landscape import PLACE_NAMES, LandscapeScene, Proxy, load_style, mak
 from synthesis import InputError, write_image
 from synthesis.guided import Repainter
 
+FramesScene = partial(LandscapeScene, method="frames")
 SIZE = (512, 288)
 
 
 @pytest.fixture
 def scene(gpu, style):
-    return LandscapeScene(gpu, make_place("lake"), style)
+    return FramesScene(gpu, make_place("lake"), style)
 
 
 def frames(gpu, scene, poses):
@@ -29,7 +31,7 @@ def test_proxy_depth_and_labels_of_a_plane_and_a_sphere(gpu, style):
         np.full((9, 9), 3, np.uint8),
         np.array([(0, 50, 21, 5.0)]),
     )
-    scene, pose = LandscapeScene(gpu, flat, style), Pose((0, 0, 11), field_of_view=90)
+    scene, pose = FramesScene(gpu, flat, style), Pose((0, 0, 11), field_of_view=90)
     frames(gpu, scene, [pose])
     labels, depth = scene.proxy_layers(pose)
     assert labels[[20, 115, 250], 256].tolist() == [0, 1, 3]
@@ -81,10 +83,10 @@ def test_the_skyline_is_as_rich_after_a_half_turn(gpu, scene):
 
 
 def test_the_camera_moves_on_while_resynthesis_is_held_up(gpu, style, monkeypatch):
-    scene = LandscapeScene(gpu, make_place("lake"), style, background=True)
+    scene = FramesScene(gpu, make_place("lake"), style, background=True)
     start = scene.paths["still"].at(0)
     frames(gpu, scene, [start])
-    scene._painters[style].collect(120)
+    scene._method._painters[style].collect(120)
     gate, repaint = threading.Event(), Repainter.repaint
     monkeypatch.setattr(Repainter, "repaint", lambda *args: gate.wait(120) and repaint(*args))
     try:
@@ -92,7 +94,7 @@ def test_the_camera_moves_on_while_resynthesis_is_held_up(gpu, style, monkeypatc
     finally:
         gate.set()
     scene.release()
-    complete = LandscapeScene(gpu, make_place("lake"), style)
+    complete = FramesScene(gpu, make_place("lake"), style)
     assert psnr(turned, frames(gpu, complete, [start, replace(start, yaw=start.yaw + 2)])[1]) > 28
 
 
@@ -101,7 +103,7 @@ def test_paths_stay_above_ground_and_walking_follows_it(gpu, style, name):
     place = make_place(name)
     for path in place.paths.values():
         assert all(p.position[2] > place.ground(*p.position[:2]) + 1.4 for p in path.spread(100))
-    scene = LandscapeScene(gpu, place, style)
+    scene = FramesScene(gpu, place, style)
     assert scene.confine(Pose((5, 5, 90))).position[2] == 90
     scene.actions()["F"][1]()
     assert scene.confine(Pose((5, 5, 90))).position[2] == pytest.approx(place.ground(5, 5) + 1.8)
@@ -133,7 +135,7 @@ def test_a_style_file_names_other_colours(files, valley):
 @pytest.mark.parametrize("name", ["beach_estuary", "snow_mountains"])
 def test_photos_without_a_layout_make_landscapes(gpu, samples, name):
     folder = samples / "landscapes"
-    scene = LandscapeScene(
+    scene = FramesScene(
         gpu, make_place("island"), load_style(folder / f"{name}.jpg", folder / f"{name}.labels.png")
     )
     frame = frames(gpu, scene, scene.paths["tour"].spread(40)[:3])[-1]
