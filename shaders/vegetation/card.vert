@@ -18,7 +18,9 @@ void main() {
     vec2 half_size = vec2(radius, length(vec2(0.5 * MARGIN * height * cosine, radius * sine)) + 0.25 * radius * sine);
     vec3 up = UP * cosine - view.front * sine;
     vec2 offset = (2.0 * v_uv - 1.0) * half_size;
-    emit_vertex(view.middle + view.right * offset.x + up * offset.y);
+    vec3 position = view.middle + view.right * offset.x + up * offset.y;
+    // From above it lies in the crown, not halfway down the trunk.
+    emit_vertex(position + (DEPTH_ONLY == 1 ? vec3(0.0) : normalize(u_eye - position) * (0.25 * height * sine)));
 
     float view_number = min(asin(sine) / ELEVATION_STEP, ELEVATIONS - 1.0);
     float lower = min(floor(view_number), ELEVATIONS - 2.0);

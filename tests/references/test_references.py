@@ -31,6 +31,10 @@ LANDSCAPE = {
     "landscape-near-high": ("high", 12, NEAR),
     "landscape-night-low": ("low", 22, NEAR),
     "landscape-far-low": ("low", 12, HIGH),
+    "anchored-near-low": ("low", 12, NEAR),
+    "anchored-near-high": ("high", 12, NEAR),
+    "anchored-night-medium": ("medium", 22, NEAR),
+    "anchored-far-low": ("low", 12, HIGH),
 }
 
 
@@ -75,13 +79,22 @@ def draw(gpu, request):
         else:
             style, model = request.getfixturevalue("props")
             place = make_place("lake")
+            method = "anchored" if name.startswith("anchored") else "frames"
             scene = LandscapeScene(
-                gpu, place, style, quality, objects=[model], hour=hour, method="frames"
+                gpu, place, style, quality, objects=[model], hour=hour, method=method
             )
         [picture] = [target.read() for target in render_frames(gpu, scene, [view], SIZE)]
-        return picture, np.zeros(SIZE[::-1], bool) if name in CITY else outlines(scene, view)
+        if name in CITY:
+            return picture, np.zeros(SIZE[::-1], bool)
+        return picture, rock(scene) if scene.method == "anchored" else outlines(scene, view)
 
     return frame
+
+
+def rock(scene):
+    """The patches chosen decide its skyline, and so its reflection too."""
+    labels = scene.layers()[0]
+    return ndimage.maximum_filter(np.isin(labels, (ROCK, WATER)), 13) & (labels != OBJECT)
 
 
 def outlines(scene, pose):
@@ -102,7 +115,7 @@ FAULTS = {  # GLSL, and what is put in its place
 }
 
 
-@pytest.mark.parametrize("name", ["city-street-low", "landscape-near-low"])
+@pytest.mark.parametrize("name", ["city-street-low", "landscape-near-low", "anchored-near-low"])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_broken_renderer_is_caught(draw, monkeypatch, fault, name):
     load = resources.load_source
@@ -115,7 +128,7 @@ def hardware(monkeypatch):
     monkeypatch.setenv("CUTSCAPE_GPU", "hardware")
 
 
-@pytest.mark.parametrize("name", ["city-street-low", "city-street-high"])
+@pytest.mark.parametrize("name", ["city-street-low", "city-street-high", "anchored-far-low"])
 def test_the_paths_for_a_hardware_gpu_draw_the_same_picture(
     hardware, gpu, draw, name, pytestconfig
 ):

@@ -22,7 +22,7 @@ _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.42, 0.37, 0.29])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
-_PHOTO_LIGHT = 0.5
+_PHOTO_LIGHT = 0.6  # the most of the land's shading that the photo's own stands in for
 _TURF_METRES = 0.022  # a texel; a photo in which no leaf shows was not taken from nearer
 _CROWN_LIGHT = 1.0  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
 
@@ -154,12 +154,14 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     grade, own, level = air.grade, place.look.grades[0], air.photo.level_light()
     albedos = grade.means / [level, level, level, air.rock_light]
     leaves = grade.trees.mean(axis=0) / level
-    floor = 0.45 * albedos[0] + 0.1 * leaves + 0.45 * _LITTER * (albedos[0] @ LUMA)
+    floor = 0.55 * albedos[0] + 0.1 * leaves + 0.22 * _LITTER * (albedos[0] @ LUMA)
     # The darkest of the veil is subtracted; the rest of it is a cast, which is divided out.
     veil = np.minimum(own.veil[:3], own.veil[0] * _AIR)
     rock_gain = albedos[3] / (own.means[3] * own.veil[3] + own.veil[:3] - veil)
     chroma = float(1 - own.veil[2] / (own.veil[2] + own.means[3, 2] * own.veil[3]))
-    rock_light = np.append(air.rock_light, _PHOTO_LIGHT * (air.sky is air.photo))
+    rock_light = np.append(
+        air.rock_light, _PHOTO_LIGHT * np.sqrt(place.look.rock_shade) * (air.sky is air.photo)
+    )
     mud = 0.18 * albedos[1] + 0.2 * _MUD * (albedos[1] @ LUMA)
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.land_trees) else 0.8 * albedos[0]

@@ -16,6 +16,7 @@ from scenes.lighting import Lighting, chosen_haze, to_sun
 
 _Colour = NDArray[np.float64]
 _USUAL_HOUR = 15.0
+_ADAPTATION, _MOST_ADAPTATION = 0.55, 2.2
 _UNSHADED = 0.8  # of the rock that faces the sun
 _SCALE_HEIGHT_METRES = 1400.0
 _CLEAREST_METRES = 60_000.0  # of visibility
@@ -70,7 +71,10 @@ def _under_sun(photo: Sky, towards: NDArray[np.float64]) -> Sky:
     }
     sun = Sun(after.sun.direction, photo.sun.colour * after.sun.colour / before.sun.colour)
     glow = np.maximum(after.glow - before.glow * (after.zenith / before.zenith), 0)
-    return replace(photo, **changed, sun=sun, glow=glow, night=after.night)
+    sky = replace(photo, **changed, sun=sun, glow=glow, night=after.night)
+    # A camera opens up for a low sun, though not all the way.
+    dimmer = float(photo.level_light() @ LUMA / (sky.level_light() @ LUMA))
+    return sky.scaled(min(dimmer**_ADAPTATION, _MOST_ADAPTATION))
 
 
 def _haze(place: Place, grade: Grade, photo: Sky, lighting: Lighting) -> Haze:

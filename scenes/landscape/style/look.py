@@ -46,6 +46,7 @@ class Look:
 
     grades: tuple[Grade, ...]
     sun: _Values  # as `PhotoSurvey.sun`
+    rock_shade: _Values
     conifer_share: _Values
     tree_softness: _Values
     choppiness: _Values
@@ -80,6 +81,7 @@ def draft_look(style: LandscapeStyle) -> Look:
     return Look(
         tuple(_grade(PhotoSurvey(style, photo)) for photo in _photos(style)),
         np.array(survey.sun),
+        np.array(survey.rock_shade),
         np.array(survey.conifer_share),
         np.array(survey.tree_softness),
         np.array(survey.choppiness),

@@ -142,6 +142,12 @@ class PhotoSurvey:
         return veil, 1 - min(lost, _MOST_VEIL)
 
     @cached_property
+    def rock_shade(self) -> float:
+        """From 0 for rock that is evenly lit, to 1 for rock with deep shade."""
+        tones = np.log(self.colours("rock") @ LUMA + 1e-3)
+        return float(np.interp(np.ptp(np.percentile(tones, (10, 90))), (0.7, 2.0), (0, 1)))
+
+    @cached_property
     def sun(self) -> tuple[float, float]:
         """Degrees clockwise from the way that the photo looks, and above the horizon.
 
@@ -156,9 +162,7 @@ class PhotoSurvey:
             )
             leftward = np.gradient(inside, axis=1)[rock] * width  # positive on a left flank
             lean += _correlation(leftward, luma[rock])
-        shade = float(np.ptp(np.percentile(luma[rock], (10, 90))))
-        aside = np.interp(shade, (0.7, 2.5), (48, 72))
-        return 180 + math.copysign(aside, lean), float(np.interp(shade, (0.7, 2.5), (46, 33)))
+        return 180 + math.copysign(60 + 12 * self.rock_shade, lean), 44 - 10 * self.rock_shade
 
     @cached_property
     def conifer_share(self) -> float:

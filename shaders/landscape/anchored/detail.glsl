@@ -10,7 +10,7 @@ uniform vec4 u_leafy;
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, OCTAVE = 3.0, LOG_OCTAVE = 1.5849625;
-const vec2 LOG_PATCH_TEXELS = vec2(4.8, 6.6);  // apart, near and far
+const vec2 LOG_PATCH_TEXELS = vec2(4.8, 7.2);  // apart, near and far
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
 const float ROCK_METRES = 0.004;
 
@@ -32,7 +32,8 @@ vec3 ground_patches(vec2 texels, float side, mat2 standing, float sine, float la
         // Each lies down at an angle of its own, and gives way to the others as it does.
         float steep = sine - mix(0.33, 0.8, random.z);
         float weight = shares[corner] * shares[corner] * shares[corner] * smoothstep(-0.01, 0.12, abs(steep));
-        vec2 uv = random.xy + (steep > 0.0 ? offset : offset * standing) / TILE_TEXELS;
+        vec2 turn = normalize(random.xy - 0.499), lying = turn * offset.x + vec2(-turn.y, turn.x) * offset.y;
+        vec2 uv = random.xy + (steep > 0.0 ? lying : offset * standing) / TILE_TEXELS;
         sum += weight * (MOST_RATIO * textureLod(u_tiles, vec3(uv, layer), level).rgb - 1.0);
         power += weight * weight;
     }
@@ -50,15 +51,15 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     float level = log2(pixel / true_metres), usual = log2(away * USUAL_PIXEL / true_metres);
     float faintest = mix(1.8, 3.0, smoothstep(-1.5, 0.0, level));
     float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
-    float last = max((usual - min(thinness + 2.6, -1.6)) / LOG_OCTAVE, 0.9 + leafy);
+    float last = max((usual - min(thinness + 3.0, -1.6)) / LOG_OCTAVE, 0.9 + leafy);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         // A patch slides over the ground as it turns to the viewer, so the near ones are small.
-        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(0.5 * octave + 0.55 - 1.05 * leafy, 0.0, 1.0));
+        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.38 + 0.38 * octave, 0.65 * octave - 0.55, leafy), 0.0, 1.0));
         float limit = min(faintest, thinness + log_side);
         float weight = smoothstep(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.85 - 0.35 * leafy : octave < 0.5 ? 0.9 : octave < 1.5 ? 0.8 + 0.3 * leafy : 0.7;
+        weight *= octave < 0.0 ? 0.85 - 0.35 * leafy : octave < 0.5 ? 0.9 : octave < 1.5 ? 0.8 + 0.3 * leafy : max(0.95 - 0.14 * octave, 0.35);
         // Enlarged, a coarse octave would show giant stones. It lends only its broad marks until then.
         float mip = max(own - 0.3, octave > 0.5 && leafy < 0.5 ? 0.3 - usual + octave * LOG_OCTAVE : 0.0);
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));

@@ -12,7 +12,8 @@ vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy) {
     float level = length(ray.xy), away = length(ray);
     float turn = mod(atan(ray.x, ray.y) - eye.w + 3.14159265, 6.28318531) - 3.14159265;
     vec3 along = ray / away;
-    float across = max(dot(dx, dx) - dot(dx, along) * dot(dx, along), dot(dy, dy) - dot(dy, along) * dot(dy, along));
+    vec2 steps = vec2(dot(dx, dx), dot(dy, dy)) - vec2(dot(dx, along), dot(dy, along)) * vec2(dot(dx, along), dot(dy, along));
+    float across = max(min(steps.x, steps.y), 0.4 * max(steps.x, steps.y));
     float texel_metres = away * u_atlas_radians;
     float mip = 0.5 * log2(max(across, 1e-12) / (texel_metres * texel_metres)) - (JITTERED == 1 ? 0.7 : 0.3);
     return textureLod(u_atlas, place.xy + place.zw * vec2(turn, atan(ray.z, level)), dithered(clamp(mip, 0.0, 4.0)));

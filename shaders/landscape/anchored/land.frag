@@ -56,7 +56,7 @@ vec2 broad = patchy;
     float openness = form.z, over = 2.0 * form.w - 1.0;
     over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
     #if MIRRORED
-    if (over < (gl_FrontFacing ? -0.3 : 0.6)) discard;
+    if (over < (gl_FrontFacing ? -0.3 : away > 150.0 ? -0.3 : 0.6)) discard;
 #endif
     vec4 cover = textureLod(u_cover, uv, 0.0);
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
@@ -100,6 +100,7 @@ vec2 broad = patchy;
     vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (u_forest_floor - u_albedos[0].rgb);
     change *= inversesqrt(1.0 + 2.0 * dot(change, change));
     albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * (1.0 + change);
+    albedo *= max(1.0 + 0.2 * cover.w * broad.y, 0.3);
 #if ROCK
     painted.a *= shares.z + shares.w;
     // Snow outshines the haze, so it has no cast to take out.

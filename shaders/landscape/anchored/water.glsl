@@ -12,11 +12,14 @@ uniform sampler2D u_reflection;
 
 const vec3 ABSORPTION = vec3(1.0, 0.62, 0.6);  // a metre of depth, there and back
 
+const vec3 SHELF = vec3(0.35, 0.95, 0.7);
+
 // `bed` is the albedo under `depth` metres of it. `sun` and `ambient` are the light on it.
 vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed, vec3 sun, vec3 ambient, float gust) {
     float sine = max(-ray.z, 0.004), level = log2(pixel * inversesqrt(sine) * 512.0);
     vec2 slope = textureLod(u_ripples, position / 13.0, dithered(level - 3.2)).rg - 0.5;
     slope += textureLod(u_ripples, position.yx / 83.0, dithered(level - 5.7)).gr - 0.5;
+    vec2 waves = slope;
     float wind = (0.17 + 1.4 * u_choppiness * u_choppiness) * mix(smoothstep(-2.0, 2.0, gust), 0.8 + 0.07 * gust, u_choppiness);
     slope *= 0.33 * wind * min(0.3 + depth, 1.0);
     // Waves too small to see still turn towards the viewer, and show a higher, darker sky.
@@ -35,6 +38,11 @@ vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed,
     reflectance = mix(reflectance, sqrt(reflectance) * 0.85, 0.55 - 0.4 * u_choppiness);
     vec3 halfway = normalize(u_to_sun - ray);
     float glint = 0.03 * ggx(0.2 + 0.1 * wind, max(dot(normal, halfway), 0.0), max(sine, 0.1), max(u_to_sun.z, 0.1));
-    vec3 body = mix(u_water * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * depth));
+    // Over a shelf, light comes back from the bed long after the bed itself is lost to sight.
+    vec3 deep = u_water + (SHELF * dot(u_water + 0.25 * bed, vec3(0.33))) * exp(-0.3 * depth);
+    vec3 body = mix(deep * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * depth));
+    // From above, wind shows as ripples and as a sheen where it blows.
+    float ruffled = smoothstep(-0.3, 0.9, gust);
+    reflectance *= 1.0 + sine * (0.45 * ruffled + (0.6 + 2.0 * ruffled) * dot(waves, u_to_sun.xy));
     return mix(body, seen, reflectance) + sun * glint;
 }

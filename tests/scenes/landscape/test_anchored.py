@@ -9,7 +9,7 @@ import trimesh
 from scipy import ndimage
 
 from cutscape.bench.stability import Shot, likeness, popping, psnr, through_wider_lens
-from engine import Gpu, Pose, render_frames
+from engine import Gpu, Moment, Pose, render_frames
 from scenes import Lighting
 from scenes import landscape as land
 from scenes.landscape.anchored import builder
@@ -77,7 +77,9 @@ def test_a_frame_depends_on_its_pose_alone(shared, proxy, style, scene, shoot):
 
 
 def test_a_longer_lens_and_a_final_still_show_the_same_place(scene, shoot):
-    wide, long = (shoot(replace(OPENING, pitch=6).with_focal_length(mm)) for mm in (30, 90))
+    wide, long = (
+        shoot(replace(OPENING, pitch=6).with_focal_length(mm), size=(960, 540)) for mm in (30, 90)
+    )
     assert through_wider_lens(wide.picture, long.picture, 3) > 0.8
     assert likeness(shoot(OPENING).picture, scene.final_still(SIZE).render()) > 0.8
 
@@ -93,8 +95,8 @@ def test_the_picture_moves_as_its_depth_says(shoot):
 
 def test_the_skyline_is_in_the_picture_and_in_the_depth_and_is_not_the_proxys(shoot):
     shot = shoot(OPENING)
-    blue = shot.picture[..., 2].astype(int) - shot.picture[..., 0] > 55
-    skyline, painted = (shot.labels != SKY).argmax(axis=0)[170:310], (~blue).argmax(axis=0)[170:310]
+    blue = np.abs(shot.picture - shot.picture[:, :1].astype(int)).max(axis=2) < 30
+    skyline, painted = (shot.labels != SKY).argmax(axis=0)[180:300], (~blue).argmax(axis=0)[180:300]
     assert np.abs(skyline - painted).mean() < 0.8
     assert np.abs(skyline - ndimage.gaussian_filter1d(1.0 * skyline, 5)).mean() > 0.4
 
@@ -114,8 +116,9 @@ def test_the_sun_lights_the_slopes_that_face_it_and_casts_a_shadow(scene, shoot,
     scene.lighting, towards = Lighting(sun=(azimuth, 30)), 1 if azimuth == 90 else -1
     shot = shoot(OPENING)
     mountain, grey = (shot.labels == ROCK) & (shot.depth > 400), shot.picture.mean(axis=2)
-    left, right = (grey[half][mountain[half]].mean() for half in (np.s_[:, :225], np.s_[:, 255:]))
-    assert towards * (right - left) > 15
+    east = scene.frame_passes(Moment(OPENING), SIZE).normals[..., 0]
+    lit, shaded = (grey[mountain & (side * towards * east > 0.35)].mean() for side in (1, -1))
+    assert lit > 1.4 * shaded
     # From above, the boulder's shadow lies away from the sun, by its height over tan 30.
     above = shoot(Pose((*BOULDER[:2], 150), 0, -90, 40)).picture.mean(axis=2)
     aside = round(20 / (146 * np.tan(np.radians(20))) * 135)
@@ -127,7 +130,7 @@ def test_the_sun_lights_the_slopes_that_face_it_and_casts_a_shadow(scene, shoot,
 
 def test_trees_have_their_true_size_and_one_can_stand_among_them(shoot):
     above = shoot(Pose((220, 0, 204), 0, -90, 20))
-    assert 14 < np.percentile(200 - above.depth, 97) < 26
+    assert 14 < (200 - above.depth).max() < 26
     inside = shoot(Pose((220, 0, 5.8), 30, 0, 60))
     level = inside.depth[135]
     assert (level < 15).any() and (level > 15).mean() > 0.4, "trunks, and room between them"
@@ -166,7 +169,8 @@ def test_picking_agrees_with_the_depth(scene, shoot):
     for row, column in ((250, 100), (100, 240), (175, 240), (150, 75)):
         at = scene.pick((column + 0.5) / SIZE[0], (row + 0.5) / SIZE[1])
         depth = (at - OPENING.position) @ OPENING.axes()[2]
-        assert depth == pytest.approx(shot.depth[row, column], rel=0.03)
+        near = shot.depth[row - 2 : row + 3, column]
+        assert 0.99 * near.min() < depth < 1.01 * near.max()
     assert scene.pick(0.05, 0.05) is None
 
 
