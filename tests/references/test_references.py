@@ -13,7 +13,8 @@ from scenes.landscape import LandscapeScene, PlacedObject, load_style, make_plac
 from synthesis import write_image
 from synthesis.guided import STANDARD_LABELS
 
-SIZE, OBJECT = (320, 180), 7
+SIZE = (320, 180)
+ROCK, WATER, OBJECT = 1, 4, 7
 STREET, FAR = 45, Pose.looking_at((-330, -300, 170), (0, 0, 0))  # seconds along its path; a pose
 CITY = {  # quality, hour, view
     "city-street-low": ("low", 15, STREET),

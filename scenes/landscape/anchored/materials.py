@@ -14,6 +14,7 @@ from engine.scene.lights import LUMA
 from scenes.landscape.anchored.atlas import Atlas
 from scenes.landscape.anchored.outdoors import Outdoors
 from scenes.landscape.anchored.place import Place, opening_view
+from scenes.landscape.style.ground_tiles import flatness
 from scenes.terrain.grid import Window
 from scenes.vegetation.forest import TreeColours
 
@@ -36,6 +37,7 @@ class _Maps(Uniforms):
     tiles: Sampler
     true_metres: Vec4
     leafy: Vec4
+    flatness: Vec4
     ripples: Sampler
     choppiness: float
 
@@ -105,6 +107,7 @@ class LandMaterials:
         self._gradient = resources.texture(
             "sky", np.zeros((1, len(look.grades[0].gradient), 4), np.float16)
         )
+        self._flatness = flatness(look.tiles)
         self._atlas: tuple[Atlas, Any] | None = None
 
     def follow(self, place: Place, window: Window) -> None:
@@ -137,6 +140,7 @@ class LandMaterials:
             self._tiles,
             np.maximum(look.tile_metres[:, 0], _TURF_METRES * ~look.leafy),
             look.leafy,
+            self._flatness,
             self._ripples,
             float(look.choppiness),
             self._atlas[1],
@@ -162,7 +166,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     rock_light = np.append(
         air.rock_light, _PHOTO_LIGHT * np.sqrt(place.look.rock_shade) * (air.sky is air.photo)
     )
-    mud = 0.18 * albedos[1] + 0.2 * _MUD * (albedos[1] @ LUMA)
+    mud = 0.18 * albedos[1] + _MUD * max(0.2 * albedos[1] @ LUMA, 0.65 * min(albedos[0] @ LUMA, 0.2))
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.land_trees) else 0.8 * albedos[0]
     return _Colours(*columns, floor, veil, rock_gain, rock_light, chroma, grade.water / level, mud)  # type: ignore[call-arg]

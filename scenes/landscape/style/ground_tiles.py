@@ -113,6 +113,13 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> tuple[NDArray[np.uint8], NDArr
     return np.rint(255 * np.clip(tiles, 0, 1)).astype(np.uint8), leafy
 
 
+def flatness(tiles: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """For each material, the height of the marks in its far tile over their width, at most 1."""
+    grey = tiles[1::2, ::2, ::2, 1].astype(np.float32)
+    up, across = (np.abs(grey - np.roll(grey, 2, axis)).mean(axis=(1, 2)) + 1e-3 for axis in (1, 2))
+    return np.asarray(np.clip((across / up) ** 2, 0.3, 1), float)
+
+
 def plain_tiles() -> NDArray[np.uint8]:
     tiles = np.full((len(MATERIALS) * len(PLACES), 1, 1, 4), round(255 / _MOST_RATIO), np.uint8)
     tiles[-2:, ..., 1:] = 128

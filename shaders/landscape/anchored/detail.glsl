@@ -7,6 +7,7 @@
 
 uniform sampler2DArray u_tiles;
 uniform vec4 u_leafy;
+uniform vec4 u_flatness;  // of its marks, which the photo saw from the side
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, OCTAVE = 3.0, LOG_OCTAVE = 1.5849625;
@@ -17,7 +18,7 @@ const float ROCK_METRES = 0.004;
 // The ground as patches of the photo that stand facing the viewer, as grass does, at the corners of
 // a triangular lattice. Seen from above they lie down. The blend keeps their contrast (Heitz and
 // Neyret 2018).
-vec3 ground_patches(vec2 texels, float side, mat2 standing, float sine, float layer, float level, int octave) {
+vec3 ground_patches(vec2 texels, float side, mat2 standing, float flatness, float sine, float layer, float level, int octave) {
     vec2 skewed = vec2(texels.x - 0.57735 * texels.y, 1.1547 * texels.y) / side;
     vec2 cell = floor(skewed), within = skewed - cell;
     float upper = step(1.0, within.x + within.y);
@@ -33,7 +34,7 @@ vec3 ground_patches(vec2 texels, float side, mat2 standing, float sine, float la
         float steep = sine - mix(0.33, 0.8, random.z);
         float weight = shares[corner] * shares[corner] * shares[corner] * smoothstep(-0.01, 0.12, abs(steep));
         vec2 turn = normalize(random.xy - 0.499), lying = turn * offset.x + vec2(-turn.y, turn.x) * offset.y;
-        vec2 uv = random.xy + (steep > 0.0 ? lying : offset * standing) / TILE_TEXELS;
+        vec2 uv = random.xy + (steep > 0.0 ? lying * vec2(1.0, flatness) : offset * standing) / TILE_TEXELS;
         sum += weight * (MOST_RATIO * textureLod(u_tiles, vec3(uv, layer), level).rgb - 1.0);
         power += weight * weight;
     }
@@ -64,7 +65,7 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
         float mip = max(own - 0.3, octave > 0.5 && leafy < 0.5 ? 0.3 - usual + octave * LOG_OCTAVE : 0.0);
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         float layer = 2.0 * material + step(0.5, octave);
-        vec3 marks = ground_patches(texels, exp2(log_side), standing, -ray.z, layer, dithered(mip), int(octave));
+        vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(mip), int(octave));
         detail *= max(1.0 + weight * marks, 0.1);
     }
     return detail;
