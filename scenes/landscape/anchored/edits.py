@@ -13,7 +13,7 @@ from scenes.landscape.anchored.atlas import make_atlas
 from scenes.landscape.anchored.keyframes import Painted, repaint_edit
 from scenes.landscape.anchored.panorama import sight_from
 from scenes.landscape.anchored.place import Place, opening_view
-from scenes.landscape.anchored.relief import form_map, shape_relief
+from scenes.landscape.anchored.relief import form_map, shape_relief, water_level_of
 from scenes.landscape.anchored.solids import make_solids
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.style.photo_survey import PhotoSurvey
@@ -36,7 +36,7 @@ def base_of(proxy: Proxy) -> Proxy:
 
 def changed_window(grid: WarpedGrid, before: Proxy, after: Proxy) -> Window:
     """The samples that differ between the places of two proxies with one base."""
-    if before.water_level != after.water_level:
+    if water_level_of(before) != water_level_of(after):
         return grid.whole
     changed = np.argwhere((before.heights != after.heights) | (before.labels != after.labels))
     if not len(changed):
@@ -57,7 +57,7 @@ def window_samples(window: Window) -> int:
 
 def reshape(place: Place, proxy: Proxy, style: LandscapeStyle, seed: int) -> Place:
     """With the land, solids and trees of `proxy`, and the keyframes as they are."""
-    relief, form, solids, level = place.relief, place.form, place.solids, proxy.water_level
+    relief, form, solids, level = place.relief, place.form, place.solids, water_level_of(proxy)
     grid, on_land, on_solids = relief.grid, place.land_trees, place.solid_trees
     if window_samples(window := changed_window(grid, place.proxy, proxy)):
         relief, form = relief.copy(), form.copy()
@@ -96,7 +96,7 @@ def _box_round(grid: WarpedGrid, window: Window) -> NDArray[np.float64]:
 
 def repaint(base: Place, place: Place, style: LandscapeStyle, seed: int) -> Place:
     """`place`, with the keyframes of `base` resynthesized where the two look different."""
-    survey, level, painted = PhotoSurvey(style), place.proxy.water_level, []
+    survey, level, painted = PhotoSurvey(style), place.water_level, []
     for before in base.painted:
         sight = sight_from(before.hub, place.relief, place.solids, level)
         painted.append(Painted(before.hub, sight, *repaint_edit(survey, before, sight, seed)))

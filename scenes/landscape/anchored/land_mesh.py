@@ -36,7 +36,7 @@ class LandMesh:
 
     def follow(self, place: Place, window: Window) -> None:
         """Take in what has changed within `window`."""
-        grid, level = place.relief.grid, place.proxy.water_level
+        grid, level = place.relief.grid, place.water_level
         self._mesh.place(
             window, *grid.points(window), np.maximum(place.relief.heights[window], level)
         )

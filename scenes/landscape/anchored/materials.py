@@ -166,7 +166,9 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     rock_light = np.append(
         air.rock_light, _PHOTO_LIGHT * np.sqrt(place.look.rock_shade) * (air.sky is air.photo)
     )
-    mud = 0.18 * albedos[1] + _MUD * max(0.2 * albedos[1] @ LUMA, 0.65 * min(albedos[0] @ LUMA, 0.2))
+    mud = 0.18 * albedos[1] + _MUD * max(
+        0.2 * albedos[1] @ LUMA, 0.65 * min(albedos[0] @ LUMA, 0.2)
+    )
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.land_trees) else 0.8 * albedos[0]
     return _Colours(*columns, floor, veil, rock_gain, rock_light, chroma, grade.water / level, mud)  # type: ignore[call-arg]

@@ -90,7 +90,7 @@ def _haze(place: Place, grade: Grade, photo: Sky, lighting: Lighting) -> Haze:
     visibility = min(metres * math.log(0.02) / math.log(1 - max(lost, 1e-3)), _CLEAREST_METRES)
     colour = (grade.veil[:3] + 0.03 * np.sqrt(photo.horizon * photo.zenith)) / (lost + 0.03)
     tint = ((colour / photo.horizon - lost**2) / (1 - lost**2)).clip(0.1, 2.5)
-    base = max(place.proxy.water_level, float(place.proxy.heights.min()))
+    base = max(place.water_level, float(place.proxy.heights.min()))
     usual = Haze(visibility, base, _SCALE_HEIGHT_METRES, usual_visibility=visibility)
     if lighting.haze is not None:
         return chosen_haze(lighting, usual)

@@ -20,7 +20,7 @@ def _ground_distance(place: Place, eye: _Vector, ray: _Vector) -> float:
     relief, along = place.relief, np.geomspace(0.1, 1e5, _STEPS)
     for _ in ("coarse", "fine"):
         x, y, z = (eye + along[:, None] * ray).T
-        under = z <= np.maximum(relief.grid.sample(relief.heights, x, y), place.proxy.water_level)
+        under = z <= np.maximum(relief.grid.sample(relief.heights, x, y), place.water_level)
         if not under.any():
             return np.inf
         first = int(under.argmax())

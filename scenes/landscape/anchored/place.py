@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from scenes.landscape.anchored import hubs, keyframes, woods
 from scenes.landscape.anchored.atlas import Atlas, make_atlas
 from scenes.landscape.anchored.keyframes import Painted
 from scenes.landscape.anchored.panorama import Hub, Sight, sight_from
-from scenes.landscape.anchored.relief import Relief, form_map, make_relief
+from scenes.landscape.anchored.relief import Relief, form_map, make_relief, water_level_of
 from scenes.landscape.anchored.solids import Solids, make_solids
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.style.look import Look, draft_look, make_look, style_contents
@@ -49,10 +50,14 @@ class Place:
     atlas: Atlas
     rock_view: NDArray[np.float64]
 
+    @cached_property
+    def water_level(self) -> float:
+        return water_level_of(self.proxy)
+
     def ground(self, x: float, y: float) -> float:
         """The height of the land, or of the water over it."""
         height = self.relief.grid.sample(self.relief.heights, np.array([x]), np.array([y]))[0]
-        return max(float(height), self.proxy.water_level)
+        return max(float(height), self.water_level)
 
 
 def opening_view(proxy: Proxy) -> Pose:
@@ -78,7 +83,7 @@ def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int, look: Look | Non
         look or draft_look(style),
         relief,
         np.zeros(relief.heights.shape, np.float16),
-        form_map(relief, proxy.water_level, relief.grid.whole),
+        form_map(relief, water_level_of(proxy), relief.grid.whole),
         make_solids(proxy, seed),
         woods.NO_TREES,
         woods.NO_TREES,
@@ -100,7 +105,7 @@ def make_place_of(proxy: Proxy, style: LandscapeStyle, seed: int, progress: Prog
 
 def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress: Progress) -> Place:
     progress("Eroding the land")
-    survey, level = PhotoSurvey(style), proxy.water_level
+    survey, level = PhotoSurvey(style), water_level_of(proxy)
     relief, solids = make_relief(proxy, SIDE, seed), make_solids(proxy, seed)
     opening = opening_view(proxy)
     x, y, z = opening.position

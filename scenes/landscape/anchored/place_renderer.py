@@ -85,7 +85,7 @@ class PlaceRenderer:
 
     def _measure(self) -> None:
         proxy, heights, solids = self.place.proxy, self.place.relief.heights, self.place.solids[0]
-        low = proxy.axis[0], proxy.axis[0], max(heights.min(), proxy.water_level)
+        low = proxy.axis[0], proxy.axis[0], max(heights.min(), self.place.water_level)
         high = proxy.axis[-1], proxy.axis[-1], heights.max() + _TALLEST_TREE_METRES
         points = np.vstack([low, high, solids["position"]])
         self._bounds = np.array([points.min(axis=0), points.max(axis=0)])
@@ -147,9 +147,7 @@ class PlaceRenderer:
     ) -> Mirror:
         """The view from under the water, whose own faces are left out."""
         x, y, z = pose.position
-        under = replace(
-            pose, position=(x, y, 2 * self.place.proxy.water_level - z), pitch=-pose.pitch
-        )
+        under = replace(pose, position=(x, y, 2 * self.place.water_level - z), pitch=-pose.pitch)
         camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
         small = max(size[0] // _MIRROR_SHRINK, 1), max(size[1] // _MIRROR_SHRINK, 1)
         draws = self._land_draws(camera, 3 * camera.spread[1] / small[1], NO_HORIZON, blocks, False)

@@ -20,6 +20,7 @@ COVERS = ("rock", "snow", "ground", "trees")  # the channels of `Relief.cover`; 
 DEEP_METRES = 12.0  # `shaders/landscape/anchored/land.frag` has it too
 _GULLY_METRES = 330.0
 _SOFT_EROSION = 0.09
+_DRY_METRES, _POOL_METRES = 2.0, 4.0
 _BAND_ROWS = 128
 _HOLLOW_SAMPLES = (3, 11)
 
@@ -32,9 +33,18 @@ class Relief:
     heights: _Floats
     cover: NDArray[np.uint8]
     lean: NDArray[np.int8]
+    pools: NDArray[np.uint8]  # how far the land is labelled as water, at whatever height
 
     def copy(self) -> "Relief":
-        return Relief(self.grid, self.heights.copy(), self.cover.copy(), self.lean.copy())
+        return Relief(
+            self.grid, self.heights.copy(), self.cover.copy(), self.lean.copy(), self.pools.copy()
+        )
+
+
+def water_level_of(proxy: Proxy) -> float:
+    """The proxy's own; but lower where dry land lies so near it that it would be a marsh."""
+    lowest = float(proxy.heights.min())
+    return proxy.water_level - _DRY_METRES * (0 <= lowest - proxy.water_level < 0.5)
 
 
 def plain_height(proxy: Proxy) -> float:
@@ -50,6 +60,7 @@ def make_relief(proxy: Proxy, side: int, seed: int) -> Relief:
         np.empty(shape, np.float32),
         np.empty((*shape, 4), np.uint8),
         np.empty((*shape, 2), np.int8),
+        np.empty(shape, np.uint8),
     )
     relief = Relief(grid, *empty)
     shape_relief(relief, proxy, grid.whole, plain_height(proxy), seed)
@@ -60,7 +71,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
     """Fill `window`. A sample depends only on the proxy near it."""
     grid, axis, bare = relief.grid, proxy.axis, proxy.heights - canopy(proxy.labels)
     north, east = np.gradient(bare, axis, axis)
-    covers = [proxy.labels == LABELS.index(name) for name in COVERS]
+    covers = [proxy.labels == LABELS.index(name) for name in (*COVERS, "water")]
     fields = np.dstack([ndimage.spline_filter(bare, mode="nearest"), east, north, *covers])
     fields, steps = fields.astype(np.float32), np.gradient(axis)
 
@@ -77,7 +88,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         slopes = within * smooth[..., 1], within * smooth[..., 2]
         cell = np.maximum(steps[column.astype(int)], steps[row.astype(int)])
         cover = _ragged(
-            smooth[..., 3:] * smoothstep(beyond, 1.08, 0.98)[..., None], x, y, cell, seed
+            smooth[..., 3:-1] * smoothstep(beyond, 1.08, 0.98)[..., None], x, y, cell, seed
         )
 
         # Crags grow with the mountain, and leave the shore where it is.
@@ -89,6 +100,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         worn = erosion((x, y), slopes, strength, grid.spacing(x, y), _GULLY_METRES, seed)
         room = 0.3 * over + 0.01
         relief.heights[part] = heights + room * np.tanh(worn / room)
+        relief.pools[part] = np.rint(255 * within * smooth[..., -1].clip(0, 1))
         relief.cover[part] = np.rint(255 * cover)
         relief.lean[part] = np.dstack(slopes) * (-127 / np.hypot(np.hypot(*slopes), 1))[..., None]
 
@@ -148,7 +160,11 @@ def form_map(relief: Relief, water_level: float, window: Window) -> NDArray[np.u
         hollow = sum((ndimage.uniform_filter(z, size) - z) / size for size in _HOLLOW_SAMPLES)
         openness = np.clip(0.85 - 2.6 * hollow / grid.spacing(x, y), 0.25, 1)
         # Fine steps near the waterline, which the shader draws.
-        over = np.tanh((z - water_level) / (0.3 * DEEP_METRES))
+        pools = relief.pools[outer] / np.float32(255)
+        over = np.minimum(
+            z - water_level, np.where(pools > 0, _POOL_METRES * (1 - 2 * pools), np.inf)
+        )
+        over = np.tanh(over / (0.3 * DEEP_METRES))
         channels = np.dstack([0.5 + 0.5 * normal[..., :2], openness, 0.5 + 0.5 * over])
         return np.rint(255 * channels[inside(part, outer)]).astype(np.uint8)
 

@@ -74,7 +74,11 @@ def _woods(
         density = np.maximum(density, 0.3 * grid.sample(fringe, x, y) / 255) * smoothstep(
             glades, -2.1, -0.7
         )
-        stands = (dice[:, 2] < 1.25 * density * np.exp(0.5 * glades)) & (z > water_level + 0.4)
+        stands = (
+            (dice[:, 2] < 1.25 * density * np.exp(0.5 * glades))
+            & (z > water_level + 0.4)
+            & (relief.pools[grid.nearest(x, y)] < 100)
+        )
         stands &= (x >= box[0, 0]) & (x < box[1, 0]) & (y >= box[0, 1]) & (y < box[1, 1])
         feet = np.column_stack([x, y, z])[stands]
         rows.append(_trees(feet, density[stands], dice[stands, 3:], look, spacing, seed))
@@ -101,10 +105,14 @@ def _scrub(
     thicket += 0.5 * smoothstep(z - water_level, 1.8, 0.3) + 7 * woods * (1 - woods) + 0.7 * woods
     thicket = smoothstep(thicket, 1.9, 3.4) * smoothstep(rock + snow + ground, 0.5, 0.1)
     stands = (
-        dice[:, 2]
-        < thicket
-        * smoothstep(np.hypot(x, y) - abs(grid.centre), _SCRUB_METRES, 0.5 * _SCRUB_METRES)
-    ) & (z > water_level + 0.15)
+        (
+            dice[:, 2]
+            < thicket
+            * smoothstep(np.hypot(x, y) - abs(grid.centre), _SCRUB_METRES, 0.5 * _SCRUB_METRES)
+        )
+        & (z > water_level + 0.15)
+        & (relief.pools[grid.nearest(x, y)] < 100)
+    )
     stands &= (x >= box[0, 0]) & (x < box[1, 0]) & (y >= box[0, 1]) & (y < box[1, 1])
     dice, grade = dice[stands], look.grades[0]
     number = VARIANTS + (VARIANTS * dice[:, 3]).astype(int) % VARIANTS

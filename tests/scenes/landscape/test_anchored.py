@@ -13,6 +13,7 @@ from engine import Gpu, Moment, Pose, render_frames
 from scenes import Lighting
 from scenes import landscape as land
 from scenes.landscape.anchored import builder
+from scenes.landscape.anchored.relief import form_map, make_relief, water_level_of
 from scenes.landscape.proxy.sculpting import canopy
 from scenes.landscape.proxy.shots import with_paths
 from synthesis import InputError
@@ -195,6 +196,16 @@ def test_an_edit_changes_only_its_own_land_however_it_is_reached(
     opened.release()
     scene.proxy = proxy
     np.testing.assert_array_equal(shoot(OPENING).picture, before.picture)
+
+
+def test_land_at_the_waters_level_is_dry_and_land_labelled_as_water_is_wet():
+    axis = np.linspace(-100, 100, 21)
+    level = land.Proxy(axis, np.zeros((21, 21)), np.full((21, 21), GRASS, np.uint8))
+    pond = land.paint_label(level, (0, 0, 0), 30, "water")
+    relief = make_relief(pond, 65, 0)
+    over = form_map(relief, water_level_of(pond), relief.grid.whole)[..., 3]
+    away = np.hypot(*relief.grid.points(relief.grid.whole))
+    assert over[away < 18].max() < 110 and over[away > 45].min() > 170
 
 
 def test_a_window_shows_a_draft_and_then_the_same_picture(shared, proxy, style, shoot, monkeypatch):
