@@ -59,4 +59,5 @@ class Pilot:
             self.pose = replace(self.pose, position=(x, y, z))
         elif self.touring:
             self.clock = (self.clock + seconds) % (self._path.duration or 1)
-            self.pose, self.time = self._path.at(self.clock), self._path.times[0] + self.clock
+            self.pose = self._path.at(self.clock)
+            self.time = self._path.times[0] + min(self.clock, self._path.duration)

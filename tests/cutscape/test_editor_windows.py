@@ -155,6 +155,8 @@ def test_a_landscape_path_is_recorded_edited_saved_and_replayed(launch, valley, 
         "still",
         "--view",
         "proxy",
+        "--method",
+        "frames",
     )
     start = app.screenshot()
     app.send("key r")

@@ -6,7 +6,7 @@ import pytest
 from cutscape._main import run
 from synthesis import read_image, write_image
 
-OWN = "--photo photo.png --labels labels.png --size 480x320"
+OWN = "--photo photo.png --labels labels.png --size 480x320 --method frames"
 
 
 @pytest.fixture(autouse=True)

@@ -31,7 +31,7 @@ _ARRAYS = {
 }
 
 
-class PackedProxy(FileModel):
+class _PackedLand(FileModel):
     water_level: Metres
     axis: str
     heights: str
@@ -41,14 +41,12 @@ class PackedProxy(FileModel):
     triangles: str
     triangle_labels: str
     paths: dict[str, str] = Field(max_length=_MOST_PATHS)
-    unedited: "PackedProxy | None" = None
 
     @classmethod
     def of(cls, proxy: Proxy) -> Self:
         arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
         paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
-        unedited = cls.of(replace(proxy.unedited, unedited=None)) if proxy.unedited else None
-        return cls(water_level=proxy.water_level, paths=paths, unedited=unedited, **arrays)
+        return cls(water_level=proxy.water_level, paths=paths, **arrays)
 
     def proxy(self) -> Proxy:
         """Raises `ValueError` with the key at fault."""
@@ -63,12 +61,6 @@ class PackedProxy(FileModel):
         if len(spheres) > _MOST_SPHERES:
             raise ValueError(f"spheres: has {len(spheres):,}; the limit is {_MOST_SPHERES:,}")
         paths = {name: _path(f"paths.{name}", text) for name, text in self.paths.items()}
-        if self.unedited and self.unedited.unedited:
-            raise ValueError("unedited.unedited: is one level too deep")
-        try:
-            unedited = self.unedited.proxy() if self.unedited else None
-        except ValueError as error:
-            raise ValueError(f"unedited.{error}") from None
         return Proxy(
             axis,
             array("heights", side, side),
@@ -79,8 +71,23 @@ class PackedProxy(FileModel):
             array("sphere_labels", len(spheres)),
             triangles,
             array("triangle_labels", len(triangles)),
-            unedited,
         )
+
+
+class PackedProxy(_PackedLand):
+    unedited: _PackedLand | None = None
+
+    @classmethod
+    def of(cls, proxy: Proxy) -> Self:
+        unedited = _PackedLand.of(proxy.unedited) if proxy.unedited else None
+        return super().of(proxy).model_copy(update={"unedited": unedited})
+
+    def proxy(self) -> Proxy:
+        try:
+            unedited = self.unedited.proxy() if self.unedited else None
+        except ValueError as error:
+            raise ValueError(f"unedited.{error}") from None
+        return replace(super().proxy(), unedited=unedited)
 
 
 def _path(name: str, text: str) -> CameraPath:

@@ -125,9 +125,12 @@ def test_a_scene_file_gives_everything_back_exactly(tmp_path):
     assert replace(read, sculpted=setup.sculpted, shot=setup.shot) == setup
     assert (read.shot.times, read.shot.poses) == (setup.shot.times, setup.shot.poses)
     assert read.shot.poses[1].focal_length == pytest.approx(85)
-    for name, value in vars(setup.sculpted).items():
-        if name != "paths":
-            np.testing.assert_array_equal(getattr(read.sculpted, name), value)
+    for ours, back in (
+        (setup.sculpted, read.sculpted),
+        (setup.sculpted.unedited, read.sculpted.unedited),
+    ):
+        for name in vars(ours).keys() - {"paths", "unedited"}:
+            np.testing.assert_array_equal(getattr(back, name), getattr(ours, name))
     assert read.sculpted.paths["loop"].poses == setup.sculpted.paths["loop"].poses
     assert str(tmp_path) not in (tmp_path / "s.toml").read_text()
 
