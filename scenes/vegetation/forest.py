@@ -14,13 +14,13 @@ from engine.gl.vertex_layout import attributes
 from engine.scene.materials import Material
 from engine.scene.world import Draw
 from scenes.terrain.horizon import Horizon
-from scenes.vegetation.culling import HEIGHT, NUMBER, Wood, Z
-from scenes.vegetation.library import TreeLibrary
+from scenes.vegetation.culling import HEIGHT, NUMBER, RADIUS, SHOWN, Wood, Z
+from scenes.vegetation.library import VARIANTS, TreeLibrary
 
 _ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
 _FADE_HEIGHTS = (1.4, 2.0)  # distances, between which a tree's geometry gives way to its card
 _LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
-_CASTER_RADIANS = 0.025
+_CASTER_RADIANS, _CLUTTER_RADIANS = 0.025, 0.05
 _LEAST_PIXELS = 24.0  # of a tree's height, below which a wood is thinned
 
 
@@ -40,6 +40,7 @@ class TreeColours(Uniforms):
     leaf_gain: Vec3
     bark: Vec3
     leaf_softness: float
+    cloud_shadow: Vec3  # as in `shaders/lib/cloud_shadow.glsl`
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,11 @@ class Forest:
         sprays.repeat_y = True
         impostors = resources.texture("trees", cards, mipmaps=True, dithered=True)
         self._textures = _TreeTextures(
-            impostors, sprays, _FADE_HEIGHTS, library.radii, float(library.mean_light().mean())
+            impostors,
+            sprays,
+            _FADE_HEIGHTS,
+            library.radii,
+            float(library.mean_light()[: 2 * VARIANTS].mean()),
         )
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
@@ -89,16 +94,37 @@ class Forest:
             material = Material(*shaders, {"TREES": len(self._starts) - 1}, uniforms, True, "mask")
             draws.append(Draw("near trees", material, _NearTrees(self, near)))
         carded = distances > close_ups * _FADE_HEIGHTS[0] * trees[:, HEIGHT]
-        far = trees[carded]
-        rise = (camera.position[2] - far[:, Z] - far[:, HEIGHT] / 2) / distances[carded]
-        # The farthest are seen from the side, and need only the first of their pictures.
+        return draws + self._card_draws(
+            trees[carded], distances[carded], camera, uniforms, close_ups
+        )
+
+    def clutter(self, wood: Wood, colours: TreeColours, camera: Camera, reach: float) -> list[Draw]:
+        """Small things, as cards that thin out and are gone at `reach`, through any lens."""
+        things, distances = wood.in_frustum(camera, camera.position, _CLUTTER_RADIANS)
+        order = np.flatnonzero(distances < reach)
+        order = order[distances[order].argsort()]
+        things, distances = things[order], distances[order]
+        shown = things[:, SHOWN] * np.clip(2.2 * (1 - distances / reach), 0, 1)
+        things[:, [HEIGHT, RADIUS]] *= np.sqrt(shown)[:, None]
+        things[:, SHOWN] = np.minimum(3 * shown, np.clip(distances - 0.5, 0, 1))
+        return self._card_draws(things, distances, camera, (self._textures, colours), False)
+
+    def _card_draws(
+        self,
+        far: NDArray[Any],
+        distances: NDArray[Any],
+        camera: Camera,
+        uniforms: tuple[Uniforms, ...],
+        fade: bool,
+    ) -> list[Draw]:
+        """`far` is nearest first. Its end is seen from the side, and needs one picture."""
+        rise = (camera.position[2] - far[:, Z] - far[:, HEIGHT] / 2) / distances
         steep = np.flatnonzero(rise > _LEVEL_SINE).max(initial=-1) + 1
-        for some, two in ((far[steep:], False), (far[:steep], True)):
-            if len(some):
-                draws.append(
-                    self._card_draw(some[::-1], uniforms, FADE=close_ups, TWO_ELEVATIONS=two)
-                )
-        return draws
+        return [
+            self._card_draw(some[::-1], uniforms, FADE=fade, TWO_ELEVATIONS=two)
+            for some, two in ((far[steep:], False), (far[:steep], True))
+            if len(some)
+        ]
 
     def casters(self, wood: Wood, sun: Camera, middle: NDArray[np.float64] | None) -> Draw:
         """With `middle`, woods are thinned as they would be seen from there."""

@@ -8,12 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenes.vegetation.impostors import bake_impostors, crown_radius
-from scenes.vegetation.species import Kind, grow_tree
+from scenes.vegetation.species import grow_broadleaf, grow_conifer
 from scenes.vegetation.sprays import paint_sprays
+from scenes.vegetation.undergrowth import break_stone, grow_tussock
 from synthesis import cached_arrays, make_key, map_threads
 
-KINDS: tuple[Kind, ...] = ("conifer", "broadleaf")
+KINDS = ("conifer", "broadleaf", "tussock", "stone")
 VARIANTS = 5  # of each kind; tree number n is of kind n // VARIANTS
+
+
+_MAKERS = grow_conifer, grow_broadleaf, grow_tussock, break_stone
+
+
+def number_of(kind: str, dice: NDArray[Any]) -> NDArray[np.intp]:
+    """A variant of that kind for each of `dice`, from 0 to 1."""
+    return np.asarray(KINDS.index(kind) * VARIANTS + (VARIANTS * dice).astype(np.intp) % VARIANTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +47,7 @@ def tree_library() -> TreeLibrary:
         sprays = paint_sprays(np.random.default_rng(0))
 
         def one(number: int) -> tuple[NDArray[Any], NDArray[np.uint8]]:
-            tree = grow_tree(KINDS[number // VARIANTS], np.random.default_rng(number))
+            tree = _MAKERS[number // VARIANTS](np.random.default_rng(number))
             return tree, bake_impostors(tree, sprays)
 
         trees, impostors = zip(*map_threads(one, range(len(KINDS) * VARIANTS)), strict=True)

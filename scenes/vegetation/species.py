@@ -1,14 +1,13 @@
 """Trees as quads: a trunk and limbs of bark, and sprays of needles or leaves along them."""
 
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenes.vegetation import sprays
 
-Kind = Literal["conifer", "broadleaf"]
 # `openness` is how much light gets in from a direction d, as a plane: `xyz . d + w`.
 TREE_VERTEX = np.dtype([("position", "f4", 3), ("uv", "f4", 2), ("openness", "f4", 4)])
 
@@ -85,12 +84,13 @@ def _openness(corners: _Vector, blockers: _Vector) -> _Vector:
     return planes.repeat(2, axis=0).reshape(-1, 4, 4)
 
 
-def _conifer(tree: _Tree) -> None:
-    rng = tree.rng
+def grow_conifer(rng: np.random.Generator) -> NDArray[Any]:
+    """`(Q, 4)` of `TREE_VERTEX`, for a tree one unit tall that stands on the origin."""
+    tree = _Tree(rng)
     skirt, spread = rng.uniform(0.09, 0.2), rng.uniform(3.5, 4.9)
     fullness, droop = rng.uniform(0.8, 1.05), rng.uniform(0.15, 0.55)
     heights = np.array([-1.5, 0.1, 0.8, 5, 12, 0.97 * _METRES])
-    tree.limb(heights[:, None] * _UP, np.array([0.36, 0.3, 0.22, 0.18, 0.11, 0.015]), 8)
+    tree.limb(heights[:, None] * _UP, np.array([0.6, 0.34, 0.21, 0.18, 0.11, 0.015]), 8)
     for number, share in enumerate(np.linspace(0, 1, 120) ** 0.92):
         turn = 2.39996 * number + rng.normal(0, 0.4)
         out = np.array([np.cos(turn), np.sin(turn), 0])
@@ -108,33 +108,30 @@ def _conifer(tree: _Tree) -> None:
                 tree.spray(root + start * way, aim, face + rng.normal(0, 0.3, 3), size, picture)
     for face in np.eye(3)[:2]:
         tree.spray(0.93 * _METRES * _UP, _UP, face, 1.3, sprays.NEEDLES[0])
+    return tree.vertices()
 
 
-def _broadleaf(tree: _Tree) -> None:
-    """Boughs reach for lobes on an uneven crown, and twigs fill the lobes."""
-    rng = tree.rng
+def grow_broadleaf(rng: np.random.Generator) -> NDArray[Any]:
+    """As `grow_conifer`. Boughs reach for lobes on an uneven crown, and twigs fill the lobes."""
+    tree = _Tree(rng)
     radius, fork = rng.uniform(5.0, 6.6), rng.uniform(2.8, 4.2)
     heights = np.array([-1.5, 0.1, 0.9, fork, 9, 14, 17.5])
-    trunk = heights[:, None] * _UP + rng.normal(0, 0.025, (7, 3)) * heights[:, None]
-    tree.limb(trunk, np.array([0.48, 0.4, 0.29, 0.25, 0.17, 0.09, 0.03]), 8)
+    trunk = heights[:, None] * _UP + rng.normal(0, 0.04, (7, 3)) * heights[:, None]
+    tree.limb(trunk, np.array([0.75, 0.46, 0.29, 0.25, 0.17, 0.09, 0.03]), 8)
     for number, rise in enumerate(np.linspace(-0.9, 0.98, 42)):
         turn = 2.39996 * number + rng.normal(0, 0.3)
         out = radius * np.sqrt(1 - rise**2) * rng.uniform(0.6, 1.1) * (1 - 0.15 * rise)
         lobe = np.array([out * np.cos(turn), out * np.sin(turn), 10.6 + 7.4 * rise])
-        start = max(lobe[2] - 1.1 * out - 1, fork * rng.uniform(0.7, 1))
+        start = max(lobe[2] - 0.7 * out - 1, fork * rng.uniform(0.65, 1.7))
         root = np.array([np.interp(start, heights, axis) for axis in trunk.T])
-        elbow = (root + lobe) / 2 + rng.normal(0, 0.35, 3) - 0.4 * _UP
-        tree.limb(np.array([root, elbow, lobe]), np.array([0.1, 0.06, 0.02]), 3)
+        elbow = (root + lobe) / 2 + rng.normal(0, 0.55, 3) + 0.3 * _UP
+        if number % 2:  # the others hang among their neighbours' leaves
+            knee = (root + elbow) / 2 + rng.normal(0, 0.2, 3) + 0.25 * _UP
+            tree.limb(np.array([root, knee, elbow, lobe]), np.array([0.11, 0.08, 0.05, 0.015]), 4)
         size = rng.uniform(0.75, 1.4)
         for outward in _unit(rng.normal(size=(int(19 * size), 3)) + 0.5 * _unit(lobe - root)):
             way = _unit(np.cross(outward, rng.normal(size=3)) + 0.7 * outward - 0.2 * _UP)
             middle, length = lobe + size * outward * (1.25, 1.25, 0.9), rng.uniform(1.9, 2.6)
             face, picture = outward + rng.normal(0, 0.4, 3), int(rng.choice(sprays.LEAVES))
             tree.spray(middle - 0.5 * length * way, way, face, length, picture)
-
-
-def grow_tree(kind: Kind, rng: np.random.Generator) -> NDArray[Any]:
-    """`(Q, 4)` of `TREE_VERTEX`, for a tree one unit tall that stands on the origin."""
-    tree = _Tree(rng)
-    (_conifer if kind == "conifer" else _broadleaf)(tree)
     return tree.vertices()

@@ -1,4 +1,4 @@
-"""The pictures on a tree's cards: twigs of needles or of leaves, and a strip of bark."""
+"""The pictures on a tree's cards: twigs of needles or of leaves, grass, bark and stone."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +6,8 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 SIDE = 256  # texels of one picture
-NEEDLES, LEAVES, BARK = (0, 1), (2, 3), 4  # their places in the row
-COUNT = 5
+NEEDLES, LEAVES, BLADES, BARK, STONE = (0, 1), (2, 3), 4, 5, 6  # their places in the row
+COUNT = 7
 _OVERSAMPLING = 3
 _Ink = tuple[int, int, int]  # the leaf's brightness, the wood's, and alpha
 
@@ -15,11 +15,11 @@ _Ink = tuple[int, int, int]  # the leaf's brightness, the wood's, and alpha
 def paint_sprays(rng: np.random.Generator) -> NDArray[np.uint8]:
     """`(SIDE, COUNT * SIDE, 3)` inks, premultiplied. A twig grows from the middle of row 0."""
     pictures = []
-    for paint in (_needles, _needles, _leaves, _leaves):
+    for paint in (_needles, _needles, _leaves, _leaves, _blades):
         image = Image.new("RGB", (SIDE * _OVERSAMPLING,) * 2)
         paint(ImageDraw.Draw(image), rng)
         pictures.append(np.asarray(image.reduce(_OVERSAMPLING)))
-    return np.hstack([*pictures, _bark(rng)])
+    return np.hstack([*pictures, _bark(rng), _stone(rng)])
 
 
 def _points(*points: complex) -> list[tuple[float, float]]:
@@ -58,6 +58,27 @@ def _leaves(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
             leaf = root + shape * rng.uniform(0.05, 0.075) * way * np.exp(1j * rng.normal(0, 1.1))
             if max(np.abs(leaf.real - 0.5).max(), np.abs(leaf.imag - 0.5).max()) < 0.485:
                 draw.polygon(_points(*leaf), (int(45 + 205 * rng.random() ** 1.7), 0, 255))
+
+
+def _blades(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
+    along = np.linspace(0, 1, 8)
+    for _ in range(46):
+        root, length = rng.uniform(0.3, 0.7), rng.uniform(0.4, 0.97)
+        bend = np.clip(1.3 * (root - 0.5) + rng.normal(0, 0.16), 0.03 - root, 0.97 - root)
+        spine = root + bend * along**1.8 + 1j * length * (along - 0.5 * abs(bend) * along**3)
+        half = rng.uniform(0.006, 0.013) * (1.1 - along**2)
+        draw.polygon(
+            _points(*(spine - half), *(spine + half)[::-1]),
+            (int(50 + 200 * rng.random() ** 1.4), 0, 255),
+        )
+
+
+def _stone(rng: np.random.Generator) -> NDArray[np.uint8]:
+    fields = [
+        ndimage.gaussian_filter(rng.normal(size=(SIDE, SIDE)), w, mode="wrap") for w in (0.8, 3, 9)
+    ]
+    grain = 150 + np.sum([27 * field / field.std() for field in fields], axis=0)
+    return np.dstack([grain.clip(10, 255), 0 * grain, 255 + 0 * grain]).astype(np.uint8)
 
 
 def _bark(rng: np.random.Generator) -> NDArray[np.uint8]:

@@ -13,6 +13,8 @@ uniform sampler2DArray u_impostors;
 in vec2 v_uv;
 flat in vec4 v_card;
 
+const float FIRST_TUSSOCK = 30.0, FIRST_STONE = 45.0;  // layers: scenes/vegetation/library.py
+
 void main() {
 #if DEPTH_ONLY
     if (texture(u_impostors, vec3(v_uv, v_card.x + step(0.5, v_card.y))).a < 0.42) discard;
@@ -27,6 +29,6 @@ void main() {
     float alpha = alpha_test(min(1.12 * texel.a, 1.0) * v_card.z, 0.5);
     vec3 light = (v_left * texel.r + v_right * texel.g + v_wood * texel.b) / (texel.a + 1e-4);
     write_surface(max(light, 0.0) + v_haze.rgb, 0.2, alpha);
-    write_geometry(v_position, v_position, normalize(v_normal), LABEL_TREES);
+    write_geometry(v_position, v_position, normalize(v_normal), v_card.x < FIRST_TUSSOCK ? LABEL_TREES : v_card.x < FIRST_STONE ? LABEL_GRASS : LABEL_ROCK);
 #endif
 }

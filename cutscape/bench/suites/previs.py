@@ -57,7 +57,7 @@ def _edits(spots: tuple[tuple[float, float], ...]) -> Iterator[Figure]:
     place, times, painted, changed = land.make_place("lake"), [], [], []
     pose = place.paths["still"].at(0)
     with Gpu() as gpu:
-        style, target = land.load_style(land.style_names()[0]), Target(gpu, _SIZE, 1)
+        style, target = land.load_style(land.style_names()[0]), Target(gpu, _SIZE, 1, live=True)
         scene = land.LandscapeScene(gpu, place, style, background=True)
         _settle(scene, target, pose)  # compiles
 

@@ -62,10 +62,6 @@ class PlaceBuilder:
         assert self.shown
         return self.shown
 
-    @property
-    def is_draft(self) -> bool:
-        return self.shown is None or not self.shown.place.painted
-
     def collect(self, seconds: float) -> None:
         """Take in the background's place, if it is finished within `seconds`."""
         if not self._job or not wait([self._job[1]], seconds).done:

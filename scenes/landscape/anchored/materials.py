@@ -23,9 +23,12 @@ _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.42, 0.37, 0.29])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
+_TUSSOCK_LIGHT = 1.5
+_CLOUD_SHADOW = 0.36
+_OPEN_SEA = 0.45  # its least choppiness
 _PHOTO_LIGHT = 0.6  # the most of the land's shading that the photo's own stands in for
 _TURF_METRES = 0.022  # a texel; a photo in which no leaf shows was not taken from nearer
-_CROWN_LIGHT = 1.0  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
+_CROWN_LIGHT = 1.15  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,7 @@ class _Colours(Uniforms):
     rock_gain: Vec3
     rock_light: Vec4
     rock_chroma: float
+    cloud_shadow: Vec3
     water: Vec3
     bed: Vec3
 
@@ -142,7 +146,9 @@ class LandMaterials:
             look.leafy,
             self._flatness,
             self._ripples,
-            float(look.choppiness),
+            max(
+                float(look.choppiness), _OPEN_SEA * (place.relief.heights[0, 0] < place.water_level)
+            ),
             self._atlas[1],
             atlas.eyes,
             atlas.places,
@@ -151,6 +157,11 @@ class LandMaterials:
         yaw, gain = math.radians(opening_view(place.proxy).yaw), air.sky.cloud / photo.cloud
         dome = _Dome(self._gradient, self._clouds, photo.zenith, photo.horizon, gain, yaw)
         return maps, _colours(place, air), dome
+
+
+def _cloud_shadow(place: Place) -> tuple[float, float, float]:
+    centre = place.relief.grid.centre
+    return centre, centre, _CLOUD_SHADOW * (place.look.clouds.size > 4)
 
 
 def _colours(place: Place, air: Outdoors) -> _Colours:
@@ -171,10 +182,29 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     )
     columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
     floor = floor if len(place.land_trees) else 0.8 * albedos[0]
-    return _Colours(*columns, floor, veil, rock_gain, rock_light, chroma, grade.water / level, mud)  # type: ignore[call-arg]
+    return _Colours(
+        *columns,
+        floor,
+        veil,
+        rock_gain,
+        rock_light,
+        chroma,
+        _cloud_shadow(place),
+        grade.water / level,
+        mud,
+    )  # type: ignore[call-arg]
 
 
 def tree_colours(place: Place, air: Outdoors) -> TreeColours:
     own, now = place.look.grades[0].trees.mean(axis=0), air.grade.trees.mean(axis=0)
     gain = (own @ LUMA) * now / own / (_CROWN_LIGHT * air.photo.level_light())
-    return TreeColours(gain, _BARK, float(place.look.tree_softness))
+    return TreeColours(gain, _BARK, float(place.look.tree_softness), _cloud_shadow(place))
+
+
+def clutter_colours(place: Place, air: Outdoors) -> TreeColours:
+    gain = (
+        air.grade.means[0]
+        / place.look.grades[0].means[0]
+        / (_TUSSOCK_LIGHT * air.photo.level_light())
+    )
+    return TreeColours(gain, _BARK, 0.0, _cloud_shadow(place))

@@ -26,7 +26,7 @@ from scenes.landscape.style.styles import LandscapeStyle
 from synthesis import InputError
 
 _GEOMETRY_VIEWS = ("proxy", "guide", "depth")  # as in `shaders/landscape/anchored/geometry.frag`
-_SOFTWARE_TURN_SECONDS = (0.15, 0.5)  # behind an edit, and behind a draft
+_SOFTWARE_TURN_SECONDS, _IDLE_SECONDS = 0.2, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,8 @@ class AnchoredMethod:
         self._builders: dict[LandscapeStyle, PlaceBuilder] = {}
         self._placed: tuple[object, ...] = ()
         self._drawn: tuple[Staging, PlaceRenderer] | None = None
+        self._last_frame: tuple[object, ...] = ()
+        self._idle = False
         self.pose, self._size, self._complete = Pose((0, 0, 0)), (1, 1), False
 
     @property
@@ -111,6 +113,8 @@ class AnchoredMethod:
 
     def draw(self, target: Target, areas: list[Viewport], pose: Pose) -> None:
         staging = self._staging
+        if self._waits_on(target, pose):
+            return
         for number, (renderer, area) in enumerate(zip(self._renderers, areas, strict=False)):
             shown = self._builders[staging.styles[number]].shown
             assert shown
@@ -126,6 +130,18 @@ class AnchoredMethod:
                 renderer.render(world, target, area)
         target.resolve(outlines_only=True)
         self.pose, self._complete = pose, all(one.settled for one in self._builders.values())
+
+    def _waits_on(self, target: Target, pose: Pose) -> bool:
+        """Whether the window shows this frame already, while the worker can use the time."""
+        places = [builder.shown and builder.shown.place for builder in self._builders.values()]
+        frame, last = (target, pose, *vars(self._staging).values(), *places), self._last_frame
+        working = not all(builder.settled for builder in self._builders.values())
+        self._last_frame, self._idle = frame, target.live and working and frame == last
+        if self._idle:
+            shown = self._builders[self._staging.styles[0]].shown
+            assert shown
+            self._drawn = self._staging, shown
+        return self._idle
 
     def frame_passes(self, moment: Moment, size: tuple[int, int]) -> FramePasses:
         return self._passes(self.pose, moment, size, "picture", self._objects)
@@ -178,7 +194,9 @@ class AnchoredMethod:
         for builder in self._builders.values():
             shown = builder.shown
             # Software drawing takes every core and holds the GIL, so the work needs turns.
-            builder.collect(_SOFTWARE_TURN_SECONDS[builder.is_draft] * self._gpu.is_software)
+            builder.collect(
+                _IDLE_SECONDS if self._idle else _SOFTWARE_TURN_SECONDS * self._gpu.is_software
+            )
             if self._drawn and self._drawn[1] is shown and builder.shown:
                 self._drawn = self._drawn[0], builder.shown
 

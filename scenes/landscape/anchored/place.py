@@ -20,6 +20,7 @@ from scenes.landscape.style.look import Look, draft_look, make_look, style_conte
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import WarpedGrid
+from scenes.vegetation.library import tree_library
 from synthesis import cached_arrays, make_key
 from synthesis.guided.keyframes import Keyframe
 
@@ -134,6 +135,7 @@ def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress:
         hub = further
 
     progress("Planting the woods")
+    tree_library()
     owners, solids = hubs.share_land(painted, rock, relief), hubs.share_solids(painted, solids)
     trees = (
         woods.on_land(relief, level, style, look, seed),

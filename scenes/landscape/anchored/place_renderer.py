@@ -17,6 +17,7 @@ from engine.scene.materials import OPAQUE_CASTER, Material
 from engine.scene.world import Draw, Film, Mirror, ShadowCasters, World
 from scenes.landscape.anchored import materials
 from scenes.landscape.anchored.atlas import Atlas, make_atlas
+from scenes.landscape.anchored.clutter import REACH_METRES, Clutter
 from scenes.landscape.anchored.land_mesh import FLOOR, ROCK, SOFT, WATER, LandMesh
 from scenes.landscape.anchored.outdoors import Outdoors, outdoors
 from scenes.landscape.anchored.place import Place, opening_view
@@ -61,6 +62,7 @@ class PlaceRenderer:
         self.place, self._resources = place, Resources(gpu)
         self._materials = materials.LandMaterials(self._resources, place)
         self._mesh, self._wood = LandMesh(place), _wood(place)
+        self._clutter = Clutter(place)
         self._land = Stream(self._resources, "land", _POSITION)
         self._solids = Stream(self._resources, "land", SOLID_VERTEX)
         self._forest: Forest | None = None
@@ -77,6 +79,7 @@ class PlaceRenderer:
         self._materials.follow(place, window)
         if place.relief is not before.relief:
             self._mesh.follow(place, window)
+            self._clutter = Clutter(place)
         if place.land_trees is not before.land_trees or place.solid_trees is not before.solid_trees:
             self._wood = _wood(place)
         if shadows:
@@ -113,6 +116,9 @@ class PlaceRenderer:
         wet = any(draw.material.defines["WATER"] for draw in draws)
         if view not in ("proxy", "guide"):
             draws = [*self._tree_draws(camera, air, _TREE_ROWS, horizon, True), *draws]
+            if place.painted and (clutter := self._clutter.near(camera.position)):
+                colours = materials.clutter_colours(place, air)
+                draws += self._library().clutter(clutter, colours, camera, REACH_METRES)
         draws = [*(objects.draws(camera) if objects else ()), *draws]
         x, y, z = pose.position
         return World(
@@ -197,10 +203,12 @@ class PlaceRenderer:
             )
         return draws
 
-    def _planted(self) -> Forest | None:
-        if self._forest is None and len(self._wood.trees):
-            self._forest = Forest(self._resources, tree_library())
+    def _library(self) -> Forest:
+        self._forest = self._forest or Forest(self._resources, tree_library())
         return self._forest
+
+    def _planted(self) -> Forest | None:
+        return self._library() if len(self._wood.trees) else None
 
     def _tree_draws(
         self, camera: Camera, air: Outdoors, rows: float, horizon: Horizon, close_ups: bool

@@ -15,13 +15,13 @@ from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import Window
 from scenes.terrain.noise import fractal_noise, random_at, smoothstep
 from scenes.vegetation import culling
-from scenes.vegetation.library import VARIANTS, tree_library
+from scenes.vegetation.library import VARIANTS, number_of, tree_library
 
 NO_TREES = np.zeros((0, culling.COLUMNS), np.float32)
 _WOODS = COVERS.index("trees")
 _SPACING_METRES = 7.5
 _MOST_CELLS = 2000  # a side
-_HEIGHT_METRES = (20.0, 16.0)  # of a grown conifer, and of a broadleaf
+_HEIGHT_METRES = (18.5, 15.0)  # of a grown conifer, and of a broadleaf
 _SHRUB_SHARE = 0.25  # of that
 _BAND_CELLS = 200
 _FRINGE_SAMPLES = 13
@@ -43,6 +43,7 @@ def on_land(
 ) -> NDArray[np.float32]:
     """The rows of a `Wood`, within `box`: the lowest and the highest x and y."""
     plants = [_woods] * _has_trees(style) + [_scrub] * ({"grass", "trees"} <= set(style.labels))
+    plants += [_bushes] * bool(look.bushes[3])
     planted = (plant(relief, water_level, look, seed, box) for plant in plants)
     return culling.in_tile_order(np.vstack([NO_TREES, *planted]))
 
@@ -74,6 +75,11 @@ def _woods(
         density = np.maximum(density, 0.3 * grid.sample(fringe, x, y) / 255) * smoothstep(
             glades, -2.1, -0.7
         )
+        # They dwindle as the land steepens and turns to rock.
+        steep = np.hypot(*relief.lean[grid.nearest(x, y)].T.astype(float)) / 127
+        density *= smoothstep(steep, 0.75, 0.3) * smoothstep(
+            grid.sample(relief.cover[..., 0], x, y), 200, 20
+        )
         stands = (
             (dice[:, 2] < 1.25 * density * np.exp(0.5 * glades))
             & (z > water_level + 0.4)
@@ -85,37 +91,39 @@ def _woods(
     return np.concatenate([NO_TREES, *rows])
 
 
-def _scrub(
-    relief: Relief,
-    water_level: float,
-    look: Look,
-    seed: int,
-    box: NDArray[np.float64] | None = None,
-) -> NDArray[np.float32]:
-    """Thickets on open grass, most of them by water and woods, in the colours of the grass."""
-    grid, library = relief.grid, tree_library()
+def _scrub_sites(
+    relief: Relief, water_level: float, seed: int, box: NDArray[np.float64] | None
+) -> tuple[NDArray[Any], ...]:
+    """x, y, z and dice of dry spots, which grow rare far from the middle of the place."""
+    grid = relief.grid
     reach = grid.centre + min(_SCRUB_METRES, grid.reach) * np.array([(-1, -1), (1, 1)])
     box = reach if box is None else box.clip(reach[0], reach[1])
     low, high = np.floor(box / _SCRUB_SPACING_METRES).astype(int)
     j, i = np.mgrid[low[1] : high[1] + 1, low[0] : high[0] + 1].reshape(2, -1)
-    dice = random_at(i, j, 8, seed + 2)
+    dice = random_at(i, j, 9, seed)
     x, y = (np.array([i, j]) + dice[:, :2].T) * _SCRUB_SPACING_METRES
-    rock, snow, ground, woods = relief.cover[grid.nearest(x, y)].T / 255
-    z, thicket = grid.sample(relief.heights, x, y), fractal_noise(x, y, 28, 3, seed + 23, 0.7)
-    thicket += 0.5 * smoothstep(z - water_level, 1.8, 0.3) + 7 * woods * (1 - woods) + 0.7 * woods
-    thicket = smoothstep(thicket, 1.9, 3.4) * smoothstep(rock + snow + ground, 0.5, 0.1)
-    stands = (
-        (
-            dice[:, 2]
-            < thicket
-            * smoothstep(np.hypot(x, y) - abs(grid.centre), _SCRUB_METRES, 0.5 * _SCRUB_METRES)
-        )
-        & (z > water_level + 0.15)
-        & (relief.pools[grid.nearest(x, y)] < 100)
+    kept = dice[:, 8] < smoothstep(
+        np.hypot(x - grid.centre, y - grid.centre), _SCRUB_METRES, 0.5 * _SCRUB_METRES
     )
-    stands &= (x >= box[0, 0]) & (x < box[1, 0]) & (y >= box[0, 1]) & (y < box[1, 1])
+    kept &= (x >= box[0, 0]) & (x < box[1, 0]) & (y >= box[0, 1]) & (y < box[1, 1])
+    x, y, dice = x[kept], y[kept], dice[kept, :8]
+    z = grid.sample(relief.heights, x, y)
+    dry = (z > water_level + 0.15) & (relief.pools[grid.nearest(x, y)] < 100)
+    return x[dry], y[dry], z[dry], dice[dry]
+
+
+def _scrub(
+    relief: Relief, water_level: float, look: Look, seed: int, box: NDArray[np.float64] | None
+) -> NDArray[np.float32]:
+    """Thickets on open grass, most of them by water and woods, in the colours of the grass."""
+    (x, y, z, dice), library = _scrub_sites(relief, water_level, seed + 2, box), tree_library()
+    rock, snow, ground, woods = relief.cover[relief.grid.nearest(x, y)].T / 255
+    thicket = fractal_noise(x, y, 40, 4, seed + 23, 0.7) + 7 * woods * (1 - woods) + 0.5 * woods
+    thicket += 0.8 * smoothstep(z - water_level, 1.8, 0.3)
+    thicket = smoothstep(thicket, 1.6, 3.2) * smoothstep(rock + snow + ground, 0.5, 0.1)
+    stands = dice[:, 2] < thicket
     dice, grade = dice[stands], look.grades[0]
-    number = VARIANTS + (VARIANTS * dice[:, 3]).astype(int) % VARIANTS
+    number = number_of("broadleaf", dice[:, 3])
     height = (1.1 + 3.2 * thicket[stands]) * (0.5 + dice[:, 4] ** 2)
     colours = grade.trees[(dice[:, 5] * len(grade.trees)).astype(int) % len(grade.trees)] ** 0.6
     colours *= (0.5 * grade.means[0]) ** 0.4 / (grade.trees.mean(axis=0) @ LUMA)
@@ -123,10 +131,33 @@ def _scrub(
         [x[stands], y[stands], z[stands] - 0.38 * height]
     )  # a shrub has no trunk
     radii = 1.35 * library.radii[number] * height
-    return _rows(feet, height, radii, number, dice[:, 6:], colours)
+    return tree_rows(feet, height, radii, number, dice[:, 6:], colours)
 
 
-def _rows(
+def _bushes(
+    relief: Relief, water_level: float, look: Look, seed: int, box: NDArray[np.float64] | None
+) -> NDArray[np.float32]:
+    """Those that dot the photo's bare ground."""
+    x, y, z, dice = _scrub_sites(relief, water_level, seed + 4, box)
+    rock, snow, ground, _ = relief.cover[relief.grid.nearest(x, y)].T / 255
+    bare = (
+        np.where(look.bush_grounds[0], 1 - rock - snow - ground, 0) + look.bush_grounds[1] * ground
+    )
+    stands = dice[:, 2] < look.bushes[3] * bare * np.exp(
+        0.7 * fractal_noise(x, y, 45, 3, seed + 24)
+    )
+    dice, number = dice[stands], number_of("broadleaf", dice[stands, 3])
+    height = 0.7 + 2.0 * dice[:, 4] ** 3
+    colours = (
+        look.bushes[:3] * np.exp(dice[:, 5:6] - 0.2) / (look.grades[0].trees.mean(axis=0) @ LUMA)
+    )
+    feet = np.column_stack([x[stands], y[stands], z[stands] - 0.36 * height])
+    return tree_rows(
+        feet, height, 1.25 * tree_library().radii[number] * height, number, dice[:, 6:], colours
+    )
+
+
+def tree_rows(
     feet: NDArray[Any],
     height: NDArray[Any],
     radii: NDArray[Any],
@@ -195,4 +226,4 @@ def _trees(
     colours = palette[(len(palette) * shade).astype(int)] / (palette.mean(axis=0) @ LUMA)
     feet = feet - np.outer(np.where(broadleaf, 0.3, 0.1) * (1 - grown) * height, (0, 0, 1))
     radii = library.radii[number] * height * max(spacing / 9, 1)
-    return _rows(feet, height, radii, number, dice[:, 4:], colours)
+    return tree_rows(feet, height, radii, number, dice[:, 4:], colours)

@@ -51,7 +51,10 @@ def march_clouds(
     east, north = np.meshgrid(*[np.fft.fftfreq(_MAP_SIDE, 1 / _MAP_KM)] * 2)
     aside = np.abs(np.arctan2(east, north)) / (clearing + 1e-6)
     weather -= (
-        2.5 * np.clip(2.6 - 2 * aside, 0, 1) * np.clip((24 - np.hypot(east, north)) / 5, 0, 1)
+        2.5
+        * (clearing > 0)
+        * np.clip(2.6 - 2 * aside, 0, 1)
+        * np.clip((24 - np.hypot(east, north)) / 5, 0, 1)
     )
     billows = sum(
         weight * np.abs(_spectral(rng, (_BILLOW_SIDE,) * 3, peak, 3))

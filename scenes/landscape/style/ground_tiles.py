@@ -20,7 +20,7 @@ _MOST_RATIO = 4.0
 _CELLS = 128
 _MEAN_CELLS = {
     "grass": 16.0,
-    "ground": 12.0,
+    "ground": 20.0,
     "snow": 6.0,
     "rock": 6.0,
 }  # what is wider is not detail
@@ -28,8 +28,9 @@ _MEAN_CELLS = {
 _PATCHINESS = {"grass": 1.0, "snow": 0.1}
 _DRYING = np.array([(0.1, 0.1, 0.1), (0.07, 0.01, -0.03)])
 _LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.23
+_SNOW_CONTRAST = 0.11
 _SHADOW_CELLS = 2.0
-_MOST_BLOTCH = 0.9  # of a log ratio; more is a cast shadow or a path, which would repeat
+_MOST_BLOTCH = 1.4  # of a log ratio; more is a cast shadow or a path, which would repeat
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,9 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         variances, axes = np.linalg.eigh(
             covariance + _PATCHINESS.get(survey.painted_as[name], 0.3) ** 2 * _DRYING.T @ _DRYING
         )
-        means.append(np.average(broad[lit], 0, weights))
+        means.append(
+            np.average(broad[lit], 0, weights) * (1.2 if survey.painted_as[name] == "snow" else 1)
+        )
         spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.006, 0.07)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads))
 
@@ -95,7 +98,15 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> tuple[NDArray[np.uint8], NDArr
         ratio = light / _blurred(light, _MEAN_CELLS[name])
         blotches = np.log(_blurred(ratio @ np.outer(LUMA, np.ones(3)), _SHADOW_CELLS))
         ratio *= np.exp(_MOST_BLOTCH * np.tanh(blotches / _MOST_BLOTCH) - blotches)
-        return np.asarray(ratio.clip(0, _MOST_RATIO) / ratio.mean(axis=(0, 1)))
+        ratio = ratio.clip(0, _MOST_RATIO) / ratio.mean(axis=(0, 1))
+        if (
+            name == "snow"
+        ):  # its dark marks are things that stand in it, and are left to the clutter
+            ratio = _blurred(np.maximum(ratio, 0.8), 0.3)
+            ratio = 1 + (ratio / ratio.mean(axis=(0, 1)) - 1) * min(
+                _SNOW_CONTRAST / (ratio.std() + 1e-6), 1
+            )
+        return np.asarray(ratio)
 
     sources = [(survey.painted_as[name], place) for name in MATERIALS for place in PLACES]
     sources = [(name if name in MATERIALS else "rock", place) for name, place in sources]

@@ -19,6 +19,7 @@ from synthesis.guided import Style
 
 _Values = NDArray[np.float64]
 _TREE_COLOURS = 64
+_TALL_METRES, _SHORT_METRES = 0.48, 0.22  # of a tussock
 _WOODS_FROM_GRASS = np.array([0.36, 0.42, 0.4])
 _LAKE = np.array([0.012, 0.03, 0.036])  # albedo
 
@@ -53,6 +54,10 @@ class Look:
     tile_metres: _Values  # (materials, places) the true size of a texel
     tiles: NDArray[np.uint8]
     leafy: NDArray[np.bool_]
+    tussocks: _Values  # on grass, bare ground and snow: how thickly they stand, height and colour
+    stones: _Values
+    bushes: _Values  # their colour, and how thickly they stand
+    bush_grounds: NDArray[np.bool_]  # whether they do on grass, and on bare ground
     clouds: NDArray[np.uint8]
 
     def grade_at(self, style: LandscapeStyle, hour: float | None) -> Grade:
@@ -88,6 +93,10 @@ def draft_look(style: LandscapeStyle) -> Look:
         np.array(metres) / ground_tiles.TEXELS_A_CELL,
         ground_tiles.plain_tiles(),
         np.zeros(len(metres), bool),
+        np.zeros((3, 5)),
+        np.array(0.0),
+        survey.bushes() * (1, 1, 1, 1.2),
+        np.array([survey.painted_as[name] == "ground" for name in ("grass", "ground")]),
         np.zeros((1, 1, 4), np.uint8),
     )
 
@@ -98,14 +107,33 @@ def make_look(style: LandscapeStyle, seed: int) -> Look:
     def compute() -> dict[str, NDArray[Any]]:
         survey, draft = PhotoSurvey(style), draft_look(style)
         tiles, leafy = ground_tiles.make_tiles(survey, seed)
-        arrays = dict(
-            vars(replace(draft, tiles=tiles, leafy=leafy, clouds=cloud_dome(survey, seed)))
-        )
+        draft = replace(draft, tiles=tiles, leafy=leafy, clouds=cloud_dome(survey, seed))
+        arrays = dict(vars(_with_clutter(draft, survey)))
         grades = arrays.pop("grades")
         return arrays | {name: np.array([getattr(one, name) for one in grades]) for name in names}
 
     arrays = cached_arrays(make_key("scenes.look", *style_contents(style), seed), compute)
     return Look(tuple(map(Grade, *(arrays.pop(name) for name in names))), **arrays)
+
+
+def _with_clutter(look: Look, survey: PhotoSurvey) -> Look:
+    """A lawn or a beach is smooth, and has next to none."""
+    rough = np.interp(look.tiles[:6:2, ..., 3].std(axis=(1, 2)) / 64, (0.12, 0.35), (0.02, 1))
+    tussocks = []
+    for number, name in enumerate(ground_tiles.MATERIALS[:3]):
+        shown, mean = survey.painted_as[name], look.grades[0].means[number]
+        if shown == "snow":
+            colours = survey.colours(name)
+            dark = colours @ LUMA < 0.25 * mean @ LUMA
+            twigs = colours[dark].mean(axis=0) if dark.any() else mean
+            tussocks.append((min(1.2 * dark.mean(), 0.3), _TALL_METRES, *twigs))
+        elif shown == "grass" and look.leafy[number]:
+            tussocks.append((1.0, _TALL_METRES, *mean))
+        else:
+            density = 0.5 if shown == "grass" else 0.14 * bool(look.bushes[3])
+            tussocks.append((density * rough[number], _SHORT_METRES, *mean))
+    stones = 0.09 * rough[1] * (survey.painted_as["ground"] != "snow")
+    return replace(look, tussocks=np.array(tussocks), stones=np.array(stones))
 
 
 def _grade(survey: PhotoSurvey) -> Grade:

@@ -22,7 +22,7 @@ _TREE_METRES = 18.0
 _EYE_METRES = (4.0, 7.0)  # the photographer's, over the foreground
 _BLUE_CAST = 0.6
 _ODD_DEVIATIONS = 2.6
-_LEAK_CELLS = 14
+_LEAK_CELLS, _BROAD_CELLS = 14, 4
 _SPREADS = ((0.12, 0.06, 0.08, 0.2), (0.25, 0.2, 0.25, 0.5))  # of tone, two hues and grain
 _MOST_VEIL = 0.6  # of the light
 
@@ -69,8 +69,28 @@ class PhotoSurvey:
         scores = np.abs((features - usual) / spreads).max(axis=1)
         odd = np.zeros_like(mask)
         odd[mask] = scores > max(_ODD_DEVIATIONS, np.percentile(scores, 62))
+        # Cracks and tufts are thin or small, and belong.
+        odd = ndimage.binary_propagation(
+            ndimage.binary_erosion(odd, iterations=_BROAD_CELLS), mask=odd
+        )
         return np.asarray(
             ndimage.binary_dilation(odd, iterations=2) & (self.labels == self.label_of(name))
+        )
+
+    def bushes(self) -> NDArray[np.float64]:
+        """The colour of the dark, green spots on its bare ground, and their share of that."""
+        if "ground" not in self.style.labels:
+            return np.zeros(4)
+        colours = self.colours("ground")
+        usual = np.median(colours, axis=0)
+        greener = colours[:, 1] / (colours[:, 0] + 1e-4) > max(
+            1.15 * usual[1] / (usual[0] + 1e-4), 0.95
+        )
+        spots = greener & (colours @ LUMA < 0.6 * usual @ LUMA)
+        return (
+            np.append(colours[spots].mean(axis=0), spots.mean())
+            if spots.mean() > 0.01
+            else np.zeros(4)
         )
 
     @cached_property

@@ -24,7 +24,7 @@ vec3 ground_patches(vec2 texels, float side, mat2 standing, float flatness, floa
     float upper = step(1.0, within.x + within.y);
     vec3 shares = abs(vec3(1.0 - within.x - within.y, within - upper));
     vec3 sum = vec3(0.0);
-    float power = 1e-12;
+    float power = 1e-14;
     for (int corner = 0; corner < 3; ++corner) {
         vec2 own = corner == 0 ? vec2(upper) : corner == 1 ? vec2(1.0 - upper, upper) : vec2(upper, 1.0 - upper);
         vec3 random = hash3(ivec3(cell + own, octave));
@@ -32,7 +32,8 @@ vec3 ground_patches(vec2 texels, float side, mat2 standing, float flatness, floa
         offset = side * vec2(offset.x + 0.5 * offset.y, 0.866025 * offset.y);
         // Each lies down at an angle of its own, and gives way to the others as it does.
         float steep = sine - mix(0.33, 0.8, random.z);
-        float weight = shares[corner] * shares[corner] * shares[corner] * smoothstep(-0.01, 0.12, abs(steep));
+        float squared = shares[corner] * shares[corner];
+        float weight = squared * squared * smoothstep(-0.01, 0.12, abs(steep));
         vec2 turn = normalize(random.xy - 0.499), lying = turn * offset.x + vec2(-turn.y, turn.x) * offset.y;
         vec2 uv = random.xy + (steep > 0.0 ? lying * vec2(1.0, flatness) : offset * standing) / TILE_TEXELS;
         sum += weight * (MOST_RATIO * textureLod(u_tiles, vec3(uv, layer), level).rgb - 1.0);
@@ -52,20 +53,20 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     float level = log2(pixel / true_metres), usual = log2(away * USUAL_PIXEL / true_metres);
     float faintest = mix(1.8, 3.0, smoothstep(-1.5, 0.0, level));
     float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
-    float last = max((usual - min(thinness + 3.0, -1.6)) / LOG_OCTAVE, 0.9 + leafy);
+    float last = max((usual - min(thinness + 3.0, -1.3)) / LOG_OCTAVE, 0.9 + leafy);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         // A patch slides over the ground as it turns to the viewer, so the near ones are small.
-        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.38 + 0.38 * octave, 0.65 * octave - 0.55, leafy), 0.0, 1.0));
+        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.55 + 0.45 * octave, 0.65 * octave - 0.55, leafy), 0.0, 1.0));
         float limit = min(faintest, thinness + log_side);
         float weight = smoothstep(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.85 - 0.35 * leafy : octave < 0.5 ? 0.9 : octave < 1.5 ? 0.8 + 0.3 * leafy : max(0.95 - 0.14 * octave, 0.35);
-        // Enlarged, a coarse octave would show giant stones. It lends only its broad marks until then.
-        float mip = max(own - 0.3, octave > 0.5 && leafy < 0.5 ? 0.3 - usual + octave * LOG_OCTAVE : 0.0);
+        weight *= octave < 0.0 ? 1.0 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
+        // Much enlarged it is a blur, and gives way to the finer ones.
+        weight *= 0.3 + 0.7 * smoothstep(-2.6, -0.9, usual - octave * LOG_OCTAVE + 1.2 * leafy * step(0.5, octave));
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         float layer = 2.0 * material + step(0.5, octave);
-        vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(mip), int(octave));
+        vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.5), int(octave));
         detail *= max(1.0 + weight * marks, 0.1);
     }
     return detail;

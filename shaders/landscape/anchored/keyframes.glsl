@@ -5,8 +5,8 @@ uniform sampler2D u_atlas;
 uniform mat4 u_hub_eyes, u_hub_places;  // a column for each hub
 uniform float u_atlas_radians;          // of one texel
 
-// Premultiplied. `dx` and `dy` are the position's steps across a pixel.
-vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy) {
+// Premultiplied. `dx` and `dy` are the position's steps across a pixel. `blur` is a mip level.
+vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy, float blur) {
     vec4 eye = u_hub_eyes * hub, place = u_hub_places * hub;
     vec3 ray = position - eye.xyz;
     float level = length(ray.xy), away = length(ray);
@@ -16,7 +16,7 @@ vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy) {
     float across = max(min(steps.x, steps.y), 0.4 * max(steps.x, steps.y));
     float texel_metres = away * u_atlas_radians;
     float mip = 0.5 * log2(max(across, 1e-12) / (texel_metres * texel_metres)) - (JITTERED == 1 ? 0.7 : 0.3);
-    return textureLod(u_atlas, place.xy + place.zw * vec2(turn, atan(ray.z, level)), dithered(clamp(mip, 0.0, 4.0)));
+    return textureLod(u_atlas, place.xy + place.zw * vec2(turn, atan(ray.z, level)), dithered(clamp(max(mip, blur), 0.0, 4.0)));
 }
 
 // The hub with the most of a surface, as a column to select. Blending two would lose contrast, so

@@ -1,5 +1,6 @@
 // The land. SOFT, ROCK and WATER say what a draw's triangles may hold, since a software renderer
 // pays for both sides of a branch. Without DETAIL it is good enough for a reflection.
+#include "lib/cloud_shadow.glsl"
 #include "lib/haze.glsl"
 #include "lib/labels.glsl"
 #include "lib/output.glsl"
@@ -63,6 +64,7 @@ vec2 broad = patchy;
 #endif
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
     float lit = sun_visibility(v_position, 1.5 * normal, noise), label = LABEL_WATER, ambient_share = 0.0;
+    lit *= cloud_light(position);
     vec3 radiance = vec3(0.0), albedo = u_bed;
 
 #if SOFT || ROCK
@@ -79,13 +81,18 @@ vec2 broad = patchy;
 #if ROCK
     vec4 hub = owner(owners, broad);
     float owned = smoothstep(0.25, 0.75, dot(owners, vec4(1.0)));
-    texel_metres = distance((u_hub_eyes * hub).xyz, position) * u_atlas_radians;
+    vec3 to_hub = (u_hub_eyes * hub).xyz - position;
+    // Where it is seen more squarely than its hub saw it, its marks are smears, and it is blurred.
+    float stretch = max(-dot(ray, lean), 0.0) / max(dot(normalize(to_hub), lean), 0.12);
+    float blur = 3.2 * smoothstep(1.3, 2.3, stretch);
+    texel_metres = length(to_hub) * u_atlas_radians;
 #if DETAIL
-    rock = rock_detail(position, lean, away, pixel, texel_metres, owned, tilt);
+    rock = rock_detail(position, lean, away, pixel, texel_metres * exp2(blur), owned, tilt);
     rock *= 1.0 + 0.4 * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8));  // in shade too, a ledge has a lit top
 #endif
     // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
-    painted = keyframe(hub, position + tilt * (3.0 * texel_metres), dx, dy);
+    painted = keyframe(hub, position + tilt * (3.0 * texel_metres), dx, dy, blur);
+    texel_metres *= exp2(blur);
     painted = vec4(painted.rgb / (painted.a + 1e-4), owned * smoothstep(0.3, 0.9, painted.a));
 #endif
 #if SOFT
@@ -125,7 +132,7 @@ vec2 broad = patchy;
     // A keyframe has the photo's light in it, so under the photo's sun the land's own counts less.
     float facet = (sun.g + ambient_light(normal).g) / (plain + 1e-6);
     float enlarged = ROCK == 1 ? smoothstep(1.5, 4.0, texel_metres / (away * USUAL_PIXEL)) : 0.0;
-    radiance = albedo * mix(sun + ambient, u_rock_light.rgb * facet, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
+    radiance = albedo * mix(sun + ambient, u_rock_light.rgb * facet * (0.4 + 0.6 * cloud_light(position)), u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
 

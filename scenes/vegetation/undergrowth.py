@@ -1,0 +1,49 @@
+"""Tussocks and stones, in the form of trees, so that they are baked and drawn as those are."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import spatial
+
+from scenes.vegetation import sprays
+from scenes.vegetation.species import TREE_VERTEX
+
+_SQUARE = np.array([(0.01, 0.01), (0.99, 0.01), (0.99, 0.99), (0.01, 0.99)])
+_FANS = 22
+
+
+def grow_tussock(rng: np.random.Generator) -> NDArray[Any]:
+    """As `grow_conifer`: fans of blades that lean out from a dark heart."""
+    vertices, up = np.zeros((_FANS, 4), TREE_VERTEX), np.array([0, 0, 1.0])
+    for quad in vertices:
+        turn, away = rng.uniform(0, 2 * np.pi), 0.45 * np.sqrt(rng.random())
+        out = np.array([np.cos(turn), np.sin(turn), 0])
+        across = rng.uniform(0.3, 0.45) * np.array([np.sin(turn), -np.cos(turn), 0])
+        across += 0.5 * rng.normal() * np.linalg.norm(across) * out
+        root, tip = away * out, (away + rng.uniform(0, 0.45)) * out + rng.uniform(0.5, 1) * up
+        quad["position"] = root - across, root + across, tip + across, tip - across
+        quad["uv"] = (_SQUARE + np.array([sprays.BLADES, 0])) / (sprays.COUNT, 1)
+        light = np.array([0.08, 0.08, 0.7, 0.7])[:, None] * rng.lognormal(0, 0.2)
+        quad["openness"] = light * np.append(0.55 * out + 0.15 * up, 1)
+    vertices["position"] /= vertices["position"][..., 2].max()
+    return vertices
+
+
+def break_stone(rng: np.random.Generator) -> NDArray[Any]:
+    """As `grow_conifer`: an angular block, sunk in the ground. Its quads are triangles."""
+    points = rng.normal(size=(26, 3))
+    points *= rng.uniform(0.75, 1, (26, 1)) / np.linalg.norm(points, axis=1, keepdims=True)
+    points = points * (rng.uniform(1.1, 1.6), rng.uniform(0.9, 1.3), 1)
+    points[:, 2] = np.maximum(points[:, 2], 0) / points[:, 2].max()
+    hull = spatial.ConvexHull(points)
+    corners = points[hull.simplices[:, (0, 1, 2, 2)]]
+    vertices = np.zeros(corners.shape[:2], TREE_VERTEX)
+    vertices["position"] = corners
+    across = 0.5 + 0.2 * (corners[..., 0] + corners[..., 1] * 0.4)
+    vertices["uv"] = np.dstack(
+        [(sprays.STONE + across) / sprays.COUNT, 0.3 * (corners[..., 2] + corners[..., 1])]
+    )
+    planes = np.insert(0.36 * hull.equations[:, :3], 3, 0.34, axis=1)[:, None]
+    vertices["openness"] = planes * (0.45 + 0.65 * np.minimum(2 * corners[..., 2:], 1))
+    return vertices
