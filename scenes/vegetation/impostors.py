@@ -33,7 +33,7 @@ def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8]) -> NDArray[np.
     radius, side, pictures = crown_radius(tree), SIDE * _OVERSAMPLING, []
     lights = _SIDE_LIGHT * [(-1, -1, 1), (1, -1, 1)]
     light = tree["openness"][..., :3] @ lights.T + tree["openness"][..., 3:]
-    inks = np.asarray(Image.fromarray(sprays).reduce(2))
+    inks = np.asarray(Image.fromarray(sprays).reduce(4))
     for elevation in np.radians(ELEVATIONS):
         cosine, sine = math.cos(elevation), math.sin(elevation)
         half_height = math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-SIDE = 256  # texels of one picture
+SIDE = 512  # texels of one picture
 NEEDLES, LEAVES, BLADES, BARK, STONE = (0, 1), (2, 3), 4, 5, 6  # their places in the row
 COUNT = 7
-_OVERSAMPLING = 3
+_OVERSAMPLING = 2
 _Ink = tuple[int, int, int]  # the leaf's brightness, the wood's, and alpha
 
 
@@ -37,10 +37,10 @@ def _needles(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
                 turn = np.exp(1j * side * rng.uniform(0.65, 1.0))
                 shoot(start + way * along, way * turn, reach, order + 1)
         tone = rng.uniform(0.55, 1.12)
-        for along in rng.uniform(0, length, int(260 * length)):
-            root, needle = start + way * along, 0.021 * way * np.exp(1j * rng.uniform(-1.2, 1.2))
-            young = 110 + 70 * along / length + 20 * order
-            draw.line(_points(root, root + needle), (int(tone * young), 0, 255), 3)
+        for along in rng.uniform(0, length, int(520 * length)):
+            root, needle = start + way * along, 0.023 * way * np.exp(1j * rng.uniform(-1.3, 1.3))
+            young = (100 + 60 * along / length + 15 * order) * rng.uniform(0.55, 1.3)
+            draw.line(_points(root, root + needle), (min(int(tone * young), 255), 0, 255), 2)
 
     shoot(0.5 + 0.01j, 1j, 0.92, 0)
 
@@ -66,6 +66,7 @@ def _blades(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
         root, length = rng.uniform(0.3, 0.7), rng.uniform(0.4, 0.97)
         bend = np.clip(1.3 * (root - 0.5) + rng.normal(0, 0.16), 0.03 - root, 0.97 - root)
         spine = root + bend * along**1.8 + 1j * length * (along - 0.5 * abs(bend) * along**3)
+        spine += 1j * (1 - along) * 0.3 * rng.random() ** 2  # some start higher, which thins its foot
         half = rng.uniform(0.006, 0.013) * (1.1 - along**2)
         draw.polygon(
             _points(*(spine - half), *(spine + half)[::-1]),
@@ -86,6 +87,6 @@ def _bark(rng: np.random.Generator) -> NDArray[np.uint8]:
         field = ndimage.gaussian_filter(rng.normal(size=(SIDE, SIDE)), (along, across), mode="wrap")
         return np.asarray(field / field.std())
 
-    furrows = np.minimum(np.abs(streaks(9, 3)), 1)
+    furrows = np.minimum(np.abs(streaks(18, 5)), 1)
     wood = 45 + 120 * furrows + 16 * streaks(1, 0.8) + 16 * streaks(20, 20)
     return np.dstack([0 * wood, wood.clip(10, 255), 255 + 0 * wood]).astype(np.uint8)

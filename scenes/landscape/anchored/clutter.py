@@ -83,7 +83,7 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     colours *= np.exp(0.9 * (dice[:, 5:6] - 0.5) + (0.1 * dryness + 0.16 * clumps)[:, None])
     number = np.where(tufted, number_of("tussock", dice[:, 6]), number_of("stone", dice[:, 6]))
     radii = tree_library().radii[number] * height * np.where(tufted, 0.8 + 0.5 * dice[:, 7], 1)
-    feet, kept = np.column_stack([x, y, z - 0.05 * height]), tufted | stony
+    feet, kept = np.column_stack([x, y, z - np.where(tufted, 0.0, 0.08) * height]), tufted | stony
     return tree_rows(
         feet[kept], height[kept], radii[kept], number[kept], dice[kept, 8:], colours[kept]
     )

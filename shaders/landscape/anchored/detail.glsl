@@ -53,20 +53,20 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     float level = log2(pixel / true_metres), usual = log2(away * USUAL_PIXEL / true_metres);
     float faintest = mix(1.8, 3.0, smoothstep(-1.5, 0.0, level));
     float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
-    float last = max((usual - min(thinness + 3.0, -1.3)) / LOG_OCTAVE, 0.9 + leafy);
+    float last = max((usual - min(thinness + 2.2, -1.3)) / LOG_OCTAVE, 0.9 + leafy);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         // A patch slides over the ground as it turns to the viewer, so the near ones are small.
-        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.55 + 0.45 * octave, 0.65 * octave - 0.55, leafy), 0.0, 1.0));
+        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.3 + 0.5 * octave, 0.65 * octave - 0.55, leafy), 0.0, 1.0));
         float limit = min(faintest, thinness + log_side);
         float weight = smoothstep(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 1.0 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
-        // Much enlarged it is a blur, and gives way to the finer ones.
-        weight *= 0.3 + 0.7 * smoothstep(-2.6, -0.9, usual - octave * LOG_OCTAVE + 1.2 * leafy * step(0.5, octave));
+        weight *= octave < 0.0 ? 0.85 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
+        // Much enlarged it is a blur, and gives way to the finer ones, if they are not too thin.
+        weight *= 0.3 + 0.7 * smoothstep(-2.6, -0.9, usual - octave * LOG_OCTAVE + 1.2 * leafy * step(0.5, octave) + max(2.6 - limit, 0.0));
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         float layer = 2.0 * material + step(0.5, octave);
-        vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.5), int(octave));
+        vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.25), int(octave));
         detail *= max(1.0 + weight * marks, 0.1);
     }
     return detail;
