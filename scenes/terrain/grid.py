@@ -10,7 +10,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 Window = tuple[slice, slice]  # rows and columns
 
@@ -69,8 +68,12 @@ class WarpedGrid:
         return tuple(np.rint(self.locate(x, y)).astype(np.intp).clip(0, self.side - 1))
 
     def sample(self, field: NDArray[Any], x: Any, y: Any) -> NDArray[np.float32]:
-        at = self.locate(x, y)
-        return np.asarray(ndimage.map_coordinates(field, at, np.float32, 1, "nearest"))
+        """Bilinear, of a field with one value a sample."""
+        at = self.locate(x, y).clip(0, self.side - 1.001)
+        (row, column), (down, across) = at.astype(np.intp), at % 1
+        low = field[row, column] * (1 - across) + field[row, column + 1] * across
+        high = field[row + 1, column] * (1 - across) + field[row + 1, column + 1] * across
+        return np.asarray(low + down * (high - low), np.float32)
 
     def window_round(self, box: NDArray[np.float64]) -> Window:
         """The samples within `(2, 2)`, the lowest and the highest x and y."""

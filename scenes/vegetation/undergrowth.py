@@ -21,7 +21,10 @@ def grow_tussock(rng: np.random.Generator) -> NDArray[Any]:
         out = np.array([np.cos(turn), np.sin(turn), 0])
         across = rng.uniform(0.26, 0.42) * np.array([np.sin(turn), -np.cos(turn), 0])
         across += 0.5 * rng.normal() * np.linalg.norm(across) * out
-        root, tip = 0.6 * away * out + 0.25 * away * up, (away + rng.uniform(0, 0.45)) * out + rng.uniform(0.5, 1) * up
+        root, tip = (
+            0.6 * away * out + 0.25 * away * up,
+            (away + rng.uniform(0, 0.45)) * out + rng.uniform(0.5, 1) * up,
+        )
         quad["position"] = root - across, root + across, tip + across, tip - across
         quad["uv"] = (_SQUARE + np.array([sprays.BLADES, 0])) / (sprays.COUNT, 1)
         light = np.array([0.2, 0.2, 0.68, 0.68])[:, None] * rng.lognormal(0, 0.2)

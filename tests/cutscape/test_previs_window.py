@@ -34,6 +34,7 @@ def test_from_a_photo_to_an_exported_shot(launch, valley, tmp_path, monkeypatch)
     start = "landscape", "plain", "--style", "photo.style.toml", "--size", "800x450", "--edit"
     app = launch(*start)
     app.until(lambda: app.screen()[190, 300, 2] > 200 and app.screen()[300, 450, :].std() > 10)
+    app.until(lambda: app.screen()[260:340, 300:500, 1].std(axis=1).mean() > 3)  # past its draft
     unsaved = tmp_path / "cutscape-landscape.unsaved-1.toml"
 
     def kept(condition):
