@@ -36,6 +36,7 @@ class _Maps(Uniforms):
     form: Sampler
     cover: Sampler
     owners: Sampler
+    heights: Sampler
     grid: Vec4
     tiles: Sampler
     true_metres: Vec4
@@ -100,6 +101,7 @@ class LandMaterials:
         self._form = resources.texture("land", place.form, mipmaps=True)
         self._cover = resources.texture("land", place.relief.cover)
         self._owners = resources.texture("land", place.owners)
+        self._heights = resources.texture("land", place.relief.heights[..., None])
         self._tiles = resources.texture(
             "style", look.tiles, mipmaps=True, repeat=True, dithered=True
         )
@@ -118,7 +120,8 @@ class LandMaterials:
         """Take in what has changed within `window`, and any owners."""
         rows, columns = window
         box = columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start
-        for texture, pixels in ((self._form, place.form), (self._cover, place.relief.cover)):
+        maps = place.form, place.relief.cover, place.relief.heights
+        for texture, pixels in zip((self._form, self._cover, self._heights), maps, strict=True):
             if min(box[2:]) > 0:
                 texture.write(np.ascontiguousarray(pixels[window]), box)
 
@@ -140,6 +143,7 @@ class LandMaterials:
             self._form,
             self._cover,
             self._owners,
+            self._heights,
             (grid.centre, grid.scale, grid.rate, grid.side),
             self._tiles,
             np.maximum(look.tile_metres[:, 0], _TURF_METRES * ~look.leafy),

@@ -37,6 +37,7 @@ _SHADERS = "landscape/anchored/terrain.vert", "landscape/anchored/land.frag"
 _NEAR_METRES, _FAR_METRES = 0.3, 2e6
 
 _MIRROR_SHRINK = 2
+_LEAST_ROWS = 540  # that the land's mesh is made for, so that a thumbnail has the same hills
 _TREE_ROWS, _MIRROR_TREE_ROWS = 720, 220  # of the frame that woods are thinned for, at any size
 _CASCADES = {
     "low": ((2048, 420.0),),
@@ -112,7 +113,9 @@ class PlaceRenderer:
         blocks = *self._materials.blocks(place, atlas, air), corner
         camera = Camera.perspective(pose, size, _NEAR_METRES, _FAR_METRES)
         horizon = find_horizon(place.relief.grid, place.relief.heights, camera)
-        draws = self._land_draws(camera, 2 * camera.spread[1] / size[1], horizon, blocks, True)
+        draws = self._land_draws(
+            camera, 2 * camera.spread[1] / max(size[1], _LEAST_ROWS), horizon, blocks, True
+        )
         wet = any(draw.material.defines["WATER"] for draw in draws)
         if view not in ("proxy", "guide"):
             draws = [*self._tree_draws(camera, air, _TREE_ROWS, horizon, True), *draws]

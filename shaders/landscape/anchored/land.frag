@@ -19,7 +19,7 @@ in vec4 v_normal, v_cover, v_owners;
 in vec3 v_lean;
 #endif
 
-uniform sampler2D u_form, u_cover, u_owners;  // scenes/landscape/anchored/relief.py
+uniform sampler2D u_form, u_cover, u_owners, u_heights;  // scenes/landscape/anchored/relief.py
 uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
 uniform float u_rock_chroma;
@@ -42,6 +42,7 @@ vec2 broad = patchy;
     patchy += near * (5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7).ab - 2.5);
 #endif
 
+    vec3 receiver = v_position;
 #if SOLID
     vec3 normal = normalize(v_normal.xyz * 2.0 - 1.0) * (gl_FrontFacing ? 1.0 : -1.0), lean = v_lean;
     vec4 cover = v_cover, owners = v_owners;
@@ -54,6 +55,8 @@ vec2 broad = patchy;
     vec3 normal = vec3(form.xy * 2.0 - 1.0, 0.0);
     normal.z = sqrt(max(1.0 - dot(normal, normal), 0.01));
     vec3 lean = normal;
+    // Where the mesh cuts under the true surface, it would lie in that surface's shadow.
+    receiver.z = max(receiver.z, textureLod(u_heights, uv, 0.0).r + u_offset.z);
     float openness = form.z, over = 2.0 * form.w - 1.0;
     over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
     #if MIRRORED
@@ -63,7 +66,7 @@ vec2 broad = patchy;
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
 #endif
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
-    float lit = sun_visibility(v_position, 1.5 * normal, noise), label = LABEL_WATER, ambient_share = 0.0;
+    float lit = sun_visibility(receiver, 1.5 * normal, noise), label = LABEL_WATER, ambient_share = 0.0;
     lit *= cloud_light(position);
     vec3 radiance = vec3(0.0), albedo = u_bed;
 
