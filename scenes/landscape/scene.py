@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from engine import CameraPath, FramePasses, Gpu, Moment, Pose, Target
 from engine.render.presets import PRESETS
 from scenes.landscape.anchored.method import AnchoredMethod
-from scenes.landscape.anchored.place import proxy_contents
 from scenes.landscape.frames_method import FramesMethod
 from scenes.landscape.method import METHODS, Layers, Method, Staging
+from scenes.landscape.place.place import proxy_contents
 from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.render.backdrop import VIEWS

@@ -1,1 +1,1 @@
-"""The landscape as a place: land, keyframes and woods that the world fixes, not the camera."""
+"""The anchored method: a place on the GPU, of which every frame is only a view."""

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 
 from engine import Gpu
-from scenes.landscape.anchored import edits
-from scenes.landscape.anchored.place import Place, Progress, draft_place, make_place_of
 from scenes.landscape.anchored.place_renderer import PlaceRenderer
+from scenes.landscape.place import edits
+from scenes.landscape.place.place import Place, Progress, draft_place, make_place_of
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.style.styles import LandscapeStyle
 

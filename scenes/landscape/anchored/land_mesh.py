@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine import Camera
 from engine.kernels import kernel
-from scenes.landscape.anchored.place import Place
+from scenes.landscape.place.place import Place
 from scenes.terrain.adaptive_mesh import AdaptiveMesh
 from scenes.terrain.grid import Window
 from scenes.terrain.horizon import Horizon

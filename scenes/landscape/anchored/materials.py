@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from engine import Resources
 from engine.gl.uniforms import Mat4, Sampler, Uniforms, Vec2, Vec3, Vec4
 from engine.scene.lights import LUMA
-from scenes.landscape.anchored.atlas import Atlas
 from scenes.landscape.anchored.outdoors import Outdoors
-from scenes.landscape.anchored.place import Place, opening_view
+from scenes.landscape.place.atlas import Atlas
+from scenes.landscape.place.place import Place, opening_view
 from scenes.landscape.style.ground_tiles import flatness
 from scenes.terrain.grid import Window
 from scenes.vegetation.forest import TreeColours

@@ -15,11 +15,11 @@ from engine.render.frame import Viewport
 from engine.render.renderer import Renderer
 from scenes.labels import LABEL_COLOURS
 from scenes.landscape.anchored.builder import PlaceBuilder
-from scenes.landscape.anchored.picking import first_hit
-from scenes.landscape.anchored.place import Progress
 from scenes.landscape.anchored.place_renderer import PlaceRenderer, landscape_preset
 from scenes.landscape.anchored.still import PlaceStill
 from scenes.landscape.method import Layers, Staging
+from scenes.landscape.place.picking import first_hit
+from scenes.landscape.place.place import Progress
 from scenes.landscape.render.final_still import FinalStill
 from scenes.landscape.render.objects import Objects
 from scenes.landscape.style.styles import LandscapeStyle

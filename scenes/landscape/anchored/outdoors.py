@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.scene.lights import LUMA, Haze, Sky, Sun
 from engine.scene.sky import clear_sky, sun_direction
-from scenes.landscape.anchored.place import Place, opening_view
+from scenes.landscape.place.place import Place, opening_view
 from scenes.landscape.style.light_estimation import Light
 from scenes.landscape.style.look import Grade
 from scenes.landscape.style.styles import LandscapeStyle

@@ -16,13 +16,13 @@ from engine.render.presets import PRESETS, Preset
 from engine.scene.materials import OPAQUE_CASTER, Material
 from engine.scene.world import Draw, Film, Mirror, ShadowCasters, World
 from scenes.landscape.anchored import materials
-from scenes.landscape.anchored.atlas import Atlas, make_atlas
-from scenes.landscape.anchored.clutter import REACH_METRES, Clutter
 from scenes.landscape.anchored.land_mesh import FLOOR, ROCK, SOFT, WATER, LandMesh
 from scenes.landscape.anchored.outdoors import Outdoors, outdoors
-from scenes.landscape.anchored.place import Place, opening_view
-from scenes.landscape.anchored.solids import SOLID_VERTEX
 from scenes.landscape.method import Staging
+from scenes.landscape.place.atlas import Atlas, make_atlas
+from scenes.landscape.place.clutter import REACH_METRES, Clutter
+from scenes.landscape.place.place import Place, opening_view
+from scenes.landscape.place.solids import SOLID_VERTEX
 from scenes.landscape.render.objects import Objects
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle

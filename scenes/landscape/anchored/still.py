@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from engine import Gpu, Pose, Target
 from engine.render.presets import PRESETS
 from engine.render.renderer import Renderer
-from scenes.landscape.anchored.place import Place
 from scenes.landscape.anchored.place_renderer import PlaceRenderer, landscape_preset
 from scenes.landscape.method import Staging
+from scenes.landscape.place.place import Place
 from scenes.landscape.render.final_still import FinalStill
 from scenes.landscape.render.objects import Objects
 

@@ -1,4 +1,4 @@
-// The hubs' keyframes, reprojected onto the land: scenes/landscape/anchored/atlas.py.
+// The hubs' keyframes, reprojected onto the land: scenes/landscape/place/atlas.py.
 #include "lib/dithered_level.glsl"
 
 uniform sampler2D u_atlas;

@@ -19,7 +19,7 @@ in vec4 v_normal, v_cover, v_owners;
 in vec3 v_lean;
 #endif
 
-uniform sampler2D u_form, u_cover, u_owners, u_heights;  // scenes/landscape/anchored/relief.py
+uniform sampler2D u_form, u_cover, u_owners, u_heights;  // scenes/landscape/place/relief.py
 uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
 uniform float u_rock_chroma;

@@ -13,7 +13,7 @@ from engine import Gpu, Moment, Pose, render_frames
 from scenes import Lighting
 from scenes import landscape as land
 from scenes.landscape.anchored import builder
-from scenes.landscape.anchored.relief import form_map, make_relief, water_level_of
+from scenes.landscape.place.relief import form_map, make_relief, water_level_of
 from scenes.landscape.proxy.sculpting import canopy
 from scenes.landscape.proxy.shots import with_paths
 from synthesis import InputError

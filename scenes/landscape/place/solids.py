@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from scenes.landscape.anchored.relief import COVERS
+from scenes.landscape.place.relief import COVERS
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.terrain.noise import solid_noise
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from scenes.landscape.anchored import hubs, woods
-from scenes.landscape.anchored.atlas import make_atlas
-from scenes.landscape.anchored.keyframes import Painted, repaint_edit
-from scenes.landscape.anchored.panorama import sight_from
-from scenes.landscape.anchored.place import Place, opening_view
-from scenes.landscape.anchored.relief import form_map, shape_relief, water_level_of
-from scenes.landscape.anchored.solids import make_solids
+from scenes.landscape.place import hubs, woods
+from scenes.landscape.place.atlas import make_atlas
+from scenes.landscape.place.keyframes import Painted, repaint_edit
+from scenes.landscape.place.panorama import sight_from
+from scenes.landscape.place.place import Place, opening_view
+from scenes.landscape.place.relief import form_map, shape_relief, water_level_of
+from scenes.landscape.place.solids import make_solids
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle

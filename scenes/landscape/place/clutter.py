@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.scene.lights import LUMA
-from scenes.landscape.anchored.place import Place
-from scenes.landscape.anchored.woods import NO_TREES, tree_rows
+from scenes.landscape.place.place import Place
+from scenes.landscape.place.woods import NO_TREES, tree_rows
 from scenes.terrain.noise import fractal_noise, random_at, smoothstep
 from scenes.vegetation.culling import Wood
 from scenes.vegetation.library import number_of, tree_library

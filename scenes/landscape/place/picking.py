@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from scenes.landscape.anchored.place import Place
-from scenes.landscape.anchored.solids import Solids
+from scenes.landscape.place.place import Place
+from scenes.landscape.place.solids import Solids
 
 _Vector = NDArray[np.float64]
 _STEPS = 2000

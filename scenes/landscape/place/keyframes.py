@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from scenes.landscape.anchored.panorama import CELLS_A_RADIAN, FULL_COLUMNS, Hub, Sight
-from scenes.landscape.anchored.relief import Relief
+from scenes.landscape.place.panorama import CELLS_A_RADIAN, FULL_COLUMNS, Hub, Sight
+from scenes.landscape.place.relief import Relief
 from scenes.landscape.proxy.proxy import LABELS
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.terrain.noise import smoothstep

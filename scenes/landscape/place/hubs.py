@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from engine import Pose
-from scenes.landscape.anchored.keyframes import Painted
-from scenes.landscape.anchored.panorama import CELLS_A_RADIAN, FULL_COLUMNS, Hub, Sight
-from scenes.landscape.anchored.relief import Relief
-from scenes.landscape.anchored.solids import Solids
+from scenes.landscape.place.keyframes import Painted
+from scenes.landscape.place.panorama import CELLS_A_RADIAN, FULL_COLUMNS, Hub, Sight
+from scenes.landscape.place.relief import Relief
+from scenes.landscape.place.solids import Solids
 from scenes.terrain.noise import smoothstep
 
 MOST_HUBS = 4

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Pose
-from scenes.landscape.anchored import hubs, keyframes, woods
-from scenes.landscape.anchored.atlas import Atlas, make_atlas
-from scenes.landscape.anchored.keyframes import Painted
-from scenes.landscape.anchored.panorama import Hub, Sight, sight_from
-from scenes.landscape.anchored.relief import Relief, form_map, make_relief, water_level_of
-from scenes.landscape.anchored.solids import Solids, make_solids
+from scenes.landscape.place import hubs, keyframes, woods
+from scenes.landscape.place.atlas import Atlas, make_atlas
+from scenes.landscape.place.keyframes import Painted
+from scenes.landscape.place.panorama import Hub, Sight, sight_from
+from scenes.landscape.place.relief import Relief, form_map, make_relief, water_level_of
+from scenes.landscape.place.solids import Solids, make_solids
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.style.look import Look, draft_look, make_look, style_contents
 from scenes.landscape.style.photo_survey import PhotoSurvey

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from scenes.landscape.anchored.hubs import MOST_HUBS
-from scenes.landscape.anchored.keyframes import Painted
-from scenes.landscape.anchored.panorama import CELLS_A_RADIAN, FULL_COLUMNS
+from scenes.landscape.place.hubs import MOST_HUBS
+from scenes.landscape.place.keyframes import Painted
+from scenes.landscape.place.panorama import CELLS_A_RADIAN, FULL_COLUMNS
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from synthesis.guided.keyframes import UNPAINTED, Keyframe, magnify
 

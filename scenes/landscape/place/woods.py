@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from engine.scene.lights import LUMA
-from scenes.landscape.anchored.relief import COVERS, Relief
-from scenes.landscape.anchored.solids import Solids
+from scenes.landscape.place.relief import COVERS, Relief
+from scenes.landscape.place.solids import Solids
 from scenes.landscape.style.look import Look
 from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import Window

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.kernels import kernel
-from scenes.landscape.anchored.relief import COVERS, Relief
-from scenes.landscape.anchored.solids import Solids
+from scenes.landscape.place.relief import COVERS, Relief
+from scenes.landscape.place.solids import Solids
 from scenes.landscape.proxy.proxy import LABELS
 
 _Floats = NDArray[np.float32]

@@ -1,0 +1,1 @@
+"""A proxy and a style made into land, keyframes and woods that the world fixes. No OpenGL."""
