@@ -77,4 +77,4 @@ def _rasterize(quads: _Floats, inks: NDArray[np.uint8], picture: _Floats) -> Non
                 leaf = ink[0] / ink[2]
                 depths[y, x], picture[y, x, 3] = at[2], 1
                 picture[y, x, 0], picture[y, x, 1] = left * leaf, right * leaf
-                picture[y, x, 2] = 0.5 * math.sqrt(left + right) * ink[1] / ink[2]
+                picture[y, x, 2] = 0.55 * (left + right) ** 0.7 * ink[1] / ink[2]

@@ -59,7 +59,7 @@ class _Tree:
         vertices["uv"] = uv / (sprays.COUNT, 1)
         wood = len(self.wood)
         openness = _openness(corners, corners[wood:])
-        openness[:wood, :, 3] = 0.1 + 0.6 * openness[:wood, :, 3]
+        openness[:wood, :, 3] = 0.04 + 0.6 * openness[:wood, :, 3]
         openness[:wood, :, :3] = 0.9 * np.array(self.normals) * openness[:wood, :, 3:]
         openness[wood:] *= self.rng.lognormal(0, 0.2, (len(self.sprays), 1, 1))
         vertices["openness"] = openness
@@ -101,7 +101,7 @@ def grow_conifer(rng: np.random.Generator) -> NDArray[Any]:
         size = min(length, 1.8)
         if length > 1.6:
             tree.limb(np.array([root, root + 0.7 * length * way]), np.array([0.035, 0.012]), 2)
-        for start in np.linspace(length - size, 0.12 * (length - size), 1 + int(length / 1.2)):
+        for start in np.linspace(length - size, 0.0, 1 + int(length / 1.1)):
             picture = int(rng.choice(sprays.NEEDLES))
             for face in (_UP, np.cross(way, _UP)):
                 aim = way + rng.normal(0, 0.17, 3) - 0.25 * _UP * (face is not _UP)

@@ -25,5 +25,5 @@ void main() {
     vec2 light = max(middle + vec2(-side, side), 0.0);
     light = light * light + LEAST_LIGHT;
     v_left = v_left * light.x + v_right * light.y;
-    v_wood *= 0.5 * sqrt(light.x + light.y);
+    v_wood *= 0.55 * pow(light.x + light.y, 0.7);
 }

@@ -41,6 +41,7 @@ class _Maps(Uniforms):
     tiles: Sampler
     true_metres: Vec4
     leafy: Vec4
+    photo_level: float
     flatness: Vec4
     ripples: Sampler
     choppiness: float
@@ -120,7 +121,7 @@ class LandMaterials:
         """Take in what has changed within `window`, and any owners."""
         rows, columns = window
         box = columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start
-        maps = place.form, place.relief.cover, place.relief.heights
+        maps: tuple[NDArray[Any], ...] = place.form, place.relief.cover, place.relief.heights
         for texture, pixels in zip((self._form, self._cover, self._heights), maps, strict=True):
             if min(box[2:]) > 0:
                 texture.write(np.ascontiguousarray(pixels[window]), box)
@@ -148,6 +149,7 @@ class LandMaterials:
             self._tiles,
             np.maximum(look.tile_metres[:, 0], _TURF_METRES * ~look.leafy),
             look.leafy,
+            float(look.photo_level),
             self._flatness,
             self._ripples,
             max(

@@ -48,7 +48,8 @@ class AnchoredMethod:
         background: bool,
         progress: Progress | None,
     ) -> None:
-        self._gpu, self._objects, self._seed, self._progress = gpu, objects, seed, progress
+        self._gpu, self._objects, self._progress = gpu, objects, progress
+        self._seed = seed % 2**31  # the noise kernels take it as a machine integer
         self._preset, self._resources = landscape_preset(quality), Resources(gpu)
         self._renderers = [
             self._resources.own(Renderer(gpu, self._preset)) for _ in ("left", "right")

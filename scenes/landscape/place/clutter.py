@@ -61,7 +61,7 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     tufted = dice[:, 2] < lush * np.maximum(smoothstep(clumps, -1.0, 1.0), 0.55 * lush) * (
         1 + reeds
     ) * (over > 0.02)
-    rough = 0.004 * grass + look.stones * ground + 0.3 * rock * (1 - rock) ** 2 + 0.025 * reeds
+    rough = 0.004 * grass + look.stones * ground + 0.5 * rock * (1 - rock) ** 2 + 0.025 * reeds
     stony = (
         ~tufted
         & (1 - dice[:, 2] < rough * np.exp(-0.9 * clumps) * look.stones.astype(bool))
@@ -72,7 +72,7 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     height = np.where(
         tufted,
         height * (0.55 + 0.8 * dice[:, 3]),
-        (0.05 + 0.3 * dice[:, 3] ** 7) * (1 + 2 * np.sqrt(rock)),
+        (0.08 + 0.3 * dice[:, 3] ** 7) * (1 + 2 * np.sqrt(rock)),
     )
 
     dry = smoothstep(0.6 * dryness + 2 * dice[:, 4], 1.5, 3.4)[:, None] * 0.6

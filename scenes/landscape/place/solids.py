@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from scenes.landscape.place.relief import COVERS
-from scenes.landscape.proxy.proxy import LABELS, Proxy
+from scenes.landscape.proxy.proxy import LABELS, Proxy, welded
 from scenes.terrain.noise import solid_noise
 
 # `cover` is as a `Relief`'s, `lean` the normal before weathering, and `owners` as `hubs` has them.
@@ -33,7 +33,7 @@ _WEATHERING = ((1.7, 1.5, 0.2), (0.7, 0.9, 0.1), (3.0, 0.3, 0.06), (0.3, 0.35, 0
 
 def make_solids(proxy: Proxy, seed: int) -> Solids:
     parts = [_melted(proxy, group, seed) for group in _touching(proxy.spheres)]
-    parts += [_welded(proxy)] if len(proxy.triangles) else []
+    parts += [_imported(proxy)] if len(proxy.triangles) else []
     firsts = np.cumsum([0, *(len(vertices) for vertices, _ in parts)])
     faces = [faces + first for (_, faces), first in zip(parts, firsts, strict=False)]
     return (
@@ -96,21 +96,10 @@ def _melted(proxy: Proxy, group: NDArray[np.intp], seed: int) -> Solids:
     return _vertices(positions, -normals, lean, _COVER_OF[labels], openness), faces
 
 
-def _welded(proxy: Proxy) -> Solids:
+def _imported(proxy: Proxy) -> Solids:
     """Its shape is the user's, so it is only shaded smoothly."""
-    corners = np.ascontiguousarray(proxy.triangles, np.float32).reshape(-1, 3)
-    _, first, welded = np.unique(
-        corners.view("V12").ravel(), return_index=True, return_inverse=True
-    )
-    a, b, c = np.moveaxis(proxy.triangles, 1, 0)
-    normals = np.cross(b - a, c - a)
-    areas = np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12
-    values = np.hstack([normals, _COVER_OF[proxy.triangle_labels] * areas, areas]).repeat(3, axis=0)
-    sums = np.stack([np.bincount(welded, column) for column in values.T], axis=1)
-    vertices = _vertices(
-        corners[first], sums[:, :3], sums[:, :3], sums[:, 3:-1] / sums[:, -1:], 0.85
-    )
-    return vertices, welded.reshape(-1, 3).astype(np.uint32)
+    positions, faces, normals, shares = welded(proxy)
+    return _vertices(positions, normals, normals, shares @ _COVER_OF, 0.85), faces.astype(np.uint32)
 
 
 def _vertices(

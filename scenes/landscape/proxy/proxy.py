@@ -169,23 +169,24 @@ def _spheres(proxy: Proxy) -> list[_Part]:
     return [(ball, faces) for ball in _vertices(positions, weights, normals, relief=0.4)]
 
 
-def _mesh(proxy: Proxy) -> list[_Part]:
-    """Welded, so labels and shading run smoothly; and with both sides, whatever its winding."""
-    if not len(proxy.triangles):
-        return []
+def welded(proxy: Proxy) -> tuple[NDArray[Any], ...]:
+    """Its triangles as vertices and faces; and each vertex's normal and share of each label."""
     corners = np.ascontiguousarray(proxy.triangles, np.float32).reshape(-1, 3)
-    _, first, welded = np.unique(
+    _, first, numbers = np.unique(
         corners.view("V12").ravel(), return_index=True, return_inverse=True
     )
     a, b, c = np.moveaxis(proxy.triangles, 1, 0)
     normals = np.cross(b - a, c - a)
     areas = np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12
     values = np.hstack([normals, _ONE_HOT[proxy.triangle_labels] * areas, areas]).repeat(3, axis=0)
-    sums = np.stack([np.bincount(welded, column) for column in values.T], axis=1)
-    faces = welded.reshape(-1, 3)
-    return [
-        (
-            _vertices(corners[first], sums[:, 3:-1] / sums[:, -1:], sums[:, :3] + (0, 0, 1e-9)),
-            np.vstack([faces, faces[:, ::-1]]),
-        )
-    ]
+    sums = np.stack([np.bincount(numbers, column) for column in values.T], axis=1)
+    normals = sums[:, :3] + np.array([0, 0, 1e-9])
+    return corners[first], numbers.reshape(-1, 3), normals, sums[:, 3:-1] / sums[:, -1:]
+
+
+def _mesh(proxy: Proxy) -> list[_Part]:
+    """Welded, so labels and shading run smoothly; and with both sides, whatever its winding."""
+    if not len(proxy.triangles):
+        return []
+    positions, faces, normals, shares = welded(proxy)
+    return [(_vertices(positions, shares, normals), np.vstack([faces, faces[:, ::-1]]))]

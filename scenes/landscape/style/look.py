@@ -52,6 +52,7 @@ class Look:
     tree_softness: _Values
     choppiness: _Values
     tile_metres: _Values  # (materials, places) the true size of a texel
+    photo_level: _Values  # the tiles' mip level that has the photo's own pixels
     tiles: NDArray[np.uint8]
     leafy: NDArray[np.bool_]
     tussocks: _Values  # on grass, bare ground and snow: how thickly they stand, height and colour
@@ -91,6 +92,7 @@ def draft_look(style: LandscapeStyle) -> Look:
         np.array(survey.tree_softness),
         np.array(survey.choppiness),
         np.array(metres) / ground_tiles.TEXELS_A_CELL,
+        np.log2(np.array(ground_tiles.TEXELS_A_CELL / max(survey.scale, 2))),
         ground_tiles.plain_tiles(),
         np.zeros(len(metres), bool),
         np.zeros((3, 5)),

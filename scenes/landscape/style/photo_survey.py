@@ -16,7 +16,7 @@ from synthesis.guided import Style
 from synthesis.guided.keyframes import without
 
 _Colour = NDArray[np.float64]
-_RADIANCES = inverse_tone_map(np.arange(256).clip(0, 247) / 255).astype(np.float32)
+_RADIANCES = inverse_tone_map(np.arange(256).clip(4, 247) / 255).astype(np.float32)
 _LEVEL_LABELS = ("water", "grass", "ground", "snow")
 _TREE_METRES = 18.0
 _EYE_METRES = (4.0, 7.0)  # the photographer's, over the foreground
@@ -28,7 +28,7 @@ _MOST_VEIL = 0.6  # of the light
 
 
 def radiance(pixels: NDArray[np.uint8]) -> NDArray[np.float32]:
-    """Of sRGB levels. Clipped whites count as a little darker, so that they can take shade."""
+    """Of sRGB levels. Clipped whites can then still take shade, and blacks still divide."""
     return _RADIANCES[pixels]
 
 

@@ -35,7 +35,9 @@ def _top_degrees(survey: PhotoSurvey) -> float:
 def sky_gradient(survey: PhotoSurvey) -> _Floats:
     """`(rows, 3)` sRGB from 0 to 1. A photo with no sky gets a fair one."""
     has_sky = "sky" in survey.style.labels
-    band = (np.median(survey.shown.texture()[2], axis=1) if has_sky else _FAIR_SKY)[::-1] / 255
+    band = (np.median(survey.shown.texture()[2], axis=1) if has_sky else _FAIR_SKY)[::-1].clip(
+        4
+    ) / 255
     blue = np.clip(3 * (band[-1, 2] - band[-1, 0]), 0, 1)
     top = max(_top_degrees(survey), _LEAST_TOP_DEGREES)
     # The air is palest at the horizon, which mountains hide in most photos.

@@ -6,6 +6,7 @@
 #include "lib/hash.glsl"
 
 uniform sampler2DArray u_tiles;
+uniform float u_photo_level;  // the mip level that has the photo's own pixels
 uniform vec4 u_leafy;
 uniform vec4 u_flatness;  // of its marks, which the photo saw from the side
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
@@ -51,19 +52,19 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     // Patches that are too thin on screen would shimmer.
     float thinness = log2(max(-dot(ray, normal), 0.0) + 0.012) - 0.9;
     float level = log2(pixel / true_metres), usual = log2(away * USUAL_PIXEL / true_metres);
-    float faintest = mix(1.8, 3.0, smoothstep(-1.5, 0.0, level));
+    float faintest = mix(1.8 + u_photo_level, 3.0, smoothstep(-1.5, 0.0, level));
     float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
-    float last = max((usual - min(thinness + 2.2, -1.3)) / LOG_OCTAVE, 0.9 + leafy);
+    float last = max((usual - min(thinness + 2.2, u_photo_level - 1.3)) / LOG_OCTAVE, 0.9 + leafy);
     vec3 detail = vec3(1.0);
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         // A patch slides over the ground as it turns to the viewer, so the near ones are small.
-        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.3 + 0.5 * octave, 0.65 * octave - 0.55, leafy), 0.0, 1.0));
+        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.3 + 0.35 * u_photo_level + 0.5 * max(octave, -0.6), 0.65 * octave - 0.55, leafy), 0.0, 1.0));
         float limit = min(faintest, thinness + log_side);
         float weight = smoothstep(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
-        weight *= octave < 0.0 ? 0.85 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
+        weight *= octave < 0.0 ? 0.9 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
         // Much enlarged it is a blur, and gives way to the finer ones, if they are not too thin.
-        weight *= 0.3 + 0.7 * smoothstep(-2.6, -0.9, usual - octave * LOG_OCTAVE + 1.2 * leafy * step(0.5, octave) + max(2.6 - limit, 0.0));
+        weight *= 0.2 + 0.8 * smoothstep(-1.9, -0.5, usual - u_photo_level - octave * LOG_OCTAVE + 1.2 * leafy * step(0.5, octave) + max(2.6 - limit, 0.0));
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         float layer = 2.0 * material + step(0.5, octave);
         vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.25), int(octave));

@@ -81,9 +81,10 @@ def test_a_tile_leaves_out_a_cast_shadow_and_joins_up(survey_of):
         assert steps[0] < 1.3 * steps[1:].mean()
 
 
+@pytest.mark.parametrize("colour", [(110, 120, 90), (-99, -99, -99), (400, -99, 400)])
 @pytest.mark.parametrize("only", ["grass", "rock", "sky", "water"])
-def test_a_photo_of_one_thing_gives_finite_numbers_and_a_notice(survey_of, caplog, only):
-    style = survey_of(**{only: (Y >= 0, (110, 120, 90))}).style
+def test_a_photo_of_one_thing_gives_finite_numbers_and_a_notice(survey_of, caplog, only, colour):
+    style = survey_of(**{only: (Y >= 0, colour)}).style
     look = draft_look(style)
     numbers = *vars(look.grades[0]).values(), look.sun, look.tile_metres, look.choppiness
     assert all(np.isfinite(values).all() for values in numbers)
