@@ -1,17 +1,18 @@
 // The photo's ground and rock at every scale: scenes/landscape/style/ground_tiles.py.
 //
-// Octaves are OCTAVE apart and fixed in the world. Each is shown from where it is a little blurred
+// Octaves are a factor of three apart and fixed in the world. Each is shown from where it is a little blurred
 // to where it is too fine to see. They multiply a colour, and leave its mean as it is.
 #include "lib/dithered_level.glsl"
 #include "lib/hash.glsl"
+#include "lib/ramp.glsl"
 
 uniform sampler2DArray u_tiles;
 uniform float u_photo_level;  // the mip level that has the photo's own pixels
-uniform vec4 u_leafy;
+uniform vec4 u_leafy;  // 1 where a material's tiles are its leaves and its tufts
 uniform vec4 u_flatness;  // of its marks, which the photo saw from the side
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
-const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, OCTAVE = 3.0, LOG_OCTAVE = 1.5849625;
+const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, LOG_OCTAVE = 1.5849625;
 const vec2 LOG_PATCH_TEXELS = vec2(4.8, 7.2);  // apart, near and far
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
 const float ROCK_METRES = 0.004;
@@ -59,12 +60,14 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     for (; octave < last; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         // A patch slides over the ground as it turns to the viewer, so the near ones are small.
-        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(mix(0.3 + 0.35 * u_photo_level + 0.5 * max(octave, -0.6), 0.65 * octave - 0.55, leafy), 0.0, 1.0));
+        float far = mix(0.3 + 0.35 * u_photo_level + 0.5 * max(octave, -0.6), 0.65 * octave - 0.55, leafy);
+        float log_side = mix(LOG_PATCH_TEXELS.x, LOG_PATCH_TEXELS.y, clamp(far, 0.0, 1.0));
         float limit = min(faintest, thinness + log_side);
-        float weight = smoothstep(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
+        float weight = ramp(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
         weight *= octave < 0.0 ? 0.9 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
         // Much enlarged it is a blur, and gives way to the finer ones, if they are not too thin.
-        weight *= 0.2 + 0.8 * smoothstep(-1.9, -0.5, usual - u_photo_level - octave * LOG_OCTAVE + 1.2 * leafy * step(0.5, octave) + max(2.6 - limit, 0.0));
+        float sharpness = usual - u_photo_level - octave * LOG_OCTAVE;
+        weight *= 0.2 + 0.8 * smoothstep(-1.9, -0.5, sharpness + 1.2 * leafy * step(0.5, octave) + max(2.6 - limit, 0.0));
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         float layer = 2.0 * material + step(0.5, octave);
         vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.25), int(octave));
@@ -89,8 +92,8 @@ vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float pain
     float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
     for (float end = owned > 0.99 ? min(last, keyframe) : last; octave < end; ++octave) {
         float own = level - octave * LOG_OCTAVE;
-        float weight = smoothstep(2.3, 1.3, own) * smoothstep(0.0, 1.0, last - octave);
-        weight *= 1.0 - owned * smoothstep(1.3, 0.2, keyframe - octave);
+        float weight = ramp(2.3, 1.3, own) * smoothstep(0.0, 1.0, last - octave);
+        weight *= 1.0 - owned * ramp(1.3, 0.2, keyframe - octave);
         float scale = 1.0 / (TILE_TEXELS * ROCK_METRES * exp2(octave * LOG_OCTAVE)), layer = 6.0 + mod(octave, 2.0);
         const vec4 MEAN = vec4(0.25, 0.5, 0.5, 0.5);
         vec4 a = (textureLod(u_tiles, vec3(first * scale + 0.37 * octave, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.x);

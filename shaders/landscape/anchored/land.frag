@@ -5,9 +5,8 @@
 #include "lib/labels.glsl"
 #include "lib/output.glsl"
 #include "lib/placement.glsl"
+#include "lib/ramp.glsl"
 #include "lib/shadow.glsl"
-
-uniform vec2 u_viewport_corner;  // in viewports
 #include "landscape/anchored/detail.glsl"
 #include "landscape/anchored/keyframes.glsl"
 #include "landscape/anchored/terrain_grid.glsl"
@@ -25,7 +24,7 @@ uniform vec3 u_forest_floor, u_veil, u_rock_gain;
 uniform float u_rock_chroma;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
-const float DEEP_METRES = 12.0;
+const float DEEP_METRES = 12.0, OPEN_GROUND = 0.85;
 const float PATCHY_METRES = 900.0;  // across the noise that varies the ground's colour
 
 void main() {
@@ -36,9 +35,9 @@ void main() {
     float footprint = sqrt(pixel * clamp(sqrt(max(dot(dx, dx), dot(dy, dy))), pixel, 30.0 * pixel));
     float patchy_level = dithered(log2(footprint * 512.0 / PATCHY_METRES));
     vec2 patchy = 6.5 * textureLod(u_ripples, position.xy / PATCHY_METRES, patchy_level).ba - 3.25;
-vec2 broad = patchy;
+    vec2 broad = patchy;
 #if SOFT && DETAIL
-    float near = smoothstep(1.2, 0.2, footprint);
+    float near = ramp(1.2, 0.2, footprint);
     patchy += near * (5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7).ab - 2.5);
 #endif
 
@@ -59,8 +58,9 @@ vec2 broad = patchy;
     receiver.z = max(receiver.z, textureLod(u_heights, uv, 0.0).r + u_offset.z);
     float openness = form.z, over = 2.0 * form.w - 1.0;
     over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
-    #if MIRRORED
-    if (over < (gl_FrontFacing ? -0.3 : away > 150.0 ? -0.3 : 0.6)) discard;
+#if MIRRORED
+    // Near by, a coarse shore would roof the water over.
+    if (over < (gl_FrontFacing || away > 150.0 ? -0.3 : 0.6)) discard;
 #endif
     vec4 cover = textureLod(u_cover, uv, 0.0);
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
@@ -79,6 +79,7 @@ vec2 broad = patchy;
     float texel_metres = 0.0;
 #if SOFT && DETAIL
     soft = ground_detail(position.xy, normal, ray, away, pixel, material);
+    // Under far woods it fades, to meet the draws that have none.
     soft = mix(soft, vec3(1.0), smoothstep(0.5, 0.9, cover.w) * smoothstep(0.1, 0.19, pixel));
 #endif
 #if ROCK
@@ -126,23 +127,26 @@ vec2 broad = patchy;
     over += (0.05 * (soft.g - 1.0) + 0.06 * patchy.x) * smoothstep(-0.6, 0.0, over);
     albedo = mix(u_bed * mix(vec3(1.0), soft, smoothstep(-1.0, 0.0, over)), albedo, smoothstep(-0.02, 0.22, over));
 #endif
-    // Blades and grains catch a low sun that level ground would not.
     float plain = max(dot(normal, u_to_sun), 0.0) * u_sun_light.g * lit + ambient_light(normal).g;
     normal = normalize(normal + tilt * shares.w);
     float towards = dot(normal, u_to_sun);
+    // Blades catch a low sun that level ground would not.
     vec3 sun = u_sun_light * lit * max(mix(towards, 0.2 + 0.75 * towards, shares.x), 0.0);
-    vec3 ambient = ambient_light(normal) * (openness / 0.85) ;
+    vec3 ambient = ambient_light(normal) * (openness / OPEN_GROUND);
     // A keyframe has the photo's light in it, so under the photo's sun the land's own counts less.
     float facet = (sun.g + ambient_light(normal).g) / (plain + 1e-6);
     float enlarged = ROCK == 1 ? smoothstep(1.5, 4.0, texel_metres / (away * USUAL_PIXEL)) : 0.0;
-    radiance = albedo * mix(sun + ambient, u_rock_light.rgb * facet * (0.4 + 0.6 * cloud_light(position)), u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
+    vec3 photo_light = u_rock_light.rgb * facet * (0.4 + 0.6 * cloud_light(position));
+    radiance = albedo * mix(sun + ambient, photo_light, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
 
 #if WATER
-    float wet = SOFT + ROCK == 0 ? 1.0 : smoothstep(0.0, -0.06 - 0.04 * footprint, over);
+    float wet = SOFT + ROCK == 0 ? 1.0 : ramp(0.0, -0.06 - 0.04 * footprint, over);
     vec3 sun_on_water = u_sun_light * (lit * u_to_sun.z);
-    radiance = mix(radiance, water_radiance(position.xy, ray, pixel, max(-over, 0.0) * (1.0 + 0.25 * broad.x), albedo, sun_on_water, u_sky_light, broad.y), wet);
+    float depth = max(-over, 0.0) * (1.0 + 0.25 * broad.x);
+    vec3 water = water_radiance(position.xy, ray, pixel, depth, albedo, sun_on_water, u_sky_light, broad.y);
+    radiance = mix(radiance, water, wet);
     ambient_share *= 1.0 - wet;
     label = wet > 0.5 ? LABEL_WATER : label;
     normal = wet > 0.5 ? vec3(0.0, 0.0, 1.0) : normal;

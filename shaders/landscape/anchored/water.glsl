@@ -8,6 +8,7 @@ uniform vec3 u_water, u_bed;  // albedos
 uniform float u_choppiness;
 #if REFLECTION
 uniform sampler2D u_reflection;
+uniform vec2 u_viewport_corner;  // in viewports
 #endif
 
 const vec3 ABSORPTION = vec3(1.0, 0.62, 0.6);  // a metre of depth, there and back
