@@ -32,9 +32,9 @@ def test_from_a_photo_to_an_exported_shot(launch, valley, tmp_path, monkeypatch)
     assert (read_image(tmp_path / "photo.labels.png") == valley[1]).all(axis=2).mean() > 0.97
 
     start = "landscape", "plain", "--style", "photo.style.toml", "--size", "800x450", "--edit"
+    start += "--method", "frames"  # whose frames are all short enough for these timed gestures
     app = launch(*start)
     app.until(lambda: app.screen()[190, 300, 2] > 200 and app.screen()[300, 450, :].std() > 10)
-    app.until(lambda: app.screen()[260:340, 300:500, 1].std(axis=1).mean() > 3)  # past its draft
     unsaved = tmp_path / "cutscape-landscape.unsaved-1.toml"
 
     def kept(condition):
@@ -86,3 +86,30 @@ def test_from_a_photo_to_an_exported_shot(launch, valley, tmp_path, monkeypatch)
     first, last = (read_image(f"frames/0000{n}.png") for n in (0, 5))
     np.testing.assert_array_equal(read_image("again/00005.png"), last)
     assert np.abs(first.astype(int) - last).mean() > 1
+
+
+def test_an_anchored_window_shows_an_edit_as_its_saved_scene_does(
+    launch, valley, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    for name, image in zip(("photo.png", "labels.png"), valley, strict=True):
+        write_image(name, image)
+    line = "landscape plain --photo photo.png --labels labels.png --size 800x450 --path still"
+    assert run(f"{line} -o before.png".split()) == 0
+    app = launch(*line.split(), "--edit")
+
+    def shows(name):
+        return app.until(
+            lambda: np.abs(app.screenshot() - read_image(name).astype(int)).mean() < 0.05
+        )
+
+    shows("before.png")
+    app.click(*TOOLS["Pull"])
+    app.drag(440, 260, 440, 150)
+    app.until(lambda: (tmp_path / "cutscape-landscape.unsaved-1.toml").exists())
+    app.screenshot()
+    app.saved("landscape-1.toml", lambda: app.send("key ctrl+s"))
+    assert run(["landscape", "landscape-1.toml", "--size", "800x450", "-o", "after.png"]) == 0
+    assert np.abs(read_image("after.png").astype(int) - read_image("before.png")).mean() > 0.5
+    shows("after.png")
+    assert app.quit() == 0
