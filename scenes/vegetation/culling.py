@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from engine import Camera
 from engine.kernels import kernel
 from scenes.terrain.horizon import NO_HORIZON, Horizon, is_hidden
-from scenes.vegetation.library import VARIANTS
+from scenes.vegetation.library import FIRST
 
 # A tree's row. RANK is from 0 to 1, and the low ones stay longest as the wood recedes.
 X, Y, Z, HEIGHT, RADIUS, NUMBER, TURN, RANK, RED, GREEN, BLUE, SHOWN = range(12)
 COLUMNS = 12
 
 _Floats = NDArray[np.float32]
+_FIRST_BROADLEAF, _FIRST_LOW = FIRST["broadleaf"], FIRST["tussock"]
 _TILE_METRES = 160.0
 _CELLS = (320, 180)  # of the occlusion buffer
 _CORE_CLEARNESS = 0.22  # of a crown's middle
@@ -116,7 +117,8 @@ def _gather(
             away = math.sqrt((x - eye[0]) ** 2 + (y - eye[1]) ** 2 + (z - eye[2]) ** 2)
             kept = (min(spheres[tile, 4], 2.5 * height) / (least_angle * away + 1e-9)) ** 2
             shown = min((kept / (rank + 1e-6) - 1) / _FADE + 1, 1.0)
-            radius = trees[tree, RADIUS] * min(max(kept**-0.35, 1.0), 3.0)
+            widest = 3.0 if trees[tree, NUMBER] < _FIRST_LOW else 1.25
+            radius = trees[tree, RADIUS] * min(max(kept**-0.35, 1.0), widest)
             for plane in range(4):
                 inward = planes[plane, 0] * x + planes[plane, 1] * y + planes[plane, 2] * z
                 if inward + planes[plane, 3] < -0.55 * height - 0.5 * radius:
@@ -154,7 +156,7 @@ def _unhidden(
         u, v = 0.5 * columns * (u + 1), 0.5 * rows * (v + 1)
         wide, tall = tree[RADIUS] * focal_x / depth, 0.5 * tree[HEIGHT] * focal_y / depth
         # A cone for a conifer. What is low down is trunks in deep shade, which nobody misses.
-        taper = 0.35 if tree[NUMBER] < VARIANTS and upright > 0.9 else 1.5
+        taper = 0.35 if tree[NUMBER] < _FIRST_BROADLEAF and upright > 0.9 else 1.5
         lowest = v - tall * (0.45 if depth > _DEEP_METRES else 1.0)
         for row in range(min(int(v + tall), rows - 1), max(int(lowest), 0) - 1, -1):
             half = wide * min(0.3 + taper * (v + tall - row) / tall, 0.85)

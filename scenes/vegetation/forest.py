@@ -15,12 +15,15 @@ from engine.scene.materials import Material
 from engine.scene.world import Draw
 from scenes.terrain.horizon import Horizon
 from scenes.vegetation.culling import HEIGHT, NUMBER, RADIUS, SHOWN, Wood, Z
-from scenes.vegetation.library import VARIANTS, TreeLibrary
+from scenes.vegetation.impostors import ELEVATIONS
+from scenes.vegetation.library import FIRST, TreeLibrary
 
 _ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
 _FADE_HEIGHTS = (1.4, 2.0)  # distances, between which a tree's geometry gives way to its card
 _LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
 _CASTER_RADIANS, _CLUTTER_RADIANS = 0.025, 0.05
+_FIRST_LAYERS = {f"FIRST_{kind.upper()}": len(ELEVATIONS) * FIRST[kind] for kind in FIRST}
+_SHADOW_METRES = 45.0
 _LEAST_PIXELS = 24.0  # of a tree's height, below which a wood is thinned
 
 
@@ -66,7 +69,7 @@ class Forest:
             sprays,
             _FADE_HEIGHTS,
             library.radii,
-            float(library.mean_light()[: 2 * VARIANTS].mean()),
+            float(library.mean_light()[: FIRST["tussock"]].mean()),
         )
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
@@ -98,8 +101,13 @@ class Forest:
             trees[carded], distances[carded], camera, uniforms, close_ups
         )
 
-    def clutter(self, wood: Wood, colours: TreeColours, camera: Camera, reach: float) -> list[Draw]:
-        """Small things, as cards that thin out and are gone at `reach`, through any lens."""
+    def clutter(
+        self, wood: Wood, colours: TreeColours, camera: Camera, reach: float, sparse: bool
+    ) -> list[Draw]:
+        """Small things, as cards that thin out and are gone at `reach`, through any lens.
+
+        Stones have a contact shadow, and so have plants that are `sparse`.
+        """
         things, distances = wood.in_frustum(camera, camera.position, _CLUTTER_RADIANS)
         order = np.flatnonzero(distances < reach)
         order = order[distances[order].argsort()]
@@ -107,7 +115,14 @@ class Forest:
         shown = things[:, SHOWN] * np.clip(2.2 * (1 - distances / reach), 0, 1)
         things[:, [HEIGHT, RADIUS]] *= np.sqrt(shown)[:, None]
         things[:, SHOWN] = np.minimum(3 * shown, np.clip(distances - 0.5, 0, 1))
-        return self._card_draws(things, distances, camera, (self._textures, colours), False)
+        uniforms = self._textures, colours
+        draws = self._card_draws(things, distances, camera, uniforms, False)
+        shading = (distances < _SHADOW_METRES) & (sparse | (things[:, NUMBER] >= FIRST["stone"]))
+        if shading.any():
+            shadows = things[shading]
+            shadows[:, SHOWN] *= np.minimum(2.5 * (1 - distances[shading] / _SHADOW_METRES), 1)
+            draws.insert(0, self._quad_draw("contact_shadow", shadows, uniforms, {}))
+        return draws
 
     def _card_draws(
         self,
@@ -134,8 +149,17 @@ class Forest:
     def _card_draw(
         self, trees: NDArray[Any], uniforms: tuple[Uniforms, ...], **defines: int
     ) -> Draw:
-        shaders = "vegetation/card.vert", "vegetation/card.frag"
-        material = Material(*shaders, defines, uniforms, True, "sorted")
+        return self._quad_draw("card", trees, uniforms, defines)
+
+    def _quad_draw(
+        self,
+        shader: str,
+        trees: NDArray[Any],
+        uniforms: tuple[Uniforms, ...],
+        defines: dict[str, int],
+    ) -> Draw:
+        shaders = f"vegetation/{shader}.vert", f"vegetation/{shader}.frag"
+        material = Material(*shaders, defines | _FIRST_LAYERS, uniforms, True, "sorted")
         corners = trees.repeat(4, axis=0).view(_ROW)
         return Draw("trees", material, StreamedShape(self._cards, corners, None))
 

@@ -16,6 +16,7 @@ from engine.kernels import kernel
 # `shaders/vegetation/tree.glsl` has these too.
 ELEVATIONS = (0.0, 35.0, 70.0)
 SIDE = 384
+_LOW_ELEVATION = 11.0
 _SIDE_LIGHT = np.array([0.8, 0.25, 0.55])  # to the right, towards the viewer, and up
 _LEAST_LIGHT = 0.03
 _MARGIN = 1.06
@@ -28,13 +29,13 @@ def crown_radius(tree: NDArray[Any]) -> float:
     return float(_MARGIN * np.hypot(*tree["position"].reshape(-1, 3).T[:2]).max())
 
 
-def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """`(elevations, SIDE, SIDE, 4)`, with row 0 at the bottom."""
+def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8], low: bool) -> NDArray[np.uint8]:
+    """`(elevations, SIDE, SIDE, 4)`, with row 0 at the bottom. No `low` thing is seen level."""
     radius, side, pictures = crown_radius(tree), SIDE * _OVERSAMPLING, []
     lights = _SIDE_LIGHT * [(-1, -1, 1), (1, -1, 1)]
     light = tree["openness"][..., :3] @ lights.T + tree["openness"][..., 3:]
     inks = np.asarray(Image.fromarray(sprays).reduce(4))
-    for elevation in np.radians(ELEVATIONS):
+    for elevation in np.radians(np.maximum(ELEVATIONS, _LOW_ELEVATION * low)):
         cosine, sine = math.cos(elevation), math.sin(elevation)
         half_height = math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine
         x, y, z = np.moveaxis(tree["position"] - (0, 0, 0.5), 2, 0)

@@ -10,19 +10,25 @@ from numpy.typing import NDArray
 from scenes.vegetation.impostors import bake_impostors, crown_radius
 from scenes.vegetation.species import grow_broadleaf, grow_conifer
 from scenes.vegetation.sprays import paint_sprays
-from scenes.vegetation.undergrowth import break_stone, grow_tussock
+from scenes.vegetation.undergrowth import break_stone, grow_herb, grow_tussock, grow_twigs
 from synthesis import cached_arrays, make_key, map_threads
 
-KINDS = ("conifer", "broadleaf", "tussock", "stone")
-VARIANTS = 5  # of each kind; tree number n is of kind n // VARIANTS
-
-
-_MAKERS = grow_conifer, grow_broadleaf, grow_tussock, break_stone
+_KINDS = {
+    "conifer": (grow_conifer, 5),
+    "broadleaf": (grow_broadleaf, 5),
+    "tussock": (grow_tussock, 3),
+    "herb": (grow_herb, 3),
+    "twigs": (grow_twigs, 2),
+    "stone": (break_stone, 3),
+}
+_MAKERS = [maker for maker, count in _KINDS.values() for _ in range(count)]
+FIRST = {kind: _MAKERS.index(maker) for kind, (maker, _) in _KINDS.items()}  # its first number
 
 
 def number_of(kind: str, dice: NDArray[Any]) -> NDArray[np.intp]:
     """A variant of that kind for each of `dice`, from 0 to 1."""
-    return np.asarray(KINDS.index(kind) * VARIANTS + (VARIANTS * dice).astype(np.intp) % VARIANTS)
+    count = _KINDS[kind][1]
+    return np.asarray(FIRST[kind] + (count * dice).astype(np.intp) % count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +53,10 @@ def tree_library() -> TreeLibrary:
         sprays = paint_sprays(np.random.default_rng(0))
 
         def one(number: int) -> tuple[NDArray[Any], NDArray[np.uint8]]:
-            tree = _MAKERS[number // VARIANTS](np.random.default_rng(number))
-            return tree, bake_impostors(tree, sprays)
+            tree = _MAKERS[number](np.random.default_rng(number))
+            return tree, bake_impostors(tree, sprays, number >= FIRST["tussock"])
 
-        trees, impostors = zip(*map_threads(one, range(len(KINDS) * VARIANTS)), strict=True)
+        trees, impostors = zip(*map_threads(one, range(len(_MAKERS))), strict=True)
         return {
             "quads": np.concatenate(trees),
             "starts": np.cumsum([0, *map(len, trees)]),

@@ -6,8 +6,8 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 SIDE = 512  # texels of one picture
-NEEDLES, LEAVES, BLADES, BARK, STONE = (0, 1), (2, 3), 4, 5, 6  # their places in the row
-COUNT = 7
+NEEDLES, LEAVES = (0, 1), (2, 3)  # their places in the row
+BLADES, STALKS, TWIGS, BARK, STONE, COUNT = range(4, 10)
 _OVERSAMPLING = 2
 _Ink = tuple[int, int, int]  # the leaf's brightness, the wood's, and alpha
 
@@ -15,7 +15,7 @@ _Ink = tuple[int, int, int]  # the leaf's brightness, the wood's, and alpha
 def paint_sprays(rng: np.random.Generator) -> NDArray[np.uint8]:
     """`(SIDE, COUNT * SIDE, 3)` inks, premultiplied. A twig grows from the middle of row 0."""
     pictures = []
-    for paint in (_needles, _needles, _leaves, _leaves, _blades):
+    for paint in (_needles, _needles, _leaves, _leaves, _blades, _stalks, _twigs):
         image = Image.new("RGB", (SIDE * _OVERSAMPLING,) * 2)
         paint(ImageDraw.Draw(image), rng)
         pictures.append(np.asarray(image.reduce(_OVERSAMPLING)))
@@ -74,6 +74,37 @@ def _blades(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
             _points(*(spine - half), *(spine + half)[::-1]),
             (int(50 + 200 * rng.random() ** 1.4), 0, 255),
         )
+
+
+def _stalks(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
+    """Leafy stems, whose leaves catch more light towards the top."""
+    outline, along = np.array([0, 0.35 + 0.15j, 1, 0.35 - 0.15j]), np.linspace(0, 1, 22)
+    for _ in range(8):
+        root, length = rng.uniform(0.25, 0.75), rng.uniform(0.45, 0.88)
+        bend = np.clip(0.7 * (root - 0.5) + rng.normal(0, 0.12), 0.12 - root, 0.88 - root)
+        spine = root + bend * along**1.5 + 1j * length * along
+        draw.line(_points(*spine), (60, 0, 255), 4)
+        for share, at in zip(along[3:], spine[3:], strict=True):
+            leaf = at + outline * rng.uniform(0.06, 0.11) * 1j * np.exp(1j * rng.normal(0, 1.0))
+            tone = (0.35 + 0.65 * share) * (35 + 220 * rng.random() ** 2)
+            draw.polygon(_points(*leaf), (int(tone), 0, 255))
+
+
+def _twigs(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
+    def shoot(start: complex, way: complex, length: float, order: int) -> None:
+        tone = int(rng.uniform(70, 230))
+        for _ in range(4):
+            way *= np.exp(1j * rng.normal(0, 0.13))
+            end = start + way * length / 4
+            if max(abs(end.real - 0.5), end.imag - 0.5) > 0.48:
+                return
+            draw.line(_points(start, end), (tone, 0, 255), 11 - 3 * order)
+            start = end
+            if order < 2 and rng.random() < 0.55:
+                shoot(end, way * np.exp(1j * rng.normal(0, 0.55)), 0.42 * length, order + 1)
+
+    for lean in rng.normal(0, 0.25, 3):
+        shoot(0.5 - 0.3 * lean, 1j * np.exp(1j * lean), rng.uniform(0.55, 0.85), 0)
 
 
 def _stone(rng: np.random.Generator) -> NDArray[np.uint8]:

@@ -1,4 +1,4 @@
-"""Tussocks and stones, in the form of trees, so that they are baked and drawn as those are."""
+"""Low plants and stones, in the form of trees, so that they are baked and drawn as those are."""
 
 from typing import Any
 
@@ -10,24 +10,35 @@ from scenes.vegetation import sprays
 from scenes.vegetation.species import TREE_VERTEX
 
 _SQUARE = np.array([(0.01, 0.01), (0.99, 0.01), (0.99, 0.99), (0.01, 0.99)])
-_FANS = 22
 
 
 def grow_tussock(rng: np.random.Generator) -> NDArray[Any]:
     """As `grow_conifer`: fans of blades that lean out from a dark heart."""
-    vertices, up = np.zeros((_FANS, 4), TREE_VERTEX), np.array([0, 0, 1.0])
+    return _clump(rng, sprays.BLADES, 18, 0.3)
+
+
+def grow_herb(rng: np.random.Generator) -> NDArray[Any]:
+    return _clump(rng, sprays.STALKS, 24, 0.22)
+
+
+def grow_twigs(rng: np.random.Generator) -> NDArray[Any]:
+    """A bush with no leaves."""
+    return _clump(rng, sprays.TWIGS, 9, 0.45)
+
+
+def _clump(rng: np.random.Generator, picture: int, fans: int, root_light: float) -> NDArray[Any]:
+    vertices, up = np.zeros((fans, 4), TREE_VERTEX), np.array([0, 0, 1.0])
     for quad in vertices:
-        turn, away = rng.uniform(0, 2 * np.pi), 0.45 * np.sqrt(rng.random())
+        turn, away = rng.uniform(0, 2 * np.pi), 0.5 * np.sqrt(rng.random())
         out = np.array([np.cos(turn), np.sin(turn), 0])
         across = rng.uniform(0.26, 0.42) * np.array([np.sin(turn), -np.cos(turn), 0])
         across += 0.5 * rng.normal() * np.linalg.norm(across) * out
-        root, tip = (
-            0.6 * away * out + 0.25 * away * up,
-            (away + rng.uniform(0, 0.45)) * out + rng.uniform(0.5, 1) * up,
-        )
+        # A card is cut off at the ground, so its foot is ragged above that.
+        root = 0.8 * away * out + (0.12 * rng.random() + 0.1 * away) * up
+        tip = (away + rng.uniform(0, 0.4)) * out + rng.uniform(0.4, 1) * up
         quad["position"] = root - across, root + across, tip + across, tip - across
-        quad["uv"] = (_SQUARE + np.array([sprays.BLADES, 0])) / (sprays.COUNT, 1)
-        light = np.array([0.2, 0.2, 0.68, 0.68])[:, None] * rng.lognormal(0, 0.2)
+        quad["uv"] = (_SQUARE + np.array([picture, 0])) / (sprays.COUNT, 1)
+        light = np.repeat([root_light, 0.68], 2)[:, None] * rng.lognormal(0, 0.2)
         quad["openness"] = light * np.append(0.55 * out + 0.15 * up, 1)
     vertices["position"] /= vertices["position"][..., 2].max()
     return vertices
@@ -35,8 +46,10 @@ def grow_tussock(rng: np.random.Generator) -> NDArray[Any]:
 
 def break_stone(rng: np.random.Generator) -> NDArray[Any]:
     """As `grow_conifer`: an angular block, sunk in the ground. Its quads are triangles."""
-    points = rng.normal(size=(26, 3))
-    points *= rng.uniform(0.75, 1, (26, 1)) / np.linalg.norm(points, axis=1, keepdims=True)
+    points = rng.normal(size=(70, 3))
+    points *= rng.uniform(0.9, 1, (70, 1)) / np.linalg.norm(points, axis=1, keepdims=True)
+    for face in points[:7] / np.linalg.norm(points[:7], axis=1, keepdims=True):  # where it broke
+        points -= np.maximum(points @ face - rng.uniform(0.5, 0.75), 0)[:, None] * face * 0.9
     points = points * (rng.uniform(1.1, 1.6), rng.uniform(0.9, 1.3), 1)
     points[:, 2] = np.maximum(points[:, 2], 0) / points[:, 2].max()
     hull = spatial.ConvexHull(points)

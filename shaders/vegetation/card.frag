@@ -13,8 +13,6 @@ uniform sampler2DArray u_impostors;
 in vec2 v_uv;
 flat in vec4 v_card;
 
-const float FIRST_TUSSOCK = 30.0, FIRST_STONE = 45.0;  // layers: scenes/vegetation/library.py
-
 void main() {
 #if DEPTH_ONLY
     if (texture(u_impostors, vec3(v_uv, v_card.x + step(0.5, v_card.y))).a < 0.42) discard;

@@ -7,20 +7,22 @@ flat out vec4 v_card;  // the lower elevation's layer, the share of the next, op
 out vec3 v_normal;
 #endif
 
-const float ELEVATION_STEP = radians(35.0), ELEVATIONS = 3.0, MARGIN = 1.06, SIDE = 384.0;
+const float ELEVATION_STEP = radians(35.0), ELEVATIONS = 3.0, MARGIN = 1.06, SIDE = 384.0, LOW_SINE = 0.19;
 
 void main() {
     TreeView view = tree_view();
     int corner = gl_VertexID & 3;
     v_uv = vec2(corner == 1 || corner == 2, corner >= 2);
-    float sine = clamp(view.towards.z, 0.0, 1.0), cosine = sqrt(1.0 - sine * sine);
+    float low = step(FIRST_TUSSOCK, ELEVATIONS * in_shape.y);
+    float sine = clamp(view.towards.z, LOW_SINE * low, 1.0), cosine = sqrt(1.0 - sine * sine);
     float radius = in_shape.x, height = in_foot.w;
     vec2 half_size = vec2(radius, length(vec2(0.5 * MARGIN * height * cosine, radius * sine)) + 0.25 * radius * sine);
     vec3 up = UP * cosine - view.front * sine;
     vec2 offset = (2.0 * v_uv - 1.0) * half_size;
     vec3 position = view.middle + view.right * offset.x + up * offset.y;
-    // From above it lies in the crown, not halfway down the trunk.
-    emit_vertex(position + (DEPTH_ONLY == 1 ? vec3(0.0) : normalize(u_eye - position) * (0.25 * height * sine)));
+    // From above it lies in the crown, not halfway down the trunk. A low thing's foot is its front.
+    float nearer = 0.25 * height * sine + low * cosine * radius * (1.3 - 1.5 * v_uv.y);
+    emit_vertex(position + (DEPTH_ONLY == 1 ? vec3(0.0) : normalize(u_eye - position) * nearer));
 
     float view_number = min(asin(sine) / ELEVATION_STEP, ELEVATIONS - 1.0);
     float lower = min(floor(view_number), ELEVATIONS - 2.0);

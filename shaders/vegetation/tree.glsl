@@ -46,7 +46,8 @@ void light_tree(TreeView view, float rise) {
     vec3 left = sky + sun * (0.5 - 0.55 * side), right = sky + sun * (0.5 + 0.55 * side);
     vec3 leaves = in_leaves.rgb * u_leaf_gain * v_haze.a;
     // Soft woods are so from afar; near by, a trunk must not glow.
-    float softness = u_leaf_softness * smoothstep(2.0, 8.0, distance(u_eye, view.middle) / in_foot.w);
+    float away = distance(u_eye, view.middle), heights = away / in_foot.w;
+    float softness = mix(u_leaf_softness * smoothstep(2.0, 8.0, heights), 1.0, 0.22 * smoothstep(150.0, 700.0, away));
     v_haze.rgb += softness * u_mean_leaf_light * leaves * (left + right);
     leaves *= 1.0 - softness;
     v_left = leaves * left;

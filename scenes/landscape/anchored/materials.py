@@ -24,6 +24,7 @@ _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.42, 0.37, 0.29])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
 _TUSSOCK_LIGHT = 1.5
+_HUMMOCKS, _DRIFTS = (0.13, 0.13, 0.2, 0.0), (0.2, 0.2, 0.2, 0.0)
 _CLOUD_SHADOW = 0.36
 _OPEN_SEA = 0.45  # its least choppiness
 _PHOTO_LIGHT = 0.6  # the most of the land's shading that the photo's own stands in for
@@ -57,6 +58,8 @@ class _Colours(Uniforms):
     albedos: Mat4
     first_spreads: Mat4
     second_spreads: Mat4
+    sheens: Mat4
+    hummocks: Vec4
     forest_floor: Vec3
     veil: Vec3
     rock_gain: Vec3
@@ -183,13 +186,18 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     rock_light = np.append(
         air.rock_light, _PHOTO_LIGHT * np.sqrt(place.look.rock_shade) * (air.sky is air.photo)
     )
-    mud = 0.18 * albedos[1] + _MUD * max(
-        0.2 * albedos[1] @ LUMA, 0.65 * min(albedos[0] @ LUMA, 0.2)
+    mud = 0.16 * albedos[1] + _MUD * max(
+        0.16 * albedos[1] @ LUMA, 0.5 * min(albedos[0] @ LUMA, 0.2)
     )
-    columns = (np.insert(one, 3, 0, axis=1) for one in (albedos, *np.moveaxis(grade.spreads, 1, 0)))
-    floor = floor if len(place.land_trees) else 0.8 * albedos[0]
+    mud *= 0.3 if place.look.snowbound else 1
+    columns = (
+        np.insert(one, 3, 0, axis=1)
+        for one in (albedos, *np.moveaxis(grade.spreads, 1, 0), grade.sheens)
+    )
+    floor = floor if place.tree_count else 0.8 * albedos[0]
     return _Colours(
         *columns,
+        _DRIFTS if place.look.snowbound else _HUMMOCKS,
         floor,
         veil,
         rock_gain,

@@ -208,8 +208,7 @@ class AnchoredMethod:
         if steps or self._drawn is None:
             return steps[0] if steps else "Painting"
         place = self._drawn[1].place
-        trees = len(place.land_trees) + len(place.solid_trees)
-        return f"{len(place.painted)} keyframes, {trees:,} trees"
+        return f"{len(place.painted)} keyframes, {place.tree_count:,} trees"
 
     def resynthesized(self) -> float:
         return 0.0

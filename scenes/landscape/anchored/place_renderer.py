@@ -121,7 +121,8 @@ class PlaceRenderer:
             draws = [*self._tree_draws(camera, air, _TREE_ROWS, horizon, True), *draws]
             if place.painted and (clutter := self._clutter.near(camera.position)):
                 colours = materials.clutter_colours(place, air)
-                draws += self._library().clutter(clutter, colours, camera, REACH_METRES)
+                sparse = place.look.tussocks[:, 0].max() < 1
+                draws += self._library().clutter(clutter, colours, camera, REACH_METRES, sparse)
         draws = [*(objects.draws(camera) if objects else ()), *draws]
         x, y, z = pose.position
         return World(

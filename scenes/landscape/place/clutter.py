@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from engine.scene.lights import LUMA
 from scenes.landscape.place.place import Place
-from scenes.landscape.place.woods import NO_TREES, tree_rows
 from scenes.terrain.noise import fractal_noise, random_at, smoothstep
 from scenes.vegetation.culling import Wood
 from scenes.vegetation.library import number_of, tree_library
+from scenes.vegetation.planting import NO_TREES, tree_rows
 
 REACH_METRES = 72.0
 _SPACING_METRES, _TILE_CELLS = 0.6, 40
@@ -44,7 +44,7 @@ class Clutter:
 def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     relief, look, means = place.relief, place.look, place.look.grades[0].means
     j, i = np.indices((_TILE_CELLS,) * 2).reshape(2, -1) + _TILE_CELLS * np.array([[row], [column]])
-    dice = random_at(i, j, 10, 3)
+    dice = random_at(i, j, 11, 3)
     x, y = (np.array([i, j]) + dice[:, :2].T) * _SPACING_METRES
     at, z = relief.grid.nearest(x, y), relief.grid.sample(relief.heights, x, y)
     rock, snow, ground, woods = (
@@ -57,7 +57,7 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     reeds = smoothstep(over, 0.5, 0.1)
 
     own = look.tussocks[np.argmax([grass, ground, snow], axis=0)]
-    lush, green = own[:, 0] * (1 - rock) * (1 - 0.5 * woods), own[:, 2:]
+    lush, green = own[:, 0] * (1 - rock) * (1 - 0.5 * woods), own[:, 4:]
     tufted = dice[:, 2] < lush * np.maximum(smoothstep(clumps, -1.0, 1.0), 0.55 * lush) * (
         1 + reeds
     ) * (over > 0.02)
@@ -71,7 +71,7 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     height = own[:, 1] * np.exp(0.32 * clumps.clip(-2, 1.5)) * (1 + 0.3 * reeds)
     height = np.where(
         tufted,
-        height * (0.55 + 0.8 * dice[:, 3]),
+        height * (0.5 + 0.6 * dice[:, 3] + 0.7 * dice[:, 3] ** 8),
         (0.08 + 0.3 * dice[:, 3] ** 7) * (1 + 2 * np.sqrt(rock)),
     )
 
@@ -81,7 +81,13 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
         tufted[:, None], green + dry * (_STRAW * (green @ LUMA)[:, None] - green), stone
     )
     colours *= np.exp(0.9 * (dice[:, 5:6] - 0.5) + (0.1 * dryness + 0.16 * clumps)[:, None])
-    number = np.where(tufted, number_of("tussock", dice[:, 6]), number_of("stone", dice[:, 6]))
+    # Herbs grow in beds.
+    kind = smoothstep(dryness + 3 * (dice[:, 10] - 0.5), -2.2, 2.2)
+    number = np.select(
+        [~tufted, kind < own[:, 2], kind > 1 - own[:, 3]],
+        [number_of(name, dice[:, 6]) for name in ("stone", "herb", "twigs")],
+        number_of("tussock", dice[:, 6]),
+    )
     radii = tree_library().radii[number] * height * np.where(tufted, 0.8 + 0.5 * dice[:, 7], 1)
     feet, kept = np.column_stack([x, y, z - np.where(tufted, 0.0, 0.08) * height]), tufted | stony
     return tree_rows(

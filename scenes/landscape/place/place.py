@@ -20,7 +20,9 @@ from scenes.landscape.style.look import Look, draft_look, make_look, style_conte
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import WarpedGrid
-from scenes.vegetation.library import tree_library
+from scenes.vegetation.culling import NUMBER
+from scenes.vegetation.library import FIRST, tree_library
+from scenes.vegetation.planting import NO_TREES
 from synthesis import cached_arrays, make_key
 from synthesis.guided.keyframes import Keyframe
 
@@ -55,6 +57,10 @@ class Place:
     def water_level(self) -> float:
         return water_level_of(self.proxy)
 
+    @cached_property
+    def tree_count(self) -> int:
+        return int((self.land_trees[:, NUMBER] < FIRST["tussock"]).sum()) + len(self.solid_trees)
+
     def ground(self, x: float, y: float) -> float:
         """The height of the land, or of the water over it."""
         height = self.relief.grid.sample(self.relief.heights, np.array([x]), np.array([y]))[0]
@@ -86,8 +92,8 @@ def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int, look: Look | Non
         np.zeros(relief.heights.shape, np.float16),
         form_map(relief, water_level_of(proxy), relief.grid.whole),
         make_solids(proxy, seed),
-        woods.NO_TREES,
-        woods.NO_TREES,
+        NO_TREES,
+        NO_TREES,
         (),
         np.zeros((1, 1, hubs.MOST_HUBS), np.uint8),
         make_atlas(None, ()),

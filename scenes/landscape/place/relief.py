@@ -20,6 +20,7 @@ COVERS = ("rock", "snow", "ground", "trees")  # the channels of `Relief.cover`; 
 DEEP_METRES = 12.0  # `shaders/landscape/anchored/land.frag` has it too
 _GULLY_METRES = 330.0
 _SOFT_EROSION = 0.09
+_SWELLS = ((34.0, 0.42), (11.0, 0.15), (4.0, 0.05))  # metres across, and high
 _DRY_METRES, _POOL_METRES = 2.0, 4.0
 _BAND_ROWS = 128
 _HOLLOW_SAMPLES = (3, 11)
@@ -98,6 +99,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
             1 - _SOFT_EROSION
         )
         worn = erosion((x, y), slopes, strength, grid.spacing(x, y), _GULLY_METRES, seed)
+        worn += (1 - hard) * within * _swells(x, y, grid.spacing(x, y), seed)
         room = 0.3 * over + 0.01
         relief.heights[part] = heights + room * np.tanh(worn / room)
         relief.pools[part] = np.rint(255 * within * smooth[..., -1].clip(0, 1))
@@ -105,6 +107,18 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         relief.lean[part] = np.dstack(slopes) * (-127 / np.hypot(np.hypot(*slopes), 1))[..., None]
 
     list(map_threads(band, range(window[0].start, window[0].stop, _BAND_ROWS)))
+
+
+def _swells(x: _Floats, y: _Floats, spacing: NDArray[Any], seed: int) -> NDArray[Any]:
+    """No meadow is as smooth as a proxy."""
+    return np.asarray(
+        sum(
+            rise
+            * smoothstep(metres / spacing, 2, 4)
+            * fractal_noise(x, y, metres, 1, seed + 10 + n)
+            for n, (metres, rise) in enumerate(_SWELLS)
+        )
+    )
 
 
 def _ragged(shares: _Floats, x: _Floats, y: _Floats, cell: NDArray[Any], seed: int) -> _Floats:

@@ -26,7 +26,8 @@ _MEAN_CELLS = {
 }  # what is wider is not detail
 # The least that a colour varies from place to place, in tone and from lush to dry.
 _PATCHINESS = {"grass": 1.0, "snow": 0.1}
-_DRYING = np.array([(0.1, 0.1, 0.1), (0.07, 0.01, -0.03)])
+_DRYING = np.array([(0.11, 0.11, 0.11), (0.11, 0.025, -0.02)])
+_SHEEN, _MOST_SHEEN = {"grass": np.array([0.15, 0.11, 0.07])}, 0.3
 _LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.23
 _SNOW_CONTRAST = 0.11
 _SHADOW_CELLS = 2.0
@@ -37,15 +38,17 @@ _MOST_BLOTCH = 1.4  # of a log ratio; more is a cast shadow or a path, which wou
 class Palette:
     """For each of `MATERIALS`, with haze taken off: its mean radiance, and how that varies.
 
-    `spreads` is two changes of log colour, of one deviation each.
+    `spreads` is two changes of log colour, of one deviation each. `sheens` is the change that a
+    grazing view brings, which sees only tips and no shade. A steep view takes as much away.
     """
 
     means: NDArray[np.float64]  # (4, 3)
     spreads: NDArray[np.float64]  # (4, 2, 3)
+    sheens: NDArray[np.float64]  # (4, 3)
 
 
 def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palette:
-    means, spreads = [], []
+    means, spreads, sheens = [], [], []
     for name in MATERIALS:
         mask, (veil, clear) = survey.mask(name), material_veil(survey, name, horizon)
         colours = (survey.cells * (1 - veil / survey.colours(name).mean(axis=0)) + 1e-3) / clear
@@ -59,6 +62,11 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         rows = np.nonzero(mask)[0][lit]
         weights = 1 / np.sqrt(np.bincount(rows)[rows])
         changes = np.log(broad[lit]) - np.average(np.log(broad[lit]), 0, weights)
+        far = rows <= np.median(np.unique(rows))
+        sheen = 0.6 * np.average(changes[far], 0, weights[far]) + _SHEEN.get(
+            survey.painted_as[name], 0
+        )
+        sheens.append(np.zeros(3) if name == "rock" else _MOST_SHEEN * np.tanh(sheen / _MOST_SHEEN))
         covariance = (changes.T * weights) @ changes / weights.sum()
         variances, axes = np.linalg.eigh(
             covariance + _PATCHINESS.get(survey.painted_as[name], 0.3) ** 2 * _DRYING.T @ _DRYING
@@ -66,8 +74,8 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         means.append(
             np.average(broad[lit], 0, weights) * (1.2 if survey.painted_as[name] == "snow" else 1)
         )
-        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.006, 0.07)))).T[:0:-1])
-    return Palette(np.array(means), np.array(spreads))
+        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.012, 0.07)))).T[:0:-1])
+    return Palette(np.array(means), np.array(spreads), np.array(sheens))
 
 
 def material_veil(

@@ -32,6 +32,7 @@ class Grade:
     gradient: _Values  # as `sky_gradient`
     means: _Values  # as in a `Palette`
     spreads: _Values
+    sheens: _Values
     veil: _Values  # on the rock: its colour, and the share that gets through
     trees: _Values  # (N, 3) the colours of crowns
     water: _Values  # its own colour, from above
@@ -55,8 +56,11 @@ class Look:
     photo_level: _Values  # the tiles' mip level that has the photo's own pixels
     tiles: NDArray[np.uint8]
     leafy: NDArray[np.bool_]
-    tussocks: _Values  # on grass, bare ground and snow: how thickly they stand, height and colour
+    # On grass, bare ground and snow: how thickly they stand, their height, the shares of them
+    # that are herbs and twigs, and their colour.
+    tussocks: _Values
     stones: _Values
+    snowbound: NDArray[np.bool_]
     bushes: _Values  # their colour, and how thickly they stand
     bush_grounds: NDArray[np.bool_]  # whether they do on grass, and on bare ground
     clouds: NDArray[np.uint8]
@@ -95,8 +99,9 @@ def draft_look(style: LandscapeStyle) -> Look:
         np.log2(np.array(ground_tiles.TEXELS_A_CELL / max(survey.scale, 2))),
         ground_tiles.plain_tiles(),
         np.zeros(len(metres), bool),
-        np.zeros((3, 5)),
+        np.zeros((3, 7)),
         np.array(0.0),
+        np.array(survey.painted_as["grass"] == "snow"),
         survey.bushes() * (1, 1, 1, 1.2),
         np.array([survey.painted_as[name] == "ground" for name in ("grass", "ground")]),
         np.zeros((1, 1, 4), np.uint8),
@@ -123,17 +128,20 @@ def _with_clutter(look: Look, survey: PhotoSurvey) -> Look:
     rough = np.interp(look.tiles[:6:2, ..., 3].std(axis=(1, 2)) / 64, (0.12, 0.35), (0.02, 1))
     tussocks = []
     for number, name in enumerate(ground_tiles.MATERIALS[:3]):
-        shown, mean = survey.painted_as[name], look.grades[0].means[number]
+        shown = survey.painted_as[name]
+        mean = look.grades[0].means[number] * (1 - 0.7 * look.grades[0].sheens[number])
         if shown == "snow":
             colours = survey.colours(name)
             dark = colours @ LUMA < 0.25 * mean @ LUMA
             twigs = colours[dark].mean(axis=0) if dark.any() else mean
-            tussocks.append((min(1.2 * dark.mean(), 0.3), _TALL_METRES, *twigs))
+            tussocks.append((min(0.45 * dark.mean(), 0.11), 1.7 * _TALL_METRES, 0, 0.95, *twigs))
         elif shown == "grass" and look.leafy[number]:
-            tussocks.append((1.0, _TALL_METRES, *mean))
+            tussocks.append((1.0, _TALL_METRES, 0.7, 0, *mean))
         else:
             density = 0.5 if shown == "grass" else 0.14 * bool(look.bushes[3])
-            tussocks.append((density * rough[number], _SHORT_METRES, *mean))
+            tussocks.append(
+                (density * rough[number], _SHORT_METRES, 0.15, 0.3 * (shown != "grass"), *mean)
+            )
     stones = 0.09 * rough[1] * (survey.painted_as["ground"] != "snow")
     return replace(look, tussocks=np.array(tussocks), stones=np.array(stones))
 
@@ -148,6 +156,7 @@ def _grade(survey: PhotoSurvey) -> Grade:
         gradient.astype(float),
         palette.means,
         palette.spreads,
+        palette.sheens,
         np.append(*ground_tiles.material_veil(survey, "rock", horizon)),
         _crown_colours(survey, horizon),
         _water_colour(survey, light),
@@ -163,7 +172,7 @@ def _crown_colours(survey: PhotoSurvey, horizon: _Values) -> _Values:
     # Dark foliage that is bluer than it is green is still veiled.
     dark = colours @ LUMA < 0.3 * horizon @ LUMA
     colours[dark, 2] = np.minimum(colours[dark, 2], 0.8 * colours[dark, 1])
-    places = np.linspace(0.08, 0.92, _TREE_COLOURS) * len(colours)
+    places = np.linspace(0.03, 0.93, _TREE_COLOURS) * len(colours)
     colours = colours[np.argsort(colours @ LUMA, kind="stable")[places.astype(int)]]
     if "trees" not in survey.style.labels:
         grey = (colours @ LUMA)[:, None]

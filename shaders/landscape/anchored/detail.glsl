@@ -15,7 +15,7 @@ uniform vec4 u_true_metres;  // of a texel in each material's near tile
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, LOG_OCTAVE = 1.5849625;
 const vec2 LOG_PATCH_TEXELS = vec2(4.8, 7.2);  // apart, near and far
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
-const float ROCK_METRES = 0.004;
+const float ROCK_METRES = 0.004, ROCK_PLANES = 10.0;
 
 // The ground as patches of the photo that stand facing the viewer, as grass does, at the corners of
 // a triangular lattice. Seen from above they lie down. The blend keeps their contrast (Heitz and
@@ -76,15 +76,26 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     return detail;
 }
 
-// Projected along the two axes that it faces most. Octaves coarser than `painted` metres a texel
-// give way to a keyframe, as far as `owned`. `tilt` is added to the normal.
-vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float painted, float owned, out vec3 tilt) {
-    vec3 facing = abs(normal) * vec3(1.0, 1.0, 0.28);
-    bool x_least = facing.x < min(facing.y, facing.z), z_least = facing.z < min(facing.x, facing.y);
-    vec2 first = x_least ? position.xz : position.yz, second = z_least ? position.xz : position.xy;
-    vec2 shares = vec2(x_least ? facing.y : facing.x, z_least ? facing.y : facing.z);
-    shares = max(shares - min(facing.x, min(facing.y, facing.z)), 1e-3);
-    shares = normalize(shares * shares * shares * shares);
+// The axes of an upright plane, as rows: one of ROCK_PLANES round the compass.
+mat3x2 upright_plane(float number) {
+    float turn = number * (6.28318531 / ROCK_PLANES), c = cos(turn), s = sin(turn);
+    return mat3x2(-s, 0.0, c, 0.0, 0.0, 1.0);
+}
+
+// Projected onto the two planes that `facing` is squarest to, of the upright ones and the level one.
+// Octaves coarser than `painted` metres a texel give way to a keyframe, as far as `owned`. `tilt`
+// is added to the normal.
+vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float painted, float owned, out vec3 tilt) {
+    float turn = atan(facing.y, facing.x + 1e-9) * (ROCK_PLANES / 6.28318531), nearest = floor(turn + 0.5);
+    float aside = abs(turn - nearest), next = nearest + (turn > nearest ? 1.0 : -1.0);
+    float steep = smoothstep(0.62, 0.96, abs(facing.z));
+    vec3 three = vec3((1.0 - steep) * vec2(1.0 - aside, aside), steep);
+    bool level_plane = three.z > three.y;
+    vec2 shares = max(vec2(three.x, max(three.y, three.z)) - min(three.y, three.z), 1e-3);
+    shares = normalize(shares * shares);
+    mat3x2 one = upright_plane(nearest), other = level_plane ? mat3x2(1.0) : upright_plane(next);
+    vec2 first = one * position, second = other * position;
+    vec2 shifts = 0.29 * mod(vec2(nearest, level_plane ? 0.5 : next), ROCK_PLANES);
 
     float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
     float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 3.4) / LOG_OCTAVE, 0.9);
@@ -96,13 +107,13 @@ vec3 rock_detail(vec3 position, vec3 normal, float away, float pixel, float pain
         weight *= 1.0 - owned * ramp(1.3, 0.2, keyframe - octave);
         float scale = 1.0 / (TILE_TEXELS * ROCK_METRES * exp2(octave * LOG_OCTAVE)), layer = 6.0 + mod(octave, 2.0);
         const vec4 MEAN = vec4(0.25, 0.5, 0.5, 0.5);
-        vec4 a = (textureLod(u_tiles, vec3(first * scale + 0.37 * octave, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.x);
-        vec4 b = (textureLod(u_tiles, vec3(second * scale + 0.37 * octave, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.y);
+        vec2 shift = shifts + 0.37 * octave;
+        vec4 a = (textureLod(u_tiles, vec3(first * scale + shift.x, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.x);
+        vec4 b = (textureLod(u_tiles, vec3(second * scale + shift.y, layer), dithered(own)) - MEAN) * (4.0 * weight * shares.y);
         tone *= max(1.0 + a.x + b.x, 0.1);
         warmth += a.w + b.w;
         slopes += vec4(a.yz, b.yz);
     }
-    tilt = (x_least ? vec3(slopes.x, 0.0, slopes.y) : vec3(0.0, slopes.xy)) + (z_least ? vec3(slopes.z, 0.0, slopes.w) : vec3(slopes.zw, 0.0));
-    tilt *= 0.6;
+    tilt = 0.6 * (slopes.xy * one + slopes.zw * other);
     return tone * (1.0 + warmth * vec3(0.3, 0.0, -0.3));
 }

@@ -19,6 +19,15 @@ vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy, float blur) {
     return textureLod(u_atlas, place.xy + place.zw * vec2(turn, atan(ray.z, level)), dithered(clamp(max(mip, blur), 0.0, 4.0)));
 }
 
+// Of a surface painted from one direction and seen from another: (a + 1 / a) / 2, where circles have
+// become ellipses of aspect a. The rock's own relief hides some of a grazing angle.
+float distortion(vec3 normal, vec3 to_eye, vec3 to_hub) {
+    normal = normalize(normal + 0.12 * (to_eye + to_hub));
+    float cosines = max(dot(normal, to_eye), 0.1) * max(dot(normal, to_hub), 0.1);
+    float along = dot(to_eye, to_hub) - cosines;
+    return (1.0 + cosines * cosines - along * along) / (2.0 * cosines);
+}
+
 // The hub with the most of a surface, as a column to select. Blending two would lose contrast, so
 // they meet along a line that `noise` makes ragged.
 vec4 owner(vec4 shares, vec2 noise) {

@@ -19,7 +19,8 @@ in vec3 v_lean;
 #endif
 
 uniform sampler2D u_form, u_cover, u_owners, u_heights;  // scenes/landscape/place/relief.py
-uniform mat4 u_albedos, u_first_spreads, u_second_spreads;  // columns: grass, ground, snow and rock
+uniform mat4 u_albedos, u_first_spreads, u_second_spreads, u_sheens;  // columns: grass, ground, snow, rock
+uniform vec4 u_hummocks;  // their steepness
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
 uniform float u_rock_chroma;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
@@ -34,12 +35,13 @@ void main() {
     float pixel = (JITTERED == 1 ? 1.4 : 2.0) * away * u_view_spread.y / u_view_pixels.y;
     float footprint = sqrt(pixel * clamp(sqrt(max(dot(dx, dx), dot(dy, dy))), pixel, 30.0 * pixel));
     float patchy_level = dithered(log2(footprint * 512.0 / PATCHY_METRES));
-    vec2 patchy = 6.5 * textureLod(u_ripples, position.xy / PATCHY_METRES, patchy_level).ba - 3.25;
-    vec2 broad = patchy;
+    vec4 field = 6.5 * textureLod(u_ripples, position.xy / PATCHY_METRES, patchy_level) - 3.25;
+    vec2 broad = field.ba;
 #if SOFT && DETAIL
-    float near = ramp(1.2, 0.2, footprint);
-    patchy += near * (5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7).ab - 2.5);
+    vec4 fine = 5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7) - 2.5;
+    field = vec4(0.5, 0.5, 1.0, 1.0) * field + vec4(1.0, 1.0, 0.8, 0.8) * fine.grab * ramp(2.5, 0.4, footprint);
 #endif
+    vec2 patchy = field.ba;
 
     vec3 receiver = v_position;
 #if SOLID
@@ -86,12 +88,13 @@ void main() {
     vec4 hub = owner(owners, broad);
     float owned = smoothstep(0.25, 0.75, dot(owners, vec4(1.0)));
     vec3 to_hub = (u_hub_eyes * hub).xyz - position;
-    // Where it is seen more squarely than its hub saw it, its marks are smears, and it is blurred.
-    float stretch = max(-dot(ray, lean), 0.0) / max(dot(normalize(to_hub), lean), 0.12);
-    float blur = 3.2 * smoothstep(1.3, 2.3, stretch);
+    // Where its marks are stretched or sheared into smears, it is blurred.
+    float blur = 3.2 * smoothstep(1.06, 1.45, distortion(lean, -ray, normalize(to_hub)));
     texel_metres = length(to_hub) * u_atlas_radians;
 #if DETAIL
-    rock = rock_detail(position, lean, away, pixel, texel_metres * exp2(blur), owned, tilt);
+    // Real crags stand up from a slope, so from afar they face the viewer and are not foreshortened.
+    vec3 facing = normalize(lean * vec3(1.0, 1.0, 0.6) - ray * (3.0 * smoothstep(20.0, 500.0, away)));
+    rock = rock_detail(position, facing, away, pixel, texel_metres * exp2(blur), owned, tilt);
     rock *= 1.0 + 0.4 * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8));  // in shade too, a ledge has a lit top
 #endif
     // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
@@ -101,13 +104,18 @@ void main() {
 #endif
 #if SOFT
     // Where two meet, the taller parts of one show through the other.
-    shares *= vec4(soft.g, 1.0, 1.0, rock.g);
+    shares *= vec4(soft.g, 1.0, 1.0, rock.g * exp2(0.5 * patchy.y - 4.0 * tilt.z));
     shares *= shares;
-    shares /= dot(shares, vec4(1.0)) + 1e-6;
+    shares *= shares;
+    shares /= dot(shares, vec4(1.0)) + 1e-12;
 #else
     shares = vec4(0.0, 0.0, 0.0, 1.0);
 #endif
-    vec3 change = (u_first_spreads * shares * patchy.x + u_second_spreads * shares * patchy.y).rgb;
+    // Plants grow in patches with ragged edges: lush in hollows and by water, and dry on rises.
+    vec2 growth = patchy + 0.8 * (soft.g - 1.0) + vec2(5.0 * (openness - OPEN_GROUND) - 1.2 * ramp(1.6, 0.2, over));
+    growth = mix(patchy, 0.35 * growth + growth * inversesqrt(0.12 + growth * growth) * 0.7, shares.x);
+    vec3 change = (u_first_spreads * shares * growth.x + u_second_spreads * shares * growth.y).rgb;
+    change += (u_sheens * shares).rgb * (2.2 * ramp(0.22, 0.0, -dot(ray, normal)) - 0.9);
     vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (u_forest_floor - u_albedos[0].rgb);
     change *= inversesqrt(1.0 + 2.0 * dot(change, change));
     albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * (1.0 + change);
@@ -115,7 +123,12 @@ void main() {
 #if ROCK
     painted.a *= shares.z + shares.w;
     // Snow outshines the haze, so it has no cast to take out.
-    vec3 gain = mix(u_rock_gain, u_rock_gain.ggg, smoothstep(0.55, 0.85, painted.r));
+    float snowy = smoothstep(0.55, 0.85, painted.r);
+    vec3 gain = mix(u_rock_gain, u_rock_gain.ggg, snowy);
+    // It also buries the rock's joints.
+    snowy *= 0.7 * smoothstep(0.6, 0.9, painted.b);
+    rock = mix(rock, vec3(1.0), snowy);
+    tilt *= 1.0 - snowy;
     vec3 photo = max(inverse_tone_map(min(painted.rgb, 0.97)) - u_veil, 0.002) * gain;
     // Under much haze, what colour is left to a mark is mostly the camera's noise.
     photo = mix(u_albedos[3].rgb * (photo.g / u_albedos[3].g), photo, u_rock_chroma);
@@ -128,7 +141,7 @@ void main() {
     albedo = mix(u_bed * mix(vec3(1.0), soft, smoothstep(-1.0, 0.0, over)), albedo, smoothstep(-0.02, 0.22, over));
 #endif
     float plain = max(dot(normal, u_to_sun), 0.0) * u_sun_light.g * lit + ambient_light(normal).g;
-    normal = normalize(normal + tilt * shares.w);
+    normal = normalize(normal + tilt * shares.w + vec3(field.rg * dot(u_hummocks, shares), 0.0));
     float towards = dot(normal, u_to_sun);
     // Blades catch a low sun that level ground would not.
     vec3 sun = u_sun_light * lit * max(mix(towards, 0.2 + 0.75 * towards, shares.x), 0.0);
@@ -137,7 +150,7 @@ void main() {
     float facet = (sun.g + ambient_light(normal).g) / (plain + 1e-6);
     float enlarged = ROCK == 1 ? smoothstep(1.5, 4.0, texel_metres / (away * USUAL_PIXEL)) : 0.0;
     vec3 photo_light = u_rock_light.rgb * facet * (0.4 + 0.6 * cloud_light(position));
-    radiance = albedo * mix(sun + ambient, photo_light, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged));
+    radiance = albedo * mix(sun + ambient, photo_light, u_rock_light.a * painted.a * (SOLID == 1 ? 0.3 : 1.0 - 0.7 * enlarged));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
 

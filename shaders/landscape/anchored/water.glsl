@@ -11,7 +11,7 @@ uniform sampler2D u_reflection;
 uniform vec2 u_viewport_corner;  // in viewports
 #endif
 
-const vec3 ABSORPTION = vec3(1.0, 0.62, 0.6);  // a metre of depth, there and back
+const vec3 ABSORPTION = vec3(1.5, 1.0, 0.95);  // a metre of depth, there and back
 
 const vec3 SHELF = vec3(0.35, 0.95, 0.7);
 
@@ -42,6 +42,7 @@ vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed,
     // Over a shelf, light comes back from the bed long after the bed itself is lost to sight.
     vec3 deep = u_water + (SHELF * dot(u_water + 0.25 * bed, vec3(0.33))) * exp(-0.3 * depth);
     vec3 body = mix(deep * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * depth));
+    body *= mix(0.5, 1.0, smoothstep(0.1, 0.6, sine));
     // From above, wind shows as ripples and as a sheen where it blows.
     float ruffled = smoothstep(-0.3, 0.9, gust);
     reflectance *= 1.0 + sine * (0.45 * ruffled + (0.6 + 2.0 * ruffled) * dot(waves, u_to_sun.xy));
