@@ -61,7 +61,12 @@ class _Tree:
         openness = _openness(corners, corners[wood:])
         openness[:wood, :, 3] = 0.04 + 0.6 * openness[:wood, :, 3]
         openness[:wood, :, :3] = 0.9 * np.array(self.normals) * openness[:wood, :, 3:]
-        openness[wood:] *= self.rng.lognormal(0, 0.2, (len(self.sprays), 1, 1))
+        # A spray is lit from its outer side, which sets it off from its neighbours.
+        sides = np.diff(corners[wood:, :3], axis=1)
+        faces = _unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]
+        faces *= np.sign((faces * openness[wood:, 2:3, :3]).sum(axis=2, keepdims=True))
+        openness[wood:, :, :3] = 0.8 * openness[wood:, :, :3] + 0.55 * faces * openness[wood:, :, 3:]
+        openness[wood:] *= 0.9 * self.rng.lognormal(0, 0.2, (len(self.sprays), 1, 1))
         vertices["openness"] = openness
         return vertices
 

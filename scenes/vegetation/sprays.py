@@ -36,9 +36,9 @@ def _needles(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
                 reach *= rng.uniform(0.55, 1.05)
                 turn = np.exp(1j * side * rng.uniform(0.65, 1.0))
                 shoot(start + way * along, way * turn, reach, order + 1)
-        tone = rng.uniform(0.55, 1.12)
-        for along in rng.uniform(0, length, int(520 * length)):
-            root, needle = start + way * along, 0.023 * way * np.exp(1j * rng.uniform(-1.3, 1.3))
+        tone = 0.3 + 1.1 * rng.random() ** 1.5
+        for along in rng.uniform(0, length, int(400 * length)):
+            root, needle = start + way * along, 0.019 * way * np.exp(1j * rng.uniform(-1.3, 1.3))
             young = (100 + 60 * along / length + 15 * order) * rng.uniform(0.55, 1.3)
             draw.line(_points(root, root + needle), (min(int(tone * young), 255), 0, 255), 2)
 

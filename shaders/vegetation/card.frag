@@ -24,7 +24,7 @@ void main() {
 #else
     vec4 texel = textureLod(u_impostors, vec3(v_uv, v_card.x + v_card.y), level);
 #endif
-    float alpha = alpha_test(min(1.12 * texel.a, 1.0) * v_card.z, 0.5);
+    float alpha = alpha_test(min((v_card.x < FIRST_TUSSOCK ? 1.12 : 1.4) * texel.a, 1.0) * v_card.z, 0.5);
     vec3 light = (v_left * texel.r + v_right * texel.g + v_wood * texel.b) / (texel.a + 1e-4);
     write_surface(max(light, 0.0) + v_haze.rgb, 0.2, alpha);
     write_geometry(v_position, v_position, normalize(v_normal), v_card.x < FIRST_TUSSOCK ? LABEL_TREES : v_card.x < FIRST_STONE ? LABEL_GRASS : LABEL_ROCK);

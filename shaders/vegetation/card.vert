@@ -22,7 +22,9 @@ void main() {
     vec3 position = view.middle + view.right * offset.x + up * offset.y;
     // From above it lies in the crown, not halfway down the trunk. A low thing's foot is its front.
     float nearer = 0.25 * height * sine + low * cosine * radius * (1.3 - 1.5 * v_uv.y);
-    emit_vertex(position + (DEPTH_ONLY == 1 ? vec3(0.0) : normalize(u_eye - position) * nearer));
+    nearer = DEPTH_ONLY == 1 ? 0.0 : min(nearer / distance(u_eye, position), 0.6);
+    emit_vertex(mix(position, u_eye, nearer));
+    gl_Position /= 1.0 - nearer;  // which keeps the picture's perspective
 
     float view_number = min(asin(sine) / ELEVATION_STEP, ELEVATIONS - 1.0);
     float lower = min(floor(view_number), ELEVATIONS - 2.0);

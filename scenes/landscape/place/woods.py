@@ -145,6 +145,7 @@ def _trees(
         0.5 + 0.3 * tone + 0.5 * (dice[:, 3] - 0.5) + 0.45 * (broadleaf + share - 1), 0, 0.999
     )
     colours = palette[(len(palette) * shade).astype(int)] / (palette.mean(axis=0) @ LUMA)
+    colours = colours * np.where(broadleaf, 1 + 0.3 * share, 0.7 + 0.3 * share)[:, None]
     feet = feet - np.outer(np.where(broadleaf, 0.3, 0.1) * (1 - grown) * height, (0, 0, 1))
     radii = (
         library.radii[number] * height * max(spacing / 9, 1) * (1 + 0.3 * broadleaf * dice[:, 3])

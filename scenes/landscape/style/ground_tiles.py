@@ -25,7 +25,7 @@ _MEAN_CELLS = {
     "rock": 6.0,
 }  # what is wider is not detail
 # The least that a colour varies from place to place, in tone and from lush to dry.
-_PATCHINESS = {"grass": 1.0, "snow": 0.1}
+_PATCHINESS = {"grass": 1.35, "snow": 0.1}
 _DRYING = np.array([(0.11, 0.11, 0.11), (0.11, 0.025, -0.02)])
 _SHEEN, _MOST_SHEEN = {"grass": np.array([0.15, 0.11, 0.07])}, 0.3
 _LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.23
@@ -74,7 +74,7 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         means.append(
             np.average(broad[lit], 0, weights) * (1.2 if survey.painted_as[name] == "snow" else 1)
         )
-        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.012, 0.07)))).T[:0:-1])
+        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.016, 0.08)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads), np.array(sheens))
 
 

@@ -65,6 +65,11 @@ void main() {
     if (over < (gl_FrontFacing || away > 150.0 ? -0.3 : 0.6)) discard;
 #endif
     vec4 cover = textureLod(u_cover, uv, 0.0);
+#if MIRRORED
+    // A ray that slips under a coarse shore meets the land from below, maybe far on.
+    cover *= float(gl_FrontFacing);
+    normal = gl_FrontFacing ? normal : vec3(0.0, 0.0, 1.0);
+#endif
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
 #endif
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
@@ -166,7 +171,6 @@ void main() {
 #endif
     vec4 air = haze(v_position);
 #if MIRRORED
-    // A ray that slips under a coarse shore meets the land from below, maybe far on.
     air = gl_FrontFacing ? air : vec4(0.0, 0.0, 0.0, 0.7);
 #endif
     // Alpha changes with distance, which shows the anti-aliasing pass where the outlines are.
