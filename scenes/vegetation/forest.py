@@ -69,7 +69,7 @@ class Forest:
             sprays,
             _FADE_HEIGHTS,
             library.radii,
-            float(library.mean_light()[: FIRST["tussock"]].mean()),
+            float(library.mean_light[: FIRST["tussock"]].mean()),
         )
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype

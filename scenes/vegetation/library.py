@@ -40,11 +40,7 @@ class TreeLibrary:
     radii: NDArray[np.float32]
     sprays: NDArray[np.uint8]
     impostors: NDArray[np.uint8]  # (trees, elevations, side, side, 4)
-
-    def mean_light(self) -> NDArray[np.float64]:
-        """For each tree, how bright its leaves are on its card."""
-        card = self.impostors[:, 0, ::4, ::4].sum(axis=(1, 2), dtype=float)
-        return np.asarray(0.5 * (card[:, 0] + card[:, 1]) / card[:, 3])
+    mean_light: NDArray[np.float64]  # for each tree, how bright its leaves are on its card
 
 
 @functools.cache
@@ -57,7 +53,9 @@ def tree_library() -> TreeLibrary:
             return tree, bake_impostors(tree, sprays, number >= FIRST["tussock"])
 
         trees, impostors = zip(*map_threads(one, range(len(_MAKERS))), strict=True)
+        card = np.array(impostors)[:, 0].sum(axis=(1, 2), dtype=float)
         return {
+            "mean_light": 0.5 * (card[:, 0] + card[:, 1]) / card[:, 3],
             "quads": np.concatenate(trees),
             "starts": np.cumsum([0, *map(len, trees)]),
             "radii": np.array(list(map(crown_radius, trees)), np.float32),

@@ -20,7 +20,7 @@ def tree_rows(
     colours: NDArray[Any],
 ) -> NDArray[np.float32]:
     """`dice` is two numbers from 0 to 1 for each. `colours` are the means of their cards."""
-    leaves = colours / tree_library().mean_light()[number, None]
+    leaves = colours / tree_library().mean_light[number, None]
     turn, rank = 2 * np.pi * dice[:, 0], dice[:, 1]
     columns = feet, height, radii, number, turn, rank, leaves, np.ones(len(feet))
     return np.column_stack(columns).astype(np.float32)

@@ -65,7 +65,9 @@ class _Tree:
         sides = np.diff(corners[wood:, :3], axis=1)
         faces = _unit(np.cross(sides[:, 0], sides[:, 1]))[:, None]
         faces *= np.sign((faces * openness[wood:, 2:3, :3]).sum(axis=2, keepdims=True))
-        openness[wood:, :, :3] = 0.8 * openness[wood:, :, :3] + 0.55 * faces * openness[wood:, :, 3:]
+        openness[wood:, :, :3] = (
+            0.8 * openness[wood:, :, :3] + 0.55 * faces * openness[wood:, :, 3:]
+        )
         openness[wood:] *= 0.9 * self.rng.lognormal(0, 0.2, (len(self.sprays), 1, 1))
         vertices["openness"] = openness
         return vertices

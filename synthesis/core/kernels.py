@@ -11,12 +11,15 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 
 class _Cache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # The usual way first imports all that a compilation could need, which is slow.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # damage shows as many kinds
             with suppress(OSError):
                 self.flush()

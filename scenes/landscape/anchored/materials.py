@@ -1,6 +1,5 @@
 """A place's textures on the GPU, and the uniform blocks of `shaders/landscape/anchored/`."""
 
-import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +17,6 @@ from scenes.landscape.style.ground_tiles import flatness
 from scenes.terrain.grid import Window
 from scenes.vegetation.forest import TreeColours
 
-_RIPPLE_SIDE = 512
 _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.42, 0.37, 0.29])
@@ -85,20 +83,6 @@ class Viewport(Uniforms):
     viewport_corner: Vec2
 
 
-@functools.cache
-def _ripples() -> NDArray[np.uint8]:
-    """The slopes of small waves, and two fractal noises. It tiles."""
-    rng, waves = np.random.default_rng(0), np.fft.fftfreq(_RIPPLE_SIDE, 1 / _RIPPLE_SIDE)
-    east, north = np.meshgrid(waves, waves)
-    size = np.hypot(east, north) + 1e-6
-    phases = np.exp(2j * np.pi * rng.random((3, *size.shape)))
-    heights = phases[0] * np.exp(-((9 / size) ** 2) - (size / 75) ** 2) * size**-2.1
-    spectra = 1j * east * heights, 1j * north * heights, *(phases[1:] * (size > 2) * size**-1.15)
-    fields = np.fft.ifft2(spectra).real
-    fields /= fields.std(axis=(1, 2), keepdims=True)
-    return np.rint(255 * np.moveaxis(0.5 + 0.14 * fields, 0, 2).clip(0, 1)).astype(np.uint8)
-
-
 class LandMaterials:
     def __init__(self, resources: Resources, place: Place) -> None:
         self._resources, look = resources, place.look
@@ -110,7 +94,7 @@ class LandMaterials:
             "style", look.tiles, mipmaps=True, repeat=True, dithered=True
         )
         self._ripples = resources.texture(
-            "style", _ripples(), mipmaps=True, repeat=True, dithered=True
+            "style", look.ripples, mipmaps=True, repeat=True, dithered=True
         )
         self._clouds = resources.texture("sky", look.clouds)
         self._clouds.repeat_x = True

@@ -12,6 +12,7 @@ from engine.scene.lights import LUMA
 from scenes.landscape.style import ground_tiles
 from scenes.landscape.style.light_estimation import Light, estimate_light
 from scenes.landscape.style.photo_survey import PhotoSurvey
+from scenes.landscape.style.ripples import make_ripples
 from scenes.landscape.style.sky_dome import cloud_dome, sky_gradient
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis import cached_arrays, make_key
@@ -64,6 +65,7 @@ class Look:
     bushes: _Values  # their colour, and how thickly they stand
     bush_grounds: NDArray[np.bool_]  # whether they do on grass, and on bare ground
     clouds: NDArray[np.uint8]
+    ripples: NDArray[np.uint8]
 
     def grade_at(self, style: LandscapeStyle, hour: float | None) -> Grade:
         before, after, share = style.at_hour(hour)
@@ -105,6 +107,7 @@ def draft_look(style: LandscapeStyle) -> Look:
         survey.bushes() * (1, 1, 1, 1.2),
         np.array([survey.painted_as[name] == "ground" for name in ("grass", "ground")]),
         np.zeros((1, 1, 4), np.uint8),
+        make_ripples(),
     )
 
 
