@@ -56,9 +56,10 @@ class _NearTrees:
 
 
 class Forest:
-    """Draws any `Wood` of the library's trees."""
+    """Draws any `Wood` of the library's trees. If it is `lamplit`, draws need a `LightMap`."""
 
-    def __init__(self, resources: Resources, library: TreeLibrary) -> None:
+    def __init__(self, resources: Resources, library: TreeLibrary, lamplit: bool = False) -> None:
+        self._defines = _FIRST_LAYERS | {"TREES": len(library.radii), "LIGHT_MAP": lamplit}
         self._resources, self._starts = resources, library.starts.tolist()
         cards = library.impostors.reshape(-1, *library.impostors.shape[2:])
         sprays = resources.texture("trees", library.sprays[..., (0, 1, 2, 2)], mipmaps=True)
@@ -94,7 +95,7 @@ class Forest:
         draws, uniforms = [], (self._textures, colours)
         if close_ups and len(near := trees[distances < _FADE_HEIGHTS[1] * trees[:, HEIGHT]]):
             shaders = "vegetation/tree.vert", "vegetation/tree.frag"
-            material = Material(*shaders, {"TREES": len(self._starts) - 1}, uniforms, True, "mask")
+            material = Material(*shaders, self._defines, uniforms, True, "mask")
             draws.append(Draw("near trees", material, _NearTrees(self, near)))
         carded = distances > close_ups * _FADE_HEIGHTS[0] * trees[:, HEIGHT]
         return draws + self._card_draws(
@@ -159,7 +160,7 @@ class Forest:
         defines: dict[str, int],
     ) -> Draw:
         shaders = f"vegetation/{shader}.vert", f"vegetation/{shader}.frag"
-        material = Material(*shaders, defines | _FIRST_LAYERS, uniforms, True, "sorted")
+        material = Material(*shaders, defines | self._defines, uniforms, True, "sorted")
         corners = trees.repeat(4, axis=0).view(_ROW)
         return Draw("trees", material, StreamedShape(self._cards, corners, None))
 

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenes.vegetation.impostors import bake_impostors, crown_radius
-from scenes.vegetation.species import grow_broadleaf, grow_conifer
+from scenes.vegetation.species import grow_broadleaf, grow_conifer, grow_standard
 from scenes.vegetation.sprays import paint_sprays
 from scenes.vegetation.undergrowth import break_stone, grow_herb, grow_tussock, grow_twigs
 from synthesis import cached_arrays, make_key, map_threads
 
 _KINDS = {
     "conifer": (grow_conifer, 5),
-    "broadleaf": (grow_broadleaf, 5),
+    "broadleaf": (grow_broadleaf, 4),
+    "standard": (grow_standard, 3),
     "tussock": (grow_tussock, 3),
     "herb": (grow_herb, 3),
     "twigs": (grow_twigs, 2),
@@ -41,6 +42,13 @@ class TreeLibrary:
     sprays: NDArray[np.uint8]
     impostors: NDArray[np.uint8]  # (trees, elevations, side, side, 4)
     mean_light: NDArray[np.float64]  # for each tree, how bright its leaves are on its card
+
+    def trees_only(self) -> "TreeLibrary":
+        """Without the low plants and the stones."""
+        count = FIRST["tussock"]
+        quads, starts = self.quads[: self.starts[count]], self.starts[: count + 1]
+        each = self.radii[:count], self.sprays, self.impostors[:count], self.mean_light[:count]
+        return TreeLibrary(quads, starts, *each)
 
 
 @functools.cache

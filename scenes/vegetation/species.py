@@ -118,18 +118,28 @@ def grow_conifer(rng: np.random.Generator) -> NDArray[Any]:
     return tree.vertices()
 
 
-def grow_broadleaf(rng: np.random.Generator) -> NDArray[Any]:
-    """As `grow_conifer`. Boughs reach for lobes on an uneven crown, and twigs fill the lobes."""
+def grow_standard(rng: np.random.Generator) -> NDArray[Any]:
+    """A broadleaf with a clear stem, as in a street or a dense wood."""
+    return grow_broadleaf(rng, 4.4)
+
+
+def grow_broadleaf(rng: np.random.Generator, stem: float = 0.0) -> NDArray[Any]:
+    """As `grow_conifer`. Boughs reach for lobes on an uneven crown, and twigs fill the lobes.
+
+    The crown's foot is raised by `stem` metres.
+    """
     tree = _Tree(rng)
-    radius, fork = rng.uniform(5.0, 6.6), rng.uniform(2.8, 4.2)
+    radius, fork = rng.uniform(5.0, 6.6), rng.uniform(2.8, 4.2) + 0.5 * stem
     heights = np.array([-1.5, 0.1, 0.9, fork, 9, 14, 17.5])
     trunk = heights[:, None] * _UP + rng.normal(0, 0.04, (7, 3)) * heights[:, None]
     tree.limb(trunk, np.array([0.75, 0.46, 0.29, 0.25, 0.17, 0.09, 0.03]), 8)
     for number, rise in enumerate(np.linspace(-0.9, 0.98, 42)):
         turn = 2.39996 * number + rng.normal(0, 0.3)
         out = radius * np.sqrt(1 - rise**2) * rng.uniform(0.6, 1.1) * (1 - 0.15 * rise)
-        lobe = np.array([out * np.cos(turn), out * np.sin(turn), 10.6 + 7.4 * rise])
-        start = max(lobe[2] - 0.7 * out - 1, fork * rng.uniform(0.65, 1.7))
+        lobe = np.array(
+            [out * np.cos(turn), out * np.sin(turn), 10.6 + 7.4 * rise + 0.5 * stem * (1 - rise)]
+        )
+        start = max(lobe[2] - 0.7 * out - 1, fork * rng.uniform(0.65, 1.7 - 0.1 * stem))
         root = np.array([np.interp(start, heights, axis) for axis in trunk.T])
         elbow = (root + lobe) / 2 + rng.normal(0, 0.55, 3) + 0.3 * _UP
         if number % 2:  # the others hang among their neighbours' leaves

@@ -100,3 +100,13 @@ def make_crowns(
     items = 2 * np.arange(count)[:, None] + ~large
     ranges = np.tile([(0, np.inf), (0, _CLUMP_RANGE)], (count, 1))
     return quads_to_geometry(vertices.reshape(-1, 4), items.ravel(), ranges, radii.repeat(2))
+
+
+def crowns_in(foliage: Geometry) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The `(N, 3)` feet, the radii and the `(N, 3)` tints that `make_crowns` made it of."""
+    far = np.isinf(foliage.ranges[:, 1]) & (np.diff(foliage.starts) > 0)
+    first = foliage.vertices[foliage.triangles[foliage.starts[:-1][far], 0]]
+    first = first[first["crown"][:, 3] > 0]
+    radii = first["crown"][:, 3]
+    feet = (first["position"] - first["crown"][:, :3] * radii[:, None]) * (1, 1, 0)
+    return feet, radii, first["tint"][:, :3] / 127.5

@@ -17,6 +17,7 @@ from engine.scene.sky import clear_sky
 from engine.scene.world import Draw, Film, ShadowCasters, World
 from scenes.city.render.materials import CityMaterials
 from scenes.city.render.part import Part
+from scenes.city.render.trees import CityTrees
 from scenes.city.sources.source import Source
 from scenes.city.view import CityView, at_hour
 from scenes.facade_decoding.buffers import SOURCE_LABEL, TABLE_LABELS
@@ -48,6 +49,8 @@ class CityRenderer(ABC):
         self._gpu, self._resources, preset = gpu, Resources(gpu), PRESETS[self.quality]
         self._anisotropy = preset.anisotropy_on(gpu)
         self._materials = CityMaterials(self._resources, preset, sources, enriched, pictures)
+        # In software a tree's branches cost more than all the rest of a frame.
+        self._trees = CityTrees(self._resources) if preset.hdr else None
         self._renderer = self._resources.own(Renderer(gpu, preset))
 
     @property
@@ -130,6 +133,9 @@ class CityRenderer(ABC):
             for part, eye, (facing, _) in zip(parts, cameras, walls, strict=True):
                 skyline = horizon.around(eye.position)
                 for name, mesh in part.meshes.items():
+                    if name == "foliage" and self._trees:
+                        draws[name] += self._trees.draws(eye, part)
+                        continue
                     if name == "walls":
                         items = mesh.unhidden(facing, skyline)
                         material = self._materials.walls(

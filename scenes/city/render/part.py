@@ -29,6 +29,7 @@ class Part:
     ) -> None:
         self.origin, self.distant = np.array(origin, float), distant
         self.meshes = {name: Mesh(resources, "geometry", mesh) for name, mesh in meshes.items()}
+        self.foliage = meshes["foliage"]
         self.light_map = LightMap(resources.texture("ground_map", ground_map), 0.5 / reach)
         self.facades: tuple[Uniforms, ...] = ()
         self._outlines = panels["outline"].copy()

@@ -174,13 +174,15 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
         0.16 * albedos[1] @ LUMA, 0.5 * min(albedos[0] @ LUMA, 0.2)
     )
     mud *= 0.3 if place.look.snowbound else 1
-    columns = (
-        np.insert(one, 3, 0, axis=1)
-        for one in (albedos, *np.moveaxis(grade.spreads, 1, 0), grade.sheens)
+    colours, first, second, sheens = np.insert(
+        [albedos, *np.moveaxis(grade.spreads, 1, 0), grade.sheens], 3, 0, axis=2
     )
     floor = floor if place.tree_count else 0.8 * albedos[0]
     return _Colours(
-        *columns,
+        colours,
+        first,
+        second,
+        sheens,
         _DRIFTS if place.look.snowbound else _HUMMOCKS,
         floor,
         veil,
@@ -190,7 +192,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
         _cloud_shadow(place),
         grade.water / level,
         mud,
-    )  # type: ignore[call-arg]
+    )
 
 
 def tree_colours(place: Place, air: Outdoors) -> TreeColours:

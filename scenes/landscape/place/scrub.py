@@ -94,10 +94,9 @@ def _sites(
     x, y, away, dice = x[kept], y[kept], away[kept], dice[kept, :8]
     at, z = grid.nearest(x, y), grid.sample(relief.heights, x, y)
     dry = (z > water_level + 0.1) & (relief.pools[at] < 100)
-    fields = np.column_stack([x, y, z]), z - water_level, relief.cover[at] / np.float32(255)
-    fields += smoothstep(away, *_CLEARING_METRES), dice
-    feet, over, cover, beyond, dice = (field[dry] for field in fields)
-    return _Sites(feet, over, cover, beyond, dice, seed)
+    feet, cover = np.column_stack([x, y, z])[dry], relief.cover[at][dry] / np.float32(255)
+    beyond = smoothstep(away[dry], *_CLEARING_METRES)
+    return _Sites(feet, z[dry] - water_level, cover, beyond, dice[dry], seed)
 
 
 def _boulders(sites: _Sites, look: Look) -> _Kind:

@@ -128,8 +128,10 @@ def _trees(
     kind, age, tone = (fractal_noise(x, y, 130, 3, seed + 20 + n) for n in range(3))
     share = float(look.conifer_share)
     broadleaf = dice[:, 0] > share + 1.1 * share * (1 - share) * kind
-    number = np.where(
-        broadleaf, *(number_of(kind, dice[:, 1]) for kind in ("broadleaf", "conifer"))
+    number = np.select(
+        [~broadleaf, dice[:, 4] < 0.45 * density**2],
+        [number_of(kind, dice[:, 1]) for kind in ("conifer", "standard")],
+        number_of("broadleaf", dice[:, 1]),
     )
     grown = _SHRUB_SHARE + (1 - _SHRUB_SHARE) * smoothstep(
         density + 1.2 * dice[:, 6] ** 2 - 0.5, 0.0, 0.7

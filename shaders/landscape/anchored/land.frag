@@ -37,7 +37,7 @@ void main() {
     float patchy_level = dithered(log2(footprint * 512.0 / PATCHY_METRES));
     vec4 field = 6.5 * textureLod(u_ripples, position.xy / PATCHY_METRES, patchy_level) - 3.25;
     vec2 broad = field.ba;
-#if SOFT && DETAIL
+#if SOFT && !MIRRORED
     vec4 fine = 5.0 * textureLod(u_ripples, position.yx * (13.0 / PATCHY_METRES), patchy_level + 3.7) - 2.5;
     field = vec4(0.5, 0.5, 1.0, 1.0) * field + vec4(1.0, 1.0, 0.8, 0.8) * fine.grab * ramp(2.5, 0.4, footprint);
 #endif
@@ -124,7 +124,7 @@ void main() {
     vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (u_forest_floor - u_albedos[0].rgb);
     change *= inversesqrt(1.0 + 2.0 * dot(change, change));
     albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * (1.0 + change);
-    albedo *= max(1.0 + 0.2 * cover.w * broad.y, 0.3);
+    albedo *= max(1.0 + cover.w * (0.2 * patchy.y + 0.3 * field.r - 0.15), 0.3);  // undergrowth
 #if ROCK
     painted.a *= shares.z + shares.w;
     // Snow outshines the haze, so it has no cast to take out.
