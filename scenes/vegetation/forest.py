@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine import Camera, Resources
 from engine.gl.stream import Stream, StreamedShape, quad_triangles
-from engine.gl.uniforms import Sampler, Uniforms, Vec2, Vec3
+from engine.gl.uniforms import Sampler, Uniforms, Vec3
 from engine.gl.vertex_layout import attributes
 from engine.scene.materials import Material
 from engine.scene.world import Draw
@@ -20,6 +20,7 @@ from scenes.vegetation.library import FIRST, TreeLibrary
 
 _ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
 _FADE_HEIGHTS = (1.4, 2.0)  # distances, between which a tree's geometry gives way to its card
+_STONE_REACH = 32.0  # times those; a stone is a few triangles
 _LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
 _CASTER_RADIANS, _CLUTTER_RADIANS = 0.025, 0.05
 _FIRST_LAYERS = {f"FIRST_{kind.upper()}": len(ELEVATIONS) * FIRST[kind] for kind in FIRST}
@@ -31,7 +32,7 @@ _LEAST_PIXELS = 24.0  # of a tree's height, below which a wood is thinned
 class _TreeTextures(Uniforms):
     impostors: Sampler
     sprays: Sampler
-    tree_fade: Vec2
+    tree_fade: Vec3
     crown_radii: NDArray[np.float32]
     mean_leaf_light: float
 
@@ -68,7 +69,7 @@ class Forest:
         self._textures = _TreeTextures(
             impostors,
             sprays,
-            _FADE_HEIGHTS,
+            (*_FADE_HEIGHTS, _STONE_REACH),
             library.radii,
             float(library.mean_light[: FIRST["tussock"]].mean()),
         )
@@ -92,15 +93,29 @@ class Forest:
         trees, distances = wood.in_view(
             camera, _LEAST_PIXELS * 2 * camera.spread[1] / rows, horizon
         )
-        draws, uniforms = [], (self._textures, colours)
-        if close_ups and len(near := trees[distances < _FADE_HEIGHTS[1] * trees[:, HEIGHT]]):
+        uniforms = self._textures, colours
+        if not close_ups:
+            return self._card_draws(trees, distances, camera, uniforms, False)
+        return self._near_and_far(trees, distances, camera, uniforms, True)
+
+    def _near_and_far(
+        self,
+        trees: NDArray[Any],
+        distances: NDArray[Any],
+        camera: Camera,
+        uniforms: tuple[Uniforms, ...],
+        plants: bool,
+    ) -> list[Draw]:
+        """Geometry and cards; but cards alone for all but stones, unless `plants`."""
+        stones = trees[:, NUMBER] >= FIRST["stone"]
+        sizes = trees[:, HEIGHT] * np.where(stones, _STONE_REACH, plants)
+        carded, near = distances > _FADE_HEIGHTS[0] * sizes, distances < _FADE_HEIGHTS[1] * sizes
+        draws = self._card_draws(trees[carded], distances[carded], camera, uniforms, plants)
+        if near.any():
             shaders = "vegetation/tree.vert", "vegetation/tree.frag"
             material = Material(*shaders, self._defines, uniforms, True, "mask")
-            draws.append(Draw("near trees", material, _NearTrees(self, near)))
-        carded = distances > close_ups * _FADE_HEIGHTS[0] * trees[:, HEIGHT]
-        return draws + self._card_draws(
-            trees[carded], distances[carded], camera, uniforms, close_ups
-        )
+            draws.insert(0, Draw("near trees", material, _NearTrees(self, trees[near])))
+        return draws
 
     def clutter(
         self, wood: Wood, colours: TreeColours, camera: Camera, reach: float, sparse: bool
@@ -117,7 +132,7 @@ class Forest:
         things[:, [HEIGHT, RADIUS]] *= np.sqrt(shown)[:, None]
         things[:, SHOWN] = np.minimum(3 * shown, np.clip(distances - 0.5, 0, 1))
         uniforms = self._textures, colours
-        draws = self._card_draws(things, distances, camera, uniforms, False)
+        draws = self._near_and_far(things, distances, camera, uniforms, False)
         shading = (distances < _SHADOW_METRES) & (sparse | (things[:, NUMBER] >= FIRST["stone"]))
         if shading.any():
             shadows = things[shading]

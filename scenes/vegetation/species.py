@@ -97,7 +97,11 @@ def grow_conifer(rng: np.random.Generator) -> NDArray[Any]:
     skirt, spread = rng.uniform(0.09, 0.2), rng.uniform(3.5, 4.9)
     fullness, droop = rng.uniform(0.8, 1.05), rng.uniform(0.15, 0.55)
     heights = np.array([-1.5, 0.1, 0.8, 5, 12, 0.97 * _METRES])
-    tree.limb(heights[:, None] * _UP, np.array([0.6, 0.34, 0.21, 0.18, 0.11, 0.015]), 8)
+    tree.limb(
+        heights[:, None] * _UP,
+        np.array([0.4, 0.27, 0.21, 0.18, 0.11, 0.015]) * rng.uniform(0.7, 1.15),
+        8,
+    )
     for number, share in enumerate(np.linspace(0, 1, 120) ** 0.92):
         turn = 2.39996 * number + rng.normal(0, 0.4)
         out = np.array([np.cos(turn), np.sin(turn), 0])
@@ -132,7 +136,7 @@ def grow_broadleaf(rng: np.random.Generator, stem: float = 0.0) -> NDArray[Any]:
     radius, fork = rng.uniform(5.0, 6.6), rng.uniform(2.8, 4.2) + 0.5 * stem
     heights = np.array([-1.5, 0.1, 0.9, fork, 9, 14, 17.5])
     trunk = heights[:, None] * _UP + rng.normal(0, 0.04, (7, 3)) * heights[:, None]
-    tree.limb(trunk, np.array([0.75, 0.46, 0.29, 0.25, 0.17, 0.09, 0.03]), 8)
+    tree.limb(trunk, np.array([0.55, 0.37, 0.28, 0.25, 0.17, 0.09, 0.03]), 8)
     for number, rise in enumerate(np.linspace(-0.9, 0.98, 42)):
         turn = 2.39996 * number + rng.normal(0, 0.3)
         out = radius * np.sqrt(1 - rise**2) * rng.uniform(0.6, 1.1) * (1 - 0.15 * rise)

@@ -18,7 +18,7 @@ def grow_tussock(rng: np.random.Generator) -> NDArray[Any]:
 
 
 def grow_herb(rng: np.random.Generator) -> NDArray[Any]:
-    return _clump(rng, sprays.STALKS, 24, 0.22)
+    return _clump(rng, sprays.STALKS, 24, 0.34)
 
 
 def grow_twigs(rng: np.random.Generator) -> NDArray[Any]:
@@ -46,20 +46,23 @@ def _clump(rng: np.random.Generator, picture: int, fans: int, root_light: float)
 
 def break_stone(rng: np.random.Generator) -> NDArray[Any]:
     """As `grow_conifer`: an angular block, sunk in the ground. Its quads are triangles."""
-    points = rng.normal(size=(70, 3))
-    points *= rng.uniform(0.9, 1, (70, 1)) / np.linalg.norm(points, axis=1, keepdims=True)
-    for face in points[:7] / np.linalg.norm(points[:7], axis=1, keepdims=True):  # where it broke
-        points -= np.maximum(points @ face - rng.uniform(0.5, 0.75), 0)[:, None] * face * 0.9
-    points = points * (rng.uniform(1.1, 1.6), rng.uniform(0.9, 1.3), 1)
-    points[:, 2] = np.maximum(points[:, 2], 0) / points[:, 2].max()
+    points = rng.normal(size=(90, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    for face in points[:11].copy():  # where it broke
+        points -= np.maximum(points @ face - rng.uniform(0.35, 0.7), 0)[:, None] * face * 0.93
+    points = points * (rng.uniform(1.2, 1.9), rng.uniform(0.9, 1.3), 1)
+    points[:, 2] += rng.normal(0, 0.15) * points[:, 0] + 0.1
+    points /= points[:, 2].max()
+    points[:, 2] = np.maximum(points[:, 2], -0.3)
     hull = spatial.ConvexHull(points)
     corners = points[hull.simplices[:, (0, 1, 2, 2)]]
     vertices = np.zeros(corners.shape[:2], TREE_VERTEX)
     vertices["position"] = corners
-    across = 0.5 + 0.2 * (corners[..., 0] + corners[..., 1] * 0.4)
+    across = 0.5 + 0.47 * (flat := corners @ (1, 0.4, 0)) / np.abs(flat).max()
     vertices["uv"] = np.dstack(
         [(sprays.STONE + across) / sprays.COUNT, 0.3 * (corners[..., 2] + corners[..., 1])]
     )
     planes = np.insert(0.36 * hull.equations[:, :3], 3, 0.34, axis=1)[:, None]
-    vertices["openness"] = planes * (0.45 + 0.65 * np.minimum(2 * corners[..., 2:], 1))
+    planes *= rng.lognormal(0, 0.04, (len(planes), 1, 1))
+    vertices["openness"] = planes * (0.6 + 0.5 * (2 * corners[..., 2:]).clip(0, 1))
     return vertices

@@ -2,8 +2,8 @@
 #include "lib/alpha.glsl"
 #if !DEPTH_ONLY
 #include "lib/dithered_level.glsl"
-#include "lib/labels.glsl"
 #include "lib/output.glsl"
+#include "vegetation/kinds.glsl"
 
 in vec3 v_position, v_normal, v_left, v_right, v_wood;
 in vec4 v_haze;
@@ -27,6 +27,6 @@ void main() {
     float alpha = alpha_test(min((v_card.x < FIRST_TUSSOCK ? 1.12 : 1.4) * texel.a, 1.0) * v_card.z, 0.5);
     vec3 light = (v_left * texel.r + v_right * texel.g + v_wood * texel.b) / (texel.a + 1e-4);
     write_surface(max(light, 0.0) + v_haze.rgb, 0.2, alpha);
-    write_geometry(v_position, v_position, normalize(v_normal), v_card.x < FIRST_TUSSOCK ? LABEL_TREES : v_card.x < FIRST_STONE ? LABEL_GRASS : LABEL_ROCK);
+    write_geometry(v_position, v_position, normalize(v_normal), label_of_layer(v_card.x));
 #endif
 }

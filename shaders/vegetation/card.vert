@@ -28,7 +28,7 @@ void main() {
 
     float view_number = min(asin(sine) / ELEVATION_STEP, ELEVATIONS - 1.0);
     float lower = min(floor(view_number), ELEVATIONS - 2.0);
-    float opacity = in_leaves.a * (FADE == 1 ? min(1.6 * view.card, 1.0) : 1.0);
+    float opacity = in_leaves.a * (FADE == 1 || (DEPTH_ONLY == 0 && ELEVATIONS * in_shape.y >= FIRST_STONE) ? min(1.6 * view.card, 1.0) : 1.0);
     float depth = DEPTH_ONLY == 1 ? 1.0 : max(dot(view.middle - u_eye, u_forward), 1.0);
     float pixel = 2.0 * depth * u_view_spread.y / u_view_pixels.y;
     float level = log2(SIDE * pixel * inversesqrt(4.0 * half_size.x * half_size.y)) + (JITTERED == 1 ? -0.7 : -0.3);

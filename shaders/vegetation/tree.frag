@@ -1,18 +1,17 @@
 // A near tree. As its card takes over, it thins away.
 #include "lib/alpha.glsl"
-#include "lib/labels.glsl"
 #include "lib/output.glsl"
 
 uniform sampler2D u_sprays;
 in vec2 v_uv;
 in vec3 v_position, v_normal, v_left, v_wood;
 in vec4 v_haze;
-flat in float v_card;
+flat in float v_card, v_label;
 
 void main() {
     vec4 ink = texture(u_sprays, v_uv, JITTERED == 1 ? -0.5 : 0.0);
     float coverage = alpha_test(ink.a, 0.4 + 0.62 * smoothstep(0.4, 1.0, v_card));
     vec3 light = (v_left * ink.r + v_wood * ink.g) / (ink.a + 1e-4);
     write_radiance(max(light, 0.0) + v_haze.rgb, 0.2, coverage);
-    write_geometry(v_position, v_position, normalize(v_normal + 1e-4), LABEL_TREES);
+    write_geometry(v_position, v_position, normalize(v_normal + 1e-4), v_label);
 }

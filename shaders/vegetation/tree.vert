@@ -1,4 +1,5 @@
 // A near tree's trunk, limbs and sprays: scenes/vegetation/species.py.
+#include "vegetation/kinds.glsl"
 #include "vegetation/tree.glsl"
 
 in vec3 in_position;
@@ -7,7 +8,7 @@ in vec4 in_openness;
 uniform float u_crown_radii[TREES];
 out vec2 v_uv;
 out vec3 v_normal;
-flat out float v_card;
+flat out float v_card, v_label;
 
 const float LEAST_LIGHT = 0.03;
 
@@ -18,6 +19,7 @@ void main() {
     emit_vertex(in_foot.xyz + u_offset + turn * in_position * vec3(radius, radius, in_foot.w));
     v_uv = in_uv;
     v_card = view.card;
+    v_label = label_of_layer(3.0 * in_shape.y);
     v_normal = turn * in_openness.xyz;
     light_tree(view, in_position.z);
     float middle = in_openness.w + dot(v_normal, view.front * SIDE_LIGHT.y + UP * SIDE_LIGHT.z);

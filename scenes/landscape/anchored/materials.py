@@ -22,10 +22,10 @@ _MUD = np.array([1.1, 1.0, 0.72])
 _BARK = np.array([0.42, 0.37, 0.29])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
 _TUSSOCK_LIGHT = 1.5
-_HUMMOCKS, _DRIFTS = (0.13, 0.13, 0.2, 0.0), (0.2, 0.2, 0.2, 0.0)
+_HUMMOCKS, _DRIFTS = (0.13, 0.2, 0.2, 0.0), (0.2, 0.2, 0.2, 0.0)
 _CLOUD_SHADOW = 0.36
-_OPEN_SEA = 0.45  # its least choppiness
-_PHOTO_LIGHT = 0.6  # the most of the land's shading that the photo's own stands in for
+_OPEN_SEA = 0.62  # its least choppiness
+_PHOTO_LIGHT = 0.72  # the most of the land's shading that the photo's own stands in for
 _TURF_METRES = 0.022  # a texel; a photo in which no leaf shows was not taken from nearer
 _CROWN_LIGHT = 1.15  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
 
@@ -162,7 +162,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
     grade, own, level = air.grade, place.look.grades[0], air.photo.level_light()
     albedos = grade.means / [level, level, level, air.rock_light]
     leaves = grade.trees.mean(axis=0) / level
-    floor = 0.55 * albedos[0] + 0.1 * leaves + 0.22 * _LITTER * (albedos[0] @ LUMA)
+    floor = 0.42 * albedos[0] + 0.1 * leaves + 0.38 * _LITTER * (albedos[0] @ LUMA)
     # The darkest of the veil is subtracted; the rest of it is a cast, which is divided out.
     veil = np.minimum(own.veil[:3], own.veil[0] * _AIR)
     rock_gain = albedos[3] / (own.means[3] * own.veil[3] + own.veil[:3] - veil)

@@ -19,6 +19,7 @@ _SPACING_METRES, _TILE_CELLS = 0.6, 40
 _TILE_METRES = _SPACING_METRES * _TILE_CELLS
 _KEPT_TILES = 128
 
+_UNDERGROWTH = np.array([0.95, 0.4, 0.6, 0.2])  # as in `Look.tussocks`
 _STRAW = np.array([1.5, 1.15, 0.6])
 
 
@@ -57,11 +58,16 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     reeds = smoothstep(over, 0.5, 0.1)
 
     own = look.tussocks[np.argmax([grass, ground, snow], axis=0)]
+    own[:, :4] += (
+        (woods * ~look.snowbound)[:, None]
+        * (_UNDERGROWTH - own[:, :4])
+        * (own[:, :1] < _UNDERGROWTH[0])
+    )
     lush, green = own[:, 0] * (1 - rock) * (1 - 0.5 * woods), own[:, 4:]
     tufted = dice[:, 2] < lush * np.maximum(smoothstep(clumps, -1.0, 1.0), 0.55 * lush) * (
         1 + reeds
     ) * (over > 0.02)
-    rough = 0.004 * grass + look.stones * ground + 0.5 * rock * (1 - rock) ** 2 + 0.025 * reeds
+    rough = 0.002 * grass + look.stones * ground + 0.5 * rock * (1 - rock) ** 2 + 0.025 * reeds
     stony = (
         ~tufted
         & (1 - dice[:, 2] < rough * np.exp(-0.9 * clumps) * look.stones.astype(bool))
@@ -72,11 +78,11 @@ def _scatter(place: Place, column: int, row: int) -> NDArray[np.float32]:
     height = np.where(
         tufted,
         height * (0.5 + 0.6 * dice[:, 3] + 0.7 * dice[:, 3] ** 8),
-        (0.08 + 0.3 * dice[:, 3] ** 7) * (1 + 2 * np.sqrt(rock)),
+        (0.05 + 0.3 * dice[:, 3] ** 7) * (1 + 2 * np.sqrt(rock)),
     )
 
     dry = smoothstep(0.6 * dryness + 2 * dice[:, 4], 1.5, 3.4)[:, None] * 0.6
-    stone = 0.8 * means[3] + 0.12 * np.minimum(green, 3 * means[3])
+    stone = 0.7 * means[3] + (0.1 + 0.3 * dice[:, 10:] ** 2) * np.minimum(green, 5 * means[3])
     colours = np.where(
         tufted[:, None], green + dry * (_STRAW * (green @ LUMA)[:, None] - green), stone
     )

@@ -18,13 +18,15 @@ from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.terrain.noise import smoothstep
 from synthesis import bleed
 from synthesis.guided.guides import place_by_row
-from synthesis.guided.keyframes import UNPAINTED, Keyframe, complete
+from synthesis.guided.keyframes import UNPAINTED, Keyframe, complete, without
 
 _Mask = NDArray[np.bool_]
 _HARD = [LABELS.index("rock"), LABELS.index("snow")]
 _SPARE_CELLS = 9  # painted round the rock, for what lies just behind its edges
 _OUTLINE_CELLS = 14
+_OPENING_CELLS = round(0.55 * CELLS_A_RADIAN)  # each side of the first hub's yaw
 _CARVED_CELLS = 26.0  # below the skyline, which move with it
+_NOTCH_CELLS = 2.5  # more would be a needle
 _MOVED = 0.04  # of the distance; an edit that shifts a surface by less keeps its paint
 _ALIKE = 0.08  # of the distance, within which two hubs see the same surface
 
@@ -51,16 +53,12 @@ def paint_outlines(survey: PhotoSurvey, sight: Sight, seed: int) -> Keyframe:
     """The rock of the first hub, with the photo's own skyline."""
     keyframe, layout = Keyframe.blank(sight.labels.shape), _layout(survey, sight.labels)
     wanted = _round(np.isin(sight.labels, _HARD), _OUTLINE_CELLS)
-    complete(
-        survey.rock_style,
-        keyframe,
-        layout,
-        place_by_row(layout),
-        wanted,
-        seed,
-        outlines=True,
-        wrap=True,
-    )
+    # The opening view has the first pick of the photo.
+    middle = layout.shape[1] // 2
+    for part in (np.s_[:, middle - _OPENING_CELLS : middle + _OPENING_CELLS], np.s_[:, :]):
+        guide = layout[part], place_by_row(layout[part]), wanted[part]
+        whole = guide[0].shape == layout.shape
+        complete(survey.rock_style, keyframe[part], *guide, seed, outlines=True, wrap=whole)
     return keyframe
 
 
@@ -95,7 +93,9 @@ def carving(
     )
     # A notch dies away sooner below the crest than a whole summit does.
     cells = broad * smoothstep(row - crest, _CARVED_CELLS, 2)
-    cells += (fine - broad) * smoothstep(row - crest, _CARVED_CELLS / 3, 1)
+    cells += (fine - broad).clip(-_NOTCH_CELLS, _NOTCH_CELLS) * smoothstep(
+        row - crest, _CARVED_CELLS / 3, 1
+    )
     cells *= np.where(cells > 0, smoothstep(np.abs(np.log(away / (ridge + 1))), 0.3, 0.1), 1)
     share = (relief.cover[hard][:, 0] / 255 + relief.cover[hard][:, 1] / 255) * smoothstep(
         away, 60, 200
@@ -111,10 +111,32 @@ def paint_rock(
     layout, place, wanted = _guide(survey, sight)
     keyframe = known.only((known.labels == layout) & known.inner(survey.shown) & wanted)
     fresh = wanted & (keyframe.labels == UNPAINTED)
-    complete(
-        survey.rock_style, keyframe, layout, place, wanted, seed, wrap=hub.shape[1] == FULL_COLUMNS
-    )
-    return keyframe, fresh
+    wrap = hub.shape[1] == FULL_COLUMNS
+    complete(survey.rock_style, keyframe, layout, place, wanted, seed, wrap=wrap)
+    if (clones := cloned_landmarks(keyframe, survey.landmarks)).any():
+        keyframe, plain = keyframe.only(~clones), without(survey.rock_style, survey.landmarks > 0)
+        complete(plain, keyframe, layout, place, wanted, seed, wrap=wrap)
+    return keyframe, fresh | (clones & wanted)
+
+
+def cloned_landmarks(keyframe: Keyframe, landmarks: NDArray[np.int32]) -> _Mask:
+    """The cells that show one of the photo's `landmarks` within a view's width of a larger copy.
+
+    A copy in the middle counts double.
+    """
+    x, y = np.moveaxis(keyframe.coordinates, 2, 0)
+    shown = np.hstack([landmarks, landmarks[:, ::-1]])[y, x] * (keyframe.labels != UNPAINTED)
+    copies, count = ndimage.label(shown)
+    boxes, sizes = ndimage.find_objects(copies), np.bincount(copies.ravel(), minlength=1)
+    kept: dict[int, list[int]] = {}  # each landmark's columns
+    cloned = np.zeros(count + 1, bool)
+    opening = np.array([abs(box[1].start - x.shape[1] // 2) < _OPENING_CELLS for box in boxes])
+    for copy in np.argsort(-sizes[1:] * (1 + opening), kind="stable") + 1:
+        box = boxes[copy - 1]
+        columns = kept.setdefault(int(shown[box][copies[box] == copy].max()), [])
+        cloned[copy] = any(abs(box[1].start - other) < 2 * _OPENING_CELLS for other in columns)
+        columns += [] if cloned[copy] else [box[1].start]
+    return _round(cloned[copies], 1)
 
 
 def _guide(

@@ -144,6 +144,4 @@ def _herbs(sites: _Sites, look: Look) -> _Kind:
     beds = sites.noise(22, 28)
     chance = 0.75 * density**2 * smoothstep(beds, -1.2, 1.2) * open_grass
     height = metres * (1.2 + 1.2 * sites.dice[:, 4] ** 2)
-    return _Kind(
-        "herb", chance, height, np.outer(np.exp(-0.15 * beds), 1.15 * np.array(colour)), 0, 1.3
-    )
+    return _Kind("herb", chance, height, np.outer(np.exp(-0.15 * beds), np.array(colour)), 0, 0.9)

@@ -22,7 +22,7 @@ from scenes.vegetation.planting import NO_TREES, tree_rows
 _WOODS = COVERS.index("trees")
 _SPACING_METRES = 7.5
 _MOST_CELLS = 2000  # a side
-_HEIGHT_METRES = (18.5, 15.0)  # of a grown conifer, and of a broadleaf
+_HEIGHT_METRES = (17.5, 13.5)  # of a grown conifer, and of a broadleaf
 _SHRUB_SHARE = 0.25  # of that
 _BAND_CELLS = 200
 _FRINGE_SAMPLES = 13
@@ -147,9 +147,9 @@ def _trees(
         0.5 + 0.3 * tone + 0.5 * (dice[:, 3] - 0.5) + 0.45 * (broadleaf + share - 1), 0, 0.999
     )
     colours = palette[(len(palette) * shade).astype(int)] / (palette.mean(axis=0) @ LUMA)
-    colours = colours * np.where(broadleaf, 1 + 0.3 * share, 0.7 + 0.3 * share)[:, None]
+    colours = colours * np.where(broadleaf, 1 + 0.1 * share, 0.75 + 0.25 * share)[:, None]
     feet = feet - np.outer(np.where(broadleaf, 0.3, 0.1) * (1 - grown) * height, (0, 0, 1))
     radii = (
-        library.radii[number] * height * max(spacing / 9, 1) * (1 + 0.3 * broadleaf * dice[:, 3])
+        library.radii[number] * height * max(spacing / 9, 1) * (1 + 0.25 * broadleaf * dice[:, 3])
     )
     return tree_rows(feet, height, radii, number, dice[:, 4:], colours)

@@ -21,7 +21,7 @@ _LEVEL_LABELS = ("water", "grass", "ground", "snow")
 _TREE_METRES = 18.0
 _EYE_METRES = (4.0, 7.0)  # the photographer's, over the foreground
 _BLUE_CAST = 0.6
-_ODD_DEVIATIONS = 2.6
+_ODD_DEVIATIONS, _LANDMARK_DEVIATIONS = 2.6, 3.2
 _LEAK_CELLS, _BROAD_CELLS = 14, 4
 _SPREADS = ((0.12, 0.06, 0.08, 0.2), (0.25, 0.2, 0.25, 0.5))  # of tone, two hues and grain
 _MOST_VEIL = 0.6  # of the light
@@ -103,6 +103,23 @@ class PhotoSurvey:
             return self.shown
         dark = ndimage.gaussian_filter(tones, 0.8) < np.percentile(tones[far], 1.5)
         return without(self.shown, ndimage.binary_dilation(dark & border, iterations=3) & rock)
+
+    @cached_property
+    def landmarks(self) -> NDArray[np.int32]:
+        """Numbers from 1 for the marks on the rock that the eye would know again; 0 elsewhere."""
+        rock, grey = self.mask("rock"), self.texture[..., :3].mean(axis=2)
+        grey = grey.reshape(len(rock), self.scale, -1, self.scale).mean(axis=(1, 3)) * rock
+        near, wide = (
+            ndimage.gaussian_filter(grey, width)
+            / (ndimage.gaussian_filter(1.0 * rock, width) + 1e-6)
+            for width in (1.5, 12)
+        )
+        contrast = np.abs(near - wide) * rock
+        usual = 1.5 * np.median(contrast[rock]) + 1
+        marks = ndimage.binary_propagation(
+            contrast > _LANDMARK_DEVIATIONS * usual, mask=contrast > 2 * usual
+        )
+        return np.asarray(ndimage.label(ndimage.binary_dilation(marks, iterations=2))[0])
 
     def photo(self, scale: int) -> NDArray[np.uint8]:
         """`(H, W, 3)` at `scale` pixels a cell."""

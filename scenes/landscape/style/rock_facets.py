@@ -12,7 +12,7 @@ from scipy import ndimage
 from engine.scene.lights import LUMA
 
 _Field = NDArray[np.float64]
-_BLOCKS = ((0.15, 26), (0.075, 70), (0.035, 170))  # their radius as a share of the tile; how many
+_BLOCKS = ((0.12, 36), (0.06, 110), (0.03, 260))  # their radius as a share of the tile; how many
 _SIDES, _FACES = 6, 3
 _HORIZON_TEXELS = (1, 2, 4, 7, 11, 17, 26)
 _ROUGH_CONTRAST = 0.28

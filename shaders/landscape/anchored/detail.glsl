@@ -15,7 +15,7 @@ uniform vec4 u_true_metres;  // of a texel in each material's near tile
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, LOG_OCTAVE = 1.5849625;
 const vec2 LOG_PATCH_TEXELS = vec2(4.8, 7.2);  // apart, near and far
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
-const float ROCK_METRES = 0.004, ROCK_PLANES = 10.0;
+const float ROCK_METRES = 0.004, ROCK_PLANES = 16.0;
 
 // The ground as patches of the photo that stand facing the viewer, as grass does, at the corners of
 // a triangular lattice. Seen from above they lie down. The blend keeps their contrast (Heitz and
@@ -65,6 +65,7 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
         float limit = min(faintest, thinness + log_side);
         float weight = ramp(limit, limit - 1.1, own) * smoothstep(0.0, 0.9, last - octave);
         weight *= octave < 0.0 ? 0.9 - 0.3 * leafy : octave < 1.5 ? 1.0 : max(1.1 - 0.14 * octave, 0.4);
+        weight *= octave < 1.5 ? 1.0 : 1.0 + 0.55 * ray.z;  // from the air, these are blades as long as trees
         // Much enlarged it is a blur, and gives way to the finer ones, if they are not too thin.
         float sharpness = usual - u_photo_level - octave * LOG_OCTAVE;
         weight *= 0.2 + 0.8 * smoothstep(-1.9, -0.5, sharpness + 1.2 * leafy * step(0.5, octave) + max(2.6 - limit, 0.0));
@@ -99,12 +100,14 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
 
     float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
     float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 3.4) / LOG_OCTAVE, 0.9);
+    // A keyframe that shows at its own size needs no blocks as large as its marks.
+    float spared = mix(1.0, 0.2, smoothstep(1.3, 3.5, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
     vec4 slopes = vec4(0.0);
     float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
-    for (float end = owned > 0.99 ? min(last, keyframe) : last; octave < end; ++octave) {
+    for (float end = owned > 0.99 ? min(last, keyframe - spared) : last; octave < end; ++octave) {
         float own = level - octave * LOG_OCTAVE;
         float weight = ramp(2.3, 1.3, own) * smoothstep(0.0, 1.0, last - octave);
-        weight *= 1.0 - owned * ramp(1.3, 0.2, keyframe - octave);
+        weight *= 1.0 - owned * ramp(spared + 1.2, spared, keyframe - octave);
         float scale = 1.0 / (TILE_TEXELS * ROCK_METRES * exp2(octave * LOG_OCTAVE)), layer = 6.0 + mod(octave, 2.0);
         const vec4 MEAN = vec4(0.25, 0.5, 0.5, 0.5);
         vec2 shift = shifts + 0.37 * octave;

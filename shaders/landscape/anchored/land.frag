@@ -62,7 +62,7 @@ void main() {
     over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
 #if MIRRORED
     // Near by, a coarse shore would roof the water over.
-    if (over < (gl_FrontFacing || away > 150.0 ? -0.3 : 0.6)) discard;
+    if (over < (away > 150.0 ? (gl_FrontFacing ? -1e3 : -0.3) : gl_FrontFacing ? -0.3 : 0.6)) discard;
 #endif
     vec4 cover = textureLod(u_cover, uv, 0.0);
 #if MIRRORED
@@ -86,6 +86,8 @@ void main() {
     float texel_metres = 0.0;
 #if SOFT && DETAIL
     soft = ground_detail(position.xy, normal, ray, away, pixel, material);
+    // A shadow's edge is as ragged as the leaves that cast it and the blades that it falls on.
+    lit = clamp(lit + lit * (1.0 - lit) * (2.0 * (soft.g - 1.0) + 1.5 * fine.b * ramp(0.5, 0.1, footprint)), 0.0, 1.0);
     // Under far woods it fades, to meet the draws that have none.
     soft = mix(soft, vec3(1.0), smoothstep(0.5, 0.9, cover.w) * smoothstep(0.1, 0.19, pixel));
 #endif
@@ -98,12 +100,12 @@ void main() {
     texel_metres = length(to_hub) * u_atlas_radians;
 #if DETAIL
     // Real crags stand up from a slope, so from afar they face the viewer and are not foreshortened.
-    vec3 facing = normalize(lean * vec3(1.0, 1.0, 0.6) - ray * (3.0 * smoothstep(20.0, 500.0, away)));
+    vec3 facing = normalize(lean * vec3(1.0, 1.0, 0.6) - ray * min(0.008 * away, 8.0));
     rock = rock_detail(position, facing, away, pixel, texel_metres * exp2(blur), owned, tilt);
     rock *= 1.0 + 0.4 * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8));  // in shade too, a ledge has a lit top
 #endif
     // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
-    painted = keyframe(hub, position + tilt * (3.0 * texel_metres), dx, dy, blur);
+    painted = keyframe(hub, position + tilt * (2.2 * texel_metres), dx, dy, blur);
     texel_metres *= exp2(blur);
     painted = vec4(painted.rgb / (painted.a + 1e-4), owned * smoothstep(0.3, 0.9, painted.a));
 #endif
@@ -136,7 +138,7 @@ void main() {
     tilt *= 1.0 - snowy;
     vec3 photo = max(inverse_tone_map(min(painted.rgb, 0.97)) - u_veil, 0.002) * gain;
     // Under much haze, what colour is left to a mark is mostly the camera's noise.
-    photo = mix(u_albedos[3].rgb * (photo.g / u_albedos[3].g), photo, u_rock_chroma);
+    photo = mix(u_albedos[3].rgb * (photo.g / u_albedos[3].g), photo, u_rock_chroma * (0.55 + 0.45 * ramp(6.0, 1.5, texel_metres / pixel)));
     albedo = mix(albedo, photo * rock, painted.a);
 #endif
     label = shares.w > 0.5 ? LABEL_ROCK : cover.w > 0.5 ? LABEL_TREES : material < 0.5 ? LABEL_GRASS : LABEL_GROUND + material - 1.0;
@@ -160,7 +162,7 @@ void main() {
 #endif
 
 #if WATER
-    float wet = SOFT + ROCK == 0 ? 1.0 : ramp(0.0, -0.06 - 0.04 * footprint, over);
+    float wet = SOFT + ROCK == 0 ? 1.0 : ramp(0.0, -0.025 - 0.04 * footprint, over);
     vec3 sun_on_water = u_sun_light * (lit * u_to_sun.z);
     float depth = max(-over, 0.0) * (1.0 + 0.25 * broad.x);
     vec3 water = water_radiance(position.xy, ray, pixel, depth, albedo, sun_on_water, u_sky_light, broad.y);

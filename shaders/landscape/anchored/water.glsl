@@ -11,7 +11,7 @@ uniform sampler2D u_reflection;
 uniform vec2 u_viewport_corner;  // in viewports
 #endif
 
-const vec3 ABSORPTION = vec3(1.5, 1.0, 0.95);  // a metre of depth, there and back
+const vec3 ABSORPTION = vec3(1.5, 1.0, 0.95);  // a metre of depth, there and back at a slant
 
 const vec3 SHELF = vec3(0.35, 0.95, 0.7);
 
@@ -41,10 +41,10 @@ vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed,
     float glint = 0.03 * ggx(0.2 + 0.1 * wind, max(dot(normal, halfway), 0.0), max(sine, 0.1), max(u_to_sun.z, 0.1));
     // Over a shelf, light comes back from the bed long after the bed itself is lost to sight.
     vec3 deep = u_water + (SHELF * dot(u_water + 0.25 * bed, vec3(0.33))) * exp(-0.3 * depth);
-    vec3 body = mix(deep * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * depth));
+    vec3 body = mix(deep * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * (depth * (1.0 - 0.6 * sine))));
     body *= mix(0.5, 1.0, smoothstep(0.1, 0.6, sine));
     // From above, wind shows as ripples and as a sheen where it blows.
-    float ruffled = smoothstep(-0.3, 0.9, gust);
-    reflectance *= 1.0 + sine * (0.45 * ruffled + (0.6 + 2.0 * ruffled) * dot(waves, u_to_sun.xy));
+    float ruffled = smoothstep(0.0, 0.6, gust);
+    reflectance *= 1.0 + sine * (0.8 * ruffled + (0.8 + 4.0 * ruffled) * dot(waves, u_to_sun.xy));
     return mix(body, seen, reflectance) + sun * glint;
 }
