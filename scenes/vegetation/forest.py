@@ -9,18 +9,19 @@ from numpy.typing import NDArray
 
 from engine import Camera, Resources
 from engine.gl.stream import Stream, StreamedShape, quad_triangles
-from engine.gl.uniforms import Sampler, Uniforms, Vec3
+from engine.gl.uniforms import Sampler, Uniforms, Vec3, Vec4
 from engine.gl.vertex_layout import attributes
 from engine.scene.materials import Material
 from engine.scene.world import Draw
 from scenes.terrain.horizon import Horizon
 from scenes.vegetation.culling import HEIGHT, NUMBER, RADIUS, SHOWN, Wood, Z
 from scenes.vegetation.impostors import ELEVATIONS
-from scenes.vegetation.library import FIRST, TreeLibrary
+from scenes.vegetation.library import COUNT, FIRST, TreeLibrary
 
 _ROW = np.dtype([("foot", "f4", 4), ("shape", "f4", 4), ("leaves", "f4", 4)])  # as in `culling`
 _FADE_HEIGHTS = (1.4, 2.0)  # distances, between which a tree's geometry gives way to its card
-_STONE_REACH = 32.0  # times those; a stone is a few triangles
+_REACHES = (4.0, 32.0)  # times those, for low plants and stones, which have few triangles
+_REACH_OF = np.repeat([1, *_REACHES], np.diff([0, FIRST["tussock"], FIRST["stone"], COUNT]))
 _LEVEL_SINE = 0.18  # of the elevation where a card starts to blend in its second picture
 _CASTER_RADIANS, _CLUTTER_RADIANS = 0.025, 0.05
 _FIRST_LAYERS = {f"FIRST_{kind.upper()}": len(ELEVATIONS) * FIRST[kind] for kind in FIRST}
@@ -32,9 +33,9 @@ _LEAST_PIXELS = 24.0  # of a tree's height, below which a wood is thinned
 class _TreeTextures(Uniforms):
     impostors: Sampler
     sprays: Sampler
-    tree_fade: Vec3
+    tree_fade: Vec4
     crown_radii: NDArray[np.float32]
-    mean_leaf_light: float
+    mean_lights: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +70,9 @@ class Forest:
         self._textures = _TreeTextures(
             impostors,
             sprays,
-            (*_FADE_HEIGHTS, _STONE_REACH),
+            (*_FADE_HEIGHTS, *_REACHES),
             library.radii,
-            float(library.mean_light[: FIRST["tussock"]].mean()),
+            library.mean_light,
         )
         self._cards = Stream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
@@ -96,7 +97,7 @@ class Forest:
         uniforms = self._textures, colours
         if not close_ups:
             return self._card_draws(trees, distances, camera, uniforms, False)
-        return self._near_and_far(trees, distances, camera, uniforms, True)
+        return self._near_and_far(trees, distances, camera, uniforms)
 
     def _near_and_far(
         self,
@@ -104,13 +105,10 @@ class Forest:
         distances: NDArray[Any],
         camera: Camera,
         uniforms: tuple[Uniforms, ...],
-        plants: bool,
     ) -> list[Draw]:
-        """Geometry and cards; but cards alone for all but stones, unless `plants`."""
-        stones = trees[:, NUMBER] >= FIRST["stone"]
-        sizes = trees[:, HEIGHT] * np.where(stones, _STONE_REACH, plants)
+        sizes = trees[:, HEIGHT] * _REACH_OF[trees[:, NUMBER].astype(int)]
         carded, near = distances > _FADE_HEIGHTS[0] * sizes, distances < _FADE_HEIGHTS[1] * sizes
-        draws = self._card_draws(trees[carded], distances[carded], camera, uniforms, plants)
+        draws = self._card_draws(trees[carded], distances[carded], camera, uniforms, True)
         if near.any():
             shaders = "vegetation/tree.vert", "vegetation/tree.frag"
             material = Material(*shaders, self._defines, uniforms, True, "mask")
@@ -130,9 +128,9 @@ class Forest:
         things, distances = things[order], distances[order]
         shown = things[:, SHOWN] * np.clip(2.2 * (1 - distances / reach), 0, 1)
         things[:, [HEIGHT, RADIUS]] *= np.sqrt(shown)[:, None]
-        things[:, SHOWN] = np.minimum(3 * shown, np.clip(distances - 0.5, 0, 1))
+        things[:, SHOWN] = np.minimum(3 * shown, 1)
         uniforms = self._textures, colours
-        draws = self._near_and_far(things, distances, camera, uniforms, False)
+        draws = self._near_and_far(things, distances, camera, uniforms)
         shading = (distances < _SHADOW_METRES) & (sparse | (things[:, NUMBER] >= FIRST["stone"]))
         if shading.any():
             shadows = things[shading]

@@ -23,6 +23,7 @@ _KINDS = {
     "stone": (break_stone, 3),
 }
 _MAKERS = [maker for maker, count in _KINDS.values() for _ in range(count)]
+COUNT = len(_MAKERS)
 FIRST = {kind: _MAKERS.index(maker) for kind, (maker, _) in _KINDS.items()}  # its first number
 
 
@@ -60,7 +61,7 @@ def tree_library() -> TreeLibrary:
             tree = _MAKERS[number](np.random.default_rng(number))
             return tree, bake_impostors(tree, sprays, number >= FIRST["tussock"])
 
-        trees, impostors = zip(*map_threads(one, range(len(_MAKERS))), strict=True)
+        trees, impostors = zip(*map_threads(one, range(COUNT)), strict=True)
         card = np.array(impostors)[:, 0].sum(axis=(1, 2), dtype=float)
         return {
             "mean_light": 0.5 * (card[:, 0] + card[:, 1]) / card[:, 3],

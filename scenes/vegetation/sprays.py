@@ -110,12 +110,10 @@ def _twigs(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
 def _stone(rng: np.random.Generator) -> NDArray[np.uint8]:
     fields = [
         ndimage.gaussian_filter(rng.normal(size=(SIDE, SIDE)), w, mode="wrap")
-        for w in (0.8, 2.5, 7, 18)
+        for w in (1.2, 3.5, 8, 18)
     ]
-    grain = 160 + np.sum([24 * field / field.std() for field in fields], axis=0)
-    grain *= 1 - 0.5 * np.exp(-((12 * fields[3] / fields[3].std()) ** 2)) * (
-        fields[2] > 0
-    )  # cracks
+    grain = 150 * np.exp(np.sum([0.17 * field / field.std() for field in fields], axis=0))
+    grain *= 1 - 0.7 * np.exp(-((7 * fields[3] / fields[3].std()) ** 2)) * (fields[2] > 0)  # cracks
     return np.dstack([grain.clip(10, 255), 0 * grain, 255 + 0 * grain]).astype(np.uint8)
 
 

@@ -29,13 +29,13 @@ def grow_twigs(rng: np.random.Generator) -> NDArray[Any]:
 def _clump(rng: np.random.Generator, picture: int, fans: int, root_light: float) -> NDArray[Any]:
     vertices, up = np.zeros((fans, 4), TREE_VERTEX), np.array([0, 0, 1.0])
     for quad in vertices:
-        turn, away = rng.uniform(0, 2 * np.pi), 0.5 * np.sqrt(rng.random())
+        turn, away = rng.uniform(0, 2 * np.pi), 0.62 * np.sqrt(rng.random())
         out = np.array([np.cos(turn), np.sin(turn), 0])
         across = rng.uniform(0.26, 0.42) * np.array([np.sin(turn), -np.cos(turn), 0])
         across += 0.5 * rng.normal() * np.linalg.norm(across) * out
         # A card is cut off at the ground, so its foot is ragged above that.
-        root = 0.8 * away * out + (0.12 * rng.random() + 0.1 * away) * up
-        tip = (away + rng.uniform(0, 0.4)) * out + rng.uniform(0.4, 1) * up
+        root = away * out + 0.1 * rng.random() * up
+        tip = (away + rng.uniform(-0.1, 0.25)) * out + rng.uniform(0.55, 1) * (1.2 - away) * up
         quad["position"] = root - across, root + across, tip + across, tip - across
         quad["uv"] = (_SQUARE + np.array([picture, 0])) / (sprays.COUNT, 1)
         light = np.repeat([root_light, 0.68], 2)[:, None] * rng.lognormal(0, 0.2)
@@ -58,11 +58,13 @@ def break_stone(rng: np.random.Generator) -> NDArray[Any]:
     corners = points[hull.simplices[:, (0, 1, 2, 2)]]
     vertices = np.zeros(corners.shape[:2], TREE_VERTEX)
     vertices["position"] = corners
-    across = 0.5 + 0.47 * (flat := corners @ (1, 0.4, 0)) / np.abs(flat).max()
-    vertices["uv"] = np.dstack(
-        [(sprays.STONE + across) / sprays.COUNT, 0.3 * (corners[..., 2] + corners[..., 1])]
-    )
-    planes = np.insert(0.36 * hull.equations[:, :3], 3, 0.34, axis=1)[:, None]
+    normals = hull.equations[:, :3]
+    right = np.cross(normals, (0.1, 0.2, 1))
+    right /= np.linalg.norm(right, axis=1, keepdims=True)
+    u, v = (np.einsum("fcx,fx->fc", corners, axis) for axis in (right, np.cross(normals, right)))
+    u, v = 0.47 * np.array([u, v]) / np.abs(u).max() + 0.5
+    vertices["uv"] = np.dstack([(sprays.STONE + u) / sprays.COUNT, v])
+    planes = np.insert(0.36 * normals, 3, 0.34, axis=1)[:, None]
     planes *= rng.lognormal(0, 0.04, (len(planes), 1, 1))
     vertices["openness"] = planes * (0.6 + 0.5 * (2 * corners[..., 2:]).clip(0, 1))
     return vertices

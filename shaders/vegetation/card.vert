@@ -15,6 +15,9 @@ void main() {
     v_uv = vec2(corner == 1 || corner == 2, corner >= 2);
     float low = step(FIRST_TUSSOCK, ELEVATIONS * in_shape.y);
     float sine = clamp(view.towards.z, LOW_SINE * low, 1.0), cosine = sqrt(1.0 - sine * sine);
+    // From the side, the top corners of a conifer's card are empty.
+    bool spire = ELEVATIONS * in_shape.y < FIRST_BROADLEAF && corner >= 2;
+    v_uv.x = 0.5 + (v_uv.x - 0.5) * (spire ? mix(0.3, 1.0, smoothstep(0.15, 0.7, sine)) : 1.0);
     float radius = in_shape.x, height = in_foot.w;
     vec2 half_size = vec2(radius, length(vec2(0.5 * MARGIN * height * cosine, radius * sine)) + 0.25 * radius * sine);
     vec3 up = UP * cosine - view.front * sine;
@@ -28,7 +31,7 @@ void main() {
 
     float view_number = min(asin(sine) / ELEVATION_STEP, ELEVATIONS - 1.0);
     float lower = min(floor(view_number), ELEVATIONS - 2.0);
-    float opacity = in_leaves.a * (FADE == 1 || (DEPTH_ONLY == 0 && ELEVATIONS * in_shape.y >= FIRST_STONE) ? min(1.6 * view.card, 1.0) : 1.0);
+    float opacity = in_leaves.a * (FADE == 1 ? min(1.6 * view.card, 1.0) : 1.0);
     float depth = DEPTH_ONLY == 1 ? 1.0 : max(dot(view.middle - u_eye, u_forward), 1.0);
     float pixel = 2.0 * depth * u_view_spread.y / u_view_pixels.y;
     float level = log2(SIDE * pixel * inversesqrt(4.0 * half_size.x * half_size.y)) + (JITTERED == 1 ? -0.7 : -0.3);

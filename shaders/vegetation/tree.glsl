@@ -8,7 +8,7 @@
 in vec4 in_foot;    // and the height
 in vec4 in_shape;   // the radius, its number in the library, its turn and its rank
 in vec4 in_leaves;  // their albedo, and how much of the tree is shown
-uniform vec3 u_tree_fade;  // from and to, in heights; and a stone's factor on them
+uniform vec4 u_tree_fade;  // from and to, in heights; and a low plant's and a stone's factor on them
 
 const vec3 UP = vec3(0.0, 0.0, 1.0);
 const vec3 SIDE_LIGHT = vec3(0.8, 0.25, 0.55);  // to the right, towards the viewer, and up
@@ -25,14 +25,15 @@ TreeView tree_view() {
     vec3 middle = in_foot.xyz + u_offset + 0.5 * in_foot.w * UP;
     vec3 towards = DEPTH_ONLY == 1 ? -u_forward : normalize(u_eye - middle);
     vec3 right = normalize(cross(UP, towards) + 0.04 * vec3(u_right.xy, 0.0));
-    float size = in_foot.w * (3.0 * in_shape.y < FIRST_STONE ? 1.0 : u_tree_fade.z);
+    float layer = 3.0 * in_shape.y;
+    float size = in_foot.w * (layer < FIRST_TUSSOCK ? 1.0 : layer < FIRST_STONE ? u_tree_fade.z : u_tree_fade.w);
     float card = smoothstep(u_tree_fade.x, u_tree_fade.y, distance(u_eye, middle) / size);
     return TreeView(middle, towards, right, cross(right, UP), card);
 }
 
 #if !DEPTH_ONLY
 uniform vec3 u_leaf_gain, u_bark;
-uniform float u_leaf_softness, u_mean_leaf_light;
+uniform float u_leaf_softness, u_mean_lights[TREES];
 out vec3 v_left, v_right, v_wood;  // the factors on an impostor's channels
 
 // `rise` runs from 0 at the foot to 1 at the top.
@@ -49,13 +50,16 @@ void light_tree(TreeView view, float rise) {
     sky += 0.5 * lamp_light(view.middle + in_foot.w * (rise - 0.5) * UP);
     vec3 left = sky + sun * (0.5 - 0.55 * side), right = sky + sun * (0.5 + 0.55 * side);
     vec3 leaves = in_leaves.rgb * u_leaf_gain * v_haze.a;
-    float away = distance(u_eye, view.middle), heights = away / in_foot.w;
+    float away = distance(u_eye, view.middle), heights = away / in_foot.w, mean_light = u_mean_lights[int(in_shape.y)];
     // A photo's dark conifers are grey with distance, which near ones have not.
-    float green = ramp(300.0, 40.0, away) * ramp(0.16, 0.08, leaves.g * u_mean_leaf_light) * step(3.0 * in_shape.y + 0.5, FIRST_BROADLEAF);
+    float green = ramp(300.0, 40.0, away) * ramp(0.16, 0.08, leaves.g * mean_light) * step(3.0 * in_shape.y + 0.5, FIRST_BROADLEAF);
     leaves = mix(leaves, leaves.g * vec3(0.68, 1.15, 0.4), 0.8 * green);
     // Soft woods are so from afar; near by, a trunk must not glow.
     float softness = mix(u_leaf_softness * smoothstep(2.0, 8.0, heights), 1.0, 0.22 * smoothstep(150.0, 700.0, away));
-    v_haze.rgb += softness * u_mean_leaf_light * leaves * (left + right);
+    // A far tussock is a part of the meadow, and not a thing on it.
+    bool low_plant = 3.0 * in_shape.y >= FIRST_TUSSOCK && 3.0 * in_shape.y < FIRST_STONE;
+    softness = low_plant ? 0.5 * smoothstep(20.0, 110.0, heights) : softness;
+    v_haze.rgb += softness * mean_light * leaves * (left + right);
     leaves *= 1.0 - softness;
     v_left = leaves * left;
     v_right = leaves * right;

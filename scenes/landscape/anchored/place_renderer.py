@@ -160,7 +160,9 @@ class PlaceRenderer:
         under = replace(pose, position=(x, y, 2 * self.place.water_level - z), pitch=-pose.pitch)
         camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
         small = max(size[0] // _MIRROR_SHRINK, 1), max(size[1] // _MIRROR_SHRINK, 1)
-        draws = self._land_draws(camera, 3 * camera.spread[1] / small[1], NO_HORIZON, blocks, False)
+        draws = self._land_draws(
+            camera, 4.5 * camera.spread[1] / small[1], NO_HORIZON, blocks, False
+        )
         draws += self._tree_draws(camera, air, _MIRROR_TREE_ROWS, NO_HORIZON, False)
         draws += objects.draws(camera) if objects else ()
         return Mirror(camera, draws, small)

@@ -105,7 +105,7 @@ def _boulders(sites: _Sites, look: Look) -> _Kind:
     strewn = np.exp(1.3 * sites.noise(35, 25).clip(-3, 2)) * (0.001 + 0.1 * look.stones * ground)
     chance = (1.6 * np.sqrt(rock) * (1 - rock) ** 3 + strewn * (rock < 0.5)) * ~look.snowbound
     height = (0.25 + 0.9 * sites.dice[:, 4] ** 5) * (1 + 2.5 * np.sqrt(rock))
-    return _Kind("stone", chance, height, 0.85 * look.grades[0].means[3], 0.12)
+    return _Kind("stone", chance, height, 1.15 * look.grades[0].means[3], 0.12)
 
 
 def _thickets(sites: _Sites, look: Look) -> _Kind:

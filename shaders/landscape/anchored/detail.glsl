@@ -13,9 +13,9 @@ uniform vec4 u_flatness;  // of its marks, which the photo saw from the side
 uniform vec4 u_true_metres;  // of a texel in each material's near tile
 
 const float TILE_TEXELS = 512.0, MOST_RATIO = 4.0, LOG_OCTAVE = 1.5849625;
-const vec2 LOG_PATCH_TEXELS = vec2(4.8, 7.2);  // apart, near and far
+const vec2 LOG_PATCH_TEXELS = vec2(4.4, 6.9);  // apart, near and far
 const float USUAL_PIXEL = 1.0 / 1000.0;  // radians; a longer lens adds octaves, and takes none away
-const float ROCK_METRES = 0.004, ROCK_PLANES = 16.0;
+const float ROCK_METRES = 0.004, ROCK_PLANES = 14.0;
 
 // The ground as patches of the photo that stand facing the viewer, as grass does, at the corners of
 // a triangular lattice. Seen from above they lie down. The blend keeps their contrast (Heitz and
@@ -93,7 +93,7 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
     vec3 three = vec3((1.0 - steep) * vec2(1.0 - aside, aside), steep);
     bool level_plane = three.z > three.y;
     vec2 shares = max(vec2(three.x, max(three.y, three.z)) - min(three.y, three.z), 1e-3);
-    shares = normalize(shares * shares);
+    shares = normalize(shares * sqrt(shares));
     mat3x2 one = upright_plane(nearest), other = level_plane ? mat3x2(1.0) : upright_plane(next);
     vec2 first = one * position, second = other * position;
     vec2 shifts = 0.29 * mod(vec2(nearest, level_plane ? 0.5 : next), ROCK_PLANES);
@@ -101,7 +101,7 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
     float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
     float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 3.4) / LOG_OCTAVE, 0.9);
     // A keyframe that shows at its own size needs no blocks as large as its marks.
-    float spared = mix(1.0, 0.2, smoothstep(1.3, 3.5, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
+    float spared = mix(1.0, 0.2, smoothstep(1.0, 5.0, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
     vec4 slopes = vec4(0.0);
     float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
     for (float end = owned > 0.99 ? min(last, keyframe - spared) : last; octave < end; ++octave) {
