@@ -24,6 +24,7 @@ _SPACING_METRES = 7.5
 _MOST_CELLS = 2000  # a side
 _HEIGHT_METRES = (17.5, 13.5)  # of a grown conifer, and of a broadleaf
 _SHRUB_SHARE = 0.25  # of that
+_LEAST_CONIFERS = 0.1
 _BAND_CELLS = 200
 _FRINGE_SAMPLES = 13
 
@@ -126,10 +127,10 @@ def _trees(
     """They grow in stands of one kind, age and tone, and dwindle to shrubs at a wood's edge."""
     library, (x, y, _) = tree_library(), feet.T
     kind, age, tone = (fractal_noise(x, y, 130, 3, seed + 20 + n) for n in range(3))
-    share = float(look.conifer_share)
+    share = max(float(look.conifer_share), _LEAST_CONIFERS)
     broadleaf = dice[:, 0] > share + 1.1 * share * (1 - share) * kind
     number = np.select(
-        [~broadleaf, dice[:, 4] < 0.45 * density**2],
+        [~broadleaf, dice[:, 4] < 0.75 * density**2],
         [number_of(kind, dice[:, 1]) for kind in ("conifer", "standard")],
         number_of("broadleaf", dice[:, 1]),
     )

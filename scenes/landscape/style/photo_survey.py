@@ -211,7 +211,7 @@ class PhotoSurvey:
         down, across = (np.abs(slope[zone]).mean() for slope in np.gradient(grey))
         red, green, _ = self.colours("trees").mean(axis=0)
         evergreen = np.interp(red / (green + 1e-5), (1.05, 1.3), (1, 0))
-        return max(float(evergreen * np.interp(across / (down + 1e-6), (0.85, 1.1), (0, 1))), 0.1)
+        return float(evergreen * np.interp(across / (down + 1e-6), (0.85, 1.1), (0, 1)))
 
     @cached_property
     def tree_softness(self) -> float:

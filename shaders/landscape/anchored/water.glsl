@@ -44,7 +44,7 @@ vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed,
     vec3 body = mix(deep * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * (depth * (1.0 - 0.6 * sine))));
     body *= mix(0.5, 1.0, smoothstep(0.1, 0.6, sine));
     // From above, wind shows as ripples and as a sheen where it blows.
-    float ruffled = smoothstep(0.0, 0.6, gust);
-    reflectance *= 1.0 + sine * (0.8 * ruffled + (0.8 + 4.0 * ruffled) * dot(waves, u_to_sun.xy));
+    float ruffled = smoothstep(-0.3, 0.9, gust);
+    reflectance *= 1.0 + sine * (0.4 * ruffled + (0.8 + 3.0 * ruffled) * dot(waves, u_to_sun.xy));
     return mix(body, seen, reflectance) + sun * glint;
 }

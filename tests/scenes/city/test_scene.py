@@ -3,9 +3,11 @@ import time
 import numpy as np
 import pytest
 
-from engine import Horizon, Pose, render_frames
+from engine import Horizon, Moment, Pose, render_frames
 from engine.scene.sky import solar_direction
 from scenes.city import City, CityScene, CitySettings, CityView
+from scenes.city.geometry.trees import crowns_in, make_crowns
+from scenes.labels import LABEL_VALUES
 
 SIZE = (320, 180)
 
@@ -110,3 +112,22 @@ def test_streaming_fills_nearest_first_and_ends_as_bulk_does(
     cached = City(settings)
     assert cached._work.done
     np.testing.assert_array_equal(frames(gpu, CityScene(gpu, cached, "low"), [pose])[0], after)
+
+
+@pytest.mark.parametrize("count", [0, 5])
+def test_a_stored_crown_gives_back_its_tree(count):
+    rng = np.random.default_rng(0)
+    feet, radii = rng.uniform(-500, 500, (count, 2)), rng.uniform(2, 5, count)
+    found, sizes, _ = crowns_in(make_crowns(feet @ (1, 1j), radii, rng))
+    np.testing.assert_allclose(found, np.insert(feet, 2, 0, axis=1), atol=1e-3)
+    np.testing.assert_allclose(sizes, radii, atol=1e-5)
+
+
+def test_trees_with_branches_stand_where_the_plain_ones_do(gpu, city):
+    pose, shown = city.paths["street"].at(3), []
+    for quality in ("low", "medium"):
+        scene = CityScene(gpu, city, quality)
+        shown.append(scene.frame_passes(Moment(pose), SIZE).labels == LABEL_VALUES["trees"])
+        scene.release()
+    assert shown[0].mean() > 0.02
+    assert 0.6 < (shown[0] & shown[1]).sum() / (shown[0] | shown[1]).sum() < 0.98

@@ -113,20 +113,24 @@ def test_further_hubs_paint_the_far_side_and_nothing_of_the_opening_view(scene, 
 
 
 @pytest.mark.parametrize("azimuth", [90, 270])
-def test_the_sun_lights_the_slopes_that_face_it_and_casts_a_shadow(scene, shoot, azimuth):
+def test_the_sun_lights_the_slopes_that_face_it(scene, shoot, azimuth):
     scene.lighting, towards = Lighting(sun=(azimuth, 30)), 1 if azimuth == 90 else -1
     shot = shoot(OPENING)
     mountain, grey = (shot.labels == ROCK) & (shot.depth > 400), shot.picture.mean(axis=2)
     east = scene.frame_passes(Moment(OPENING), SIZE).normals[..., 0]
     lit, shaded = (grey[mountain & (side * towards * east > 0.35)].mean() for side in (1, -1))
     assert lit > 1.4 * shaded
-    # From above, the boulder's shadow lies away from the sun, by its height over tan 30.
-    above = shoot(Pose((*BOULDER[:2], 150), 0, -90, 40)).picture.mean(axis=2)
-    aside = round(20 / (146 * np.tan(np.radians(20))) * 135)
-    near, far = (
-        above[130:140, 240 + side * towards * aside - 4 :][:, :8].mean() for side in (1, -1)
-    )
-    assert far < 0.75 * near
+
+
+def test_a_boulder_casts_its_shadow_away_from_the_sun(scene, shoot):
+    """20 m out is within its height over tan 30, and on grass to the north and to the south."""
+    aside, tones = round(20 / (146 * np.tan(np.radians(20))) * 135), []
+    for azimuth in (0, 180):
+        scene.lighting = Lighting(sun=(azimuth, 30))
+        above = shoot(Pose((*BOULDER[:2], 150), 0, -90, 40)).picture
+        tones.append([above[135 + way * aside - 4 :][:8, 226:234].mean() for way in (-1, 1)])
+    (north_lit, south_shaded), (north_shaded, south_lit) = tones
+    assert north_shaded < 0.75 * north_lit and south_shaded < 0.75 * south_lit
 
 
 def test_trees_have_their_true_size_and_one_can_stand_among_them(shoot):

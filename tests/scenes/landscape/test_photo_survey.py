@@ -7,11 +7,13 @@ import pytest
 from scipy import ndimage
 
 from scenes.landscape import load_style
+from scenes.landscape.place.keyframes import cloned_landmarks
 from scenes.landscape.style.look import draft_look
 from scenes.landscape.style.photo_survey import PhotoSurvey
+from scenes.landscape.style.rock_facets import rock_tile
 from synthesis import write_image
 from synthesis.guided import STANDARD_LABELS
-from synthesis.guided.keyframes import UNPAINTED, magnify, paint_tile
+from synthesis.guided.keyframes import UNPAINTED, Keyframe, magnify, paint_tile
 
 Y, X = np.indices((160, 240))
 NAMES = list(STANDARD_LABELS)
@@ -92,3 +94,28 @@ def test_a_photo_of_one_thing_gives_finite_numbers_and_a_notice(survey_of, caplo
         style.stand_ins(NAMES, anchored=True)
     assert ("the sky is a fair one" in caplog.text) == (only != "sky")
     assert ("woods are left bare" in caplog.text) == (only != "grass")
+
+
+def test_a_snow_patch_is_a_landmark_and_shows_once_in_a_view(survey_of):
+    patch = np.hypot(X - 130, Y - 70) < 5
+    rock = np.where(patch, 240, 100)[..., None]
+    landmarks = survey_of(sky=SKY, rock=(PEAK, rock), grass=GRASS).landmarks
+    assert landmarks.max() == 1 and landmarks[patch].all()
+    assert not landmarks[np.hypot(X - 130, Y - 70) > 12].any()
+
+    keyframe, columns = Keyframe.blank((40, 2000)), (100, 990, 1150)
+    keyframe.labels[:], keyframe.coordinates[:] = 0, (120, 100)
+    for column in columns:
+        keyframe.coordinates[:, column : column + 40] = np.dstack([X, Y])[50:90, 110:150]
+    cloned = cloned_landmarks(keyframe, landmarks)
+    assert [cloned[20, column + 20] for column in columns] == [False, False, True]
+
+
+@pytest.mark.parametrize("along", [0, 1])
+def test_blocks_of_rock_run_as_the_photos_do_and_keep_its_mean(along):
+    widths = np.roll((1.5, 12), along)
+    grain = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=(256, 256)), widths)
+    tile = rock_tile(np.dstack([1 + 0.3 * grain / grain.std()] * 3).clip(0.1), 0)
+    np.testing.assert_allclose(tile.mean(axis=(0, 1)), (0.25, 0.5, 0.5, 0.5), atol=1e-6)
+    across, up = tile[..., 1].std(), tile[..., 2].std()
+    assert (up > across) == (along == 0)
