@@ -59,6 +59,12 @@ def paint_outlines(survey: PhotoSurvey, sight: Sight, seed: int) -> Keyframe:
         guide = layout[part], place_by_row(layout[part]), wanted[part]
         whole = guide[0].shape == layout.shape
         complete(survey.rock_style, keyframe[part], *guide, seed, outlines=True, wrap=whole)
+    # An arch is painted as if against the sky, so that no mark runs on into the cliffs behind it.
+    solid, alone = sight.solid & np.isin(sight.labels, _HARD), Keyframe.blank(layout.shape)
+    layout = np.where(solid, layout, survey.label_of("sky")).astype(np.uint8)
+    wanted = _round(solid, _OUTLINE_CELLS)
+    complete(survey.rock_style, alone, layout, place_by_row(layout), wanted, seed, outlines=True)
+    keyframe[solid] = alone[solid]
     return keyframe
 
 

@@ -74,7 +74,7 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         means.append(
             np.average(broad[lit], 0, weights) * (1.2 if survey.painted_as[name] == "snow" else 1)
         )
-        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.016, 0.08)))).T[:0:-1])
+        spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.01, 0.08)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads), np.array(sheens))
 
 

@@ -114,11 +114,12 @@ class PhotoSurvey:
             / (ndimage.gaussian_filter(1.0 * rock, width) + 1e-6)
             for width in (1.5, 12)
         )
-        contrast = np.abs(near - wide) * rock
-        usual = 1.5 * np.median(contrast[rock]) + 1
-        marks = ndimage.binary_propagation(
-            contrast > _LANDMARK_DEVIATIONS * usual, mask=contrast > 2 * usual
+        contrast = (near - wide) * rock / (1.5 * np.median(np.abs(near - wide)[rock]) + 1)
+        bright, dark = (
+            ndimage.binary_propagation(one > _LANDMARK_DEVIATIONS, mask=one > 2)
+            for one in (contrast, -0.6 * contrast)  # shade is less memorable
         )
+        marks = bright | dark
         return np.asarray(ndimage.label(ndimage.binary_dilation(marks, iterations=2))[0])
 
     def photo(self, scale: int) -> NDArray[np.uint8]:
