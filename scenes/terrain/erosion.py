@@ -16,6 +16,7 @@ _Floats = NDArray[np.float32]
 _DEPTH = 0.105  # of a gully, over its wavelength
 _KNOBS = 0.075  # the same, of the bumps that make a crest ragged
 _SAMPLES_A_WAVE = 2.2
+_ROOM = 0.2  # that a wave needs, over its length
 
 
 @kernel(fastmath=True)
@@ -26,6 +27,7 @@ def _gullies(
     north: _Floats,
     strength: _Floats,
     spacing: _Floats,
+    room: _Floats,
     longest: float,
     seed: int,
     out: _Floats,
@@ -34,6 +36,7 @@ def _gullies(
         slope_x, slope_y, total, wave, octave = float(east[n]), float(north[n]), 0.0, longest, seed
         while strength[n] > 0.01 and wave > _SAMPLES_A_WAVE * spacing[n] * 0.7:
             weight = strength[n] * min(wave / (_SAMPLES_A_WAVE * spacing[n]) - 0.7, 1.0)
+            weight *= min(room[n] / (_ROOM * wave), 1.0) ** 1.5  # an outcrop has small crags
             steep = math.sqrt(slope_x * slope_x + slope_y * slope_y) + 1e-6
             across_x, across_y = slope_y / steep, -slope_x / steep
             u, v = (0.8 * x[n] + 0.6 * y[n]) / wave, (0.8 * y[n] - 0.6 * x[n]) / wave
@@ -54,7 +57,7 @@ def _gullies(
             )
             slope_x, slope_y = slope_x + depth * rise * across_x, slope_y + depth * rise * across_y
             wave, octave = wave / 2.05, octave + 1
-        out[n] = total
+        out[n] = room[n] * math.tanh(total / room[n])
 
 
 def erosion(
@@ -62,14 +65,17 @@ def erosion(
     slopes: tuple[_Floats, _Floats],
     strength: _Floats,
     spacing: _Floats,
+    room: _Floats,
     longest: float,
     seed: int,
 ) -> _Floats:
     """Metres to add at `points`, where the land rises by `slopes` to the east and the north.
 
     `strength` is 1 for crags. Waves run from `longest` metres down to what `spacing` can hold.
+    Nothing moves by more than `room` metres, which is positive.
     """
     out = np.empty(strength.shape, np.float32)
-    flat = (np.asarray(one, np.float32).ravel() for one in (*points, *slopes, strength, spacing))
+    fields = *points, *slopes, strength, spacing, room
+    flat = (np.asarray(one, np.float32).ravel() for one in fields)
     _gullies(*flat, float(longest), 16 * seed, out.reshape(-1))
     return out

@@ -97,7 +97,7 @@ class Forest:
         uniforms = self._textures, colours
         if not close_ups:
             return self._card_draws(trees, distances, camera, uniforms, False)
-        return self._near_and_far(trees, distances, camera, uniforms)
+        return self._near_and_far(trees, distances, camera, uniforms, False)
 
     def _near_and_far(
         self,
@@ -105,6 +105,7 @@ class Forest:
         distances: NDArray[Any],
         camera: Camera,
         uniforms: tuple[Uniforms, ...],
+        sparse: bool,
     ) -> list[Draw]:
         sizes = trees[:, HEIGHT] * _REACH_OF[trees[:, NUMBER].astype(int)]
         carded, near = distances > _FADE_HEIGHTS[0] * sizes, distances < _FADE_HEIGHTS[1] * sizes
@@ -113,6 +114,10 @@ class Forest:
             shaders = "vegetation/tree.vert", "vegetation/tree.frag"
             material = Material(*shaders, self._defines, uniforms, True, "mask")
             draws.insert(0, Draw("near trees", material, _NearTrees(self, trees[near])))
+        shading = (distances < _SHADOW_METRES) & (sparse | (trees[:, NUMBER] >= FIRST["stone"]))
+        if len(shadows := trees[shading]):
+            shadows[:, SHOWN] *= np.minimum(2.5 * (1 - distances[shading] / _SHADOW_METRES), 1)
+            draws.insert(0, self._quad_draw("contact_shadow", shadows, uniforms, {}))
         return draws
 
     def clutter(
@@ -129,14 +134,7 @@ class Forest:
         shown = things[:, SHOWN] * np.clip(2.2 * (1 - distances / reach), 0, 1)
         things[:, [HEIGHT, RADIUS]] *= np.sqrt(shown)[:, None]
         things[:, SHOWN] = np.minimum(3 * shown, 1)
-        uniforms = self._textures, colours
-        draws = self._near_and_far(things, distances, camera, uniforms)
-        shading = (distances < _SHADOW_METRES) & (sparse | (things[:, NUMBER] >= FIRST["stone"]))
-        if shading.any():
-            shadows = things[shading]
-            shadows[:, SHOWN] *= np.minimum(2.5 * (1 - distances[shading] / _SHADOW_METRES), 1)
-            draws.insert(0, self._quad_draw("contact_shadow", shadows, uniforms, {}))
-        return draws
+        return self._near_and_far(things, distances, camera, (self._textures, colours), sparse)
 
     def _card_draws(
         self,

@@ -21,6 +21,7 @@ _SIDE_LIGHT = np.array([0.8, 0.25, 0.55])  # to the right, towards the viewer, a
 _LEAST_LIGHT = 0.03
 _MARGIN = 1.06
 _OVERSAMPLING = 2
+_SHADOW_SIDE, _SHADOW_BIAS, _IN_SHADOW = 384, 0.02, 0.3  # texels; of the height; of the light
 
 _Floats = NDArray[np.float32]
 
@@ -34,25 +35,54 @@ def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8], low: bool) -> 
     radius, side, pictures = crown_radius(tree), SIDE * _OVERSAMPLING, []
     lights = _SIDE_LIGHT * [(-1, -1, 1), (1, -1, 1)]
     light = tree["openness"][..., :3] @ lights.T + tree["openness"][..., 3:]
-    inks = np.asarray(Image.fromarray(sprays).reduce(4))
+    inks, points = np.asarray(Image.fromarray(sprays).reduce(4)), tree["position"] - (0, 0, 0.5)
+
+    def draw(axes: NDArray[Any], side: int) -> tuple[_Floats, _Floats]:
+        """The picture and its depths. The columns of `axes` give x and y, from -1 to 1, and depth."""
+        screen = (points @ axes + (1, 1, 0)) * (side / 2, side / 2, 1)
+        picture = np.zeros((side, side, 4), np.float32)
+        depths = np.full((side, side), np.inf, np.float32)
+        _rasterize(np.dstack([screen, tree["uv"], light]).astype(np.float32), inks, picture, depths)
+        return picture, depths
+
+    suns = [_sun_axes(towards, math.hypot(0.5, radius)) for towards in lights if not low]
+    shadow_maps = [draw(axes, _SHADOW_SIDE)[1] for axes in suns]
     for elevation in np.radians(np.maximum(ELEVATIONS, _LOW_ELEVATION * low)):
         cosine, sine = math.cos(elevation), math.sin(elevation)
         half_height = math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine
-        x, y, z = np.moveaxis(tree["position"] - (0, 0, 0.5), 2, 0)
-        screen = np.dstack([x / radius, (z * cosine + y * sine) / half_height])
-        corners = np.dstack([(screen + 1) * side / 2, y * cosine - z * sine, tree["uv"], light])
-        picture = np.zeros((side, side, 4), np.float32)
-        _rasterize(corners.astype(np.float32), inks, picture)
+        up = np.array([0, sine, cosine]) / half_height
+        axes = np.column_stack([(1 / radius, 0, 0), up, (0, cosine, -sine)])
+        picture, depths = draw(axes, side)
+        y, x = np.nonzero(np.isfinite(depths))
+        seen = np.column_stack([(2 * x + 1) / side - 1, (2 * y + 1) / side - 1, depths[y, x]])
+        for channel, (sun, shadow_map) in enumerate(zip(suns, shadow_maps, strict=True)):
+            own = picture[y, x, channel]
+            shaded = own * _sunlight(seen @ np.linalg.inv(axes) @ sun, shadow_map)
+            picture[y, x, channel] = shaded * (own.sum() / shaded.sum())
         picture = picture.reshape(SIDE, _OVERSAMPLING, SIDE, _OVERSAMPLING, 4).mean(axis=(1, 3))
         pictures.append(np.rint(255 * picture.clip(0, 1)).astype(np.uint8))
     return np.array(pictures)
 
 
+def _sun_axes(towards: NDArray[Any], reach: float) -> NDArray[np.float64]:
+    towards = towards / np.linalg.norm(towards)
+    right = np.cross((0, 0, 1), towards) / math.hypot(*towards[:2])
+    return np.column_stack([right / reach, np.cross(towards, right) / reach, -towards])
+
+
+def _sunlight(points: NDArray[Any], shadow_map: _Floats) -> NDArray[Any]:
+    """One bough shades the next, which sets each off from the others."""
+    x, y = ((points[:, :2].T + 1) * _SHADOW_SIDE / 2).astype(int).clip(1, _SHADOW_SIDE - 2)
+    taps = ((-1, 0), (1, 0), (0, -1), (0, 1))
+    lit = sum(points[:, 2] < shadow_map[y + j, x + i] + _SHADOW_BIAS for i, j in taps) / len(taps)
+    return np.asarray(_IN_SHADOW + (1 - _IN_SHADOW) * lit)
+
+
 @kernel(fastmath=True)
-def _rasterize(quads: _Floats, inks: NDArray[np.uint8], picture: _Floats) -> None:
+def _rasterize(quads: _Floats, inks: NDArray[np.uint8], picture: _Floats, depths: _Floats) -> None:
     """A corner is x, y, depth, u, v and two lights. Alpha is dithered."""
     side = len(picture)
-    depths, at = np.full((side, side), np.inf, np.float32), np.empty(7, np.float32)
+    at = np.empty(7, np.float32)
     np.random.seed(0)
     for triangle in range(2 * len(quads)):
         quad = quads[triangle // 2]

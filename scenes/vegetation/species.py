@@ -15,6 +15,7 @@ _Vector = NDArray[np.float64]
 _UP = np.array([0.0, 0.0, 1.0])
 _METRES = 20.0  # the height that the sizes below suit
 _SPRAY_OPACITY = 0.3
+_WHORLS = 22  # of five boughs, up a conifer
 _BARK_METRES = 1.6  # up the trunk, in one picture
 
 
@@ -102,12 +103,13 @@ def grow_conifer(rng: np.random.Generator) -> NDArray[Any]:
         np.array([0.4, 0.27, 0.21, 0.18, 0.11, 0.015]) * rng.uniform(0.7, 1.15),
         8,
     )
-    for number, share in enumerate(np.linspace(0, 1, 120) ** 0.92):
+    whorls = np.cumsum(rng.uniform(0.6, 1.4, _WHORLS))
+    for number, share in enumerate(((whorls / whorls[-1]) ** 0.8 - 0.08).repeat(5).clip(0) / 0.92):
         turn = 2.39996 * number + rng.normal(0, 0.4)
         out = np.array([np.cos(turn), np.sin(turn), 0])
         root = _UP * _METRES * (skirt + (0.95 - skirt) * share + rng.normal(0, 0.004))
         length = 0.5 + spread * (1 - share) ** fullness * min(0.7 + 3 * share, 1)
-        length *= rng.uniform(0.62, 1.15)
+        length *= rng.uniform(0.55, 1.25)
         way = _unit(out + _UP * (0.75 * share**2 - droop * (1 - share) + rng.normal(0, 0.1)))
         size = min(length, 1.8)
         if length > 1.6:
@@ -116,7 +118,10 @@ def grow_conifer(rng: np.random.Generator) -> NDArray[Any]:
             picture = int(rng.choice(sprays.NEEDLES))
             for face in (_UP, np.cross(way, _UP)):
                 aim = way + rng.normal(0, 0.17, 3) - 0.25 * _UP * (face is not _UP)
-                tree.spray(root + start * way, aim, face + rng.normal(0, 0.3, 3), size, picture)
+                length_now = size * (1 if face is _UP else 0.8)
+                tree.spray(
+                    root + start * way, aim, face + rng.normal(0, 0.3, 3), length_now, picture
+                )
     for face in np.eye(3)[:2]:
         tree.spray(0.93 * _METRES * _UP, _UP, face, 1.3, sprays.NEEDLES[0])
     return tree.vertices()
@@ -137,7 +142,7 @@ def grow_broadleaf(rng: np.random.Generator, stem: float = 0.0) -> NDArray[Any]:
     heights = np.array([-1.5, 0.1, 0.9, fork, 9, 14, 17.5])
     trunk = heights[:, None] * _UP + rng.normal(0, 0.04, (7, 3)) * heights[:, None]
     tree.limb(trunk, np.array([0.55, 0.37, 0.28, 0.25, 0.17, 0.09, 0.03]), 8)
-    for number, rise in enumerate(np.linspace(-0.9, 0.98, 42)):
+    for number, rise in enumerate(np.linspace(-0.9, 0.98, 58)):
         turn = 2.39996 * number + rng.normal(0, 0.3)
         out = radius * np.sqrt(1 - rise**2) * rng.uniform(0.6, 1.1) * (1 - 0.15 * rise)
         lobe = np.array(
@@ -146,13 +151,13 @@ def grow_broadleaf(rng: np.random.Generator, stem: float = 0.0) -> NDArray[Any]:
         start = max(lobe[2] - 0.7 * out - 1, fork * rng.uniform(0.65, 1.7 - 0.1 * stem))
         root = np.array([np.interp(start, heights, axis) for axis in trunk.T])
         elbow = (root + lobe) / 2 + rng.normal(0, 0.55, 3) + 0.3 * _UP
-        if number % 2:  # the others hang among their neighbours' leaves
+        if number % 3 == 1:  # the others hang among their neighbours' leaves
             knee = (root + elbow) / 2 + rng.normal(0, 0.2, 3) + 0.25 * _UP
             tree.limb(np.array([root, knee, elbow, lobe]), np.array([0.11, 0.08, 0.05, 0.015]), 4)
-        size = rng.uniform(0.75, 1.4)
-        for outward in _unit(rng.normal(size=(int(19 * size), 3)) + 0.5 * _unit(lobe - root)):
+        size = rng.uniform(0.6, 1.35)
+        for outward in _unit(rng.normal(size=(int(14 * size), 3)) + 0.5 * _unit(lobe - root)):
             way = _unit(np.cross(outward, rng.normal(size=3)) + 0.7 * outward - 0.2 * _UP)
-            middle, length = lobe + size * outward * (1.25, 1.25, 0.9), rng.uniform(1.9, 2.6)
+            middle, length = lobe + size * outward * (1.3, 1.3, 1.35), rng.uniform(1.7, 2.5)
             face, picture = outward + rng.normal(0, 0.4, 3), int(rng.choice(sprays.LEAVES))
             tree.spray(middle - 0.5 * length * way, way, face, length, picture)
     return tree.vertices()

@@ -55,7 +55,7 @@ void light_tree(TreeView view, float rise) {
     float green = ramp(300.0, 40.0, away) * ramp(0.16, 0.08, leaves.g * mean_light) * step(3.0 * in_shape.y + 0.5, FIRST_BROADLEAF);
     leaves = mix(leaves, leaves.g * vec3(0.68, 1.15, 0.4), 0.8 * green);
     // Soft woods are so from afar; near by, a trunk must not glow.
-    float softness = mix(u_leaf_softness * smoothstep(2.0, 8.0, heights), 1.0, 0.22 * smoothstep(150.0, 700.0, away));
+    float softness = mix(u_leaf_softness * smoothstep(2.0, 8.0, heights), 1.0, 0.3 * smoothstep(120.0, 500.0, away));
     // A far tussock is a part of the meadow, and not a thing on it.
     bool low_plant = 3.0 * in_shape.y >= FIRST_TUSSOCK && 3.0 * in_shape.y < FIRST_STONE;
     softness = low_plant ? 0.5 * smoothstep(20.0, 110.0, heights) : softness;

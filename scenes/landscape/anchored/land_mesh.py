@@ -11,6 +11,7 @@ from scenes.landscape.place.place import Place
 from scenes.terrain.adaptive_mesh import AdaptiveMesh
 from scenes.terrain.grid import Window
 from scenes.terrain.horizon import Horizon
+from scenes.terrain.tessellation import tessellated
 
 SOFT, ROCK, WATER, FLOOR = 1, 2, 4, 8  # the last is that of far woods, which has no detail
 # Nearest first, as a rule. Each is a shader to compile, so there are few.
@@ -23,6 +24,7 @@ _RING = 48
 _MOST_ERROR = 2.5  # of the tolerance, in a hollow that is still morphing
 _ERROR_PIXELS = 3.0  # at most; the bounds are loose, and most of the land is much closer
 _FLOOR_PIXEL_METRES = 0.2
+_WAVE_SAMPLES, _DRY_METRES = 1.3, 1.5  # crags are under that wide, and that far over the water
 
 
 class LandMesh:
@@ -37,6 +39,7 @@ class LandMesh:
     def follow(self, place: Place, window: Window) -> None:
         """Take in what has changed within `window`."""
         grid, level = place.relief.grid, place.water_level
+        self._relief, self._level = place.relief, level
         self._mesh.place(
             window, *grid.points(window), np.maximum(place.relief.heights[window], level)
         )
@@ -60,7 +63,7 @@ class LandMesh:
         self._skirt_kind = KINDS.index(WATER if rim < level else SOFT)
 
     def in_view(
-        self, camera: Camera, pixel: float, horizon: Horizon
+        self, camera: Camera, pixel: float, horizon: Horizon, crags: bool
     ) -> tuple[NDArray[Any], dict[int, NDArray[np.uint32]]]:
         """Vertices, and the triangles of each of `KINDS`, for pixels of that many radians."""
         vertices, triangles, samples = self._mesh.extract(
@@ -69,11 +72,22 @@ class LandMesh:
         kinds = np.empty(len(triangles), np.uint8)
         near = ((vertices - camera.position) ** 2).sum(axis=1) < (_FLOOR_PIXEL_METRES / pixel) ** 2
         _classify(triangles, samples, near, self._side, self._sums, kinds)
+        if crags:
+            points = self._craggy(vertices, samples)
+            vertices, triangles, parents = tessellated(points, triangles, camera.position, pixel)
+            kinds = kinds[parents]
         groups = [triangles[kinds == number] for number in range(len(KINDS))]
         skirt = (self._skirt_faces + len(vertices)).astype(np.uint32)
         groups[self._skirt_kind] = np.vstack([groups[self._skirt_kind], skirt])
         found = {kind: group for kind, group in zip(KINDS, groups, strict=True) if len(group)}
         return np.vstack([vertices, self._skirt]), found
+
+    def _craggy(self, vertices: NDArray[Any], samples: NDArray[np.int32]) -> NDArray[np.float32]:
+        """As `tessellated` takes them."""
+        rock = self._relief.cover.reshape(-1, 4)[samples, 0] / np.float32(127) - 1
+        rock = rock.clip(0, 1) * (vertices[:, 2] > self._level + _DRY_METRES)
+        wave = _WAVE_SAMPLES * self._relief.grid.spacing(vertices[:, 0], vertices[:, 1])
+        return np.column_stack([vertices, rock, wave]).astype(np.float32)
 
     def casters(self, sun: Camera, metres: float) -> tuple[NDArray[Any], NDArray[np.uint32]]:
         """With a tolerance of `metres`, and sunk by its error, so that no slope shades itself."""

@@ -24,7 +24,7 @@ _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
 _TUSSOCK_LIGHT = 1.5
 _HUMMOCKS, _DRIFTS = (0.13, 0.2, 0.2, 0.0), (0.2, 0.2, 0.2, 0.0)
 _CLOUD_SHADOW = 0.36
-_OPEN_SEA = 0.62  # its least choppiness
+_OPEN_SEA = 0.85  # its least choppiness
 _PHOTO_LIGHT = 0.72  # the most of the land's shading that the photo's own stands in for
 _TURF_METRES = 0.022  # a texel; a photo in which no leaf shows was not taken from nearer
 _CROWN_LIGHT = 1.15  # what `shaders/vegetation/tree.glsl` gives a wood, over level ground
@@ -49,6 +49,7 @@ class _Maps(Uniforms):
     hub_eyes: Mat4
     hub_places: Mat4
     atlas_radians: float
+    keyframe_share: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +147,7 @@ class LandMaterials:
             atlas.eyes,
             atlas.places,
             2 * math.pi / atlas.pixels.shape[1],
+            float(look.has_rock),
         )
         yaw, gain = math.radians(opening_view(place.proxy).yaw), air.sky.cloud / photo.cloud
         dome = _Dome(self._gradient, self._clouds, photo.zenith, photo.horizon, gain, yaw)

@@ -190,7 +190,7 @@ class PlaceRenderer:
                 sided,
             )
 
-        vertices, groups = self._mesh.in_view(camera, pixel, horizon)
+        vertices, groups = self._mesh.in_view(camera, pixel, horizon, detail)
         if not detail:
             dry = [group for kind, group in groups.items() if kind != WATER]
             groups = {SOFT | ROCK: np.vstack(dry)} if dry else {}

@@ -86,11 +86,13 @@ def _faces(hub: Hub, points: NDArray[Any], normals: NDArray[Any]) -> tuple[NDArr
 def fitness(hub: Hub, sight: Sight, points: NDArray[Any], normals: NDArray[Any]) -> NDArray[Any]:
     """From 0 to 1. What lies just behind a crag is painted with it."""
     fit, row, column, away = _faces(hub, points, normals)
-    farthest = ndimage.maximum_filter(sight.distances, 5)
-    seen = farthest[
-        row.astype(int).clip(0, hub.shape[0] - 1), column.astype(int).clip(0, hub.shape[1] - 1)
-    ]
-    return np.asarray(fit * smoothstep(away / (seen + 3), 1.11, 1.06))
+    cells = row.astype(int).clip(0, hub.shape[0] - 1), column.astype(int).clip(0, hub.shape[1] - 1)
+    beyond = away / (ndimage.maximum_filter(sight.distances, 5)[cells] + 3)
+    if hub.shape[1] == FULL_COLUMNS:  # in the opening view, even a sliver of another's would show
+        inside = (row > _RIM_CELLS) & (row < hub.shape[0] - _RIM_CELLS) & (away > _NEAR_METRES[1])
+        nearby = ndimage.maximum_filter(sight.distances, (3, 1))[cells]
+        fit = np.maximum(fit, inside & (away < 1.01 * nearby))
+    return np.asarray(fit * smoothstep(beyond, 1.11, 1.06))
 
 
 def _shares(

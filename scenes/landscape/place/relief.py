@@ -88,6 +88,12 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         heights = plain + within * (smooth[..., 0] - plain)
         slopes = within * smooth[..., 1], within * smooth[..., 2]
         cell = np.maximum(steps[column.astype(int)], steps[row.astype(int)])
+        # A cliff is rock, however few of the proxy's cells say so.
+        steep, spacing = np.hypot(*slopes), grid.spacing(x, y)
+        cliff = smoothstep(steep, 0.25, 0.6) * smoothstep(smooth[..., 3], 0.02, 0.2)
+        smooth[..., 3:-1] += (
+            cliff[..., None] * (np.eye(len(COVERS))[0] - smooth[..., 3:-1]) * (1 - smooth[..., 4:5])
+        )
         cover = _ragged(
             smooth[..., 3:-1] * smoothstep(beyond, 1.08, 0.98)[..., None], x, y, cell, seed
         )
@@ -95,16 +101,16 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         # Crags grow with the mountain, and leave the shore where it is.
         over = np.maximum(heights - max(proxy.water_level, float(plain) - 60), 0)
         hard = smoothstep(smooth[..., 3] + 0.6 * smooth[..., 4], 0.15, 0.95) * within
-        strength = _SOFT_EROSION * smoothstep(np.hypot(*slopes), 0.05, 0.3) + hard * (
-            1 - _SOFT_EROSION
-        )
-        worn = erosion((x, y), slopes, strength, grid.spacing(x, y), _GULLY_METRES, seed)
-        worn += (1 - hard) * within * _swells(x, y, grid.spacing(x, y), seed)
+        strength = _SOFT_EROSION * smoothstep(steep, 0.05, 0.3) + hard * (1 - _SOFT_EROSION)
         room = 0.3 * over + 0.01
-        relief.heights[part] = heights + room * np.tanh(worn / room)
+        worn = erosion((x, y), slopes, strength, spacing, room, _GULLY_METRES, seed)
+        swells = (1 - hard) * within * _swells(x, y, spacing, seed)
+        # They also fray a sloping shore into bays and spits.
+        shore = smoothstep(np.abs(heights - proxy.water_level), 3, 0.5) * np.minimum(18 * steep, 1)
+        relief.heights[part] = heights + worn + room * np.tanh(swells / room) + 0.8 * shore * swells
         relief.pools[part] = np.rint(255 * within * smooth[..., -1].clip(0, 1))
         relief.cover[part] = np.rint(255 * cover)
-        relief.lean[part] = np.dstack(slopes) * (-127 / np.hypot(np.hypot(*slopes), 1))[..., None]
+        relief.lean[part] = np.dstack(slopes) * (-127 / np.hypot(steep, 1))[..., None]
 
     list(map_threads(band, range(window[0].start, window[0].stop, _BAND_ROWS)))
 

@@ -61,6 +61,7 @@ def scatter_scrub(
         _thickets: {"grass", "trees"} <= set(style.labels),
         _bushes: bool(look.bushes[3]),
         _lone_trees: bool(look.snowbound) and "trees" in style.labels,
+        _meadow_trees: {"grass", "trees"} <= set(style.labels),
         _herbs: "grass" in style.labels,
     }
     rows, left, unit = [], sites.dice[:, 2].copy(), look.grades[0].trees.mean(axis=0) @ LUMA
@@ -134,8 +135,18 @@ def _lone_trees(sites: _Sites, look: Look) -> _Kind:
     groves = smoothstep(sites.noise(40, 27), 0.5, 2.2) * (0.15 + 0.85 * sites.beyond_clearing)
     chance = 2.5 * look.tussocks[0, 0] * groves * (sites.cover[:, 0] < 0.1)
     height = (1.6 + 7 * sites.dice[:, 4] ** 2) * (0.6 + 0.6 * groves)
-    colour = look.grades[0].trees[: len(look.grades[0].trees) // 2].mean(axis=0)
+    colour = look.grades[0].trees.mean(axis=0)
     return _Kind("conifer", chance, height, colour, 0.1, 1.1)
+
+
+def _meadow_trees(sites: _Sites, look: Look) -> _Kind:
+    """Stragglers and copses, whose shadows give open land its scale from the air."""
+    open_grass = smoothstep(sites.cover.sum(axis=1), 0.5, 0.2) * (sites.over > 0.8)
+    copses = np.exp(1.7 * sites.noise(70, 29).clip(-3, 2.2))
+    chance = 0.0016 * copses * open_grass * sites.beyond_clearing**3
+    height, trees = 3 + 12 * sites.dice[:, 4] ** 2, look.grades[0].trees
+    kind = "conifer" if look.conifer_share > 0.6 else "broadleaf"
+    return _Kind(kind, chance, height, trees[len(trees) // 2], 0.08, 1.2)
 
 
 def _herbs(sites: _Sites, look: Look) -> _Kind:

@@ -30,6 +30,7 @@ _DRYING = np.array([(0.11, 0.11, 0.11), (0.11, 0.025, -0.02)])
 _SHEEN, _MOST_SHEEN = {"grass": np.array([0.15, 0.11, 0.07])}, 0.3
 _LEAF_CELLS, _LEAFY_CONTRAST = 1.3, 0.23
 _SNOW_CONTRAST = 0.11
+_SANDSTONE = np.array([0.5, 0.47, 0.43])  # over the colour of the ground that stands in for rock
 _SHADOW_CELLS = 2.0
 _MOST_BLOTCH = 1.4  # of a log ratio; more is a cast shadow or a path, which would repeat
 
@@ -71,9 +72,9 @@ def measure_palette(survey: PhotoSurvey, horizon: NDArray[np.float64]) -> Palett
         variances, axes = np.linalg.eigh(
             covariance + _PATCHINESS.get(survey.painted_as[name], 0.3) ** 2 * _DRYING.T @ _DRYING
         )
-        means.append(
-            np.average(broad[lit], 0, weights) * (1.2 if survey.painted_as[name] == "snow" else 1)
-        )
+        shown = survey.painted_as[name]
+        gain = 1.2 if shown == "snow" else _SANDSTONE if (name, shown) == ("rock", "ground") else 1
+        means.append(np.average(broad[lit], 0, weights) * gain)
         spreads.append((axes * np.sqrt(variances.clip(0, (0, 0.01, 0.08)))).T[:0:-1])
     return Palette(np.array(means), np.array(spreads), np.array(sheens))
 
@@ -128,7 +129,9 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> tuple[NDArray[np.uint8], NDArr
             small = np.tile(_blurred(near, 0.6 * _LEAF_CELLS), (3, 3, 1))[::3, ::3]
             ratios[2 * number : 2 * number + 2] = near / tufts, small
     tiles = [np.dstack([ratio, ratio @ LUMA]) / _MOST_RATIO for ratio in ratios]
-    tiles[-2:] = (rock_tile(made[one], seed + n) for n, one in enumerate(sources[-2:]))
+    tiles[-2:] = (
+        rock_tile(made[one], one[0] == "rock", seed + n) for n, one in enumerate(sources[-2:])
+    )
     return np.rint(255 * np.clip(tiles, 0, 1)).astype(np.uint8), leafy
 
 

@@ -62,6 +62,7 @@ class Look:
     tussocks: _Values
     stones: _Values
     snowbound: NDArray[np.bool_]
+    has_rock: NDArray[np.bool_]  # or snow, to paint mountains with
     bushes: _Values  # their colour, and how thickly they stand
     bush_grounds: NDArray[np.bool_]  # whether they do on grass, and on bare ground
     clouds: NDArray[np.uint8]
@@ -104,6 +105,7 @@ def draft_look(style: LandscapeStyle) -> Look:
         np.zeros((3, 7)),
         np.array(0.0),
         np.array(survey.painted_as["grass"] == "snow"),
+        np.array(survey.painted_as["rock"] in ("rock", "snow")),
         survey.bushes() * (1, 1, 1, 1.2),
         np.array([survey.painted_as[name] == "ground" for name in ("grass", "ground")]),
         np.zeros((1, 1, 4), np.uint8),

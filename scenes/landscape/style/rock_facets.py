@@ -20,10 +20,10 @@ _GRAIN = 0.55  # of the photo's contrast
 _MOST_GRAIN = 0.11  # as a deviation
 
 
-def rock_tile(ratios: NDArray[np.float32], seed: int) -> _Field:
+def rock_tile(ratios: NDArray[np.float32], is_rock: bool, seed: int) -> _Field:
     """From 0 to 1: a quarter of the ratio to the mean; two slopes and the warmth, each about 0.5.
 
-    `ratios` is a square tile of the photo's rock over its mean colour.
+    `ratios` is a square tile of the photo's rock, or what stands in for it, over its mean colour.
     """
     rng, grain = np.random.default_rng([seed % 2**63, 4]), ratios @ LUMA
     up, across = (
@@ -34,8 +34,9 @@ def rock_tile(ratios: NDArray[np.float32], seed: int) -> _Field:
     bend, openness = _horizons(heights)
     slopes = 0.55 * np.tanh(steps / 1.2) + 0.9 * bend
     tone *= 0.3 + 0.7 * openness**1.5
-    # Smooth rock, or sand that stands in for it, stays smooth.
-    rough = float(np.clip(ndimage.gaussian_filter(grain, 1.5).std() / _ROUGH_CONTRAST, 0.3, 1))
+    # Smooth rock stays smooth.
+    rough = float(np.clip(ndimage.gaussian_filter(grain, 1.5).std() / _ROUGH_CONTRAST, 0.55, 1))
+    rough = rough if is_rock else 1.0
     tone, slopes = tone ** (rough * rough), slopes * rough
     grain = 1 + (grain - 1) * min(_GRAIN, _MOST_GRAIN / (grain.std() + 1e-6))
     tone *= grain * rng.lognormal(0, 0.05, tone.shape)

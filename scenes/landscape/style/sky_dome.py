@@ -13,6 +13,7 @@ from engine.scene.lights import LUMA
 from engine.scene.sky import sun_direction
 from scenes.landscape.style.cumulus import march_clouds
 from scenes.landscape.style.photo_survey import PhotoSurvey
+from scenes.terrain.noise import fractal_noise
 
 _Floats = NDArray[np.float32]
 _SIZE, _MARCHED_SIZE = (6144, 768), (4096, 512)
@@ -89,7 +90,11 @@ def _own_clouds(survey: PhotoSurvey) -> tuple[_Floats, float]:
     clear = texture[..., 3:] / np.float32(255)
     clouds = np.dstack([(texture[..., :3] - clear * mean_sky) / 255, 1 - clear]).clip(0, 1)
     cover = float(clouds[inside > 3, 3].mean()) if (inside > 3).any() else 0.0
-    kept = np.clip((inside - 2) / _LAND_CELLS, 0, 1) * np.clip(8 * clouds[..., 3], 0, 1)
+    y, x = np.indices(inside.shape) / scale
+    wisps = fractal_noise(x, y, 2 * _LAND_CELLS, 5, 0, 0.7)  # in place of the land's outline
+    kept = np.clip((inside - 2) / _LAND_CELLS * np.exp(0.75 * wisps) - 0.35, 0, 1) * np.clip(
+        8 * clouds[..., 3], 0, 1
+    )
     return (clouds * kept[..., None]).astype(np.float32), cover
 
 

@@ -72,6 +72,7 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
         vec2 texels = position / (true_metres * exp2(octave * LOG_OCTAVE));
         float layer = 2.0 * material + step(0.5, octave);
         vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.25), int(octave));
+        marks = octave < 0.5 ? marks : mix(marks, marks.ggg, 0.6);  // or a leaf would be as large as a bush
         detail *= max(1.0 + weight * marks, 0.1);
     }
     return detail;
@@ -101,7 +102,7 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
     float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
     float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 3.4) / LOG_OCTAVE, 0.9);
     // A keyframe that shows at its own size needs no blocks as large as its marks.
-    float spared = mix(1.0, 0.2, smoothstep(1.0, 5.0, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
+    float spared = mix(SOLID == 1 ? 0.5 : 1.0, 0.2, smoothstep(1.0, 5.0, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
     vec4 slopes = vec4(0.0);
     float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
     for (float end = owned > 0.99 ? min(last, keyframe - spared) : last; octave < end; ++octave) {

@@ -4,6 +4,7 @@
 uniform sampler2D u_atlas;
 uniform mat4 u_hub_eyes, u_hub_places;  // a column for each hub
 uniform float u_atlas_radians;          // of one texel
+uniform float u_keyframe_share;         // 0 where the photo has no rock
 
 // Premultiplied. `dx` and `dy` are the position's steps across a pixel. `blur` is a mip level.
 vec4 keyframe(vec4 hub, vec3 position, vec3 dx, vec3 dy, float blur) {

@@ -93,7 +93,7 @@ void main() {
 #endif
 #if ROCK
     vec4 hub = owner(owners, broad);
-    float owned = smoothstep(0.25, 0.75, dot(owners, vec4(1.0)));
+    float owned = u_keyframe_share * smoothstep(0.25, 0.75, dot(owners, vec4(1.0)));
     vec3 to_hub = (u_hub_eyes * hub).xyz - position;
     // Where its marks are stretched or sheared into smears, it is blurred.
     float blur = 3.2 * smoothstep(1.06, 1.45, distortion(lean, -ray, normalize(to_hub)));
@@ -102,7 +102,9 @@ void main() {
     // Real crags stand up from a slope, so from afar they face the viewer and are not foreshortened.
     vec3 facing = normalize(lean * vec3(1.0, 1.0, 0.6) - ray * min(0.008 * away, 8.0));
     rock = rock_detail(position, facing, away, pixel, texel_metres * exp2(blur), owned, tilt);
-    rock *= 1.0 + 0.4 * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8));  // in shade too, a ledge has a lit top
+    // In shade too, a ledge has a lit top.
+    float sunlit = lit * smoothstep(0.0, 0.3, dot(normal, u_to_sun));
+    rock *= max(1.0 + (0.8 - 0.4 * sunlit) * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8)), 0.25);
 #endif
     // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
     painted = keyframe(hub, position + tilt * (2.2 * texel_metres), dx, dy, blur);
@@ -153,11 +155,13 @@ void main() {
     // Blades catch a low sun that level ground would not.
     vec3 sun = u_sun_light * lit * max(mix(towards, 0.2 + 0.75 * towards, shares.x), 0.0);
     vec3 ambient = ambient_light(normal) * (openness / OPEN_GROUND);
+    // Shade takes the colour of the sunlit land round it.
+    ambient += u_sun_light * (0.3 * (1.0 - lit) * u_to_sun.z) * mix(ground, u_albedos[3].rgb, 0.5) * (1.0 - shares.w);
     // A keyframe has the photo's light in it, so under the photo's sun the land's own counts less.
     float facet = (sun.g + ambient_light(normal).g) / (plain + 1e-6);
     float enlarged = ROCK == 1 ? smoothstep(1.5, 4.0, texel_metres / (away * USUAL_PIXEL)) : 0.0;
     vec3 photo_light = u_rock_light.rgb * facet * (0.4 + 0.6 * cloud_light(position));
-    radiance = albedo * mix(sun + ambient, photo_light, u_rock_light.a * painted.a * (SOLID == 1 ? 0.3 : 1.0 - 0.7 * enlarged));
+    radiance = albedo * mix(sun + ambient, photo_light, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged) * (SOLID == 1 ? 0.7 : 1.0));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
 

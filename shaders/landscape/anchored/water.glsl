@@ -43,8 +43,12 @@ vec3 water_radiance(vec2 position, vec3 ray, float pixel, float depth, vec3 bed,
     vec3 deep = u_water + (SHELF * dot(u_water + 0.25 * bed, vec3(0.33))) * exp(-0.3 * depth);
     vec3 body = mix(deep * (sun * 0.6 + ambient + 0.4 * u_sun_light * u_to_sun.z), bed * (sun + ambient), exp(-ABSORPTION * (depth * (1.0 - 0.6 * sine))));
     body *= mix(0.5, 1.0, smoothstep(0.1, 0.6, sine));
-    // From above, wind shows as ripples and as a sheen where it blows.
-    float ruffled = smoothstep(-0.3, 0.9, gust);
-    reflectance *= 1.0 + sine * (0.4 * ruffled + (0.8 + 3.0 * ruffled) * dot(waves, u_to_sun.xy));
+    // From above, wind shows as ruffled streaks with ragged edges, between calm, darker ones.
+    vec2 streaks = textureLod(u_ripples, position * mat2(0.0009, 0.0004, -0.0016, 0.0036), dithered(level - 8.6)).ba - 0.5;
+    float ruffled = smoothstep(-0.9, 1.0, 0.6 * gust + 3.5 * streaks.x + 1.2 * streaks.y + 2.5 * waves.x);
+    ruffled = mix(ruffled, 0.8, u_choppiness);
+    float steep = smoothstep(0.05, 0.35, sine);
+    reflectance *= 1.0 + steep * (0.42 * ruffled - 0.25 + (0.6 + 2.4 * ruffled) * dot(waves, u_to_sun.xy));
+    body *= 1.0 - 0.25 * steep * (1.0 - ruffled) * smoothstep(0.3, 2.0, depth);
     return mix(body, seen, reflectance) + sun * glint;
 }

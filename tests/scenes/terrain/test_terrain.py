@@ -91,7 +91,8 @@ def test_gullies_run_downhill_and_are_the_same_made_in_parts():
 
     def worn(part, strength=1):
         slopes = 0 * ones[part], ones[part]
-        return erosion((x[part], y[part]), slopes, strength * ones[part], 4 * ones[part], 200, 0)
+        fields = (factor * ones[part] for factor in (strength, 4, 500))
+        return erosion((x[part], y[part]), slopes, *fields, 200, 0)
 
     whole = worn(np.s_[:])
     downhill, across = (np.abs(slope).mean() for slope in np.gradient(whole))
