@@ -53,6 +53,9 @@ SunPlace = Annotated[
 Date = Annotated[
     str | None, typer.Option(metavar="YYYY-MM-DD", help="The day whose sun --hour follows.")
 ]
+Around = Annotated[
+    str | None, typer.Option(metavar="LAT,LON", help="The middle of the part to use; see --width.")
+]
 HazeKm = Annotated[float | None, typer.Option(metavar="KM", help="Visibility on the ground.")]
 Exposure = Annotated[float | None, typer.Option(metavar="STOPS", help="Brighter, or darker.")]
 Picture = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")]
@@ -97,6 +100,13 @@ def parse_numbers(option: str, text: str, form: str, kind: Callable[[str], Any])
     ):
         raise InputError(f"{option}: {text!r} is not {form}" + " in whole pixels" * (kind is int))
     return numbers
+
+
+def parse_around(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    latitude, longitude = parse_numbers("--around", text, "LAT,LON", float)
+    return latitude, longitude
 
 
 def chosen_lighting(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.facades.catalogue import STYLES
+from assets.facades.catalogue import SPECIAL_STYLES, STYLES
 from assets.facades.compose import paint_facade
 
 __all__ = ["EXEMPLAR_NAMES", "Exemplar", "paint_exemplar"]
@@ -43,10 +43,9 @@ class Exemplar:
 
 
 def paint_exemplar(name: str) -> Exemplar:
-    """Paint one of `EXEMPLAR_NAMES`. The same name always gives the same pixels."""
-    if name not in STYLES:
+    """Paint one of `EXEMPLAR_NAMES`, or a church, a shed or the like. A name decides its pixels."""
+    if (style := STYLES.get(name) or SPECIAL_STYLES.get(name)) is None:
         raise ValueError(f"unknown exemplar {name!r}; choose from {', '.join(EXEMPLAR_NAMES)}")
-    style = STYLES[name]
     return Exemplar(
         name=name,
         pixels=paint_facade(style, seed=list(name.encode())),

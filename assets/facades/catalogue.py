@@ -116,4 +116,38 @@ STYLES: dict[str, Style] = {
         "lobby", "louvres", wear=0.25,
     ),
 }
+# For mapped buildings of one use. None has a shop front.
+SPECIAL_STYLES: dict[str, Style] = {
+    "church_stone": Style(
+        Grid(5, 3, 144, 192, 224, 44, scale=32), (1, 4),
+        Surface("ashlar", "#c6b99f"), Surface("ashlar", "#b9ac93"), "#cfc4ac",
+        Window(1.4, 3.6, 1.2, "#8f8877", (3, 8), rise=0.7, surround=0.22, head="voussoirs",
+               leaded=True),
+        "portal", "corbels", pilasters=0.9, pitched=True, wear=1.4,
+    ),
+    "church_white": Style(
+        Grid(5, 3, 144, 192, 224, 52, scale=32), (1, 4),
+        Surface("stucco", "#e2ded3"), Surface("stucco", "#dcd7ca"), "#e8e5dc",
+        Window(1.5, 3.4, 1.3, "#cfcabd", (3, 6), rise=0.75, surround=0.2, head="keystone",
+               leaded=True),
+        "portal", "dentils", pilasters=0.8, pitched=True, wear=0.8,
+    ),
+    "civic": Style(
+        Grid(7, 3, 156, 184, 208, 72), (1, 8),
+        Surface("stucco", "#d8c69c"), Surface("rustic", "#c9bfa9"), "#e2dccd",
+        Window(1.25, 2.2, 0.8, WHITE, (2, 3), surround=0.16, head="hood", office=True),
+        "houses", "dentils", pilasters=0.5, string_course=0.16, pitched=True,
+    ),
+    "shed": Style(
+        Grid(6, 3, 144, 72, 126, 14), (1, 3),
+        Surface("stucco", "#b9b4a7"), Surface("stucco", "#b9b4a7"), "#a9a59a",
+        None, "garage", "coping", wear=1.5,
+    ),
+    "hall": Style(
+        Grid(6, 3, 160, 132, 192, 24, scale=40), (1, 5),
+        Surface("panels", "#b3b7b6"), Surface("panels", "#9a9e9e"), "#8d9293",
+        Glazing("#4a5860", "#8f9293", sill=1.7, height=0.9, panes=4),
+        "garage", "coping",
+    ),
+}
 # fmt: on

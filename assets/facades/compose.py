@@ -29,7 +29,7 @@ def paint_facade(style: Style, seed: Sequence[int]) -> NDArray[np.uint8]:
         for x in grid.bay_centres:
             if isinstance(openings, Window):
                 paint_bay(canvas, style, openings, trim, x, level)
-            else:
+            elif openings:
                 paint_glazed_bay(canvas, openings, x, level)
     paint_crown(canvas, style, trim)
     weather(canvas, style.wear)

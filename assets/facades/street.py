@@ -46,6 +46,10 @@ def paint_street(canvas: Canvas, style: Style, trim: Field) -> None:
             _arcade_bay(canvas, style, trim, bay, None if index == entrance else trade, paint)
         elif style.street == "loading":
             _loading_bay(canvas, style, trim, bay, door=index % 3 != 0)
+        elif style.street == "portal":
+            _church_bay(canvas, style, trim, bay, door=index == entrance)
+        elif style.street == "garage":
+            _garage_bay(canvas, bay, index)
         elif style.street == "lobby":
             _lobby_bay(canvas, style, bay, index % 3 == 0 and 0 < index < grid.bays - 1, trade)
         elif index == entrance and style.wall.kind == "panels":
@@ -144,6 +148,28 @@ def _loading_bay(canvas: Canvas, style: Style, trim: Field, bay: Box, door: bool
     canvas.paint(
         roller, GRANITE, -0.15, tone=tone + 0.04 * canvas.noise(roller.cover.shape, 0.1, 1)
     )
+
+
+def _church_bay(canvas: Canvas, style: Style, trim: Field, bay: Box, door: bool) -> None:
+    assert isinstance(style.openings, Window)
+    if not door:
+        paint_bay(canvas, style, replace(style.openings, sill=2.2, height=3.4), trim, bay.x, 0.0)
+        return
+    opening = Box.on(bay.x, 0.15, 2.2, 4.8)
+    voussoirs(canvas, opening, 1.1, 0.5, 0.35, rgb(style.trim))
+    canvas.paint(canvas.arch(opening, 1.1), OAK * 0.7, -0.2)
+    _door(canvas, opening.band(opening.bottom, 3.8), OAK, leaves=2)
+    _fanlight(canvas, opening.band(3.85, opening.top), 1.1, IRON * 2.4)
+
+
+def _garage_bay(canvas: Canvas, bay: Box, index: int) -> None:
+    if index % 3 == 1:
+        roller = canvas.rect(bay.band(0.05, bay.top - 0.2, -0.35))
+        canvas.paint(
+            roller, GRANITE * 0.9, -0.15, tone=1 - 0.35 * canvas.lines(roller.y, 1 / 8, 0.025)
+        )
+    elif index % 3 == 2:
+        _door(canvas, Box.on(bay.x, 0.05, 0.95, 2.0), canvas.pick(DOOR_PAINTS), leaves=1)
 
 
 def _lobby_bay(canvas: Canvas, style: Style, bay: Box, entrance: bool, trade: str) -> None:

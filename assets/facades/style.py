@@ -86,6 +86,7 @@ class Window:
     flowers: float = 0.0  # share of windows
     coolers: float = 0.0  # share of windows
     office: bool = False  # blinds and ceiling lights, where a home has curtains
+    leaded: bool = False  # small dark panes, with no room behind
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,8 @@ class Style:
     wall: Surface
     base: Surface
     trim: str
-    openings: Window | Glazing
-    street: Literal["houses", "shops", "arcade", "loading", "lobby"]
+    openings: Window | Glazing | None
+    street: Literal["houses", "shops", "arcade", "loading", "lobby", "portal", "garage"]
     crown: Literal["eaves", "dentils", "brackets", "corbels", "fluted", "coping", "louvres"]
     crown_colour: str | None = None  # None takes the trim
     pilasters: float = 0.0  # width, on every bay line

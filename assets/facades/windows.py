@@ -22,6 +22,7 @@ MULLION_WIDTH = 0.28  # metres of wall between paired windows
 OPEN_SHARE = 0.15  # of sash windows
 BLEACHED = rgb("#a5a59b")
 UNLIT_ROOM = rgb("#141415")
+LEADED_GLASS = rgb("#343b45")
 GAUGED_BRICK = rgb("#a5735a")
 
 
@@ -47,7 +48,11 @@ def paint_window(canvas: Canvas, spec: Window, box: Box) -> None:
     canvas.paint(canvas.arch(box.grown(-0.018), spec.rise * 0.97), frame, REVEAL, clear=0.25)
     inner = box.grown(-0.018 - FRAME_WIDTH)
     pane = canvas.arch(inner, spec.rise * inner.width / box.width)
-    paint_room(canvas, pane, inner, REVEAL - 0.035, spec.office)
+    if spec.leaded:
+        stain = np.dstack([canvas.noise(pane.cover.shape, 0.12) for _ in "rgb"])
+        canvas.paint(pane, LEADED_GLASS * (1 + 0.16 * stain), REVEAL - 0.035, glass=1.0)
+    else:
+        paint_room(canvas, pane, inner, REVEAL - 0.035, spec.office)
 
     columns, rows = spec.panes
     x, y = pane.x - inner.left, pane.y - inner.bottom

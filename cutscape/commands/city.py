@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cutscape.options import (
+    Around,
     Date,
     Exposure,
     Fps,
@@ -23,14 +24,16 @@ from cutscape.options import (
     chosen_lighting,
     given,
     option,
+    parse_around,
     parse_numbers,
 )
 
 if TYPE_CHECKING:
     from cutscape.jobs.city import GlbRequest
-    from scenes.city import CitySetup, Material
+    from scenes.city import CitySettings, CitySetup, Material
 
 _PATHS = ("tour", "still", "loop", "street")
+_VILLAGE_BUILDINGS = 240
 
 
 class Textures(StrEnum):
@@ -61,7 +64,9 @@ def city(
     facades: Annotated[
         Path | None, option("DIR", "Facade photos to use instead of the built-in ones.")
     ] = None,
-    buildings: Annotated[int | None, option("N", "The size of the town. [default: 1672]")] = None,
+    buildings: Annotated[
+        int | None, option("N", "The size of the town. [default: 1672, or 240 on a terrain]")
+    ] = None,
     endless: Annotated[
         bool, typer.Option("--endless", help="A city with no edge, made as you fly.")
     ] = False,
@@ -70,6 +75,21 @@ def city(
     ] = None,
     footprints: Annotated[
         Path | None, option("F.geojson", "Real buildings instead of the town.")
+    ] = None,
+    osm: Annotated[
+        Path | None, option("F.osm|F.osm.pbf", "A real town, from an OpenStreetMap extract.")
+    ] = None,
+    around: Around = None,
+    width: Annotated[
+        float | None, option("METRES", "Of the part picked. [default: 2000 of a map]")
+    ] = None,
+    terrain: Annotated[
+        str | None, option("DEM|PLACE", "Elevation data to stand on, or lake, island, arch, plain.")
+    ] = None,
+    style: Annotated[str | None, option("NAME|FILE", "The terrain's, as for a landscape.")] = None,
+    river: Annotated[
+        bool | None,
+        typer.Option("--river/--no-river", help="A river and hills for the town. [default: river]"),
     ] = None,
     mesh: Annotated[Path | None, option("F", "A massing model (OBJ, glTF, GLB) instead.")] = None,
     mesh_scale: Annotated[float | None, option("M", "Metres in one of the model's units.")] = None,
@@ -142,6 +162,12 @@ def city(
         facades=facades,
         buildings=buildings,
         footprints=footprints,
+        osm=osm,
+        around=parse_around(around),
+        width=width,
+        terrain=terrain,
+        style=style,
+        river=river,
         mesh=mesh,
         mesh_scale=mesh_scale,
         mesh_up=mesh_up,
@@ -154,6 +180,9 @@ def city(
     if endless:
         whole = given(buildings=buildings, footprints=footprints, mesh=mesh, load=load, save=save)
         whole |= given(mesh_scale=mesh_scale, mesh_up=mesh_up, export=export, scheduler=scheduler)
+        whole |= given(
+            osm=osm, around=around, width=width, terrain=terrain, style=style, river=river
+        )
         if whole:
             other = next(iter(whole)).replace("_", "-")
             raise InputError(f"--endless: --{other} is for a city that can be made whole")
@@ -171,7 +200,7 @@ def city(
     glb = _glb_request(export, texture_budget, region)
 
     loaded = City.load(load) if load else None
-    setup = read_city_scene(scene_file) if scene_file else CitySetup()
+    setup = read_city_scene(scene_file) if scene_file else CitySetup(_usual(terrain, endless))
     if loaded:
         setup = CitySetup(view=loaded.view, quality=loaded.quality)
     viewing = given(textures=textures, hour=hour, show_cuts=show_cuts or None)
@@ -192,6 +221,13 @@ def city(
         job.edit(viewer)
     else:
         job.write(save, glb, report, scheduler, watch)
+
+
+def _usual(terrain: str | None, endless: bool) -> "CitySettings":
+    """With no scene file. A file has a river only if it says so, and so keeps its plan."""
+    from scenes.city import CitySettings
+
+    return CitySettings(_VILLAGE_BUILDINGS) if terrain else CitySettings(river=not endless)
 
 
 def _overridden(setup: "CitySetup", making: dict[str, Any], viewing: dict[str, Any]) -> "CitySetup":

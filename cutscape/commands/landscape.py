@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from cutscape.options import (
+    Around,
     Date,
     Exposure,
     Fps,
@@ -22,6 +23,7 @@ from cutscape.options import (
     chosen_lighting,
     given,
     option,
+    parse_around,
 )
 
 _PATHS = ("tour", "still", "loop", "walk", "crane", "truck", "skim")
@@ -61,14 +63,17 @@ def landscape(
     date: Date = None,
     haze: HazeKm = None,
     exposure: Exposure = None,
-    heightmap: Annotated[Path | None, option("FILE", "Your own land, as a grey image...")] = None,
+    heightmap: Annotated[
+        Path | None, option("FILE", "Your own land, as elevation data or a grey image...")
+    ] = None,
     mesh: Annotated[Path | None, option("FILE", "...or as a mesh.")] = None,
     width: Annotated[
-        float | None, option("METRES", "Of that land. [default: 3000, or the mesh's own]")
+        float | None, option("METRES", "Of that land, or of the part picked. [default: its own]")
     ] = None,
     relief: Annotated[
-        float | None, option("METRES", "From the heightmap's low to its high. [default: width/8]")
+        float | None, option("METRES", "From the heightmap's low to its high. [default: its own]")
     ] = None,
+    around: Around = None,
     water: Annotated[
         float | None, option("METRES", "Water, above that land's lowest point.")
     ] = None,
@@ -118,9 +123,11 @@ def landscape(
     file = Path(place) if is_file else None
     setup = read_landscape_scene(file) if file else LandscapeSetup(place)
     if heightmap or mesh:
-        unset: dict[str, Any] = dict.fromkeys(("sculpted", "width", "relief", "water", "up"))
+        unset: dict[str, Any] = dict.fromkeys(
+            ("sculpted", "width", "relief", "water", "up", "around")
+        )
         setup = replace(setup, heightmap=heightmap, mesh=mesh, **unset)
-    land = given(width=width, relief=relief, water=water, up=up)
+    land = given(width=width, relief=relief, water=water, up=up, around=parse_around(around))
     if land and setup.sculpted:
         raise InputError(f"--{next(iter(land))}: {file} is sculpted; change its land in the window")
     names = _PATHS + ("shot",) * bool(setup.shot)

@@ -82,6 +82,9 @@ class LandscapeJob:
             else:
                 values = showing.render(gpu, scene, progress, watch, export, self._route)
                 values |= scene.statistics()
+            if dem := self._proxy.dem:
+                values |= {"origin": dem.origin} if dem.origin else {}
+                values |= {"altitude": round(dem.altitude, 2), "spacing": round(dem.spacing, 3)}
             write_report(report, watch, values | {"quality": scene.quality, "kept": export.kept})
 
     def _styles(self, progress: ProgressLine) -> list[LandscapeStyle]:

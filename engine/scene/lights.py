@@ -99,8 +99,10 @@ class LightMap(Uniforms):
 
     Red is the ground's ambient occlusion, and green the lamps' light. `light_map_scale` is one
     over the map's width in metres. The draw's origin is `light_map_origin` from its middle.
+    `ground_heights` covers the same square.
     """
 
     light_map: Sampler
+    ground_heights: Sampler
     light_map_scale: float
     light_map_origin: Vec3 = (0.0, 0.0, 0.0)

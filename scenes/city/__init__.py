@@ -6,7 +6,7 @@ from scenes.city.glb_export import check_glb_options, export_glb
 from scenes.city.io.scene_file import CitySetup, read_city_scene, write_city_scene
 from scenes.city.model import City
 from scenes.city.render.scene import CityScene
-from scenes.city.settings import CitySettings, Material, Prop, WallEdit
+from scenes.city.settings import CitySettings, Material, Prop, TaggedPhoto, WallEdit
 from scenes.city.view import CityView
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "EndlessScene",
     "Material",
     "Prop",
+    "TaggedPhoto",
     "Wall",
     "WallEdit",
     "check_glb_options",

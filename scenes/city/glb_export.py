@@ -75,8 +75,15 @@ def export_glb(
     scene = trimesh.Scene()
     for name, vertices, faces, image in (*pages, *parts):
         scene.add_geometry(_mesh(vertices, faces, image, name), node_name=name, geom_name=name)
+
+    def credited(tree: dict[str, Any]) -> None:
+        tree["asset"] |= {"copyright": city._credit} if city._credit else {}
+        tree["asset"] |= {"extras": {"origin": city._origin}} if city._origin else {}
+
     with atomic_path(path) as scratch:
-        scratch.write_bytes(trimesh.exchange.gltf.export_glb(scene, include_normals=False))
+        scratch.write_bytes(
+            trimesh.exchange.gltf.export_glb(scene, False, tree_postprocessor=credited)
+        )
     return {
         "facades": int(inside.sum()),
         "texels": sum(image.width * image.height for *_, image in (*pages, *parts)),
@@ -113,14 +120,19 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
     """Roofs, props and the ground by material, then the trees and the countryside."""
     layout, pictures = city._layout, city._pictures
     batches: dict[int, list[NDArray[Any]]] = {}
-    for name in ("solids", "ground", "roads"):
+    names = "solids", "ground", "roads", "lanes", "water", *("land",) * layout.on_terrain
+    for name in filter(layout.meshes.__contains__, names):
         geometry = layout.meshes[name]
         items = _within(
             geometry.spheres, region, 0 if name == "solids" else geometry.spheres[:, 3].clip(0, 90)
         )
         if region and name == "solids":  # a roof goes with the walls under it
             nearest = KDTree(layout.walls["middle"][:, :2]).query(geometry.spheres[:, :2])[1]
-            items = np.where(geometry.spheres[:, 2] > 4, walls[nearest], items)
+            items = np.where(
+                geometry.spheres[:, 2] > 4 + layout.ground(*geometry.spheres.T[:2]),
+                walls[nearest],
+                items,
+            )
         corners = geometry.vertices[_chosen(geometry, items)]
         for layer in np.unique(corners["tint"][:, 0, 3]).tolist():
             batches.setdefault(layer, []).append(
@@ -147,7 +159,7 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
             ]
         )
         yield _loose("trees", table, pictures["foliage"])
-    if region is None:
+    if region is None and not layout.on_terrain:
         land = layout.meshes["land"]
         corners = land.vertices[_chosen(land, np.arange(len(land.tops)) == 0)]
         table = _table(corners.ravel(), 2)

@@ -19,9 +19,11 @@ from scenes.city.geometry.props import place_props
 from scenes.city.geometry.walls import pick_wall
 from scenes.city.io.baked_file import Baked, read_baked, write_baked
 from scenes.city.layout import Layout, make_layout, read_real_place
+from scenes.city.mapped.facade_choice import FacadeChoice, further_sources
+from scenes.city.maps.survey import Survey
 from scenes.city.settings import CitySettings, WallEdit
 from scenes.city.sources.enrichment import enrich_sources, read_close_ups
-from scenes.city.sources.source import Source, source_names, usable_sources
+from scenes.city.sources.source import Source, load_source, source_names, usable_sources
 from scenes.city.surfaces.materials import (
     Exemplar,
     gather_sheets,
@@ -29,6 +31,7 @@ from scenes.city.surfaces.materials import (
     read_exemplars,
     sheet_jobs,
 )
+from scenes.city.terrain import Surroundings, read_style, read_terrain
 from scenes.city.view import CityView
 from synthesis import InputError, cached_arrays, make_key, map_threads
 
@@ -47,6 +50,8 @@ class City:
     """
 
     view = CityView()
+    _surroundings: Surroundings | None
+    _origin: tuple[float, float] | None
     quality: str | None = None
     path: str | CameraPath = "tour"
 
@@ -60,15 +65,28 @@ class City:
         place, self._props = read_real_place(settings), place_props(settings.props)
         exemplars = read_exemplars(settings.materials, settings.tiled_materials)
         close_ups = read_close_ups(Path(settings.enrich)) if settings.enrich else []
-        self._sources = load_sources(settings, report)
+        survey = place if isinstance(place, Survey) else None
+        land = read_terrain(settings, survey)
+        style = read_style(settings) if land else {}
+        further = (
+            list(map_threads(load_source, further_sources(survey, settings.photos)))
+            if survey
+            else []
+        )
+        self._sources = load_sources(settings, report) + further
+        choice = FacadeChoice(self._sources, len(further), settings.photos)
+        self._origin = survey.origin if survey else land.dem.origin if land and land.dem else None
+        self._credit = survey.credit if survey else None
         loaded = time.perf_counter()
         # The layout is mostly Python and the pictures mostly numpy, so they overlap well.
         self._pictures, (layout, self._counts) = make_pictures(
-            exemplars, report, lambda: make_layout(settings, place, self._sources)
+            exemplars, report, lambda: make_layout(settings, place, land, choice)
         )
         self._layout: Layout = layout
         self._work = FacadeWork(layout, self._sources, settings.seed)
         self._seconds = {"sources": loaded - start, "layout": time.perf_counter() - loaded}
+        self._pictures |= style
+        self._build_surroundings(report)
         self._waiting_edits = settings.edits
         self._enriched: list[NDArray[np.uint8]] = []
         if close_ups:
@@ -89,7 +107,9 @@ class City:
         city._work = FacadeWork(baked.layout, baked.sources, baked.seed, baked.tables)
         city.view, city.quality, city._enriched = baked.view, baked.quality, baked.enriched
         city.path = baked.path
+        city._origin, city._credit = baked.origin, baked.credit
         city._seconds = {"loading": time.perf_counter() - start}
+        city._build_surroundings(lambda *_: None)
         return city
 
     def save(
@@ -108,6 +128,8 @@ class City:
                 quality or self.quality,
                 self._enriched,
                 self.path,
+                self._origin,
+                self._credit,
             ),
         )
 
@@ -167,13 +189,25 @@ class City:
 
     def statistics(self) -> dict[str, Any]:
         """Counts, and seconds by stage, as in the report of `cutscape city`."""
-        return self._counts | {
-            "buildings": self._layout.buildings,
-            "unique_facades": self._work.tables.distinct(),
-            **wall_statistics(self._layout.walls, self._sources),
-            "materials": methods_used(self._pictures),
-            "seconds": self._seconds | self._work.seconds,
-        }
+        known = {"origin": self._origin, "credit": self._credit}
+        return (
+            self._counts
+            | {key: value for key, value in known.items() if value}
+            | {
+                "buildings": self._layout.buildings,
+                "unique_facades": self._work.tables.distinct(),
+                **wall_statistics(self._layout.walls, self._sources),
+                "materials": methods_used(self._pictures),
+                "seconds": self._seconds | self._work.seconds,
+            }
+        )
+
+    def _build_surroundings(self, report: Progress) -> None:
+        layout, start, self._surroundings = self._layout, time.perf_counter(), None
+        if layout.on_terrain:
+            inputs = layout.arrays, self._pictures, layout.paths["still"], self.settings.seed
+            self._surroundings = Surroundings.build(*inputs, lambda step: report(step, 0, 0))
+            self._seconds["terrain"] = time.perf_counter() - start
 
     def _collect(self, seconds: float) -> None:
         """Take in finished facades. The scene's edits go on top of the last, outside the cache."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from scenes.io.projection import check_around
 from scenes.io.spelling import check_choice
 from synthesis import InputError
 from synthesis.facade import Pin
@@ -10,6 +11,7 @@ from synthesis.facade import Pin
 MOST_BUILDINGS = 30_000  # their cuts nearly fill what float32 can address
 MOST_PROPS = 10_000
 WIDEST_METRES = 30_000  # of a real place
+WINDOW_METRES = 2000.0  # of a part of a map that is picked with no width
 PATHS = ("tour", "still", "loop", "street")
 # What a user may cover, and the built-in material of each.
 SURFACES = {
@@ -84,6 +86,21 @@ class WallEdit:
 
 
 @dataclass(frozen=True)
+class TaggedPhoto:
+    """A facade `image` for the buildings of a map that have a `tag`.
+
+    That is `key=value`, or a key alone. `id=way/123` names one building.
+    """
+
+    image: Path
+    tag: str
+
+    def __post_init__(self) -> None:
+        if not self.tag.partition("=")[0].strip():
+            raise InputError(f"tag: {self.tag!r} is not key=value, or a key")
+
+
+@dataclass(frozen=True)
 class CitySettings:
     """`facades` is a folder of photos, or None for the built-in exemplars.
 
@@ -92,6 +109,11 @@ class CitySettings:
     `tiled_materials` repeats every material's exemplar as it is, for comparison.
     `enrich` is a close-up of a wall's material, or a folder of them, whose detail the facades
     gain at `enrich_zoom` times their size; None is what fits in about 400 MB.
+
+    An `osm` extract replaces the town too. `around`, a latitude and a longitude, picks a part of a
+    map that is `width` metres across. `terrain` is an elevation file or the name of a built-in
+    landscape, and is painted in `style`. With `river`, a seeded town on level ground has a river
+    and hills.
     """
 
     buildings: int = 1672
@@ -107,6 +129,13 @@ class CitySettings:
     tiled_materials: bool = False
     enrich: Path | None = None
     enrich_zoom: int | None = None
+    osm: Path | None = None
+    around: tuple[float, float] | None = None
+    width: float | None = None
+    terrain: str | Path | None = None
+    style: str | Path | None = None
+    photos: tuple[TaggedPhoto, ...] = ()
+    river: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.buildings <= MOST_BUILDINGS:
@@ -118,7 +147,26 @@ class CitySettings:
             raise InputError(f"enrich_zoom: {self.enrich_zoom} is not 2, 3 or 4")
         if self.footprints and self.mesh:
             raise InputError("footprints and mesh: give one or the other")
+        self._check_place()
         if self.mesh_scale is not None and not 0 < self.mesh_scale < 1e6:
             raise InputError(f"mesh_scale: {self.mesh_scale} is outside 0 to 1,000,000 metres")
         if self.mesh_up not in (None, "y", "z"):
             raise InputError(f"mesh_up: {self.mesh_up!r} is not y or z")
+
+    def _check_place(self) -> None:
+        mapped = self.osm or self.footprints
+        check_around(self.around)
+        if self.osm and (self.footprints or self.mesh):
+            raise InputError("osm: replaces footprints and mesh; give one of them")
+        if self.width is not None and not 50 <= self.width <= WIDEST_METRES:
+            raise InputError(f"width: {self.width:g} is outside 50 to {WIDEST_METRES:,} metres")
+        needs = {
+            "around": (mapped or self.terrain, "osm, footprints or terrain"),
+            "width": (self.around, "around"),
+            "style": (self.terrain, "terrain"),
+            "photos": (mapped, "osm or footprints"),
+            "terrain": (not self.mesh, "a map or the seeded town, and not a mesh"),
+        }
+        for name, (given, what) in needs.items():
+            if getattr(self, name) and not given:
+                raise InputError(f"{name}: goes with {what}")

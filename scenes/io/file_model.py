@@ -21,6 +21,7 @@ Metres = Annotated[float, Field(ge=-1e6, le=1e6)]
 Degrees = Annotated[float, Field(ge=-1e7, le=1e7)]
 Scale = Annotated[float, Field(gt=0, le=1e6)]
 Hour = Annotated[float, Field(ge=0, le=24)]
+Place = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
 
 
 class FileModel(BaseModel):

@@ -6,7 +6,8 @@ from scenes.landscape.io.scene_file import (
     write_landscape_scene,
 )
 from scenes.landscape.placed_object import PlacedObject
-from scenes.landscape.proxy.importing import import_heightmap, import_mesh
+from scenes.landscape.proxy.heightmaps import import_heightmap
+from scenes.landscape.proxy.importing import import_mesh
 from scenes.landscape.proxy.places import PLACE_NAMES, make_place
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.sculpting import (

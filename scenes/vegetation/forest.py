@@ -61,7 +61,11 @@ class Forest:
     """Draws any `Wood` of the library's trees. If it is `lamplit`, draws need a `LightMap`."""
 
     def __init__(self, resources: Resources, library: TreeLibrary, lamplit: bool = False) -> None:
-        self._defines = _FIRST_LAYERS | {"TREES": len(library.radii), "LIGHT_MAP": lamplit}
+        self._defines = _FIRST_LAYERS | {
+            "TREES": len(library.radii),
+            "LIGHT_MAP": lamplit,
+            "HILLY": lamplit,
+        }
         self._resources, self._starts = resources, library.starts.tolist()
         cards = library.impostors.reshape(-1, *library.impostors.shape[2:])
         sprays = resources.texture("trees", library.sprays[..., (0, 1, 2, 2)], mipmaps=True)

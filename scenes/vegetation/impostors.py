@@ -38,7 +38,7 @@ def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8], low: bool) -> 
     inks, points = np.asarray(Image.fromarray(sprays).reduce(4)), tree["position"] - (0, 0, 0.5)
 
     def draw(axes: NDArray[Any], side: int) -> tuple[_Floats, _Floats]:
-        """The picture and its depths. The columns of `axes` give x and y, from -1 to 1, and depth."""
+        """The picture and its depths. `axes` has columns for x and y, within 1, and depth."""
         screen = (points @ axes + (1, 1, 0)) * (side / 2, side / 2, 1)
         picture = np.zeros((side, side, 4), np.float32)
         depths = np.full((side, side), np.inf, np.float32)

@@ -1,5 +1,5 @@
 // Roofs, street furniture and the ground: faces with a tiled material.
-#define FLAT_FACES
+#include "city/faces.glsl"
 #include "lib/vertex.glsl"
 
 // For each layer, and last the land: its sheets in one unit of u and of v, and 1 for corner tiles.
@@ -12,8 +12,9 @@ in vec2 in_uv;      // in the built-in material's side
 in vec4 in_tint;    // half the colour's factor; alpha is the material's layer
 in vec4 in_road;    // metres across and along, half width, length
 out vec2 v_uv;
-flat out vec4 v_tint;
-flat out vec3 v_normal, v_finish;
+BY_FACE out vec4 v_tint;
+BY_FACE out vec3 v_normal;
+flat out vec3 v_finish;
 flat out float v_wang;
 #if ROAD
 out vec4 v_road;
@@ -30,5 +31,9 @@ void main() {
 #if ROAD
     v_road = in_road;
 #endif
+#if SMOOTH
+    emit_vertex(in_position + u_offset);
+#else
     emit_vertex(in_position + u_offset, v_normal);
+#endif
 }

@@ -18,7 +18,7 @@ vec3 room_light(Decoded texel) {
     int room = int(255.5 * textureLod(u_rooms, vec3(texel.source * u_source_texel, v_facade.z), 0.0).r);
     ivec2 strip = ivec2(texel.offset);
     vec3 random = hash3(ivec3(v_number * 256 + room, strip));
-    float shop = step(v_position.z, 3.6);
+    float shop = step(over_ground(v_position), 3.6);
     float lit = step(random.x, (LIT_ROOMS + 0.4 * shop) * u_night) * (0.35 + random.y * random.y);
     vec3 lamp = mix(vec3(1.0, 0.55, 0.2), vec3(0.85, 0.85, 0.75), random.z * random.z * random.z);
     // Rooms smaller than a pixel would twinkle, so they fade to their mean.
@@ -30,7 +30,7 @@ vec3 room_light(Decoded texel) {
 void main() {
     Decoded texel = wall_texture(v_uv);
     Surface s = surface(to_linear(texel.colour.rgb) * v_tint.rgb, vec3(v_glass.xy, 0.0), LABEL_BUILDING);
-    s.ambient_occlusion = mix(0.72, 1.0, min(v_position.z * v_tint.a, 1.0));
+    s.ambient_occlusion = mix(0.72, 1.0, clamp(over_ground(v_position) * v_tint.a, 0.0, 1.0));
     s.specular = v_glass.z * texel.colour.a;
     s.reflectance = GLASS_REFLECTANCE;
     s.roughness = 0.0;

@@ -15,6 +15,7 @@ import numpy as np
 import shapely
 
 from engine import Geometry
+from scenes.city.geometry import river
 from scenes.city.geometry.faces import Faces, at
 from scenes.city.plan.convex import Plot, edges_of, points_of, polygon, unit
 from scenes.city.plan.streets import Road, Street
@@ -26,8 +27,8 @@ COUNTRYSIDE_METRES = 2048.0  # in one unit of its u and v
 _OUTER_ROAD_METRES = 5.0
 _LANE_METRES = 6000.0
 _VERGE_METRES = 12.0
-_KERB_TINT = (0.8, 0.8, 0.78)
-_KERB_RANGE = 260.0
+KERB_TINT = (0.8, 0.8, 0.78)
+KERB_RANGE = 260.0
 _PATH_METRES = 3.4
 _APRON_METRES = 1.5
 _LANE_GAP_METRES = 13.0
@@ -42,6 +43,8 @@ class Grounds:
     woods: list[tuple[Any, float]] = field(default_factory=list)  # an area, and m² for each tree
     fountains: list[complex] = field(default_factory=list)
     outline: Any = None
+    water: Faces | None = None
+    lanes: Faces | None = None  # of mapped roads
 
 
 def pave(blocks: Sequence[Block], roads: Sequence[Road], tarmac: Any, random: Random) -> Grounds:
@@ -57,8 +60,8 @@ def pave(blocks: Sequence[Block], roads: Sequence[Road], tarmac: Any, random: Ra
     return grounds
 
 
-def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]:
-    """The grounds, the marked roads, and the countryside."""
+def lay_ground(town: Town, solids: Faces, random: Random) -> tuple[Grounds, Geometry, Geometry]:
+    """The grounds, the marked roads, and the countryside. Any bridges go into `solids`."""
     surfaces = [polygon(_road_corners(road)) for road in town.roads]
     cells = [
         polygon(block.cell.points).buffer(_OUTER_ROAD_METRES, quad_segs=2) for block in town.blocks
@@ -68,12 +71,25 @@ def lay_ground(town: Town, random: Random) -> tuple[Grounds, Geometry, Geometry]
     grounds.outline = tarmac.buffer(_VERGE_METRES, quad_segs=2).simplify(2.0)
     lanes = _country_lanes(town, tarmac)
     ways_out = shapely.union_all([polygon(_road_corners(lane)) for lane in lanes])
+    if town.river:
+        banks = river.banks(town.river, town.radius)
+        water, grounds.water = river.water_area(*banks), Faces()
+        river.add_water(grounds.water, grounds.paved, *banks, tarmac)
+        open_water = [
+            polygon(b.plot.points).buffer(0.01, join_style="mitre")
+            for b in town.blocks
+            if b.use == "river"
+        ]
+        river.add_bridges(
+            solids, town.river, water, tarmac.difference(shapely.union_all(open_water))
+        )
+        ways_out = ways_out.union(water)
     verge = grounds.outline.difference(tarmac).difference(ways_out)
     grounds.paved.begin()
     grounds.paved.fill(verge, 0, "grass", (0.95, 0.95, 0.9))
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(tarmac))):
         edge = points_of(ring)[::-1]
-        grounds.paved.band(edge, ROAD_LEVEL, edge, 0, "plaster", _KERB_TINT)
+        grounds.paved.band(edge, ROAD_LEVEL, edge, 0, "plaster", KERB_TINT)
     grounds.woods.append(
         (grounds.outline.buffer(28).difference(tarmac.union(ways_out).buffer(4)), 260)
     )
@@ -112,20 +128,22 @@ def _lay_block(grounds: Grounds, block: Block, kerb: Any, random: Random) -> Non
     edge = points_of(kerb.exterior)
     land = polygon(block.plot.points).intersection(kerb.buffer(-1.0))
     built = shapely.union_all([building.tiers[0].footprint for building in block.buildings])
-    faces.begin(_KERB_RANGE)
+    faces.begin(KERB_RANGE)
     stones = [
         p + 0.28 * unit(1j * (unit(p - edge[i - 1]) + unit(n - p)))
         for i, (p, n) in enumerate(edges_of(edge))
     ]
-    faces.band(edge, 0.02, stones, 0.02, "plaster", _KERB_TINT)
+    faces.band(edge, 0.02, stones, 0.02, "plaster", KERB_TINT)
     faces.begin()
-    faces.band(edge, ROAD_LEVEL, edge, 0.02, "plaster", _KERB_TINT)
+    faces.band(edge, ROAD_LEVEL, edge, 0.02, "plaster", KERB_TINT)
     if block.use == "rows":  # the yard keeps clear of the street fronts
         land = polygon(block.plot.inset(9.0).points)
     if block.use == "towers" or land.is_empty:
         faces.fill(kerb, 0, "pavement", grain=grain)
         return
     faces.fill(kerb.difference(land), 0, "pavement", grain=grain)
+    if block.use == "river":
+        return
     if block.use == "park":
         _lay_park(grounds, block.plot, land, random)
     elif block.use == "square":

@@ -4,35 +4,84 @@ from collections.abc import Sequence
 from itertools import pairwise
 from random import Random
 
-from scenes.city.geometry.faces import Faces, Tint, at
+from scenes.city.geometry.faces import Faces, Tint, at, triangulate
+from scenes.city.geometry.shaped_roofs import add_shaped_roof
 from scenes.city.plan.convex import dot, edges_of, points_of, rings_of, unit
 from scenes.city.plan.lots import Rib
-from scenes.city.plan.town import Building, Tier
+from scenes.city.plan.town import Building, Roof, Tier
 
 _EAVE_METRES = 0.4
 _TRIM_RANGE = 330.0  # metres, within which parapets, chimneys and dormers are drawn
 _PLANT_RANGE = 650.0
 _DARK_GLASS = (0.2, 0.23, 0.27)
 _PALE = (0.86, 0.85, 0.82)
+_POST_METRES = 9.0  # apart, under a canopy
+_MEAN_COLOURS = {
+    "clay_tiles": (0.53, 0.35, 0.27),
+    "slate": (0.31, 0.34, 0.37),
+    "gravel": (0.65, 0.6, 0.51),
+}
+_GREY = (0.51, 0.52, 0.53)  # the mean of the other materials
 
 Profile = Sequence[tuple[float, float]]  # share of the way across, and rise for each metre across
 
 
 def add_roofs(faces: Faces, building: Building, wall: Tint, random: Random) -> float:
     """Add the building's roofs, with `wall` as the colour of masonry. Returns its highest point."""
+    faces.lift = building.floor
     top = building.tiers[-1].top
     if building.roofs:
-        return top + _add_pitched(faces, building.roofs, top, wall, random)
+        top += _add_pitched(faces, building.roofs, top, wall, random)
+    else:
+        top = _add_tiers(faces, building.tiers, wall, random)
+    faces.lift = 0.0
+    return building.floor + top
+
+
+def _tint(roof: Roof, shade: float) -> Tint:
+    if roof.colour is None:
+        return (0.2 + 0.8 * shade,) * 3
+    mean = _MEAN_COLOURS.get(roof.material, _GREY)
+    # A map's colours are as pure as a paintbox's.
+    return [(0.1 + 0.75 * level) / own for level, own in zip(roof.colour, mean, strict=True)]
+
+
+def _add_tiers(faces: Faces, tiers: list[Tier], wall: Tint, random: Random) -> float:
     shade = random.uniform(0.7, 1.2)
     material = "gravel" if random.random() < 0.2 else "flat_roof"
     tint = (0.72 * shade, 0.75 * shade, 0.8 * shade) if material == "gravel" else (shade,) * 3
-    for tier in building.tiers:
+    for tier in tiers:
         corners = points_of(tier.footprint.exterior)
         grain = unit(max((b - a for a, b in edges_of(corners)), key=abs))
+        if tier.raised or not tier.walled:
+            _add_underside(faces, tier, wall)
+        if tier.roof and tier.roof.height:
+            add_shaped_roof(faces, tier, _tint(tier.roof, shade), wall)
+            continue
         faces.begin()
-        faces.fill(tier.footprint, tier.top, material, tint, grain)
-        _add_parapet(faces, tier, wall)
-    return top + _add_plant(faces, building.tiers[-1], grain, wall, random)
+        own = tier.roof and (tier.roof.colour or tier.roof.material != "flat_roof")
+        look = (
+            (tier.roof.material, _tint(tier.roof, shade)) if tier.roof and own else (material, tint)
+        )
+        faces.fill(tier.footprint, tier.top, *look, grain)
+        if tier.walled:
+            _add_parapet(faces, tier, wall)
+    top, last = max(tier.top + (tier.roof.height if tier.roof else 0) for tier in tiers), tiers[-1]
+    has_plant = last.walled and last.top > 4.5 and not (last.roof and last.roof.height)
+    return max(top, last.top + _add_plant(faces, last, grain, wall, random)) if has_plant else top
+
+
+def _add_underside(faces: Faces, tier: Tier, wall: Tint) -> None:
+    """With its posts, and plain sides where it has no facade."""
+    faces.begin()
+    for triangle in triangulate(tier.footprint).tolist():
+        faces.add([(x, y, tier.base) for x, y in triangle[::-1]], "plaster", wall)
+    for ring in () if tier.walled else map(points_of, rings_of(tier.footprint)):
+        faces.band(ring, tier.base, ring, tier.top, "plaster", wall)
+    for a, b in edges_of(_offset(points_of(tier.footprint.exterior), -0.4)) if tier.posts else ():
+        count = int(abs(b - a) / _POST_METRES + 0.8)
+        for foot in (a + (b - a) * n / count for n in range(count)):
+            faces.box(foot, unit(b - a), (0.25, 0.25, tier.base + 1), -1, "plaster", _PALE)
 
 
 def _add_pitched(

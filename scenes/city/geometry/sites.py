@@ -1,8 +1,8 @@
-"""What stands where: a seeded town, a survey of footprints, or a massing model."""
+"""What stands where: the buildings and the ground of any city, before it is furnished."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from typing import Any
 
@@ -11,26 +11,29 @@ import shapely
 from numpy.typing import NDArray
 
 from engine import CameraPath, Geometry
+from scenes.city.geometry import river
 from scenes.city.geometry.faces import Faces
-from scenes.city.geometry.ground import Grounds, lay_ground, lay_ground_between
+from scenes.city.geometry.ground import COUNTRYSIDE_METRES, Grounds, lay_ground, lay_ground_between
 from scenes.city.geometry.massing import Massing
 from scenes.city.geometry.roofs import add_roofs
 from scenes.city.geometry.trees import street_trees
 from scenes.city.geometry.walls import Panel, prism_walls
-from scenes.city.plan.convex import edges_of, points_of
-from scenes.city.plan.geojson import Footprint, Survey
-from scenes.city.plan.lots import Rib
 from scenes.city.plan.streets import Road
 from scenes.city.plan.tours import make_paths, make_paths_over
-from scenes.city.plan.town import Building, Tier, choose_source, plan_town
+from scenes.city.plan.town import Building, choose_source, plan_town
 from scenes.city.sources.source import Source
+from scenes.terrain.clearing import LEVEL, Clearing, Raster
 
 _STOREY_METRES = 3.3
 
 
 @dataclass(eq=False)
 class Site:
-    """Each building has an entry in `sources`, `footprints` and `tops`."""
+    """Each building has an entry in `sources`, `footprints` and `tops`, which are its heights.
+
+    `structures` has what is built beside the buildings. `cars` and `lamps` are the places of those
+    that `roads` do not give, and `own_paths` go before the usual ones.
+    """
 
     sources: list[int]
     footprints: list[Any]
@@ -44,6 +47,13 @@ class Site:
     roads: list[Road] = field(default_factory=list)
     trees: list[tuple[complex, float]] = field(default_factory=list)  # along the streets
     avenue: tuple[complex, float] | None = None  # its direction, and the town's radius
+    structures: Faces = field(default_factory=Faces)
+    cars: list[tuple[complex, complex, float]] = field(default_factory=list)
+    lamps: list[tuple[complex, complex, float]] = field(default_factory=list)
+    own_paths: dict[str, CameraPath] = field(default_factory=dict)
+    ground: Raster = LEVEL
+    clearing: Clearing | None = None
+    hills: Geometry | None = None
 
     def add_roofs(self, faces: Faces, masonry: NDArray[np.float64], random: Random) -> float:
         """With `(N, 3)` `masonry` as each building's tint. Returns the highest point."""
@@ -67,12 +77,26 @@ class Site:
     def paths(self, clearance: float) -> dict[str, CameraPath]:
         if self.avenue:
             return make_paths(*self.avenue, clearance)
-        return make_paths_over(self.footprints, self.tops)
+        paths = make_paths_over(self.footprints, self.tops)
+        walk = paths["street"]
+        poses = [
+            replace(pose, position=_on(self.ground, *pose.position)) for pose in walk.spread(20)
+        ]
+        paths["street"] = (
+            walk
+            if self.ground is LEVEL
+            else CameraPath(np.linspace(0, walk.duration, 20).tolist(), poses)
+        )
+        return paths | self.own_paths
+
+
+def _on(ground: Raster, x: float, y: float, z: float) -> tuple[float, float, float]:
+    return x, y, z + float(ground(x, y))
 
 
 def prism_site(buildings: list[Building], ground: tuple[Grounds, Geometry, Geometry]) -> Site:
     footprints, tops = (
-        [b.tiers[0].footprint for b in buildings],
+        [b.footprint for b in buildings],
         [b.tiers[-1].top for b in buildings],
     )
     return Site(
@@ -80,55 +104,21 @@ def prism_site(buildings: list[Building], ground: tuple[Grounds, Geometry, Geome
     )
 
 
-def town_site(count: int, seed: int, sources: Sequence[Source], random: Random) -> Site:
-    town = plan_town(count, seed, sources)
-    site = prism_site(town.buildings, lay_ground(town, random))
-    site.roads, site.trees = town.roads, street_trees(town, random)
+def town_site(
+    count: int, seed: int, sources: Sequence[Source], with_river: bool, random: Random
+) -> Site:
+    town, bridges = plan_town(count, seed, sources, with_river), Faces()
+    site = prism_site(town.buildings, lay_ground(town, bridges, random))
+    site.roads, site.trees, site.structures = town.roads, street_trees(town, random), bridges
+    if with_river:
+        valley = (
+            river.water_area(*river.banks(town.river, town.radius))
+            if town.river
+            else shapely.Point(0, 0)
+        )
+        site.hills = river.hills(town.radius, valley, seed, COUNTRYSIDE_METRES)
     site.avenue = town.streets[0].direction, town.radius
     return site
-
-
-def survey_site(survey: Survey, sources: Sequence[Source], random: Random) -> Site:
-    known = [
-        f.levels or (f.height or 0) / _STOREY_METRES
-        for f in survey.footprints
-        if f.levels or f.height
-    ]
-    # Unmeasured buildings are like the measured ones, where there are enough of those to go by.
-    usual = min(float(np.median(known)), 8) if len(known) >= 10 else 3.2
-    buildings: list[Building] = []
-    for footprint in survey.footprints:
-        guess = usual * min(footprint.shape.area / 110, 4) ** 0.3 + random.gauss(0, 0.7)
-        storeys = max(
-            round((footprint.height or 0) / _STOREY_METRES or footprint.levels or guess), 1
-        )
-        index = choose_source(sources, storeys, buildings[-1].source if buildings else -1, random)
-        top = footprint.height or max(sources[index].height(storeys), 2.7 * storeys + 0.6)
-        ridge = (
-            _ridge(footprint)
-            if sources[index].pitched and storeys <= 6 and random.random() < 0.6
-            else []
-        )
-        buildings.append(
-            Building(index, [Tier(footprint.shape, 0.0, top)], [ridge] if ridge else [])
-        )
-    return prism_site(buildings, lay_ground_between([f.shape for f in survey.footprints]))
-
-
-def _ridge(footprint: Footprint) -> list[Rib]:
-    """For a house-sized rectangle with no stated height, which a pitched roof would exceed."""
-    shape = footprint.shape
-    corners = points_of(shape.exterior)
-    if (
-        footprint.height
-        or len(corners) != 4
-        or shape.interiors
-        or shape.area < 0.85 * shapely.oriented_envelope(shape).area
-    ):
-        return []
-    first = max(range(4), key=lambda i: abs(edges_of(corners)[i][1] - corners[i]))
-    a, b, c, d = corners[first:] + corners[:first]
-    return [(a, d), (b, c)] if 4 < abs(d - a) < 15 else []
 
 
 def massing_site(massing: Massing, sources: Sequence[Source], random: Random) -> Site:

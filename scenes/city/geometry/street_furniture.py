@@ -14,6 +14,8 @@ from scenes.city.plan.streets import Road
 
 _Part = tuple[Any, tuple[float, float, float, float]]  # a trimesh mesh; its tint and finish
 
+_Place = tuple[complex, complex, float]  # a position, a direction and a height
+
 _PAINT = (-1.0, -1.0, -1.0, finishes.CAR_PAINT)  # stands for each car's own colour
 _GLASS = (0.17, 0.2, 0.24, finishes.GLASS)
 _RUBBER = (0.12, 0.12, 0.12, finishes.PROP)
@@ -59,8 +61,10 @@ def _stamp(
     faces.copies(triangles, looks, places.reshape(-1, 3), distances)
 
 
-def add_cars(faces: Faces, roads: Sequence[Road], rng: np.random.Generator) -> None:
-    places = []
+def add_cars(
+    faces: Faces, roads: Sequence[Road], rng: np.random.Generator, more: Sequence[_Place] = ()
+) -> None:
+    places = list(more)
     for road in roads:
         direction = road.street.direction
         for along in np.arange(10, abs(road.end - road.start) - 10, _PARKING_METRES):
@@ -94,8 +98,8 @@ def add_cars(faces: Faces, roads: Sequence[Road], rng: np.random.Generator) -> N
     _stamp(faces, [(box, _PAINT), (cabin, _GLASS)], np.array(places), (90, 380), paint)
 
 
-def _lamp_places(roads: Sequence[Road]) -> list[tuple[complex, complex, int]]:
-    places = []
+def _lamp_places(roads: Sequence[Road]) -> list[_Place]:
+    places: list[_Place] = []
     for road in roads:
         length, street = abs(road.end - road.start), road.street
         count = max(round(length / _LAMP_SPACING_METRES), 1)
@@ -106,13 +110,13 @@ def _lamp_places(roads: Sequence[Road]) -> list[tuple[complex, complex, int]]:
     return places
 
 
-def lamp_lights(roads: Sequence[Road]) -> list[complex]:
+def lamp_lights(roads: Sequence[Road], more: Sequence[_Place] = ()) -> list[complex]:
     """Where the light of the lamps along `roads` falls."""
-    return [foot + 1.4 * direction for foot, direction, _ in _lamp_places(roads)]
+    return [foot + 1.4 * direction for foot, direction, _ in (*_lamp_places(roads), *more)]
 
 
-def add_lamps(faces: Faces, roads: Sequence[Road]) -> None:
-    places = _lamp_places(roads)
+def add_lamps(faces: Faces, roads: Sequence[Road], more: Sequence[_Place] = ()) -> None:
+    places = [*_lamp_places(roads), *more]
     post = _turned([(0.11, 0), (0.05, 6.4)], 4)
     arm = _hull([(0, 0.04, 6.3), (0, 0.04, 6.42), (1.7, 0.16, 6.72), (1.7, 0.16, 6.62)])
     light = _hull([(1.05, 0.13, 6.5), (1.68, 0.15, 6.62), (1.6, 0.1, 6.46), (1.1, 0.1, 6.4)])

@@ -12,6 +12,7 @@ from engine import Geometry
 from scenes.city.geometry.faces import quads_to_geometry, unit_bytes
 from scenes.city.plan.convex import edges_of, unit
 from scenes.city.plan.town import Town
+from scenes.terrain.clearing import LEVEL, Raster
 
 _STREET_SPACING_METRES = 11.5
 _CLUMPS = 9
@@ -71,8 +72,15 @@ def plant_trees(
     return np.array(feet, complex), np.array(radii)
 
 
+def _crown_height(radii: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(2.7 + 1.05 * radii)
+
+
 def make_crowns(
-    feet: NDArray[np.complex128], radii: NDArray[np.float64], rng: np.random.Generator
+    feet: NDArray[np.complex128],
+    radii: NDArray[np.float64],
+    rng: np.random.Generator,
+    ground: Raster = LEVEL,
 ) -> Geometry:
     count = len(feet)
     shape = (count, _CLUMPS)
@@ -81,7 +89,7 @@ def make_crowns(
     rise = np.where(large, np.resize([-0.15, 0.0, 0.45], _CLUMPS), rng.uniform(-0.55, 0.8, shape))
     spread = turn * np.where(large, 0.3, 0.68 * np.sqrt(1.05 - rise**2))
     outward = np.stack([spread.real, spread.imag, rise], axis=-1)
-    middle = np.stack([feet.real, feet.imag, 2.7 + 1.05 * radii], axis=1)
+    middle = np.stack([feet.real, feet.imag, ground.at(feet) + _crown_height(radii)], axis=1)
     sizes = radii[:, None] * np.where(large, 0.92, rng.uniform(0.48, 0.62, shape))
 
     vertices = np.zeros((*shape, 4), LEAF_VERTEX)
@@ -108,5 +116,6 @@ def crowns_in(foliage: Geometry) -> tuple[NDArray[Any], NDArray[Any], NDArray[An
     first = foliage.vertices[foliage.triangles[foliage.starts[:-1][far], 0]]
     first = first[first["crown"][:, 3] > 0]
     radii = first["crown"][:, 3]
-    feet = (first["position"] - first["crown"][:, :3] * radii[:, None]) * (1, 1, 0)
+    feet = first["position"] - first["crown"][:, :3] * radii[:, None]
+    feet[:, 2] = np.round(feet[:, 2] - _crown_height(radii), 3)
     return feet, radii, first["tint"][:, :3] / 127.5

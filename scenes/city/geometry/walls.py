@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 from engine import Geometry
 from scenes.city.geometry.faces import quads_to_geometry, unit_bytes
 from scenes.city.plan.convex import edges_of, points_of, rings_of
-from scenes.city.plan.town import Building
+from scenes.city.plan.town import Building, Tier
 from scenes.city.sources.source import Source
+from synthesis import InputError
 
 _BUILDINGS_PER_BATCH = 40
 _CANYON_METRES = (8.0, 40.0)  # the height up to which neighbours hide part of the sky
@@ -61,7 +62,9 @@ PANEL = np.dtype(
 class Panel:
     """An upright face from `start` on the left to `end`, seen from outside.
 
-    `triangles`, `(T, 3, 2)` in metres along and up, gives any shape but the whole rectangle.
+    `triangles`, `(T, 3, 2)` in metres along and up, gives any shape but the whole rectangle. So
+    do `quads`, `(Q, 4, 3)`, whose third value is the height in the facade that a corner shows. That
+    facade runs from `floor` to `top`, and is enlarged by `stretch`.
     """
 
     building: int
@@ -71,6 +74,9 @@ class Panel:
     top: float
     solid: bool = True
     triangles: NDArray[np.float64] | None = None
+    quads: NDArray[np.float64] | None = None
+    floor: float = 0.0
+    stretch: float = 1.0
 
     @property
     def length(self) -> float:
@@ -103,11 +109,15 @@ def prism_walls(buildings: Sequence[Building]) -> list[list[Panel]]:
         wall
         for number, building in enumerate(buildings)
         for tier in building.tiers
+        if tier.walled
         for ring in rings_of(shapely.segmentize(tier.footprint, _LONGEST_WALL_METRES))
         for wall in join_panels(
-            [Panel(number, a, b, tier.base, tier.top) for a, b in edges_of(points_of(ring))], True
+            [_panel(number, building.floor, tier, *ends) for ends in edges_of(points_of(ring))],
+            True,
         )
     ]
+    if not walls:
+        raise InputError("buildings: none has a wall")
     hidden = _hidden(buildings, [panel for wall in walls for panel in wall])
     ends = accumulate(map(len, walls))
     return [
@@ -117,15 +127,22 @@ def prism_walls(buildings: Sequence[Building]) -> list[list[Panel]]:
     ]
 
 
+def _panel(building: int, floor: float, tier: Tier, start: complex, end: complex) -> Panel:
+    heights = floor + tier.base, floor + tier.top
+    return Panel(building, start, end, *heights, not tier.raised, floor=floor, stretch=tier.stretch)
+
+
 def _hidden(buildings: Sequence[Building], panels: Sequence[Panel]) -> NDArray[np.bool_]:
     """Which panels stand against neighbours at least as tall, all along their length."""
-    tiers = [tier for building in buildings for tier in building.tiers]
+    tiers = [(b.floor, tier) for b in buildings for tier in b.tiers if tier.walled]
+    lows, highs = np.array([(f + t.base if t.raised else -np.inf, f + t.top) for f, t in tiers]).T
     start, end, top = np.array([(p.start, p.end, p.top) for p in panels]).T[..., None]
     probes = start + (end - start) * (np.linspace(0.01, 0.99, 7) - 0.05j / np.abs(end - start))
     points = shapely.points(probes.real.ravel(), probes.imag.ravel())
-    probe, tier = shapely.STRtree([t.footprint for t in tiers]).query(points, "within")
-    cover = np.zeros(probes.size)
-    np.maximum.at(cover, probe, np.array([t.top for t in tiers])[tier])
+    probe, tier = shapely.STRtree([t.footprint for _, t in tiers]).query(points, "within")
+    closed = lows[tier] <= np.array([panel.base for panel in panels])[probe // probes.shape[1]]
+    cover = np.full(probes.size, -np.inf)
+    np.maximum.at(cover, probe[closed], highs[tier[closed]])
     return np.asarray((cover.reshape(probes.shape) >= top.real - 1e-6).all(axis=1))
 
 
@@ -149,8 +166,8 @@ def make_walls(
     for index, run in enumerate(runs):
         building, top = run[0].building, run[0].top
         source, total = choices[building], sum(panel.length for panel in run)
-        scale = sources[source].texels_per_metre
-        width, height = max(round(total * scale), 1), max(round(top * scale), 1)
+        scale, floor = sources[source].texels_per_metre / run[0].stretch, run[0].floor
+        width, height = max(round(total * scale), 1), max(round((top - floor) * scale), 1)
         if (building, height) not in batches:
             kind = source, height, members[source, height] // _BUILDINGS_PER_BATCH
             batches[building, height] = numbers.setdefault(kind, len(numbers))
@@ -163,34 +180,37 @@ def make_walls(
             source,
             batches[building, height],
             (width, height),
-            round((top - middle.base) * scale),
+            min(round((top - middle.base) * scale), height),
             where,
         )
-        canyon[building] = max(canyon[building], top)
+        canyon[building] = max(canyon[building], top - floor)
 
         along = 0.0
         for panel in run:
             length = panel.length
             shape: Any = [((0, panel.base), (length, panel.base), (length, top), (0, top))]
             shape = shape if panel.triangles is None else panel.triangles[:, (0, 1, 2, 2)].tolist()
+            shape = [[(x, z, z) for x, z in quad] for quad in shape]
+            shape = shape if panel.quads is None else panel.quads.tolist()
             quads += shape
-            owners += [(len(records), along, total)] * len(shape)
+            owners += [(len(records), along, total, floor)] * len(shape)
             outline = panel.start.real, panel.start.imag, panel.end.real, panel.end.imag, top
             records.append((index, outline, panel.base, panel.solid))
             along += length
 
     panels = np.array(records, PANEL)
-    owner, before, whole = np.array(owners).T[..., None]
+    owner, before, whole, floors = np.array(owners).T[..., None]
     own = panels[owner[:, 0].astype(int)]
     start, end = (own["outline"][:, i, None] + 1j * own["outline"][:, i + 1, None] for i in (0, 2))
     direction = (end - start) / np.maximum(np.abs(end - start), 1e-9)
-    metres, heights = np.moveaxis(np.array(quads), 2, 0)
+    metres, heights, shown = np.moveaxis(np.array(quads), 2, 0)
     plan, wall = start + direction * metres, walls[own["wall"]]
     vertices = np.zeros(metres.shape, WALL_VERTEX)
     vertices["position"] = np.stack([plan.real, plan.imag, heights], axis=-1)
     vertices["normal"] = np.stack([direction.imag, -direction.real], axis=-1)
     vertices["uv"] = np.stack(
-        [(before + metres) / whole, 1 - heights / own["outline"][:, 4:]], axis=-1
+        [(before + metres) / whole, 1 - (shown - floors) / (own["outline"][:, 4:] - floors)],
+        axis=-1,
     )
     look = np.column_stack([tints / 2, canyon.clip(*_CANYON_METRES) / 255])
     vertices["tint"] = unit_bytes(look)[wall["building"], None]

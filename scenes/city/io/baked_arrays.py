@@ -15,19 +15,21 @@ from engine import Geometry
 from engine.scene.model import MODEL_VERTEX
 from scenes.city.geometry import trees, walls
 from scenes.city.geometry.faces import SOLID_VERTEX
-from scenes.city.layout import MESHES, Arrays, Layout
+from scenes.city.layout import FURTHER_MESHES, MESHES, Arrays, Layout
 from scenes.io.toml_file import MOST_TABLES
+from scenes.landscape.proxy.proxy import LABELS
 from synthesis.facade import MAX_SIDE, CutTables
 
 _Form = tuple[Any, tuple[int | range, ...]]  # a dtype, and each side or the range that it lies in
 
 _SIDE, _ROWS, _TEXELS = range(1, 16_385), range(100_000_001), range(1, 2**24 + 1)
+_SAMPLES = range(2, 2201)  # of a terrain
 _FARTHEST = 1e9
 _LAYERS = len(MATERIAL_METRES)
 _VERTICES = {
     "walls": walls.WALL_VERTEX,
     "foliage": trees.LEAF_VERTEX,
-    "roads": [*SOLID_VERTEX, ("road", "f4", 4)],
+    **{name: [*SOLID_VERTEX, ("road", "f4", 4)] for name in ("roads", "lanes")},
 }
 
 
@@ -52,6 +54,14 @@ _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its grou
     "layout/panels": (walls.PANEL, (_TEXELS,)),
     "layout/ground_map": ("u1", (_SIDE, _SIDE, 4)),
     "layout/measures": ("f8", (3,)),
+    "layout/terrain_axis": ("f8", (_SAMPLES,)),
+    "layout/terrain_heights": ("f8", (_SAMPLES, _SAMPLES)),
+    "layout/terrain_labels": ("u1", (_SAMPLES, _SAMPLES)),
+    "layout/terrain_spheres": ("f8", (range(5001), 4)),
+    "layout/terrain_measures": ("f8", (4,)),
+    "layout/terrain_grading": ("f4", (4, _SAMPLES, _SAMPLES)),
+    "pictures/style_photo": ("u1", (_SIDE, _SIDE, 3)),
+    "pictures/style_labels": ("u1", (_SIDE, _SIDE, 3)),
     "pictures/materials": ("u1", (_LAYERS, _SIDE, _SIDE, 4)),
     "pictures/countryside": ("u1", (1, _SIDE, _SIDE, 4)),
     "pictures/foliage": ("u1", (_SIDE, _SIDE, 4)),
@@ -68,7 +78,7 @@ _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its grou
     "tables/cuts": ("u1", (_TEXELS, 4)),
     **_mesh_forms("props/mesh", SOLID_VERTEX),
 }
-for _name in MESHES:
+for _name in (*MESHES, *FURTHER_MESHES):
     _FORMS |= _mesh_forms(f"layout/{_name}", _VERTICES.get(_name, SOLID_VERTEX))
 
 
@@ -125,14 +135,30 @@ def check_layout(layout: Layout, sources: int) -> None:
     for geometry in layout.meshes.values():
         check_geometry(geometry)
     walls, mesh = layout.walls, layout.meshes["walls"]
-    _require(layout.reach >= 1 and layout.clearance >= 0, "its measures")
+    _require(layout.reach >= 1 and (layout.clearance >= 0 or layout.on_terrain), "its measures")
     _require(_within(walls["source"], sources), "a wall's source")
     _require(_within(walls["size"] - 1, MAX_SIDE), "a wall's size")
     _require(_within(mesh.vertices["facade"], len(walls)), "a wall's facade")
     _require(len(layout.panels) == len(mesh.tops), "its panels")
     _require(np.array_equal(np.unique(layout.panels["wall"]), np.arange(len(walls))), "its panels")
-    for name in ("solids", "ground", "roads"):
+    for name in layout.meshes.keys() & {"solids", "ground", "roads", *FURTHER_MESHES}:
         _require(_within(layout.meshes[name].vertices["tint"][:, 3], _LAYERS), "a face's material")
+    if layout.on_terrain:
+        _check_terrain(layout.arrays)
+
+
+def _check_terrain(arrays: Arrays) -> None:
+    axis, heights, labels, spheres, measures, grading = (
+        arrays[f"terrain_{name}"]
+        for name in ("axis", "heights", "labels", "spheres", "measures", "grading")
+    )
+    square = (
+        heights.shape == labels.shape == (len(axis),) * 2 and grading.shape[1] == grading.shape[2]
+    )
+    _require(square and np.diff(axis).min() > 1e-6 and _within(labels, len(LABELS)), "its terrain")
+    _, spacing, half_width, reach = measures
+    known = spacing == 0 or (spacing > 0 and 1 <= half_width <= axis[-1])
+    _require(known and reach >= 1 and (spheres[:, 3] > 0.01).all(), "its terrain's measures")
 
 
 def check_tables(tables: CutTables, walls: int, sources: int) -> None:

@@ -14,23 +14,24 @@ from engine import CameraPath
 from engine.scene.model import Instances
 from scenes.city.io import baked_props
 from scenes.city.io.baked_arrays import check_layout, check_tables, read_groups
-from scenes.city.layout import Arrays, Layout
+from scenes.city.layout import MESHES, Arrays, Layout
 from scenes.city.settings import MOST_BUILDINGS, MOST_PROPS, PATHS, WallEdit
 from scenes.city.sources.source import Source
 from scenes.city.view import CityView
 from scenes.io.camera_path_arrays import path_from_rows, path_rows
-from scenes.io.file_model import FileModel, Metres, validated
+from scenes.io.file_model import FileModel, Metres, Place, validated
 from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.text import decode, parse_json
 from synthesis import InputError, atomic_path, check_writable
 from synthesis.facade import CutTables, FacadeHints, Pin
 
 _FORMAT = "cutscape city"
-_VERSIONS = (1, 2)  # they differ in their props alone, so a city with none is written as 1
+_VERSIONS = (1, 2)  # a city that needs nothing of the second is written as the first
 _MOST_BYTES = 8_000_000_000  # unpacked
 _MOST_HEADER_BYTES = 32_000_000
 _MOST_MEMBERS = 1000
 _PICTURES = ("materials", "countryside", "foliage", "clouds")
+_STYLE = ("style_photo", "style_labels")
 _Count = Annotated[int, Field(ge=0, le=10**9)]
 
 
@@ -60,6 +61,8 @@ class _Header(FileModel):
     quality: Literal["low", "medium", "high"] | None
     lighting: LightingTable | None = None
     path: str = "tour"
+    origin: Place | None = None
+    credit: str | None = Field(default=None, max_length=200)
     edits: list[_EditEntry]
     sources: list[_SourceEntry] = Field(min_length=1, max_length=256)
     models: list[baked_props.ModelEntry] = Field(default_factory=list, max_length=MOST_PROPS)
@@ -80,13 +83,16 @@ class Baked:
     quality: str | None
     enriched: list[NDArray[np.uint8]]  # each source, enlarged; or none
     path: str | CameraPath
+    origin: tuple[float, float] | None
+    credit: str | None
 
 
 def write_baked(path: Path, baked: Baked) -> None:
     check_writable(path)
+    second = bool(baked.props) or baked.layout.on_terrain or len(baked.layout.meshes) > len(MESHES)
     header: dict[str, Any] = {
         "format": _FORMAT,
-        "version": _VERSIONS[bool(baked.props)],
+        "version": _VERSIONS[second],
         "seed": baked.seed,
         "view": {key: value for key, value in vars(baked.view).items() if key != "lighting"},
         "quality": baked.quality,
@@ -103,12 +109,13 @@ def write_baked(path: Path, baked: Baked) -> None:
         "enriched": {str(number): pixels for number, pixels in enumerate(baked.enriched)},
         "layout": baked.layout.arrays,
         "pictures": baked.pictures,
-        "props": {} if baked.props else baked_props.no_props_of_version_1(),
+        "props": {} if second else baked_props.no_props_of_version_1(),
         "tables": baked.tables.in_order().to_arrays(),
         "view": {} if isinstance(baked.path, str) else {"path": path_rows(baked.path)},
     }
     if lighting := LightingTable.of(baked.view.lighting):
         header["lighting"] = lighting.model_dump(mode="json")
+    header |= {key: value for key in ("origin", "credit") if (value := getattr(baked, key))}
     if baked.props:
         header["models"], models = baked_props.pack_props(baked.props)
         groups |= models
@@ -177,7 +184,9 @@ def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
         raise ValueError("its count of buildings, or its path, is impossible")
     if min(min(source.pixels.shape[:2]) for source in sources) < 8:
         raise ValueError("a source is too small")
-    pictures = {name: groups["pictures"][name] for name in _PICTURES}
+    pictures = {
+        name: groups["pictures"][name] for name in (*_PICTURES, *_STYLE * layout.on_terrain)
+    }
     plain = np.tile(np.array((1, 1, 0), np.float32), (len(pictures["materials"]) + 1, 1))
     pictures["mappings"] = groups["pictures"].get("mappings", plain)
     pictures["methods"] = groups["pictures"].get("methods", np.array([], str))
@@ -193,6 +202,8 @@ def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
         header.quality,
         _enriched(groups["enriched"], sources) if "enriched" in groups else [],
         path_from_rows(groups["view"]["path"]) if "view" in groups else header.path,
+        header.origin,
+        header.credit,
     )
 
 

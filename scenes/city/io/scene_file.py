@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from assets.styles import PAINTED_STYLES, PHOTO_STYLES
 from scenes.city.settings import (
     MOST_BUILDINGS,
     MOST_PROPS,
@@ -13,21 +14,26 @@ from scenes.city.settings import (
     CitySettings,
     Material,
     Prop,
+    TaggedPhoto,
     WallEdit,
 )
 from scenes.city.view import CityView
-from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Scale, validated
+from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Place, Scale, validated
 from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.models import files_of_model
 from scenes.io.named_files import existing_beside, find_beside, name_or_file, relative_to
 from scenes.io.toml_file import read_toml, write_toml
+from scenes.landscape.proxy.places import PLACE_NAMES
+from scenes.landscape.style.style_file import files_of_style
 from synthesis import InputError, check_writable, list_images
 from synthesis.facade import Pin
 
+_MOST_PHOTOS = 64
 _Point = tuple[Metres, Metres, Metres]
 _Pixels = Annotated[int, Field(ge=-(10**9), le=10**9)]
 _Pin = tuple[_Pixels, _Pixels, _Pixels, _Pixels, _Pixels, _Pixels]
-_FILES = ("facades", "footprints", "mesh", "enrich", "image", "mask", "model")
+_FILES = ("facades", "footprints", "mesh", "enrich", "image", "mask", "model", "osm")
+_NAMES = {"terrain": PLACE_NAMES, "style": (*PHOTO_STYLES, *PAINTED_STYLES)}  # or else files
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,12 @@ class CitySetup:
     def files(self) -> list[Path]:
         """The files and photo folders that it names, and the files read along with them."""
         settings = self.settings
-        named = [self.path, settings.facades, settings.enrich, settings.footprints]
+        named = [self.path, settings.facades, settings.enrich, settings.footprints, settings.osm]
+        named += [settings.terrain, settings.style, *(photo.image for photo in settings.photos)]
         named += [file for cover in settings.materials for file in (cover.image, cover.mask)]
         files = [Path(name) for name in named if name and name not in PATHS]
+        if (style := Path(settings.style or "")).suffix.lower() == ".toml" and style.is_file():
+            files += files_of_style(style)
         for photos in map(Path, filter(None, (settings.facades, settings.enrich))):
             for photo in list_images(photos) if photos.is_dir() else [photos]:
                 files += filter(None, (photo, find_beside(photo, f"{photo.stem}.toml")))
@@ -64,6 +73,17 @@ class _City(FileModel):
     tiled_materials: bool = False
     enrich: str | None = None
     enrich_zoom: int | None = None
+    osm: str | None = None
+    around: Place | None = None
+    width: float | None = None
+    terrain: str | None = None
+    style: str | None = None
+    river: bool = False
+
+
+class _Photo(FileModel):
+    image: str
+    tag: str
 
 
 class _View(FileModel):
@@ -102,6 +122,7 @@ class _SceneFile(FileModel):
     lighting: LightingTable | None = None
     materials: dict[str, _Material] | None = None
     props: list[_Prop] | None = Field(default=None, max_length=MOST_PROPS)
+    photos: list[_Photo] | None = Field(default=None, max_length=_MOST_PHOTOS)
     edits: list[_Edit] | None = None
 
 
@@ -119,6 +140,11 @@ def read_city_scene(path: str | Path) -> CitySetup:
         }
 
     city = with_files("city", file.city)
+    for key, names in _NAMES.items():
+        city[key] = city[key] and name_or_file(path, f"city.{key}", city[key], names)
+    photos = [
+        with_files(f"photos.{n}", photo) for n, photo in enumerate(file.photos or (), start=1)
+    ]
     props = tuple(
         Prop(**with_files(f"props.{number}", prop))
         for number, prop in enumerate(file.props or (), start=1)
@@ -135,6 +161,7 @@ def read_city_scene(path: str | Path) -> CitySetup:
         except InputError as error:
             raise InputError(f"{path}: {table}: {error}") from None
     try:
+        city["photos"] = tuple(TaggedPhoto(**photo) for photo in photos)
         settings = CitySettings(**city, props=props, edits=edits, materials=tuple(materials))
     except InputError as error:
         raise InputError(f"{path}: city: {error}") from None
@@ -153,7 +180,8 @@ def write_city_scene(path: str | Path, setup: CitySetup) -> None:
 
     def table(model: type[FileModel], thing: object) -> dict[str, Any]:
         values = {key: getattr(thing, key) for key in model.model_fields}
-        return values | {key: relative_to(path, values[key]) for key in _FILES if values.get(key)}
+        files = *_FILES, *(key for key, names in _NAMES.items() if values.get(key) not in names)
+        return values | {key: relative_to(path, values[key]) for key in files if values.get(key)}
 
     content = {
         "version": 1,
@@ -167,6 +195,7 @@ def write_city_scene(path: str | Path, setup: CitySetup) -> None:
         "lighting": LightingTable.of(setup.view.lighting),
         "materials": {one.surface: table(_Material, one) for one in settings.materials} or None,
         "props": [table(_Prop, prop) for prop in settings.props] or None,
+        "photos": [table(_Photo, photo) for photo in settings.photos] or None,
         "edits": [
             vars(edit) | {"pins": [astuple(pin) for pin in edit.pins]} for edit in settings.edits
         ]

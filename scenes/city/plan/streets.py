@@ -18,6 +18,8 @@ _WIDTHS = ((4.6, 2.8), (5.4, 3.8), (8.6, 5.0), (9.0, 5.5))  # a `Street`'s, by r
 _SMALLEST_GIRTH = 15.0  # metres; a street is not laid where it would leave less
 _SKEW_RADIANS = 0.045
 _SKIPPED_CROSS_STREETS = 0.06
+_RIVER_METRES = 27.0  # half its width
+_BRIDGE_METRES = 230.0  # apart, at most
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,25 @@ class Road:
 
 
 @dataclass(frozen=True)
+class River:
+    """Two straight reaches, which leave `bend` westward and eastward along the unit `ways`."""
+
+    bend: complex
+    ways: tuple[complex, complex]
+    to_bank: complex  # from its middle to the north one
+
+    def holds(self, point: complex) -> bool:
+        way = max(self.ways, key=lambda way: dot(way, point - self.bend))
+        return abs(((point - self.bend) / way).imag) < _RIVER_METRES
+
+
+@dataclass(frozen=True)
 class StreetPlan:
     """`streets[0]` and `streets[1]` are the avenues. A cell's sides are indices into `streets`."""
 
     streets: list[Street]
     cells: list[Plot]  # the land between street centre lines, nearest the centre first
+    river: River | None = None
 
 
 def make_street(point: complex, direction: complex, rank: int) -> Street:
@@ -92,16 +108,60 @@ class Surveyor:
         return plots
 
 
-def plan_streets(radius: float, random: Random) -> StreetPlan:
+def _quays(surveyor: Surveyor, river: River, way: complex) -> list[int]:
+    """The streets along a reach, whose pavements end at its banks."""
+    north = unit(river.to_bank)
+    apart = river.to_bank + north * sum(_WIDTHS[1]) / abs((north / way).imag)
+    return [surveyor.lay(river.bend + side * apart, way, 1) for side in (-1, 1)]
+
+
+def _across_river(
+    surveyor: Surveyor, district: Plot, river: River, quays: list[int]
+) -> tuple[list[Plot], list[Plot]]:
+    """A district's land, and its lengths of river between one bridge and the next."""
+    plots = [district]
+    for quay in quays:
+        street = surveyor.streets[quay]
+        halves = (
+            half for plot in plots for half in plot.split(street.point, 1j * street.direction, quay)
+        )
+        plots = [half for half in halves if half.points]
+    wet, way = (
+        [plot for plot in plots if river.holds(plot.centre)],
+        surveyor.streets[quays[0]].direction,
+    )
+    land = [plot for plot in plots if plot not in wet]
+    for low, high in [plot.span(way) for plot in wet]:
+        count = math.ceil((high - low) / _BRIDGE_METRES)
+        for number in range(1, count):
+            wet = surveyor.cut(
+                wet, surveyor.lay(way * (low + (high - low) * number / count), 1j * way, 0)
+            )
+    return land, wet
+
+
+def plan_streets(radius: float, random: Random, with_river: bool = False) -> StreetPlan:
     """A plan for a town of about `radius` metres, with spare cells beyond that."""
     east = cmath.exp(1j * random.uniform(-0.3, 0.3))
     streets = [make_street(0j, east, 3), make_street(0j, 1j * east, 3)]
     surveyor = Surveyor(streets, random, _SKEW_RADIANS * min(500 / radius, 1))
-    lay, grid = surveyor.lay, surveyor.grid
+    lay, river = surveyor.lay, None
+    if with_river:  # across the south, where the tour comes in
+        ways = (side * east * cmath.exp(-1j * side * random.uniform(0.05, 0.2)) for side in (-1, 1))
+        river = River(-0.5j * east * radius, (next(ways), next(ways)), 1j * east * _RIVER_METRES)
+    quays: list[int] = []
+
+    def grid(district: Plot, origin: complex, along: complex) -> list[Plot]:
+        land, wet = (
+            _across_river(surveyor, district, river, quays) if river and quays else ([district], [])
+        )
+        return [*wet, *(plot for part in land for plot in surveyor.grid(part, origin, along))]
+
     far = 1.6 * radius + 250
     ring = [max(radius * random.uniform(0.62, 0.76), 260) for _ in range(4)]
     cells = []
     for quarter in range(4):
+        quays = _quays(surveyor, river, river.ways[quarter - 2]) if river and quarter > 1 else []
         a, b = east * 1j**quarter, east * 1j ** (quarter + 1)
         start, end = a * ring[quarter], b * ring[(quarter + 1) % 4]
         boulevard = lay(start, unit(end - start), 2)
@@ -128,7 +188,9 @@ def plan_streets(radius: float, random: Random) -> StreetPlan:
         distance, angle = cmath.polar(cell.centre)
         return distance * (1 + sum(size * math.cos(n * angle + turn) for n, size, turn in lobes))
 
-    return StreetPlan(streets, sorted((c for c in cells if -1 not in c.sides), key=remoteness))
+    return StreetPlan(
+        streets, sorted((c for c in cells if -1 not in c.sides), key=remoteness), river
+    )
 
 
 def find_roads(streets: list[Street], cells: list[Plot]) -> list[Road]:

@@ -1,7 +1,7 @@
 """The plan of the whole town: what each block is for, and each building's height and source."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
@@ -11,10 +11,11 @@ import shapely
 from scenes.city.plan import lots
 from scenes.city.plan.convex import Plot
 from scenes.city.plan.lots import Lot, Rib
-from scenes.city.plan.streets import Road, Street, find_roads, plan_streets
+from scenes.city.plan.streets import River, Road, Street, find_roads, plan_streets
 from scenes.city.sources.source import Source
+from synthesis import InputError
 
-Use = Literal["towers", "rows", "houses", "park", "square"]
+Use = Literal["towers", "rows", "houses", "park", "square", "river"]
 
 PARK_METRES = 58.0  # blocks whose middle is this near a park's are part of it
 _LAND_PER_BUILDING = 560.0  # square metres, streets and parks included
@@ -23,22 +24,54 @@ _HOUSE_DISTRICT = 0.88
 _TALLEST_STOREYS = 44
 _SMALLEST_BUILT_GIRTH = 9.0  # metres; smaller blocks are left green
 _BUILDINGS_PER_LARGE_PARK = 700
+_FEWEST_BY_A_RIVER = 400  # buildings
+_FEWEST_WITH_TOWERS = 800  # on a terrain
+
+
+@dataclass(frozen=True)
+class Roof:
+    """`colour` is sRGB from 0 to 1. It drains towards `direction`, or has its ridge `across`."""
+
+    shape: str
+    height: float
+    material: str
+    colour: Sequence[float] | None = None
+    direction: complex | None = None
+    across: bool = False
 
 
 @dataclass(frozen=True)
 class Tier:
-    """An upright prism of a building."""
+    """An upright prism of a building, whose facade is enlarged by `stretch`.
+
+    One that is `raised` has nothing known under it, and may stand on `posts`. One that is not
+    `walled` is too low for a facade.
+    """
 
     footprint: shapely.Polygon  # anticlockwise, its holes clockwise
     base: float
     top: float
+    roof: Roof | None = None
+    stretch: float = 1.0
+    raised: bool = False
+    walled: bool = True
+    posts: bool = False
 
 
 @dataclass(frozen=True)
 class Building:
+    """Its tiers' heights are over `floor`. `colour` is that of its walls, as a roof's is."""
+
     source: int
     tiers: list[Tier]
-    roofs: list[list[Rib]]  # empty for a flat roof
+    roofs: list[list[Rib]]  # empty where each tier has its own, or a flat one
+    colour: Sequence[float] | None = None
+    floor: float = 0.0
+
+    @property
+    def footprint(self) -> shapely.Polygon:
+        """Or the largest part of it."""
+        return max((tier.footprint for tier in self.tiers), key=shapely.area)
 
 
 @dataclass(frozen=True)
@@ -56,35 +89,54 @@ class Town:
     streets: list[Street]
     roads: list[Road]
     blocks: list[Block]
+    river: River | None = None
 
     @property
     def buildings(self) -> list[Building]:
         return [building for block in self.blocks for building in block.buildings]
 
 
-def plan_town(count: int, seed: int, sources: Sequence[Source]) -> Town:
-    """A town of exactly `count` buildings, built outward from the centre."""
+def plan_town(
+    count: int,
+    seed: int,
+    sources: Sequence[Source],
+    river: bool = False,
+    buildable: Callable[[Plot], bool] | None = None,
+) -> Town:
+    """A town of exactly `count` buildings, built outward from the centre on `buildable` land."""
     random = Random(f"town {seed}")
     radius = math.sqrt(count * _LAND_PER_BUILDING / math.pi)
-    plan = plan_streets(radius, random)
+    wanted, village = count, bool(buildable) and count < _FEWEST_WITH_TOWERS
+    plan = plan_streets(
+        2 * radius if buildable else radius, random, river and count >= _FEWEST_BY_A_RIVER
+    )
     parks = [
         radius * random.uniform(0.45, 0.7) * 1j ** random.uniform(0, 4)
         for _ in range(round(count / _BUILDINGS_PER_LARGE_PARK))
     ]
     blocks: list[Block] = []
-    for cell in plan.cells:
+    for cell in filter(buildable, plan.cells):
         if not count:
             break
         use: Use | None = "square" if not blocks else None
         if blocks and any(abs(cell.centre - park) < PARK_METRES for park in parks):
             use = "park"
+        if plan.river and plan.river.holds(cell.centre):
+            use = "river"
         remoteness = abs(cell.centre) / radius
-        block = plan_block(cell, plan.streets, use, remoteness, sources, random, radius > 200)
+        remoteness = 0.8 + 0.12 * remoteness if village else remoteness
+        block = plan_block(
+            cell, plan.streets, use, remoteness, sources, random, radius > 200 or village
+        )
         blocks.append(replace(block, buildings=block.buildings[:count]))
         count -= len(blocks[-1].buildings)
-    assert not count, "the street plan has spare cells"
+    if count:  # on level ground the street plan has spare cells
+        raise InputError(
+            f"buildings: the middle of this terrain has dry, gentle land for {wanted - count:,}, "
+            f"not {wanted:,}"
+        )
     cells = [block.cell for block in blocks]
-    return Town(radius, plan.streets, find_roads(plan.streets, cells), blocks)
+    return Town(radius, plan.streets, find_roads(plan.streets, cells), blocks, plan.river)
 
 
 def plan_block(
@@ -96,10 +148,12 @@ def plan_block(
     random: Random,
     suburbs: bool = True,
 ) -> Block:
-    """`wish` asks for a square or a park. `remoteness` is 0 at a town's centre, 1 at its edge."""
+    """`wish` asks for a use. `remoteness` is 0 at a town's centre, and 1 at its edge."""
     sides = [streets[side] for side in cell.sides]
     kerb = cell.inset([street.road for street in sides])
     plot = cell.inset([street.road + street.pavement for street in sides])
+    if wish == "river":
+        return Block(wish, cell, kerb, plot, [])
     use: Use = "rows"
     if wish == "square" or random.random() < 0.03:
         use = "square"

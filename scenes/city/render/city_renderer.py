@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from engine import Camera, FramePasses, Gpu, Horizon, Moment, Pose, Resources, Target
 from engine.render.presets import PRESETS
 from engine.render.renderer import Renderer
-from engine.scene.lights import Clouds, Haze
+from engine.scene.lights import Clouds, Haze, Sky
 from engine.scene.materials import OPAQUE_CASTER
 from engine.scene.sky import clear_sky
 from engine.scene.world import Draw, Film, ShadowCasters, World
@@ -24,9 +24,16 @@ from scenes.facade_decoding.buffers import SOURCE_LABEL, TABLE_LABELS
 from scenes.lighting import chosen_haze, to_sun
 from synthesis import InputError
 
-_LOWEST_EYE_METRES = 1.0
+LOWEST_EYE_METRES = 1.0
 # A shadow map holds what would be drawn from this far: a near cascade's, and the last one's.
 _CASTER_METRES = (140.0, 600.0)
+# On a terrain the last cascade holds the mountains, and the one before it the town.
+_HILLY_CASCADES = {
+    "low": ((1024, 140.0), (3072, 4200.0)),
+    "medium": ((1024, 80.0), (2048, 600.0), (3072, 4200.0)),
+    "high": ((2048, 110.0), (2048, 700.0), (4096, 4200.0)),
+}
+_DRAW_ORDER = ("solids", "walls", "foliage", "ground", "roads", "lanes", "water", "hills", "land")
 _BLOOM = (0.025, 0.09)  # by day and at night
 
 
@@ -41,14 +48,20 @@ class CityRenderer(ABC):
         sources: Sequence[Source],
         enriched: Sequence[NDArray[np.uint8]],
         pictures: Mapping[str, NDArray[Any]],
+        hilly: bool = False,
     ) -> None:
         self.quality = quality or ("low" if gpu.is_software else "high")
         if self.quality not in PRESETS:
             raise InputError(f"quality: {quality!r} is not one of {', '.join(PRESETS)}")
         self.view = view or CityView()
         self._gpu, self._resources, preset = gpu, Resources(gpu), PRESETS[self.quality]
+        preset = (
+            replace(preset, cascades=_HILLY_CASCADES[self.quality], reflection_steps=0)
+            if hilly
+            else preset
+        )
         self._anisotropy = preset.anisotropy_on(gpu)
-        self._materials = CityMaterials(self._resources, preset, sources, enriched, pictures)
+        self._materials = CityMaterials(self._resources, preset, sources, enriched, pictures, hilly)
         # In software a tree's branches cost more than all the rest of a frame.
         self._trees = CityTrees(self._resources) if preset.hdr else None
         self._renderer = self._resources.own(Renderer(gpu, preset))
@@ -67,7 +80,7 @@ class CityRenderer(ABC):
 
     def confine(self, pose: Pose) -> Pose:
         x, y, z = pose.position
-        return replace(pose, position=(x, y, max(z, _LOWEST_EYE_METRES)))
+        return replace(pose, position=(x, y, max(z, LOWEST_EYE_METRES)))
 
     def actions(self) -> Mapping[str, tuple[str, Callable[[], None]]]:
         def become(view: CityView) -> Callable[[], None]:
@@ -115,8 +128,11 @@ class CityRenderer(ABC):
     ) -> World:
         lighting = self.view.lighting
         sky = clear_sky(to_sun(lighting, self.view.hour))
-        film = Film(lighting.exposure, float(np.interp(sky.night, (0, 1), _BLOOM)))
-        return World(camera, sky, list(draws), chosen_haze(lighting, haze), clouds, casters, film)
+        haze = chosen_haze(lighting, haze)
+        return World(camera, sky, list(draws), haze, clouds, casters, self._film(sky))
+
+    def _film(self, sky: Sky) -> Film:
+        return Film(self.view.lighting.exposure, float(np.interp(sky.night, (0, 1), _BLOOM)))
 
     def _visible(
         self, camera: Camera, parts: Sequence[Part], textures: str, detail: float
@@ -127,9 +143,7 @@ class CityRenderer(ABC):
             walls = [part.facing_walls(own) for part, own in zip(parts, cameras, strict=True)]
             outlines = np.concatenate([np.empty((0, 5), np.float32), *(ends for _, ends in walls)])
             horizon = Horizon(camera.position * (0, 0, 1), outlines)
-            draws: dict[str, list[Draw]] = {
-                name: [] for name in ("solids", "walls", "foliage", "ground", "roads", "land")
-            }
+            draws: dict[str, list[Draw]] = {name: [] for name in _DRAW_ORDER}
             for part, eye, (facing, _) in zip(parts, cameras, walls, strict=True):
                 skyline = horizon.around(eye.position)
                 for name, mesh in part.meshes.items():
@@ -152,7 +166,7 @@ class CityRenderer(ABC):
 
     def _casters(self, parts: Sequence[Part], sun: Camera, metres: float) -> Iterator[Draw]:
         """For a shadow map that is `metres` wide."""
-        distance = _CASTER_METRES[1] if metres == np.inf else min(1.35 * metres, _CASTER_METRES[0])
+        distance = _CASTER_METRES[1] if metres > 1000 else min(1.35 * metres, _CASTER_METRES[0])
         cameras = [sun.relative_to(part.origin) for part in parts]
         for name in ("walls", "solids", "foliage"):
             material = self._materials.tiled[name] if name == "foliage" else OPAQUE_CASTER

@@ -50,6 +50,7 @@ class CityMaterials:
         sources: Sequence[Source],
         enriched: Sequence[NDArray[np.uint8]],
         pictures: Mapping[str, NDArray[Any]],
+        hilly: bool,
     ) -> None:
         anisotropy = preset.anisotropy_on(resources.gpu)
         images = enriched or [source.pixels for source in sources]
@@ -58,6 +59,7 @@ class CityMaterials:
         self.sources = FacadeSources.upload(resources, layers, anisotropy, zoom)
         rooms = stack_layers([s.rooms() for s in sources], _LAYER_MULTIPLE // ROOM_TEXELS)
         self._rooms = _Rooms(resources.texture(SOURCE_LABEL, rooms, smooth=False))
+        self._lit = {"LIGHT_MAP": 1, "HILLY": hilly}
         self._has_glass = any(source.mask_is_exact for source in sources)
         self._walls: dict[tuple[int, bool], Material] = {}
 
@@ -69,8 +71,11 @@ class CityMaterials:
         }
         self.clouds: Sampler = textures["clouds"]
         mappings = pictures["mappings"]
-        shared = {"LAYERS": len(mappings), "FINISHES": FINISH_COUNT, "LIGHT_MAP": 1}
-        shared |= {"WANG": bool(mappings[:, 2].any()), "ROAD": 0, "GROUND": 0, "LAND": 0}
+        shared = {"LAYERS": len(mappings), "FINISHES": FINISH_COUNT, **self._lit}
+        shared |= {
+            "WANG": bool(mappings[:, 2].any()),
+        }
+        shared |= dict.fromkeys(("ROAD", "GROUND", "LAND", "WATER", "SMOOTH"), 0)
         # Roofs and far fields show blur less than walls and roads do.
         plain = {"FILTER_TAPS": -(-preset.software_taps // 2)} if resources.gpu.is_software else {}
 
@@ -86,9 +91,12 @@ class CityMaterials:
             "solids": solid("materials", False, SPECULAR=glossy, **plain),
             "ground": solid("materials", True, SPECULAR=glossy, GROUND=1),
             "roads": solid("materials", True, SPECULAR=0, GROUND=1, ROAD=1),
+            "lanes": solid("materials", True, SPECULAR=0, GROUND=1, ROAD=2),
+            "water": solid("materials", True, SPECULAR=glossy or 1, WATER=1, **plain),
+            "hills": solid("countryside", True, SPECULAR=0, LAND=1, SMOOTH=1, **plain),
             "land": solid("countryside", True, SPECULAR=0, LAND=1, **plain),
             "foliage": Material(
-                "city/foliage.vert", "city/foliage.frag", {"LIGHT_MAP": 1}, leaves, False, "mask"
+                "city/foliage.vert", "city/foliage.frag", self._lit, leaves, False, "mask"
             ),
         }
 
@@ -97,7 +105,7 @@ class CityMaterials:
         if distant and textures not in ("tiled", "stretched"):
             mode = _STACKED_FLOORS
         if (key := (mode, show_cuts and not distant)) not in self._walls:
-            defines = {"TEXTURES": mode, "SHOW_CUTS": key[1], "LIGHT_MAP": 1}
+            defines = {"TEXTURES": mode, "SHOW_CUTS": key[1], **self._lit}
             defines["SPECULAR"] = self._has_glass
             uniforms = self.sources, self._rooms
             self._walls[key] = Material("city/wall.vert", "city/wall.frag", defines, uniforms)

@@ -12,6 +12,7 @@ from engine.scene.lights import LightMap
 from engine.scene.materials import Material
 from engine.scene.mesh import MeshItems
 from engine.scene.world import Draw
+from scenes.terrain.clearing import LEVEL, Raster
 
 
 class Part:
@@ -26,11 +27,15 @@ class Part:
         reach: float,
         origin: ArrayLike = (0, 0, 0),
         distant: bool = False,
+        ground: Raster = LEVEL,
     ) -> None:
         self.origin, self.distant = np.array(origin, float), distant
         self.meshes = {name: Mesh(resources, "geometry", mesh) for name, mesh in meshes.items()}
         self.foliage = meshes["foliage"]
-        self.light_map = LightMap(resources.texture("ground_map", ground_map), 0.5 / reach)
+        maps = (
+            resources.texture("ground_map", one) for one in (ground_map, ground.values[..., None])
+        )
+        self.light_map = LightMap(next(maps), next(maps), 0.5 / reach)
         self.facades: tuple[Uniforms, ...] = ()
         self._outlines = panels["outline"].copy()
         self._outlines[~panels["solid"], 4] = -np.inf  # these hide nothing for certain

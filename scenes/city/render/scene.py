@@ -1,6 +1,7 @@
 """A city on the GPU."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,28 @@ from engine.scene.world import Draw, ShadowCasters, World
 from scenes.city.facades.baking import BakedAtlas, bake_atlas
 from scenes.city.geometry.finishes import with_finishes
 from scenes.city.geometry.ground import COUNTRY_METRES
+from scenes.city.geometry.river import WATER_LEVEL
 from scenes.city.model import City
-from scenes.city.render.city_renderer import CityRenderer
+from scenes.city.render.city_renderer import LOWEST_EYE_METRES, CityRenderer
 from scenes.city.render.part import Part
 from scenes.city.view import CityView
 from scenes.facade_decoding.buffers import FacadeBuffers
 from scenes.labels import LABEL_VALUES
+from scenes.landscape.anchored.place_renderer import PlaceRenderer
+from scenes.landscape.method import Staging
 
 _DETAIL = {"low": 0.5, "medium": 1.3, "high": 3.0}  # scales the ranges of small things
+_MIRRORED, _MIRRORED_DETAIL = ("walls", "solids", "foliage", "trees", "ground"), 0.2
+_TALLEST_METRES = 60.0  # that most buildings are under; the near plane keeps clear of them
 _SOFTWARE_TURN_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class _Town:
+    """As a place takes what stands in it."""
+
+    draws: Callable[[Camera], list[Draw]]
+    casters: Callable[[float], ShadowCasters]
 
 
 class CityScene(CityRenderer):
@@ -39,14 +53,29 @@ class CityScene(CityRenderer):
         *,
         baked_side: int = 8192,
     ) -> None:
-        super().__init__(gpu, quality, view, city._sources, city._enriched, city._pictures)
+        super().__init__(
+            gpu,
+            quality,
+            view,
+            city._sources,
+            city._enriched,
+            city._pictures,
+            city._layout.on_terrain,
+        )
         self._city, layout, resources = city, city._layout, self._resources
         self._facades = FacadeBuffers(resources, city._work.tables)
         self._baked: BakedAtlas | None = None
         self._baked_side = baked_side
         self._baked_resources = resources.own(Resources(gpu))
         meshes = layout.meshes | {"solids": with_finishes(layout.meshes["solids"])}
-        self._town = Part(resources, meshes, layout.panels, layout.ground_map, layout.reach)
+        self._land: PlaceRenderer | None = None
+        if city._surroundings:
+            del meshes["land"]
+            self._land = resources.own(PlaceRenderer(gpu, city._surroundings.place))
+        self._ground = layout.ground
+        self._town = Part(
+            resources, meshes, layout.panels, layout.ground_map, layout.reach, ground=self._ground
+        )
         self._props = resources.own(
             InstancedModels(
                 gpu, "props", LABEL_VALUES["object"], self._anisotropy, self._town.light_map
@@ -58,7 +87,8 @@ class CityScene(CityRenderer):
         top = corners[..., 2].max(initial=layout.clearance)
         # A prop far out of town would coarsen every shadow, so only near cascades hold it.
         reach = min(corners[..., :2].max(initial=layout.reach), 2 * layout.reach)
-        self._bounds = np.array([(-reach, -reach, -1), (reach, reach, top)])
+        low = float(self._ground.values.min()) - 1 + WATER_LEVEL * ("water" in meshes)
+        self._bounds = np.array([(-reach, -reach, low), (reach, reach, top)])
 
     @property
     def paths(self) -> Mapping[str, CameraPath]:
@@ -77,7 +107,12 @@ class CityScene(CityRenderer):
             f"{count:,} facades in {held:.2f} MB"
             if ready == count
             else f"{stage}: {ready:,} of {count:,}",
+            *filter(None, [self._city._credit]),
         ]
+
+    def confine(self, pose: Pose) -> Pose:
+        x, y, z = pose.position
+        return replace(pose, position=(x, y, max(z, self._floor(x, y) + LOWEST_EYE_METRES)))
 
     def statistics(self) -> dict[str, Any]:
         """The city's statistics, and what its facades take on the GPU."""
@@ -92,13 +127,53 @@ class CityScene(CityRenderer):
     def _world(self, pose: Pose, size: tuple[int, int]) -> World:
         self._city._work.focus = pose.position
         self._send_facades()
-        layout = self._city._layout
+        layout, (x, y, z) = self._city._layout, pose.position
+        if self._land and (around := self._city._surroundings):
+            staging = Staging(
+                around.place.proxy,
+                (around.style,),
+                (),
+                self.view.hour,
+                self.view.lighting,
+                "picture",
+            )
+            near = float(np.clip((z - self._floor(x, y) - _TALLEST_METRES) / 4, 0.6, 50))
+            world = self._land.world(
+                pose,
+                (0, 0, *size),
+                staging,
+                0,
+                _Town(self._draws, self._shadow_casters),
+                "picture",
+                near,
+            )
+            return replace(world, film=self._film(world.sky))
         camera = self._camera(pose, size, layout.clearance, 2 * (COUNTRY_METRES + layout.reach))
-        walls = self._visible(camera, [self._town], self._choose_textures(), _DETAIL[self.quality])
-        casters = ShadowCasters(self._bounds, self._all_casters, lambda *_: 0, pose.position[2])
-        draws = *self._props.draws(camera), *walls
-        haze = Haze(edge=COUNTRY_METRES)
-        return self._lit(camera, draws, casters, haze, Clouds(self._materials.clouds))
+        haze, clouds = Haze(edge=COUNTRY_METRES), Clouds(self._materials.clouds)
+        return self._lit(camera, self._draws(camera), self._shadow_casters(z), haze, clouds)
+
+    def _floor(self, x: float, y: float) -> float:
+        own = float(self._ground(x, y))
+        if self._land is None:
+            return own
+        land = self._land.place.ground(x, y)
+        return (
+            max(own, land)
+            if self._city._surroundings and self._city._surroundings.is_built(x, y)
+            else land
+        )
+
+    def _draws(self, camera: Camera) -> list[Draw]:
+        mirrored = self._land is not None and camera.position[2] < self._land.place.water_level
+        detail = _DETAIL[self.quality] * (_MIRRORED_DETAIL if mirrored else 1)
+        town = self._visible(camera, [self._town], self._choose_textures(), detail)
+        return [
+            *self._props.draws(camera),
+            *(one for one in town if not mirrored or one.name in _MIRRORED),
+        ]
+
+    def _shadow_casters(self, eye_height: float) -> ShadowCasters:
+        return ShadowCasters(self._bounds, self._all_casters, lambda *_: 0, eye_height)
 
     def _all_casters(self, sun: Camera, metres: float) -> Iterator[Draw]:
         yield from self._casters([self._town], sun, metres)

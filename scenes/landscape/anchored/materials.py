@@ -12,7 +12,8 @@ from engine.gl.uniforms import Mat4, Sampler, Uniforms, Vec2, Vec3, Vec4
 from engine.scene.lights import LUMA
 from scenes.landscape.anchored.outdoors import Outdoors
 from scenes.landscape.place.atlas import Atlas
-from scenes.landscape.place.place import Place, opening_view
+from scenes.landscape.place.place import Place, opening_view, wooded_middle
+from scenes.landscape.place.woods import REACH_METRES
 from scenes.landscape.style.ground_tiles import flatness
 from scenes.terrain.grid import Window
 from scenes.vegetation.forest import TreeColours
@@ -60,6 +61,8 @@ class _Colours(Uniforms):
     sheens: Mat4
     hummocks: Vec4
     forest_floor: Vec3
+    canopy: Vec3
+    planted: Vec3
     veil: Vec3
     rock_gain: Vec3
     rock_light: Vec4
@@ -180,6 +183,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
         [albedos, *np.moveaxis(grade.spreads, 1, 0), grade.sheens], 3, 0, axis=2
     )
     floor = floor if place.tree_count else 0.8 * albedos[0]
+    middle = wooded_middle(place.proxy, place.relief.grid)
     return _Colours(
         colours,
         first,
@@ -187,6 +191,8 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
         sheens,
         _DRIFTS if place.look.snowbound else _HUMMOCKS,
         floor,
+        0.8 * leaves if place.tree_count else floor,
+        (middle.real, middle.imag, REACH_METRES),
         veil,
         rock_gain,
         rock_light,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,6 @@ from scenes.landscape.place.atlas import Atlas, make_atlas
 from scenes.landscape.place.clutter import REACH_METRES, Clutter
 from scenes.landscape.place.place import Place, opening_view
 from scenes.landscape.place.solids import SOLID_VERTEX
-from scenes.landscape.render.objects import Objects
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle
 from scenes.terrain.grid import Window
@@ -46,6 +45,14 @@ _CASCADES = {
 }
 _CASTER_ERROR = 1 / 2500  # of a cascade's width
 _TALLEST_TREE_METRES = 40.0
+
+
+class Objects(Protocol):
+    """What stands in a place: models, or a city."""
+
+    def draws(self, camera: Camera) -> list[Draw]: ...
+
+    def casters(self, eye_height: float) -> ShadowCasters | None: ...
 
 
 def landscape_preset(quality: str) -> Preset:
@@ -102,6 +109,7 @@ class PlaceRenderer:
         side: int,
         objects: Objects | None,
         view: str,
+        near: float = _NEAR_METRES,
     ) -> World:
         """In the style of that `side` of the staging."""
         place, size, style = self.place, viewport[2:], staging.styles[side]
@@ -111,7 +119,7 @@ class PlaceRenderer:
         )
         corner = materials.Viewport(np.divide(viewport[:2], size))
         blocks = *self._materials.blocks(place, atlas, air), corner
-        camera = Camera.perspective(pose, size, _NEAR_METRES, _FAR_METRES)
+        camera = Camera.perspective(pose, size, near, _FAR_METRES)
         horizon = find_horizon(place.relief.grid, place.relief.heights, camera)
         draws = self._land_draws(
             camera, 2 * camera.spread[1] / max(size[1], _LEAST_ROWS), horizon, blocks, True

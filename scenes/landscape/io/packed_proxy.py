@@ -11,9 +11,9 @@ from pydantic import Field
 
 from engine import CameraPath
 from scenes.io.camera_path_arrays import path_from_rows, path_rows
-from scenes.io.file_model import FileModel, Metres
+from scenes.io.file_model import FileModel, Metres, Place, Scale
 from scenes.io.toml_file import MOST_TABLES
-from scenes.landscape.proxy.proxy import LABELS, Proxy
+from scenes.landscape.proxy.proxy import LABELS, Dem, Proxy
 
 _MOST_BYTES = 40_000_000  # of one array
 _MOST_SPHERES = 100_000
@@ -31,8 +31,16 @@ _ARRAYS = {
 }
 
 
+class _Dem(FileModel):
+    spacing: Scale
+    half_width: Scale
+    origin: Place | None = None
+    altitude: Metres = 0.0
+
+
 class _PackedLand(FileModel):
     water_level: Metres
+    dem: _Dem | None = None
     axis: str
     heights: str
     labels: str
@@ -46,7 +54,8 @@ class _PackedLand(FileModel):
     def of(cls, proxy: Proxy) -> Self:
         arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
         paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
-        return cls(water_level=proxy.water_level, paths=paths, **arrays)
+        dem = _Dem(**vars(proxy.dem)) if proxy.dem else None
+        return cls(water_level=proxy.water_level, dem=dem, paths=paths, **arrays)
 
     def proxy(self) -> Proxy:
         """Raises `ValueError` with the key at fault."""
@@ -71,6 +80,7 @@ class _PackedLand(FileModel):
             array("sphere_labels", len(spheres)),
             triangles,
             array("triangle_labels", len(triangles)),
+            dem=Dem(**dict(self.dem)) if self.dem else None,
         )
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES
 from engine import CameraPath, Pose
 from scenes.io.camera_path_file import Key, Keys, key_tables
-from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Scale, validated
+from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Place, Scale, validated
 from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.models import files_of_model
 from scenes.io.named_files import beside, find_beside, name_or_file, relative_to
@@ -17,30 +17,30 @@ from scenes.io.toml_file import read_toml, write_toml
 from scenes.landscape.io.packed_proxy import PackedProxy
 from scenes.landscape.method import MethodName
 from scenes.landscape.placed_object import PlacedObject
-from scenes.landscape.proxy.importing import import_heightmap, import_mesh
+from scenes.landscape.proxy.heightmaps import import_heightmap
+from scenes.landscape.proxy.importing import import_mesh
 from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.shots import PATH_NAMES
 from scenes.landscape.style.style_file import files_of_style
-from scenes.landscape.style.styles import StyleSource, style_names
+from scenes.landscape.style.styles import StyleSource, style_for
 from scenes.lighting import Lighting
 from synthesis import InputError
 
 _MOST_OBJECTS = 1000
-_BEST_STYLE = {"arch": "desert"}  # where no photo suits the place
 _STYLES = (*PHOTO_STYLES, *PAINTED_STYLES)
 _PATHS = (*PATH_NAMES, "shot")
-_PLAIN_KEYS = ("place", "width", "relief", "water", "up", "hour", "seed", "method")
+_PLAIN_KEYS = ("place", "width", "relief", "water", "up", "hour", "seed", "method", "around")
 
 
 @dataclass(frozen=True)
 class LandscapeSetup:
     """What a scene file holds.
 
-    The land is `sculpted`, or else `heightmap` or `mesh` (with `width`, `relief`, `water` and `up`
-    as for their importers), or else the built-in `place`. `style` and `compare` are names, style
-    files, or pairs of a photo and its labels. `path` is a name or a file; "shot" is `shot`. The
-    window opens at `pose`.
+    The land is `sculpted`, or else `heightmap` or `mesh` (with `width`, `relief`, `water`, `up`
+    and `around` as for their importers), or else the built-in `place`. `style` and `compare` are
+    names, style files, or pairs of a photo and its labels. `path` is a name or a file; "shot" is
+    `shot`. The window opens at `pose`.
     """
 
     place: str = "lake"
@@ -62,10 +62,11 @@ class LandscapeSetup:
     pose: Pose | None = None
     lighting: Lighting = field(default_factory=Lighting)
     method: str = "anchored"
+    around: tuple[float, float] | None = None
 
     def looks(self) -> list[StyleSource]:
         """The style, or the one that suits the place; and the one to compare it with, if any."""
-        main = self.style or _BEST_STYLE.get(self.place) or style_names()[0]
+        main = self.style or style_for(self.place)
         return [main, self.compare] if self.compare else [main]
 
     def files(self) -> list[Path]:
@@ -89,13 +90,16 @@ class LandscapeSetup:
             "width": (self.heightmap or self.mesh, "a heightmap or a mesh"),
             "water": (self.heightmap or self.mesh, "a heightmap or a mesh"),
             "relief": (self.heightmap, "a heightmap"),
+            "around": (self.heightmap, "a heightmap"),
             "up": (self.mesh, "a mesh"),
         }
         for name, (file, kind) in takers.items():
             if getattr(self, name) is not None and not file:
                 raise InputError(f"{name}: goes with {kind}")
         if self.heightmap:
-            return import_heightmap(self.heightmap, self.width, self.relief, self.water)
+            return import_heightmap(
+                self.heightmap, self.width, self.relief, self.water, self.around
+            )
         if self.mesh:
             return import_mesh(self.mesh, self.width, self.up, self.water)
         return make_place(self.place)
@@ -108,6 +112,7 @@ class _Landscape(FileModel):
     width: float | None = None
     relief: float | None = None
     water: float | None = None
+    around: Place | None = None
     up: Literal["y", "z"] | None = None
     style: str | None = None
     labels: str | None = None

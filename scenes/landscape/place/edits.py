@@ -12,7 +12,7 @@ from scenes.landscape.place import hubs, woods
 from scenes.landscape.place.atlas import make_atlas
 from scenes.landscape.place.keyframes import Painted, repaint_edit
 from scenes.landscape.place.panorama import sight_from
-from scenes.landscape.place.place import Place, opening_view
+from scenes.landscape.place.place import Place, opening_view, wooded_middle
 from scenes.landscape.place.relief import form_map, shape_relief, water_level_of
 from scenes.landscape.place.solids import make_solids
 from scenes.landscape.proxy.proxy import Proxy
@@ -70,7 +70,9 @@ def reshape(place: Place, proxy: Proxy, style: LandscapeStyle, seed: int) -> Pla
         on_land = np.vstack(
             [
                 on_land.compress(outside, axis=0),
-                woods.on_land(relief, level, style, place.look, seed, box),
+                woods.on_land(
+                    relief, level, style, place.look, seed, wooded_middle(proxy, grid), box
+                ),
             ]
         )
     if not all(

@@ -13,12 +13,20 @@ from scenes.landscape.place import hubs, keyframes, woods
 from scenes.landscape.place.atlas import Atlas, make_atlas
 from scenes.landscape.place.keyframes import Painted
 from scenes.landscape.place.panorama import Hub, Sight, sight_from
-from scenes.landscape.place.relief import Relief, form_map, make_relief, water_level_of
+from scenes.landscape.place.relief import (
+    Relief,
+    clear,
+    form_map,
+    grid_for,
+    make_relief,
+    water_level_of,
+)
 from scenes.landscape.place.solids import Solids, make_solids
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.style.look import Look, draft_look, make_look, style_contents
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle
+from scenes.terrain.clearing import Clearing
 from scenes.terrain.grid import WarpedGrid
 from scenes.vegetation.culling import NUMBER
 from scenes.vegetation.library import FIRST, tree_library
@@ -27,7 +35,6 @@ from synthesis import cached_arrays, make_key
 from synthesis.guided.keyframes import Keyframe
 
 Progress = Callable[[str], object]
-SIDE, _DRAFT_SIDE = 1025, 257  # samples of the land
 _USUAL_ROCK_METRES = 2000.0
 _EYE_METRES = 1.8
 
@@ -75,6 +82,12 @@ def opening_view(proxy: Proxy) -> Pose:
     return Pose((middle, middle, proxy.ground(middle, middle, np.inf) + 0.01 * np.ptp(proxy.axis)))
 
 
+def wooded_middle(proxy: Proxy, grid: WarpedGrid) -> complex:
+    """Of the trees. Land too wide to be planted whole has them round its opening view."""
+    x, y, _ = opening_view(proxy).position
+    return complex(x, y) if grid.reach > woods.REACH_METRES else complex(grid.centre, grid.centre)
+
+
 def proxy_contents(proxy: Proxy) -> list[Any]:
     """All of it that decides how its place looks."""
     skipped = ("paths", "unedited")
@@ -84,7 +97,7 @@ def proxy_contents(proxy: Proxy) -> list[Any]:
 
 def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int, look: Look | None) -> Place:
     """A coarse one, to be shown while the real one is made."""
-    relief = make_relief(proxy, _DRAFT_SIDE, seed)
+    relief = make_relief(proxy, grid_for(proxy, draft=True), seed)
     return Place(
         proxy,
         look or draft_look(style),
@@ -101,19 +114,39 @@ def draft_place(proxy: Proxy, style: LandscapeStyle, seed: int, look: Look | Non
     )
 
 
-def make_place_of(proxy: Proxy, style: LandscapeStyle, seed: int, progress: Progress) -> Place:
+def make_place_of(
+    proxy: Proxy,
+    style: LandscapeStyle,
+    seed: int,
+    progress: Progress,
+    clearing: Clearing | None = None,
+) -> Place:
     """Read from the cache where it can be."""
     progress("Reading the photo's ground and sky")
     look = make_look(style, seed)
-    key = make_key("scenes.place", *proxy_contents(proxy), *style_contents(style), seed)
-    arrays = cached_arrays(key, lambda: _packed(_build(proxy, style, look, seed, progress)))
-    return _unpacked(arrays, proxy, look)
+    graded = [raster.values for raster in vars(clearing).values()] if clearing else []
+    key = make_key("scenes.place", *proxy_contents(proxy), *style_contents(style), seed, *graded)
+    arrays = cached_arrays(
+        key, lambda: _packed(_build(proxy, style, look, seed, progress, clearing))
+    )
+    return _unpacked(arrays, proxy, look, grid_for(proxy, town=bool(clearing)))
 
 
-def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress: Progress) -> Place:
+def _build(
+    proxy: Proxy,
+    style: LandscapeStyle,
+    look: Look,
+    seed: int,
+    progress: Progress,
+    clearing: Clearing | None,
+) -> Place:
     progress("Eroding the land")
     survey, level = PhotoSurvey(style), water_level_of(proxy)
-    relief, solids = make_relief(proxy, SIDE, seed), make_solids(proxy, seed)
+    relief, solids = (
+        make_relief(proxy, grid_for(proxy, town=bool(clearing)), seed),
+        make_solids(proxy, seed),
+    )
+    graded = clear(relief, clearing) if clearing else 0.0
     opening = opening_view(proxy)
     x, y, z = opening.position
     floor = relief.grid.sample(relief.heights, np.array([x]), np.array([y]))[0]
@@ -122,7 +155,9 @@ def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress:
     progress("Painting the skyline")
     sight = sight_from(first, relief, solids, level)
     known = keyframes.paint_outlines(survey, sight, seed)
-    carving = keyframes.carving(survey, first, sight, known, relief).astype(np.float16)
+    carving = np.zeros(relief.heights.shape, np.float16)
+    if not proxy.dem:  # whose ridges are true
+        carving[:] = keyframes.carving(survey, first, sight, known, relief) * (1 - graded)
     relief.heights[:] += carving
 
     rock, painted = hubs.find_rock(relief, solids, level), list[Painted]()
@@ -143,10 +178,10 @@ def _build(proxy: Proxy, style: LandscapeStyle, look: Look, seed: int, progress:
     progress("Planting the woods")
     tree_library()
     owners, solids = hubs.share_land(painted, rock, relief), hubs.share_solids(painted, solids)
-    trees = (
-        woods.on_land(relief, level, style, look, seed),
-        woods.on_solids(solids, style, look, seed),
-    )
+    on_land = woods.on_land(relief, level, style, look, seed, wooded_middle(proxy, relief.grid))
+    if clearing:
+        on_land = on_land[clearing.built(on_land[:, 0], on_land[:, 1]) < 0.5]
+    trees = on_land, woods.on_solids(solids, style, look, seed)
     form, atlas = form_map(relief, level, relief.grid.whole), make_atlas(survey, painted)
     rock_view = _rock_view(painted[0], relief, form)
     return Place(
@@ -187,7 +222,7 @@ def _packed(place: Place) -> dict[str, NDArray[Any]]:
     return arrays
 
 
-def _unpacked(arrays: dict[str, NDArray[Any]], proxy: Proxy, look: Look) -> Place:
+def _unpacked(arrays: dict[str, NDArray[Any]], proxy: Proxy, look: Look, grid: WarpedGrid) -> Place:
     def part(kind: Any, prefix: str, *first: Any) -> Any:
         return kind(*first, *(arrays[f"{prefix}_{one.name}"] for one in fields(kind)[len(first) :]))
 
@@ -202,7 +237,7 @@ def _unpacked(arrays: dict[str, NDArray[Any]], proxy: Proxy, look: Look) -> Plac
     return Place(
         proxy,
         look,
-        part(Relief, "relief", WarpedGrid.round_axis(proxy.axis, SIDE)),
+        part(Relief, "relief", grid),
         arrays["carving"],
         arrays["form"],
         (arrays["vertices"], arrays["faces"]),

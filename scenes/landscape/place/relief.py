@@ -1,5 +1,6 @@
 """The proxy's heightfield as real land: smooth where it is soft, eroded where it is rock."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy import ndimage
 from engine.kernels import kernel
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.proxy.sculpting import canopy
+from scenes.terrain.clearing import Clearing
 from scenes.terrain.erosion import erosion
 from scenes.terrain.grid import WarpedGrid, Window, inside
 from scenes.terrain.noise import fractal_noise, smoothstep
@@ -18,7 +20,10 @@ from synthesis import map_threads
 _Floats = NDArray[np.float32]
 COVERS = ("rock", "snow", "ground", "trees")  # the channels of `Relief.cover`; the rest is grass
 DEEP_METRES = 12.0  # `shaders/landscape/anchored/land.frag` has it too
+_SIDES, _DRAFT_SIDE = (1025, 2049, 4097), 257  # samples of the land
+_DEM_RATE, _TOWN_RATE, _DEM_REACH = 1.2, 3.4, 1.8  # as in a `WarpedGrid`; the last in half widths
 _GULLY_METRES = 330.0
+_GULLY_SAMPLES = 1.5  # of elevation data, which holds no wave under two
 _SOFT_EROSION = 0.09
 _SWELLS = ((34.0, 0.42), (11.0, 0.15), (4.0, 0.05))  # metres across, and high
 _DRY_METRES, _POOL_METRES = 2.0, 4.0
@@ -55,8 +60,31 @@ def plain_height(proxy: Proxy) -> float:
     return height if height >= proxy.water_level else proxy.water_level - DEEP_METRES
 
 
-def make_relief(proxy: Proxy, side: int, seed: int) -> Relief:
-    grid, shape = WarpedGrid.round_axis(proxy.axis, side), (side, side)
+def grid_for(proxy: Proxy, draft: bool = False, town: bool = False) -> WarpedGrid:
+    """As fine as its elevation data; and finest in the middle, if a `town` stands there."""
+    side = _DRAFT_SIDE if draft else _SIDES[0]
+    if (dem := proxy.dem) is None:
+        return WarpedGrid.round_axis(proxy.axis, side)
+    rate, reach = _TOWN_RATE if town else _DEM_RATE, _DEM_REACH * dem.half_width
+    grids = [
+        WarpedGrid(0.0, reach / math.sinh(rate), rate, n) for n in ((side,) if draft else _SIDES)
+    ]
+    edge = np.array([dem.half_width, 0])
+    return next((g for g in grids if g.spacing(*edge) < 1.15 * dem.spacing), grids[-1])
+
+
+def clear(relief: Relief, clearing: Clearing) -> NDArray[np.float64]:
+    """Grade it. Returns how far each sample was."""
+    window = relief.grid.window_round(clearing.weight.reach * np.array([(-1, -1), (1, 1)]))
+    (x, y), weights = relief.grid.points(window), np.zeros(relief.heights.shape)
+    weights[window] = clearing.weight(x, y)
+    relief.heights[window] += weights[window] * (clearing.heights(x, y) - relief.heights[window])
+    relief.cover[window] = relief.cover[window] * (1 - clearing.built(x, y))[..., None]
+    return weights
+
+
+def make_relief(proxy: Proxy, grid: WarpedGrid, seed: int) -> Relief:
+    shape = grid.side, grid.side
     empty = (
         np.empty(shape, np.float32),
         np.empty((*shape, 4), np.uint8),
@@ -75,6 +103,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
     covers = [proxy.labels == LABELS.index(name) for name in (*COVERS, "water")]
     fields = np.dstack([ndimage.spline_filter(bare, mode="nearest"), east, north, *covers])
     fields, steps = fields.astype(np.float32), np.gradient(axis)
+    longest = min(_GULLY_SAMPLES * proxy.dem.spacing, _GULLY_METRES) if proxy.dem else _GULLY_METRES
 
     def band(top: int) -> None:
         part = slice(top, min(top + _BAND_ROWS, window[0].stop)), window[1]
@@ -102,9 +131,9 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         over = np.maximum(heights - max(proxy.water_level, float(plain) - 60), 0)
         hard = smoothstep(smooth[..., 3] + 0.6 * smooth[..., 4], 0.15, 0.95) * within
         strength = _SOFT_EROSION * smoothstep(steep, 0.05, 0.3) + hard * (1 - _SOFT_EROSION)
-        room = 0.3 * over + 0.01
-        worn = erosion((x, y), slopes, strength, spacing, room, _GULLY_METRES, seed)
-        swells = (1 - hard) * within * _swells(x, y, spacing, seed)
+        room = np.minimum(0.3 * over, 0.25 * longest if proxy.dem else np.inf) + 0.01
+        worn = erosion((x, y), slopes, strength, spacing, room, longest, seed)
+        swells = (1 - hard) * within * _swells(x, y, spacing, longest, seed)
         # They also fray a sloping shore into bays and spits.
         shore = smoothstep(np.abs(heights - proxy.water_level), 3, 0.5) * np.minimum(18 * steep, 1)
         relief.heights[part] = heights + worn + room * np.tanh(swells / room) + 0.8 * shore * swells
@@ -115,7 +144,9 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
     list(map_threads(band, range(window[0].start, window[0].stop, _BAND_ROWS)))
 
 
-def _swells(x: _Floats, y: _Floats, spacing: NDArray[Any], seed: int) -> NDArray[Any]:
+def _swells(
+    x: _Floats, y: _Floats, spacing: NDArray[Any], longest: float, seed: int
+) -> NDArray[Any]:
     """No meadow is as smooth as a proxy."""
     return np.asarray(
         sum(
@@ -123,6 +154,7 @@ def _swells(x: _Floats, y: _Floats, spacing: NDArray[Any], seed: int) -> NDArray
             * smoothstep(metres / spacing, 2, 4)
             * fractal_noise(x, y, metres, 1, seed + 10 + n)
             for n, (metres, rise) in enumerate(_SWELLS)
+            if metres < longest
         )
     )
 

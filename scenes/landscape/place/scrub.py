@@ -52,10 +52,11 @@ def scatter_scrub(
     style: LandscapeStyle,
     look: Look,
     seed: int,
+    middle: complex,
     box: NDArray[np.float64] | None,
 ) -> NDArray[np.float32]:
     """As `woods.on_land`. A site has one thing at most."""
-    sites = _sites(relief, water_level, seed, box)
+    sites = _sites(relief, water_level, seed, middle, box)
     wanted = {
         _boulders: True,
         _thickets: {"grass", "trees"} <= set(style.labels),
@@ -79,17 +80,19 @@ def scatter_scrub(
 
 
 def _sites(
-    relief: Relief, water_level: float, seed: int, box: NDArray[np.float64] | None
+    relief: Relief, water_level: float, seed: int, middle: complex, box: NDArray[np.float64] | None
 ) -> _Sites:
     """They grow rare far from the middle of the place."""
     grid = relief.grid
-    reach = grid.centre + min(_REACH_METRES, grid.reach) * np.array([(-1, -1), (1, 1)])
+    reach = (middle.real, middle.imag) + min(_REACH_METRES, grid.reach) * np.array(
+        [(-1, -1), (1, 1)]
+    )
     box = reach if box is None else box.clip(reach[0], reach[1])
     low, high = np.floor(box / _SPACING_METRES).astype(int)
     j, i = np.mgrid[low[1] : high[1] + 1, low[0] : high[0] + 1].reshape(2, -1)
     dice = random_at(i, j, 9, seed + 2)
     x, y = (np.array([i, j]) + dice[:, :2].T) * _SPACING_METRES
-    away = np.hypot(x - grid.centre, y - grid.centre)
+    away = np.hypot(x - middle.real, y - middle.imag)
     kept = dice[:, 8] < smoothstep(away, _REACH_METRES, 0.5 * _REACH_METRES)
     kept &= (x >= box[0, 0]) & (x < box[1, 0]) & (y >= box[0, 1]) & (y < box[1, 1])
     x, y, away, dice = x[kept], y[kept], away[kept], dice[kept, :8]

@@ -22,6 +22,7 @@ from scenes.vegetation.planting import NO_TREES, tree_rows
 _WOODS = COVERS.index("trees")
 _SPACING_METRES = 7.5
 _MOST_CELLS = 2000  # a side
+REACH_METRES = 0.5 * _MOST_CELLS * _SPACING_METRES  # beyond, woods are a colour of the land
 _HEIGHT_METRES = (17.5, 13.5)  # of a grown conifer, and of a broadleaf
 _SHRUB_SHARE = 0.25  # of that
 _LEAST_CONIFERS = 0.1
@@ -40,11 +41,12 @@ def on_land(
     style: LandscapeStyle,
     look: Look,
     seed: int,
+    middle: complex,
     box: NDArray[np.float64] | None = None,
 ) -> NDArray[np.float32]:
-    """The rows of a `Wood`, within `box`: the lowest and the highest x and y."""
-    woods = _woods(relief, water_level, look, seed, box) if _has_trees(style) else NO_TREES
-    scrub = scatter_scrub(relief, water_level, style, look, seed, box)
+    """The rows of a `Wood` round `middle`, within `box`: the lowest and the highest x and y."""
+    woods = _woods(relief, water_level, look, seed, middle, box) if _has_trees(style) else NO_TREES
+    scrub = scatter_scrub(relief, water_level, style, look, seed, middle, box)
     return culling.in_tile_order(np.vstack([woods, scrub]))
 
 
@@ -53,11 +55,11 @@ def _woods(
     water_level: float,
     look: Look,
     seed: int,
-    box: NDArray[np.float64] | None = None,
+    middle: complex,
+    box: NDArray[np.float64] | None,
 ) -> NDArray[np.float32]:
-    grid, rows = relief.grid, []
-    spacing = max(_SPACING_METRES, 2 * grid.reach / _MOST_CELLS)
-    whole = grid.centre + grid.reach * np.array([(-1, -1), (1, 1)])
+    grid, rows, spacing = relief.grid, [], _SPACING_METRES
+    whole = (middle.real, middle.imag) + min(grid.reach, REACH_METRES) * np.array([[-1], [1]])
     box = whole if box is None else box
     low, high = np.floor(box.clip(whole[0], whole[1]) / spacing).astype(int)
     woods = np.ascontiguousarray(relief.cover[..., _WOODS])
@@ -80,6 +82,7 @@ def _woods(
         density *= smoothstep(steep, 0.75, 0.3) * smoothstep(
             grid.sample(relief.cover[..., 0], x, y), 200, 20
         )
+        density *= smoothstep(np.abs(x + 1j * y - middle), REACH_METRES, 0.7 * REACH_METRES)
         stands = (
             (dice[:, 2] < 1.25 * density * np.exp(0.5 * glades))
             & (z > water_level + 0.4)

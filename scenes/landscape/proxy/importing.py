@@ -1,4 +1,4 @@
-"""A user's heightmap or mesh as a labelled proxy."""
+"""A user's mesh as a labelled proxy."""
 
 import logging
 from dataclasses import replace
@@ -6,8 +6,6 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
-from scipy import ndimage
 from scipy.spatial import distance
 
 from scenes.io.models import ModelPart, read_model
@@ -15,21 +13,18 @@ from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import LABELS, Proxy
 from scenes.landscape.proxy.sculpting import LabelRules, label_by_rules
 from scenes.landscape.proxy.shots import with_paths
-from synthesis import InputError, linear_to_srgb, read_heights
+from synthesis import InputError, linear_to_srgb
 from synthesis.guided import STANDARD_LABELS
 
-_GRID = 193  # points along the heightmap's longer side
-_SKIRT = np.array([0.01, 0.025, 0.05, 0.1, 0.17, 0.26, 0.4])  # of its width, out from its edge
 _TRIANGLES = (6000, 40_000)  # a mesh is divided or reduced to within these
 _SMALLEST_METRES, _USUAL_METRES = 40.0, 200.0
 _LARGEST_METRES = 50_000.0
-_STEEPEST_VIEW = 0.27  # the rise of the skyline over its distance
 _NAMED_COLOUR = 30  # sRGB levels from a standard label's
 
 _log = logging.getLogger(__name__)
 
 
-def _check_metres(**lengths: float | None) -> None:
+def check_metres(**lengths: float | None) -> None:
     for name, metres in lengths.items():
         if metres is not None and not 0.1 <= metres <= _LARGEST_METRES:
             raise InputError(f"{name}: {metres} is outside 0.1 to {_LARGEST_METRES:,.0f} metres")
@@ -41,78 +36,6 @@ def _rules_for(relief: float, wet: bool) -> LabelRules:
     )
 
 
-def import_heightmap(
-    path: str | Path,
-    width: float | None = None,
-    relief: float | None = None,
-    water: float | None = None,
-) -> Proxy:
-    """A grey image, north up, `width` metres across (3,000) and `relief` from lowest to highest
-    (an eighth of the width). `water` is the level above its lowest point; without it, none.
-    """
-    _check_metres(width=width, relief=relief, water=water or None)
-    values = read_heights(path)
-    if min(values.shape) < 2:
-        raise InputError(
-            f"{path}: is {values.shape[1]}x{len(values)}; a heightmap needs 2x2 or more"
-        )
-    width = width or 3000.0
-    relief = relief or width / 8
-    longest = width * max(values.shape) / values.shape[1]
-    if longest > 20 * _LARGEST_METRES:
-        raise InputError(f"{path}: at {width:g} m wide it would be {longest / 1000:,.0f} km long")
-    size = [max(round(_GRID * side / max(values.shape)), 2) for side in values.shape[::-1]]
-    small = np.asarray(
-        Image.fromarray(values).resize((size[0], size[1]), Image.Resampling.BICUBIC), float
-    )[::-1]
-    small = relief * (small - small.min()) / (float(np.ptp(small)) or np.inf)
-
-    # Past its edges the land eases down to a plain, which then runs to the horizon.
-    inner = np.linspace(-longest / 2, longest / 2, _GRID)
-    axis = np.concatenate([inner[0] - longest * _SKIRT[::-1], inner, inner[-1] + longest * _SKIRT])
-    pads = [((len(axis) - side) // 2, (len(axis) - side + 1) // 2) for side in small.shape]
-    outside = [np.maximum(axis[a] - axis, axis - axis[-1 - b]).clip(0) / longest for a, b in pads]
-    away = np.hypot(outside[0][:, None], outside[1])
-    heights = np.pad(small, pads, mode="edge")
-    heights += (ndimage.gaussian_filter(heights, 6) - heights) * np.minimum(away / 0.05, 1)
-    plain = np.percentile(np.concatenate([small[0], small[-1], small[:, 0], small[:, -1]]), 10)
-    heights = plain + (heights - plain) * np.exp(-((away / 0.15) ** 2))
-
-    level = water or 0.0
-    proxy = Proxy(
-        axis, np.maximum(heights, 0), np.zeros(heights.shape, np.uint8), water_level=level
-    )
-    proxy = label_by_rules(proxy, _rules_for(relief - level, level > 0))
-    return _viewed_from_low_ground(
-        proxy, small.shape[1] / _GRID * longest, len(small) / _GRID * longest
-    )
-
-
-def _viewed_from_low_ground(proxy: Proxy, wide: float, deep: float) -> Proxy:
-    """Paths from the open spot that has the most of the land in a comfortable view."""
-    x, y = np.meshgrid(proxy.axis, proxy.axis)
-    top = np.unravel_index(ndimage.gaussian_filter(proxy.heights, 8).argmax(), x.shape)
-    surface = ndimage.maximum_filter(np.maximum(proxy.heights, proxy.water_level), 15)
-    away = np.hypot(x - x[top], y - y[top]) / max(wide, deep)
-    cost = surface / (np.ptp(surface) + 1e-6) + 1.5 * np.abs(away - 0.65)
-    spot = np.unravel_index(
-        np.where((abs(x) <= 0.7 * wide) & (abs(y) <= 0.7 * deep), cost, np.inf).argmin(), x.shape
-    )
-    east, north = x[top] - x[spot], y[top] - y[spot]
-    yaw, ahead = np.degrees(np.arctan2(east, north)), np.array([east, north]) * 0.02
-    # High enough that no slope close by fills the view, and tilted to leave room for the sky.
-    facing = np.cos(np.arctan2(x - x[spot], y - y[spot]) - np.radians(yaw)) > 0.8
-    floor, far = proxy.ground(x[spot], y[spot]), np.hypot(x - x[spot], y - y[spot])[facing] + 1
-    rise = proxy.heights[facing] - floor
-    above = max(8 + 0.006 * wide, float((rise - _STEEPEST_VIEW * far).max()))
-    skyline = float(np.degrees(np.arctan2(rise - above, far).max()))
-    stations = [
-        (x[spot] + n * ahead[0], y[spot] + n * ahead[1], above, yaw + turn)
-        for n, turn in enumerate((0, 12, -12))
-    ]
-    return with_paths(proxy, stations, max(skyline - 9, -4))
-
-
 def import_mesh(
     path: str | Path, width: float | None = None, up: str | None = None, water: float | None = None
 ) -> Proxy:
@@ -121,7 +44,7 @@ def import_mesh(
     A part takes the label that its name or its material's name holds, or whose standard colour it
     has. The rest is labelled by slope and height. `up` is the file's own: y or z.
     """
-    _check_metres(width=width, water=water or None)
+    check_metres(width=width, water=water or None)
     parts = read_model(Path(path), up)
     triangles = np.concatenate([part.triangles for part in parts])
     named = np.concatenate([_named_labels(part) for part in parts])

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from synthesis.guided import STANDARD_LABELS
 
 LABELS = tuple(STANDARD_LABELS)
 TO_SUN = np.array([-0.55, -0.5, 0.67])
+_MOST_SIDE = 260  # of a heightfield that is drawn whole
 _TILE = 8  # grid cells a side in one item of the mesh
 _WORLD_METRES = 60_000.0  # how far the water, or the land's rim, is drawn out
 _RELIEF = 0.42  # how much the proxy's own shape shades the photo
@@ -30,6 +31,19 @@ _ONE_HOT = np.eye(len(LABELS), dtype=np.float32)
 _Part = tuple[NDArray[Any], NDArray[Any]]  # vertices and faces
 
 
+@dataclass(frozen=True)
+class Dem:
+    """The elevation data that a proxy has within `half_width` metres of its middle.
+
+    `origin` is that middle's latitude and longitude, if known, and `altitude` that of height 0.
+    """
+
+    spacing: float
+    half_width: float
+    origin: tuple[float, float] | None = None
+    altitude: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Proxy:
     """A place to paint. `heights[j, i]` and `labels[j, i]` are at x = `axis[i]`, y = `axis[j]`.
@@ -38,6 +52,7 @@ class Proxy:
     under `water_level` is water. `spheres` is `(N, 4)` centres and radii, all rock unless
     `sphere_labels` has one for each. `triangles` is `(T, 3, 3)`, with `(T,)` `triangle_labels`.
     `unedited` is the proxy that this was sculpted from, whose look it keeps wherever they agree.
+    Land with a `dem` keeps its ridges, and is eroded only below that spacing.
     """
 
     axis: NDArray[np.float64]
@@ -50,6 +65,7 @@ class Proxy:
     triangles: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 3, 3), np.float32))
     triangle_labels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
     unedited: "Proxy | None" = field(default=None, repr=False)
+    dem: Dem | None = None
 
     def __post_init__(self) -> None:
         if len(self.sphere_labels) != len(self.spheres):
@@ -74,6 +90,14 @@ class Proxy:
         return {"sky", *(LABELS[label] for label in used)} | (set() if dry.all() else {"water"})
 
 
+def decimated(proxy: Proxy) -> Proxy:
+    """With every nth sample of a large heightfield."""
+    side = len(proxy.axis)
+    kept = np.rint(np.linspace(0, side - 1, min(side, _MOST_SIDE))).astype(int)
+    heights, labels = (field[np.ix_(kept, kept)] for field in (proxy.heights, proxy.labels))
+    return replace(proxy, axis=proxy.axis[kept], heights=heights, labels=labels)
+
+
 def _heights_over(triangles: NDArray[np.float32], x: float, y: float) -> NDArray[np.float64]:
     """Where the vertical through x, y meets the triangles."""
     left = triangles[..., 0] <= x
@@ -85,7 +109,7 @@ def _heights_over(triangles: NDArray[np.float32], x: float, y: float) -> NDArray
 
 
 def proxy_geometry(proxy: Proxy) -> Geometry:
-    parts = [*_terrain(proxy), *_spheres(proxy), *_mesh(proxy)]
+    parts = [*_terrain(decimated(proxy)), *_spheres(proxy), *_mesh(proxy)]
     if proxy.heights.min() < proxy.water_level:
         corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) * _WORLD_METRES
         corners[:, 2] = proxy.water_level

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES, find_photo, paint_style, photo_labels
 from scenes.io.named_files import beside
@@ -19,6 +20,8 @@ from synthesis.guided import STANDARD_LABELS, Style, mix_styles
 StyleSource = str | Path | tuple[Path, Path]  # a name, a style file, or a photo and its labels
 _Colour = tuple[int, int, int]
 _UNUSABLE = (0, 0, 0)
+_BEST_STYLE = {"arch": "desert"}  # where no photo suits the place
+_MOST_DETAIL = 4  # photo pixels a side, in a cell of its labels
 _SMALLEST_SHARE = 0.015  # of the photo; less would be stamped over and over
 _NEAREST = {
     "sky": ("water", "snow", "ground", "grass", "rock", "trees"),
@@ -86,6 +89,28 @@ class LandscapeStyle:
 def style_names() -> list[str]:
     """The built-in styles that can be used here, the default first."""
     return [*(name for name in PHOTO_STYLES if find_photo(name)), *PAINTED_STYLES]
+
+
+def style_for(place: str) -> str:
+    """The default for a built-in place, or for any other land."""
+    return _BEST_STYLE.get(place) or style_names()[0]
+
+
+def flattened(style: LandscapeStyle) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """Its main photo, no larger than a place can use, and its labels in the standard colours."""
+    (photo, factor), indices = style.style.photo(), style.style.labels()
+    size = tuple(side * min(factor, _MOST_DETAIL) for side in indices.shape[::-1])
+    colours = np.zeros((256, 3), np.uint8)
+    for name, index in style.labels.items():
+        colours[index] = STANDARD_LABELS[name]
+    return np.asarray(Image.fromarray(photo).resize(size, Image.Resampling.LANCZOS)), colours[
+        indices
+    ]  # type: ignore[arg-type]
+
+
+def style_of_arrays(photo: NDArray[np.uint8], labels: NDArray[np.uint8]) -> LandscapeStyle:
+    style = Style(photo, labels, sky=STANDARD_LABELS["sky"], unusable=_UNUSABLE)
+    return _named("style", style, STANDARD_LABELS, "style")
 
 
 def painted_style(name: str) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -22,6 +22,7 @@ uniform sampler2D u_form, u_cover, u_owners, u_heights;  // scenes/landscape/pla
 uniform mat4 u_albedos, u_first_spreads, u_second_spreads, u_sheens;  // columns: grass, ground, snow, rock
 uniform vec4 u_hummocks;  // their steepness
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
+uniform vec3 u_planted, u_canopy;  // the middle and the reach of the trees; woods' albedo beyond
 uniform float u_rock_chroma;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
@@ -125,7 +126,8 @@ void main() {
     growth = mix(patchy, 0.35 * growth + growth * inversesqrt(0.12 + growth * growth) * 0.7, shares.x);
     vec3 change = (u_first_spreads * shares * growth.x + u_second_spreads * shares * growth.y).rgb;
     change += (u_sheens * shares).rgb * (2.2 * ramp(0.22, 0.0, -dot(ray, normal)) - 0.9);
-    vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (u_forest_floor - u_albedos[0].rgb);
+    vec3 woods = mix(u_forest_floor, u_canopy, smoothstep(0.55, 0.85, distance(position.xy, u_planted.xy) / u_planted.z));
+    vec3 ground = (u_albedos * vec4(shares.xyz, 0.0)).rgb + shares.x * cover.w * (woods - u_albedos[0].rgb);
     change *= inversesqrt(1.0 + 2.0 * dot(change, change));
     albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * (1.0 + change);
     albedo *= max(1.0 + cover.w * (0.2 * patchy.y + 0.3 * field.r - 0.15), 0.3);  // undergrowth

@@ -7,7 +7,8 @@ import trimesh
 
 from scenes.city import City, CitySettings
 from scenes.city.geometry.massing import read_massing
-from scenes.city.plan.geojson import parse_height, parse_levels, read_footprints
+from scenes.city.maps.geojson import read_footprints
+from scenes.city.maps.tags import parse_height, parse_levels
 from scenes.city.plan.tours import make_paths_over
 from synthesis import InputError
 

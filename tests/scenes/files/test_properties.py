@@ -25,7 +25,7 @@ from scenes.city import (
     read_city_scene,
     write_city_scene,
 )
-from scenes.city.plan.geojson import read_footprints
+from scenes.city.maps.geojson import read_footprints
 from scenes.city.sources.source import _Sidecar
 from scenes.io.models import read_model
 from scenes.io.toml_file import read_toml

@@ -4,7 +4,7 @@ import pytest
 
 from scenes import read_camera_path
 from scenes.city import read_city_scene
-from scenes.city.plan.geojson import read_footprints
+from scenes.city.maps.geojson import read_footprints
 from scenes.landscape import load_style, read_landscape_scene
 from synthesis import InputError
 

@@ -1,0 +1,1 @@
+"""A city's geometry from a map, on level ground or on a terrain."""

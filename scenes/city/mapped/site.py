@@ -1,0 +1,172 @@
+"""The site of a map, or of the seeded town on a terrain."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any
+
+import numpy as np
+import shapely
+
+from scenes.city.geometry.faces import Faces, at
+from scenes.city.geometry.ground import (
+    COUNTRY_METRES,
+    Grounds,
+    countryside,
+    lay_ground_between,
+    mark_roads,
+)
+from scenes.city.geometry.hillside import STONE, follow_ground, on_ground
+from scenes.city.geometry.sites import Site, prism_site
+from scenes.city.mapped import bridges, furnishing, grading, paths
+from scenes.city.mapped.buildings import plan_buildings
+from scenes.city.mapped.draping import Surfaces, drape
+from scenes.city.mapped.facade_choice import FacadeChoice
+from scenes.city.mapped.land_use import LandUse, divide_land
+from scenes.city.mapped.lanes import marked_strips
+from scenes.city.mapped.village import BuildableLand, town_map
+from scenes.city.maps.areas import SEA, StreetMap, street_map
+from scenes.city.maps.survey import Survey
+from scenes.city.plan.convex import edges_of, points_of, polygon
+from scenes.city.plan.town import Building, plan_town
+from scenes.city.sources.source import Source
+from scenes.landscape.proxy.proxy import Proxy
+from scenes.terrain.clearing import LEVEL, Raster
+
+_TRUNK_METRES = 2.2  # from a wall or a kerb, for a tree that the map does not place
+_MOST_TREES = 60_000
+_EXPORTED_CELLS = 128
+
+
+def survey_site(survey: Survey, choice: FacadeChoice, land: Proxy | None, random: Random) -> Site:
+    streets = street_map(survey)
+    if land or streets.ways or streets.areas or streets.trees or not streets.sea.is_empty:
+        return _site(
+            plan_buildings(survey, choice, True, random), streets, choice.sources, land, random
+        )
+    buildings = plan_buildings(survey, choice, False, random)
+    return prism_site(buildings, lay_ground_between([one.shape for one in survey.footprints]))
+
+
+def village_site(
+    count: int, seed: int, sources: Sequence[Source], land: Proxy, random: Random
+) -> Site:
+    town = plan_town(count, seed, sources, buildable=BuildableLand(land))
+    return _site(town.buildings, town_map(town, random), sources, land, random)
+
+
+def _site(
+    buildings: list[Building],
+    streets: StreetMap,
+    sources: Sequence[Source],
+    land: Proxy | None,
+    random: Random,
+) -> Site:
+    footprints = [building.footprint for building in buildings]
+    use = divide_land(streets, footprints, land is not None)
+    ground, clearing = LEVEL, None
+    if land:
+        reach = float(np.abs(use.outline.union(use.sea).bounds).max()) + grading.BLEND_METRES
+        ground, clearing = grading.grade(land, streets, use, reach)
+        buildings = [on_ground(one, sources[one.source], ground) for one in buildings]
+
+    surfaces = Surfaces(*(Faces(ground=ground, draped=True) for _ in range(3)))
+    drape(
+        use,
+        list(marked_strips(streets.ways, streets.crossings)),
+        ground if land else None,
+        surfaces,
+    )
+    grounds = Grounds(surfaces.paved, _woods(use, footprints), outline=use.outline)
+    grounds.water, grounds.lanes = surfaces.water, surfaces.lanes
+    beyond = (
+        _exported_terrain(clearing.heights, land) if clearing and land else _beyond(use, surfaces)
+    )
+    site = prism_site(buildings, (grounds, mark_roads([], []), beyond))
+    site.ground, site.clearing, site.structures = ground, clearing, Faces(ground=ground)
+    if land:
+        site.walls = [
+            follow_ground(wall, sources[site.sources[wall[0].building]], ground, site.structures)
+            for wall in site.walls
+        ]
+
+    roads = use.carriageway
+    shapely.prepare(roads)
+    for deck in bridges.deck_heights(streets.ways, ground, ramps=not land):
+        bridges.add_deck(surfaces, site.structures, *deck, ground, roads)
+    built = shapely.union_all(footprints)
+    bridges.add_portals(site.structures, streets.ways, ground, built.union(roads))
+    site.cars = furnishing.parked_cars(streets, footprints, roads, random)
+    site.lamps = furnishing.street_lamps(streets, footprints, roads)
+    shapely.prepare(built)
+    site.trees = [
+        tree for tree in streets.trees
+        if not any(shapely.contains_xy(area, tree[0].real, tree[0].imag) for area in (built, roads))
+    ]  # fmt: skip
+    if clearing and land:
+        surface = Raster(
+            np.maximum(np.maximum(clearing.heights.values, ground.values), land.water_level),
+            ground.reach,
+        )
+        tops = [one.floor + one.tiers[-1].top for one in buildings]
+        site.own_paths = paths.uphill_paths(footprints, tops, surface)
+    if street := paths.street_path(streets.ways, footprints, ground):
+        site.own_paths["street"] = street
+    return site
+
+
+def _woods(use: LandUse, footprints: Sequence[Any]) -> list[tuple[Any, float]]:
+    tree, woods = shapely.STRtree(footprints), []
+    for shape, cover in use.areas:
+        for part in shapely.get_parts(shape) if cover.tree_area else ():
+            if part.area > 0.3 * cover.tree_area:
+                walls = shapely.union_all(tree.geometries[tree.query(part)]).buffer(
+                    _TRUNK_METRES, quad_segs=1
+                )
+                woods.append((part.buffer(-1.0, quad_segs=1).difference(walls), cover.tree_area))
+    thinning = max(sum(area.area / each for area, each in woods) / _MOST_TREES, 1)
+    return [(area, each * thinning) for area, each in woods]
+
+
+def _beyond(use: LandUse, surfaces: Surfaces) -> Any:
+    """The countryside. Where the sea meets the map's edge, it goes on to the horizon."""
+    middle = complex(*use.outline.centroid.coords[0])
+    radius = float(np.abs(use.outline.bounds).max())
+    shore = shapely.line_merge(use.outline.boundary.intersection(use.sea.buffer(0.05)))
+    wedges = []
+    for line in shapely.get_parts(shore):
+        if line.length > 1:
+            near = shapely.get_coordinates(line.segmentize(radius / 4)) @ (1, 1j)
+            far = middle + (near - middle) * 3 * (COUNTRY_METRES + radius) / np.abs(near - middle)
+            wedges.append(shapely.make_valid(polygon([*near.tolist(), *far[::-1].tolist()])))
+    sea = shapely.union_all(wedges).difference(use.outline)
+    land = countryside(use.outline, sea, radius)
+    for ring in range(9):  # of growing width, as the countryside's are
+        inner, outer = (
+            shapely.Point(0, 0).buffer(radius * size, quad_segs=6)
+            for size in (2.0**ring * bool(ring), 2.0 ** (ring + 1))
+        )
+        surfaces.water.begin()
+        surfaces.water.fill(
+            sea.intersection(outer.difference(inner)), SEA.level, SEA.material, SEA.tint
+        )
+    surfaces.paved.begin()
+    for part in shapely.get_parts(shapely.orient_polygons(sea)):
+        for a, b in edges_of(points_of(part.exterior)) if part.area else ():
+            if use.outline.distance(shapely.Point((a + b).real / 2, (a + b).imag / 2)) > 1:
+                surfaces.paved.add((at(b, SEA.level), at(a, SEA.level), at(a, 0), at(b, 0)), *STONE)
+    return land
+
+
+def _exported_terrain(heights: Raster, land: Proxy) -> Any:
+    """A plain one for glTF, which is not drawn here."""
+    axis = np.linspace(-heights.reach, heights.reach, _EXPORTED_CELLS + 1)
+    x, y = np.meshgrid(axis, axis)
+    z = heights(x, y)
+    points = np.dstack([x, y, np.maximum(z, land.water_level)])
+    quads = np.stack(
+        [points[:-1, :-1], points[:-1, 1:], points[1:, 1:], points[1:, :-1]], axis=2
+    ).reshape(-1, 4, 3)
+    wet, faces = (quads[..., 2] == land.water_level).all(axis=1), Faces(ground=heights, draped=True)
+    faces.scatter(quads[wet], SEA.material, SEA.tint)
+    faces.scatter(quads[~wet], "grass", (0.85, 0.85, 0.8))
+    return faces.geometry()

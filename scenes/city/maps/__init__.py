@@ -1,0 +1,1 @@
+"""Reading maps: OpenStreetMap and GeoJSON, as tagged shapes in metres."""
