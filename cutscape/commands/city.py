@@ -212,7 +212,8 @@ def city(
         size, route, _PATHS, frames, output, report, inputs, [save, export], passes
     )
 
-    job = CityJob(setup, showing, load or scene_file, loaded)
+    own_sun = bool(terrain) and not (scene_file or given(hour=hour, sun=sun, date=date))
+    job = CityJob(setup, showing, load or scene_file, loaded, own_sun)
     if endless:
         from cutscape.jobs.endless import show_endless
 

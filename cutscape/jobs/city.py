@@ -1,7 +1,7 @@
 """What `cutscape city` does once its options are read: the window, or files and a report."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ class CityJob:
     showing: Showing
     file: Path | None
     loaded: City | None
+    own_sun: bool = False  # whether a terrain's photo places it
 
     def edit(self, viewer: Viewer) -> None:
         from cutscape.editors.city.panels import CityPanels
@@ -40,7 +41,7 @@ class CityJob:
             with ProgressLine() as progress:
                 town = viewer.wait_for(lambda: self._city(progress), lambda: progress.text)
             paths = PathEditor.of(self.showing)
-            studio = CityStudio(viewer, town, self.setup, paths, self.file, bool(self.loaded))
+            studio = CityStudio(viewer, town, self._lit(town), paths, self.file, bool(self.loaded))
             try:
                 viewer.run(studio, self.showing.route(studio.paths), panels=CityPanels(studio))
             finally:
@@ -54,7 +55,7 @@ class CityJob:
         scheduler: str | None,
         watch: Stopwatch,
     ) -> None:
-        setup, drawing = self.setup, bool(self.showing.output or report)
+        drawing = bool(self.showing.output or report)
         with ExitStack() as stack:
             gpu = stack.enter_context(Gpu()) if glb or (drawing and scheduler is None) else None
             progress = stack.enter_context(ProgressLine())
@@ -64,6 +65,7 @@ class CityJob:
 
                 cluster = stack.enter_context(Cluster(scheduler, drawing, progress))
             town = self._city(progress)
+            setup = self._lit(town)
             town.synthesize(progress, cluster)
             values: dict[str, Any] = {"textures": setup.view.textures}
             if save:
@@ -91,6 +93,13 @@ class CityJob:
                 values["quality"] = scene.quality
             watch.seconds |= values["seconds"]
             write_report(report, watch, values)
+
+    def _lit(self, town: City) -> CitySetup:
+        view = self.setup.view
+        lighting = (
+            replace(view.lighting, sun=town.view.lighting.sun) if self.own_sun else view.lighting
+        )
+        return replace(self.setup, view=replace(view, lighting=lighting))
 
     def _city(self, progress: ProgressLine) -> City:
         if not (town := self.loaded):

@@ -159,7 +159,8 @@ def raise_buildings(
     for number, building in enumerate(site.buildings):
         if building.colour:  # a map's colours are as pure as a paintbox's
             own = masonry[building.source] * _PLASTER_LEVEL / 255
-            tints[number] = (((0.2 + 0.7 * np.array(building.colour)) / own) ** 1.6).clip(0.45, 1.7)
+            muted = 0.18 + 0.4 * np.array(building.colour) + 0.27 * np.mean(building.colour)
+            tints[number] = ((muted / own) ** 1.6).clip(0.45, 1.5)
     walls = make_walls(site.walls, site.sources, sources, tints)
     return *walls, site.add_roofs(roofs, masonry[site.sources] * tints**0.5, random)
 

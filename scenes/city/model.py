@@ -33,6 +33,7 @@ from scenes.city.surfaces.materials import (
 )
 from scenes.city.terrain import Surroundings, read_style, read_terrain
 from scenes.city.view import CityView
+from scenes.lighting import Lighting
 from synthesis import InputError, cached_arrays, make_key, map_threads
 
 Progress = Callable[[str, int, int], None]
@@ -46,7 +47,8 @@ class City:
     """A laid-out town. Its facades are made by `synthesize`, or while a `CityScene` shows it.
 
     `progress` is called with a stage's name, the steps done and their number. `settings` follows
-    the edits made. `view`, `quality` and `path` are what a loaded city was saved with.
+    the edits made. `view`, `quality` and `path` are what a loaded city was saved with. On a
+    terrain, a new city's `view` has the sun of the terrain's photo.
     """
 
     view = CityView()
@@ -87,6 +89,9 @@ class City:
         self._seconds = {"sources": loaded - start, "layout": time.perf_counter() - loaded}
         self._pictures |= style
         self._build_surroundings(report)
+        if self._surroundings:
+            self.view = CityView(lighting=Lighting(self._surroundings.sun))
+            self._pictures = _greened(self._pictures, *self._surroundings.greens())
         self._waiting_edits = settings.edits
         self._enriched: list[NDArray[np.uint8]] = []
         if close_ups:
@@ -266,6 +271,19 @@ def make_pictures(
         report(stage, len(made), len(jobs))
     other, pictures, *sheets = made
     return pictures | gather_sheets(sheets[::-1]), other
+
+
+def _greened(
+    pictures: dict[str, NDArray[Any]], lawns: NDArray[Any], leaves: NDArray[Any]
+) -> dict[str, NDArray[Any]]:
+    """With its grass and its foliage times those linear factors."""
+    sheets, foliage = pictures["materials"].copy(), pictures["foliage"].copy()
+    for pixels, gain in (
+        (sheets[list(materials.MATERIAL_METRES).index("grass")], lawns),
+        (foliage, leaves),
+    ):
+        pixels[..., :3] = (pixels[..., :3] * gain ** (1 / 2.2)).clip(0, 255)
+    return pictures | {"materials": sheets, "foliage": foliage}
 
 
 def _paint_pictures() -> dict[str, NDArray[Any]]:

@@ -13,7 +13,8 @@ from engine import CameraPath
 from scenes.city.maps.survey import Survey
 from scenes.city.settings import CitySettings
 from scenes.io.projection import place_name
-from scenes.landscape.place.place import Place, Progress, make_place_of
+from scenes.landscape.anchored.outdoors import outdoors
+from scenes.landscape.place.place import Place, Progress, make_place_of, opening_view
 from scenes.landscape.proxy.heightmaps import import_heightmap, proxy_of
 from scenes.landscape.proxy.places import PLACE_NAMES, make_place
 from scenes.landscape.proxy.proxy import Dem, Proxy
@@ -24,6 +25,7 @@ from scenes.landscape.style.styles import (
     style_for,
     style_of_arrays,
 )
+from scenes.lighting import Lighting
 from scenes.terrain.clearing import Clearing, Raster
 from scenes.terrain.elevation import read_elevation
 from synthesis import InputError
@@ -31,6 +33,10 @@ from synthesis import InputError
 Arrays = dict[str, NDArray[Any]]
 
 _VIEW_METRES = 12_000.0  # of terrain across, beside the map's own width
+_GREENS = np.array(
+    [(0.11, 0.16, 0.05), (0.06, 0.09, 0.025)]
+)  # albedos of a city's lawns and leaves
+_LIKENESS = 0.7
 _LEAST_COVER = 0.98  # of a map's buildings
 
 
@@ -95,6 +101,22 @@ class Surroundings:
     place: Place
     style: LandscapeStyle
     clearing: Clearing
+
+    @property
+    def sun(self) -> tuple[float, float]:
+        """The photo's, which is behind the opening view."""
+        turn, elevation = self.place.look.sun.tolist()
+        return round((opening_view(self.place.proxy).yaw + turn) % 360, 1), round(elevation, 1)
+
+    def greens(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Linear factors that take a city's lawns and leaves most of the way to the land's."""
+        air = outdoors(self.place, self.style, Lighting(), None, clear=True)
+        own = (
+            np.array([air.grade.means[0], 1.3 * air.grade.trees.mean(axis=0)])
+            / air.photo.level_light()
+        )
+        lawns, leaves = (own / _GREENS) ** _LIKENESS
+        return lawns, leaves
 
     def is_built(self, x: float, y: float) -> bool:
         return bool(self.clearing.built(x, y) > 0.5)

@@ -25,6 +25,7 @@ from scenes.city.sources.source import Source
 from scenes.terrain.clearing import LEVEL, Clearing, Raster
 
 _STOREY_METRES = 3.3
+_OVER_STREETS_METRES = 45.0  # that a tour flies higher, to see into them
 
 
 @dataclass(eq=False)
@@ -77,7 +78,9 @@ class Site:
     def paths(self, clearance: float) -> dict[str, CameraPath]:
         if self.avenue:
             return make_paths(*self.avenue, clearance)
-        paths = make_paths_over(self.footprints, self.tops)
+        paths = make_paths_over(
+            self.footprints, self.tops, _OVER_STREETS_METRES * ("street" in self.own_paths)
+        )
         walk = paths["street"]
         poses = [
             replace(pose, position=_on(self.ground, *pose.position)) for pose in walk.spread(20)

@@ -37,6 +37,8 @@ def street_trees(town: Town, random: Random) -> list[tuple[complex, float]]:
     for block in town.blocks:
         for (a, b), side in zip(edges_of(block.kerb.points), block.kerb.sides, strict=True):
             street = town.streets[side]
+            if block.use == "river" and town.river and town.river.holds((a + b) / 2):
+                continue  # a bridge
             for along in (
                 np.arange(13, abs(b - a) - 12, _STREET_SPACING_METRES) if street.has_trees else ()
             ):

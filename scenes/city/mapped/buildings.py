@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from scenes.city.mapped.facade_choice import FacadeChoice, use_of
+from scenes.city.mapped.habits import STOREY_METRES, Habits
 from scenes.city.mapped.roof_shapes import read_roof, usual_roof
 from scenes.city.maps.survey import Footprint, Survey
 from scenes.city.maps.tags import is_set, parse_colour, parse_height, parse_levels
@@ -17,57 +18,66 @@ from scenes.city.plan.lots import Rib
 from scenes.city.plan.town import Building, Tier
 from scenes.city.sources.source import Source
 
-STOREY_METRES = 3.3
 _USUAL_STOREYS = {"shed": 1, "canopy": 1, "house": 2, "hall": 2}
 _CANOPY_METRES = (4.2, 0.35)  # its height where none is given, and its thickness
 _COVERED = 0.85  # of an outline; where its parts cover less, the rest of it stands too
 _SMALLEST_PIECE = 2.0  # m²
 _LEAST_WALL_METRES = 1.5  # a lower one gets no facade
-_PITCHED_SHARE = 0.7
+_PITCHED_AREA = 500.0  # m²; a larger building is ever more likely to be modern and flat
+_PITCHED = (
+    (6, 0.6),
+    (8, 0.8),
+)  # the most storeys and the share: of bare footprints, and in streets
 
 
 def plan_buildings(
-    survey: Survey, choice: FacadeChoice, in_streets: bool, random: Random
+    survey: Survey, choice: FacadeChoice, habits: Habits, random: Random
 ) -> list[Building]:
-    """With `in_streets`, every facade has whole floors, and any shape of house may have a ridge."""
-    known = [
-        f.levels or (f.height or 0) / STOREY_METRES
-        for f in survey.footprints
-        if f.levels or f.height
-    ]
-    # Unmeasured buildings are like the measured ones, where there are enough of those to go by.
-    usual = min(float(np.median(known)), 8) if len(known) >= 10 else 3.2
-    northern = abs((survey.origin or (0, 0))[0]) > 50
     buildings: list[Building] = []
     for outline, parts in _grouped(survey.footprints):
-        use, area = use_of(outline.tags, outline.shape.area), outline.shape.area
-        guess = usual * min(area / 110, 4) ** 0.3 + random.gauss(0, 0.7)
-        guess = min(0.2 * area**0.5 + 1, 6) if use == "church" else _USUAL_STOREYS.get(use, guess)
-        storeys = max(_storeys(one, guess) for one in parts or [outline])
-        index = choice.choose(
-            outline.tags, use, storeys, buildings[-1].source if buildings else -1, random
-        )
-        source, whole = choice.sources[index], in_streets or not choice.is_general(index)
-        pitched = (
-            source.pitched
-            and storeys <= 6 + 2 * in_streets
-            and random.random() < (_PITCHED_SHARE if in_streets else 0.6)
-        )
-        pieces = _pieces(outline, parts)
-        lowest = min((_storeys(one, guess) for one in parts), default=storeys)
-        tiers = [
-            _tier(one, use, min(guess, lowest) if parts else guess, source, whole) for one in pieces
-        ]
-        ridge: list[Rib] = []
-        if (pitched or use == "church") and not parts and not (outline.height or tiers[0].roof):
-            ridge = _ridge(outline.shape) if use != "church" and tiers[0].walled else []
-            if not ridge and whole and tiers[0].walled:
-                tiers[0] = replace(tiers[0], roof=usual_roof(outline, use, northern, random))
-        colour = parse_colour(
-            outline.tags.get("building:colour") or pieces[0].tags.get("building:colour")
-        )
-        buildings.append(Building(index, _apart(tiers), [ridge] if ridge else [], colour))
+        neighbour = buildings[-1].source if buildings else -1
+        buildings.append(_building(outline, parts, choice, habits, neighbour, random))
     return buildings
+
+
+def _building(
+    outline: Footprint,
+    parts: list[Footprint],
+    choice: FacadeChoice,
+    habits: Habits,
+    neighbour: int,
+    random: Random,
+) -> Building:
+    """Among streets every facade has whole floors, and a house of any shape may have a ridge."""
+    use, area = use_of(outline.tags, outline.shape.area), outline.shape.area
+    guess = habits.storeys(outline) + random.gauss(0, 0.7)
+    guess = min(0.2 * area**0.5 + 1, 6) if use == "church" else _USUAL_STOREYS.get(use, guess)
+    storeys = [_storeys(one, guess) for one in parts or [outline]]
+    index = choice.choose(outline.tags, use, max(storeys), neighbour, habits.southern, random)
+    source, whole = choice.sources[index], habits.in_streets or not choice.is_general(index)
+    most, share = _PITCHED[habits.in_streets]
+    share *= min(_PITCHED_AREA / area, 1) if habits.in_streets and not habits.northern else 1
+    pitched = use == "church" or (
+        source.pitched and max(storeys) <= most and random.random() < share
+    )
+    pieces, guess = _pieces(outline, parts), min(guess, *storeys) if parts else guess
+    tiers, ridge = [_tier(one, use, guess, source, whole) for one in pieces], []
+    if (
+        pitched
+        and tiers[0].walled
+        and not (parts or outline.height or tiers[0].roof or tiers[0].raised)
+    ):
+        ridge = (
+            _ridge(outline.shape)
+            if use != "church" and not (habits.northern and habits.in_streets)
+            else []
+        )
+        if whole and not ridge:
+            tiers[0] = replace(tiers[0], roof=usual_roof(outline, use, habits.northern, random))
+    colours = (parse_colour(one.tags.get("building:colour")) for one in (outline, *parts))
+    return Building(
+        index, _apart(tiers), [ridge] if ridge else [], next(filter(None, colours), None)
+    )
 
 
 def _storeys(footprint: Footprint, guess: float) -> int:

@@ -17,7 +17,7 @@ from scenes.city.geometry.ground import KERB_RANGE, KERB_TINT, ROAD_LEVEL
 from scenes.city.geometry.hillside import STONE
 from scenes.city.mapped.land_use import LandUse, way_cover
 from scenes.city.mapped.lanes import RAIL, Strip
-from scenes.city.maps.areas import SEA
+from scenes.city.maps.areas import LAWN, SEA
 from scenes.terrain.clearing import Raster
 
 _CELL_METRES = (192.0, 16.0)  # on level ground, and on a terrain
@@ -26,6 +26,7 @@ _SNAP_METRES = 0.02
 _OVERHANG_METRES = 0.4  # of a strip, past the kerb
 _SKIRT_METRES = 7.0  # under the rim of a town on a terrain
 _KERB_METRES = 0.3  # a higher step is a wall
+_QUAY_METRES = 2.5  # over the lowest ground
 _NOTHING = -1
 
 
@@ -105,6 +106,7 @@ def drape(use: LandUse, strips: Sequence[Strip], ground: Raster | None, surfaces
         heights,
         levels,
         np.where(wet, levels, -_SKIRT_METRES if ground else 0),
+        float(heights.min()) + _QUAY_METRES if use.sea.area else -np.inf,
     )
 
 
@@ -124,8 +126,12 @@ def _add_steps(
     heights: NDArray[Any],
     levels: NDArray[Any],
     beyond: NDArray[Any],
+    quay: float,
 ) -> None:
-    """Kerbs and quays, where a neighbour lies lower. `beyond` is the level past the rim."""
+    """Kerbs and quays, where a neighbour lies lower. `beyond` is the level past the rim.
+
+    A rim that is lower than `quay` is upright.
+    """
     _, corner = np.unique(triangles.reshape(-1, 2) @ (1, 1j), return_inverse=True)
     first, second = corner.reshape(-1, 3), np.roll(corner.reshape(-1, 3), -1, axis=1)
     edges, twins = ((a * len(corner) + b).ravel() for a, b in ((first, second), (second, first)))
@@ -142,4 +148,10 @@ def _add_steps(
     quads = np.stack([a[steps] + low, b[steps] + low, b[steps] + high, a[steps] + high], axis=1)
     kerbs = np.abs(own - other)[steps] < _KERB_METRES
     faces.scatter(quads[kerbs], "plaster", KERB_TINT, far=2 * KERB_RANGE)
-    faces.scatter(quads[~kerbs], *STONE)
+    banks = (rim & (other == -_SKIRT_METRES) & (a[:, 2] > quay))[steps]
+    faces.scatter(quads[~kerbs & ~banks], *STONE)
+    # Inland, the rim of a town runs down into its terrain.
+    along = quads[banks, 1, :2] - quads[banks, 0, :2]
+    outward = along[:, ::-1] * (1, -1) / np.linalg.norm(along, axis=1, keepdims=True)
+    quads[banks, :2, :2] += 0.8 * _SKIRT_METRES * outward[:, None]
+    faces.scatter(quads[banks], LAWN.material, LAWN.tint)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
+from assets.facades import EXEMPLAR_NAMES
 from scenes.city.maps.survey import Survey
 from scenes.city.maps.tags import Tags
 from scenes.city.plan.town import choose_source
@@ -78,7 +79,9 @@ class FacadeChoice:
     def is_general(self, number: int) -> bool:
         return number < len(self._general)
 
-    def choose(self, tags: Tags, use: str, storeys: int, neighbour: int, random: Random) -> int:
+    def choose(
+        self, tags: Tags, use: str, storeys: int, neighbour: int, southern: bool, random: Random
+    ) -> int:
         """One building's photo goes before a tag's."""
         for tag, number in sorted(self._photos, key=lambda photo: not photo[0].startswith("id")):
             if _has(tags, tag):
@@ -86,20 +89,21 @@ class FacadeChoice:
         own = [self._numbers[name] for name in _OWN_EXEMPLARS.get(use, ()) if name in self._numbers]
         if own and (use != "civic" or storeys <= _TALLEST_CIVIC):
             return random.choice(own)
-        fit = [
-            n
-            for n, one in enumerate(self._general)
-            if _suits(one.name, use, storeys, "/" in tags.get("id", ""))
-        ]
+        use = use or "flats" * ("/" in tags.get("id", ""))  # as most of OpenStreetMap's untyped are
+        fit = [n for n, one in enumerate(self._general) if _suits(one.name, use, storeys, southern)]
+        if use == "flats" and storeys > _TALLEST_CIVIC and self._general[0].name in EXEMPLAR_NAMES:
+            storeys = random.choice((8, 8, 10, storeys))  # or every tall block would be an office
         fit = fit or list(range(len(self._general)))
         beside = fit.index(neighbour) if neighbour in fit else -1
         return fit[choose_source([self._general[n] for n in fit], storeys, beside, random)]
 
 
-def _suits(name: str, use: str, storeys: int, mapped: bool) -> bool:
-    """Of a built-in exemplar. Most of the world's untyped buildings are homes."""
+def _suits(name: str, use: str, storeys: int, southern: bool) -> bool:
+    """Of a built-in exemplar."""
+    if southern and name.startswith(("brick", "tenement")):
+        return False
     if use == "house":
         return name in _HOUSES
     if use == "office":
         return name in _OFFICES or storeys < 7
-    return not (use == "flats" or mapped) or name not in (*_OFFICES[1:3], "brick_warehouse")
+    return use != "flats" or name not in (*_OFFICES[1:3], "brick_warehouse")

@@ -81,7 +81,9 @@ def grade(land: Proxy, streets: StreetMap, use: LandUse, reach: float) -> tuple[
             heights = _with_still_water(heights, shape, reach)
 
     inside = _metres_to(~town, cell)
-    sunk = np.minimum(0.15 + _SINKING[0] * inside, _SINKING[1]) * smoothstep(outside, 6, 0)
+    sunk = np.minimum(
+        0.1 + _SINKING[0] * np.maximum(inside - 1.5 * cell, 0), _SINKING[1]
+    ) * smoothstep(outside, 6, 0)
     wanted = np.where(town & (inland < 14), level - 2, heights - sunk)
     # Away from the map's coast, the terrain's own water stays.
     wanted = np.where(~town & (natural < level) & (inland > 60), natural, wanted)

@@ -114,8 +114,8 @@ def uphill_paths(
         )
 
     turn = 2 * np.pi * share
-    points = middle - uphill * size * (1.05 + 0.5 * np.cos(turn)) * np.exp(0.95j * np.sin(turn))
-    tour = flown(points, _yaws(middle - points), floor + size * (0.14 + 0.04 * np.cos(turn)), 80)
+    points = middle - uphill * size * (0.9 + 0.35 * np.cos(turn)) * np.exp(0.95j * np.sin(turn))
+    tour = flown(points, _yaws(middle - points), floor + size * (0.15 + 0.02 * np.cos(turn)), 80)
     start = tour.poses[0]
     loop = flown(
         points[0] + 20 * (np.exp(1j * turn) - 1), start.yaw + 360 * share, start.position[2], 40

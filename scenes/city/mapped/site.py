@@ -7,26 +7,25 @@ from typing import Any
 import numpy as np
 import shapely
 
-from scenes.city.geometry.faces import Faces, at
+from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import (
-    COUNTRY_METRES,
     Grounds,
-    countryside,
     lay_ground_between,
     mark_roads,
 )
-from scenes.city.geometry.hillside import STONE, follow_ground, on_ground
+from scenes.city.geometry.hillside import follow_ground, on_ground
 from scenes.city.geometry.sites import Site, prism_site
 from scenes.city.mapped import bridges, furnishing, grading, paths
 from scenes.city.mapped.buildings import plan_buildings
 from scenes.city.mapped.draping import Surfaces, drape
 from scenes.city.mapped.facade_choice import FacadeChoice
+from scenes.city.mapped.habits import Habits
+from scenes.city.mapped.hinterland import lay_hinterland
 from scenes.city.mapped.land_use import LandUse, divide_land
 from scenes.city.mapped.lanes import marked_strips
 from scenes.city.mapped.village import BuildableLand, town_map
 from scenes.city.maps.areas import SEA, StreetMap, street_map
 from scenes.city.maps.survey import Survey
-from scenes.city.plan.convex import edges_of, points_of, polygon
 from scenes.city.plan.town import Building, plan_town
 from scenes.city.sources.source import Source
 from scenes.landscape.proxy.proxy import Proxy
@@ -39,11 +38,10 @@ _EXPORTED_CELLS = 128
 
 def survey_site(survey: Survey, choice: FacadeChoice, land: Proxy | None, random: Random) -> Site:
     streets = street_map(survey)
-    if land or streets.ways or streets.areas or streets.trees or not streets.sea.is_empty:
-        return _site(
-            plan_buildings(survey, choice, True, random), streets, choice.sources, land, random
-        )
-    buildings = plan_buildings(survey, choice, False, random)
+    mapped = land or streets.ways or streets.areas or streets.trees or not streets.sea.is_empty
+    buildings = plan_buildings(survey, choice, Habits(survey, streets if mapped else None), random)
+    if mapped:
+        return _site(buildings, streets, choice.sources, land, random)
     return prism_site(buildings, lay_ground_between([one.shape for one in survey.footprints]))
 
 
@@ -79,7 +77,9 @@ def _site(
     grounds = Grounds(surfaces.paved, _woods(use, footprints), outline=use.outline)
     grounds.water, grounds.lanes = surfaces.water, surfaces.lanes
     beyond = (
-        _exported_terrain(clearing.heights, land) if clearing and land else _beyond(use, surfaces)
+        _exported_terrain(clearing.heights, land)
+        if clearing and land
+        else lay_hinterland(use, surfaces)
     )
     site = prism_site(buildings, (grounds, mark_roads([], []), beyond))
     site.ground, site.clearing, site.structures = ground, clearing, Faces(ground=ground)
@@ -125,36 +125,6 @@ def _woods(use: LandUse, footprints: Sequence[Any]) -> list[tuple[Any, float]]:
                 woods.append((part.buffer(-1.0, quad_segs=1).difference(walls), cover.tree_area))
     thinning = max(sum(area.area / each for area, each in woods) / _MOST_TREES, 1)
     return [(area, each * thinning) for area, each in woods]
-
-
-def _beyond(use: LandUse, surfaces: Surfaces) -> Any:
-    """The countryside. Where the sea meets the map's edge, it goes on to the horizon."""
-    middle = complex(*use.outline.centroid.coords[0])
-    radius = float(np.abs(use.outline.bounds).max())
-    shore = shapely.line_merge(use.outline.boundary.intersection(use.sea.buffer(0.05)))
-    wedges = []
-    for line in shapely.get_parts(shore):
-        if line.length > 1:
-            near = shapely.get_coordinates(line.segmentize(radius / 4)) @ (1, 1j)
-            far = middle + (near - middle) * 3 * (COUNTRY_METRES + radius) / np.abs(near - middle)
-            wedges.append(shapely.make_valid(polygon([*near.tolist(), *far[::-1].tolist()])))
-    sea = shapely.union_all(wedges).difference(use.outline)
-    land = countryside(use.outline, sea, radius)
-    for ring in range(9):  # of growing width, as the countryside's are
-        inner, outer = (
-            shapely.Point(0, 0).buffer(radius * size, quad_segs=6)
-            for size in (2.0**ring * bool(ring), 2.0 ** (ring + 1))
-        )
-        surfaces.water.begin()
-        surfaces.water.fill(
-            sea.intersection(outer.difference(inner)), SEA.level, SEA.material, SEA.tint
-        )
-    surfaces.paved.begin()
-    for part in shapely.get_parts(shapely.orient_polygons(sea)):
-        for a, b in edges_of(points_of(part.exterior)) if part.area else ():
-            if use.outline.distance(shapely.Point((a + b).real / 2, (a + b).imag / 2)) > 1:
-                surfaces.paved.add((at(b, SEA.level), at(a, SEA.level), at(a, 0), at(b, 0)), *STONE)
-    return land
 
 
 def _exported_terrain(heights: Raster, land: Proxy) -> Any:

@@ -28,13 +28,13 @@ PAVED, LAWN = Cover("pavement"), Cover("grass")
 PARK, GARDEN = Cover("grass", tree_area=150), Cover("grass", (0.95, 0.97, 0.9), tree_area=110)
 SQUARE = Cover("cobbles", (1.18, 1.14, 1.06))
 PIER = Cover("pavement", (1.06, 1.05, 1.0))
-_WOOD = Cover("grass", (0.74, 0.72, 0.66), tree_area=45)
+WOOD = Cover("grass", (0.74, 0.72, 0.66), tree_area=45)
 _SAND, _EARTH = Cover("gravel", (1.2, 1.15, 1.0)), Cover("gravel", (0.88, 0.82, 0.74))
 _STONE, _TARMAC = Cover("gravel", (0.8, 0.82, 0.86)), Cover("asphalt", (1.1, 1.1, 1.1))
 _FIELD = Cover("grass", (1.2, 1.08, 0.9))
 _COVERS = {
     "natural": {
-        "water": WATER, "wood": _WOOD, "scrub": GARDEN, "heath": _FIELD, "grassland": _FIELD,
+        "water": WATER, "wood": WOOD, "scrub": GARDEN, "heath": _FIELD, "grassland": _FIELD,
         "wetland": LAWN, "beach": _SAND, "sand": _SAND, "shingle": _STONE, "bare_rock": _STONE,
         "scree": _STONE,
     },
@@ -42,12 +42,12 @@ _COVERS = {
     "man_made": {"pier": PIER, "breakwater": PIER, "groyne": PIER, "quay": PIER},
     "leisure": {
         "park": PARK, "garden": GARDEN, "golf_course": LAWN, "common": LAWN, "dog_park": LAWN,
-        "pitch": Cover("grass", (0.85, 1.08, 0.9)), "playground": _SAND, "stadium": PAVED,
+        "pitch": Cover("grass", (0.95, 1.03, 0.95)), "playground": _SAND, "stadium": PAVED,
         "track": Cover("asphalt", (1.6, 1.0, 0.85)),
         "swimming_pool": Cover("water", (1.3, 1.9, 2.0), -0.13),
     },
     "landuse": {
-        "forest": _WOOD, "grass": LAWN, "meadow": _FIELD, "farmland": _FIELD, "vineyard": _FIELD,
+        "forest": WOOD, "grass": LAWN, "meadow": _FIELD, "farmland": _FIELD, "vineyard": _FIELD,
         "orchard": GARDEN, "allotments": GARDEN, "cemetery": PARK, "village_green": PARK,
         "recreation_ground": LAWN, "flowerbed": LAWN, "reservoir": WATER, "basin": WATER,
         "pond": WATER, "construction": _EARTH, "brownfield": _EARTH, "quarry": _STONE,

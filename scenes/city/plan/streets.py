@@ -140,15 +140,17 @@ def _across_river(
     return land, wet
 
 
-def plan_streets(radius: float, random: Random, with_river: bool = False) -> StreetPlan:
+def plan_streets(
+    radius: float, random: Random, with_river: bool = False, narrow: bool = False
+) -> StreetPlan:
     """A plan for a town of about `radius` metres, with spare cells beyond that."""
     east = cmath.exp(1j * random.uniform(-0.3, 0.3))
-    streets = [make_street(0j, east, 3), make_street(0j, 1j * east, 3)]
+    streets = [make_street(0j, way, 1 if narrow else 3) for way in (east, 1j * east)]
     surveyor = Surveyor(streets, random, _SKEW_RADIANS * min(500 / radius, 1))
     lay, river = surveyor.lay, None
     if with_river:  # across the south, where the tour comes in
         ways = (side * east * cmath.exp(-1j * side * random.uniform(0.05, 0.2)) for side in (-1, 1))
-        river = River(-0.5j * east * radius, (next(ways), next(ways)), 1j * east * _RIVER_METRES)
+        river = River(-0.44j * east * radius, (next(ways), next(ways)), 1j * east * _RIVER_METRES)
     quays: list[int] = []
 
     def grid(district: Plot, origin: complex, along: complex) -> list[Plot]:
@@ -164,14 +166,14 @@ def plan_streets(radius: float, random: Random, with_river: bool = False) -> Str
         quays = _quays(surveyor, river, river.ways[quarter - 2]) if river and quarter > 1 else []
         a, b = east * 1j**quarter, east * 1j ** (quarter + 1)
         start, end = a * ring[quarter], b * ring[(quarter + 1) % 4]
-        boulevard = lay(start, unit(end - start), 2)
+        boulevard = lay(start, unit(end - start), 0 if narrow else 2)
         first, second = quarter % 2, (quarter + 1) % 2
         inner = Plot((0j, start, end), (first, boulevard, second))
         cells += grid(inner, 0j, random.choice((a, b)))
         corners = (start, a * far, (a + b) * far, b * far, end)
         outer = Plot(corners, (first, -1, -1, second, boulevard))
         foot = start + (end - start) * random.uniform(0.38, 0.62)
-        radial = lay(foot, -1j * unit(end - start), 2)
+        radial = lay(foot, -1j * unit(end - start), 0 if narrow else 2)
         near_a, near_b = outer.split(foot, unit(end - start), radial)
         # Some districts follow the boulevard and some the avenue, so the grain changes.
         for district, avenue, corner in ((near_a, a, start), (near_b, b, end)):

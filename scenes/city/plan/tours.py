@@ -80,8 +80,13 @@ def make_paths(east: complex, radius: float, clearance: float) -> dict[str, Came
     return {"tour": tour, "still": path((0, opening)), "loop": loop, "street": street}
 
 
-def make_paths_over(footprints: Sequence[Any], tops: Sequence[float]) -> dict[str, CameraPath]:
-    """The same paths for buildings with no known streets: they keep above the roofs near them."""
+def make_paths_over(
+    footprints: Sequence[Any], tops: Sequence[float], higher: float = 0.0
+) -> dict[str, CameraPath]:
+    """The same paths for buildings with no known streets: they keep above the roofs near them.
+
+    A flight over the town is `higher` by that many metres.
+    """
     tree, heights = shapely.STRtree(footprints), np.array(tops)
     centres = shapely.get_coordinates(shapely.centroid(footprints)) @ (1, 1j)
     left, bottom, right, top = shapely.total_bounds(footprints)
@@ -124,13 +129,15 @@ def make_paths_over(footprints: Sequence[Any], tops: Sequence[float]) -> dict[st
         axis = np.exp(0.5j * np.angle(((centres - centres.mean()) ** 2).sum()))
         slices = np.array_split(centres[np.argsort((centres / axis).real)], min(len(centres), 6))
         stops = [np.median(part.real) + 1j * np.median(part.imag) for part in slices]
-        stops = [stops[0] - 60 * axis, *stops, stops[-1] + 30 * axis]
+        stops = [stops[0] - (60 + 3 * higher) * axis, *stops, stops[-1] + 30 * axis]
         stations = np.cumsum([0, *(np.abs(np.diff(stops)) + 1)])
         along = share * stations[-1]
         points = ndimage.gaussian_filter1d(np.interp(along, stations, stops), 5, mode="nearest")
         yaws = np.degrees(np.unwrap(np.angle(1j * np.gradient(points).conj())))
         low = np.sin(np.pi * share) ** 0.7
-        tour = flown(points, yaws, tall + 45 * (1 - low), -20 + 9 * low, max(stations[-1] / 22, 20))
+        tour = flown(
+            points, yaws, tall + higher + 45 * (1 - low), -20 + 9 * low, max(stations[-1] / 22, 20)
+        )
 
     start = tour.poses[0]
     circle = complex(*start.position[:2]) + 20 * (np.exp(2j * np.pi * share) - 1)

@@ -108,7 +108,7 @@ def plan_town(
     radius = math.sqrt(count * _LAND_PER_BUILDING / math.pi)
     wanted, village = count, bool(buildable) and count < _FEWEST_WITH_TOWERS
     plan = plan_streets(
-        2 * radius if buildable else radius, random, river and count >= _FEWEST_BY_A_RIVER
+        2 * radius if buildable else radius, random, river and count >= _FEWEST_BY_A_RIVER, village
     )
     parks = [
         radius * random.uniform(0.45, 0.7) * 1j ** random.uniform(0, 4)
@@ -118,7 +118,7 @@ def plan_town(
     for cell in filter(buildable, plan.cells):
         if not count:
             break
-        use: Use | None = "square" if not blocks else None
+        use: Use | None = "square" if not (blocks or village) else None
         if blocks and any(abs(cell.centre - park) < PARK_METRES for park in parks):
             use = "park"
         if plan.river and plan.river.holds(cell.centre):

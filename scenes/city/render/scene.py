@@ -56,7 +56,7 @@ class CityScene(CityRenderer):
         super().__init__(
             gpu,
             quality,
-            view,
+            view or (city.view if city._surroundings else None),
             city._sources,
             city._enriched,
             city._pictures,
@@ -71,7 +71,9 @@ class CityScene(CityRenderer):
         self._land: PlaceRenderer | None = None
         if city._surroundings:
             del meshes["land"]
-            self._land = resources.own(PlaceRenderer(gpu, city._surroundings.place))
+            self._land = resources.own(PlaceRenderer(gpu, city._surroundings.place, True))
+            if self._trees:
+                self._trees.gain = city._surroundings.greens()[1]
         self._ground = layout.ground
         self._town = Part(
             resources, meshes, layout.panels, layout.ground_map, layout.reach, ground=self._ground

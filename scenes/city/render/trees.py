@@ -41,10 +41,12 @@ class CityTrees:
     def __init__(self, resources: Resources) -> None:
         self._forest = Forest(resources, tree_library().trees_only(), lamplit=True)
         self._woods: WeakKeyDictionary[Part, Wood] = WeakKeyDictionary()
+        self.gain = np.ones(3)  # on their leaves
 
     def draws(self, camera: Camera, part: Part) -> list[Draw]:
         """`camera` is relative to the part."""
         if part not in self._woods:
             self._woods[part] = _wood(part.foliage)
-        draws = self._forest.draws(self._woods[part], _COLOURS, camera, _ROWS, NO_HORIZON, True)
+        colours = replace(_COLOURS, leaf_gain=self.gain)
+        draws = self._forest.draws(self._woods[part], colours, camera, _ROWS, NO_HORIZON, True)
         return [replace(draw, origin=part.origin, uniforms=(part.light_map,)) for draw in draws]

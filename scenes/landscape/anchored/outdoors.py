@@ -15,6 +15,7 @@ from scenes.landscape.style.styles import LandscapeStyle
 from scenes.lighting import Lighting, chosen_haze, to_sun
 
 _Colour = NDArray[np.float64]
+_CLEAR_EXPOSURE = 0.78  # a landscape is exposed for its sky, and a street for its shade
 _USUAL_HOUR = 15.0
 _ADAPTATION, _MOST_ADAPTATION = 0.55, 2.2
 _UNSHADED = 0.8  # of the rock that faces the sun
@@ -36,12 +37,18 @@ class Outdoors:
 
 
 def outdoors(
-    place: Place, style: LandscapeStyle, lighting: Lighting, hour: float | None
+    place: Place, style: LandscapeStyle, lighting: Lighting, hour: float | None, clear: bool = False
 ) -> Outdoors:
-    """An hour goes to the style's own photos, if it has several."""
+    """An hour goes to the style's own photos, if it has several.
+
+    With `clear`, the photo is taken to have had a clear day's light, which a city's materials suit.
+    """
     grade, (turn, elevation) = place.look.grade_at(style, hour), place.look.sun
     towards = sun_direction(opening_view(place.proxy).yaw + turn, elevation)
     photo = sky = _photo_sky(Light(*grade.light), towards)
+    if clear:
+        day = clear_sky(towards).scaled(_CLEAR_EXPOSURE)
+        photo = sky = replace(photo, sun=day.sun, light=day.light, bounce=day.bounce)
     if lighting.sun or lighting.date or (hour is not None and not style.hours):
         sky = _under_sun(photo, to_sun(lighting, _USUAL_HOUR if hour is None else hour))
     normals = place.rock_view[1:]

@@ -66,8 +66,8 @@ def _wood(place: Place) -> Wood:
 
 
 class PlaceRenderer:
-    def __init__(self, gpu: Gpu, place: Place) -> None:
-        self.place, self._resources = place, Resources(gpu)
+    def __init__(self, gpu: Gpu, place: Place, clear_day: bool = False) -> None:
+        self.place, self._resources, self._clear_day = place, Resources(gpu), clear_day
         self._materials = materials.LandMaterials(self._resources, place)
         self._mesh, self._wood = LandMesh(place), _wood(place)
         self._clutter = Clutter(place)
@@ -114,7 +114,7 @@ class PlaceRenderer:
         """In the style of that `side` of the staging."""
         place, size, style = self.place, viewport[2:], staging.styles[side]
         air, atlas = (
-            outdoors(place, style, staging.lighting, staging.hour),
+            outdoors(place, style, staging.lighting, staging.hour, self._clear_day),
             self._atlas(style, view),
         )
         corner = materials.Viewport(np.divide(viewport[:2], size))
