@@ -1,7 +1,7 @@
 """Crags finer than the terrain's grid, for long lenses and close-ups.
 
-Edges that look long are halved, and every vertex is displaced by noise that its edges are short
-enough to hold. An edge decides by its own two ends, so neighbours agree and the mesh cannot crack.
+Along silhouettes, edges that look long are halved, and vertices are displaced by noise that they are
+then short enough to hold. An edge decides by its own two ends, so the mesh cannot crack.
 """
 
 import math
@@ -16,6 +16,7 @@ _Floats = NDArray[np.float32]
 _EDGE_PIXELS = 13.0
 _LEAST_WAVE_METRES = 0.35
 _DEPTH = 0.13  # of a crag, over its wavelength
+_GRAZING = 0.08  # the cosine to the eye, under which a face is near a silhouette
 _MOST_PASSES = 4
 _MOST_TRIANGLES = 60_000  # that a pass starts from
 
@@ -28,7 +29,9 @@ def tessellated(
     `points` is `(N, 5)`: a position, how rocky it is from 0 to 1, and the longest wave in metres
     that the grid lacks there. `pixel` is in radians.
     """
-    parents = np.arange(len(triangles))
+    parents, grazing = np.arange(len(triangles)), np.zeros(len(points), np.float32)
+    _find_silhouettes(points, triangles, eye, grazing)
+    points = np.column_stack([points[:, :3], points[:, 3] * grazing, points[:, 4]])
     for _ in range(_MOST_PASSES):
         if len(triangles) > _MOST_TRIANGLES:
             break
@@ -43,6 +46,28 @@ def tessellated(
     vertices = points[:, :3].copy()
     _displace(points, eye, float(pixel), vertices)
     return vertices, triangles, parents
+
+
+@kernel(fastmath=True)
+def _find_silhouettes(
+    points: _Floats, triangles: NDArray[np.uint32], eye: NDArray[np.float64], grazing: _Floats
+) -> None:
+    """From 0 to 1 at each vertex: how nearly its triangles face both ways."""
+    least, most = np.ones(len(points)), -np.ones(len(points))
+    for number in range(len(triangles)):
+        a, b, c = triangles[number, 0], triangles[number, 1], triangles[number, 2]
+        facing = area = away = 0.0
+        for axis in range(3):
+            u, v = (axis + 1) % 3, (axis + 2) % 3
+            normal = (points[b, u] - points[a, u]) * (points[c, v] - points[a, v])
+            normal -= (points[b, v] - points[a, v]) * (points[c, u] - points[a, u])
+            facing += normal * (eye[axis] - points[a, axis])
+            area, away = area + normal * normal, away + (eye[axis] - points[a, axis]) ** 2
+        cosine = facing / (math.sqrt(area * away) + 1e-9)
+        for corner in (a, b, c):
+            least[corner], most[corner] = min(least[corner], cosine), max(most[corner], cosine)
+    for n in range(len(points)):
+        grazing[n] = min(max(1 - max(least[n], -most[n]) / _GRAZING, 0.0), 1.0)
 
 
 @kernel
@@ -61,7 +86,7 @@ def _halve_edges(
         for side in range(3):
             a, b = triangles[number, side], triangles[number, (side + 1) % 3]
             ring[corners], corners = a, corners + 1
-            if points[a, 3] + points[b, 3] == 0:
+            if min(points[a, 3], points[b, 3]) == 0:
                 continue
             length = away = 0.0
             for axis in range(3):

@@ -18,8 +18,8 @@ _Floats = NDArray[np.float32]
 _FIRST_BROADLEAF, _FIRST_LOW = FIRST["broadleaf"], FIRST["tussock"]
 _TILE_METRES = 160.0
 _CELLS = (320, 180)  # of the occlusion buffer
-_CORE_CLEARNESS = 0.22  # of a crown's middle
-_HIDDEN = 0.012
+_CORE_CLEARNESS = 0.16  # of a crown's middle
+_HIDDEN = 0.03
 _DEEP_METRES = 110.0
 _FADE = 0.3  # of a rank, over which a tree goes
 

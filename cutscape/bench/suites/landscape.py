@@ -30,12 +30,12 @@ def measure(options: Options) -> Iterator[Finding]:
     options.progress("Analysing the photo")
     style = load_style(style_names()[0])
     with Gpu() as gpu:
-        yield from measure_moves(gpu, style, options)
         scene = LandscapeScene(gpu, make_place("lake"), style)
         yield from _anchored(gpu, scene, options)
         if not options.quick:
             yield from _long_run(gpu, scene, options)
         scene.release()
+        yield from measure_moves(gpu, style, options)
         scene = LandscapeScene(gpu, make_place("lake"), style, method="frames")
         yield from _speed(gpu, scene, options)
         if not options.quick:

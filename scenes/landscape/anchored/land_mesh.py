@@ -22,7 +22,7 @@ _SHORE_LEVELS = (84, 142)  # of the form map's height: 1.3 m under the water, an
 _HORIZON_METRES = 150_000.0
 _RING = 48
 _MOST_ERROR = 2.5  # of the tolerance, in a hollow that is still morphing
-_ERROR_PIXELS = 3.0  # at most; the bounds are loose, and most of the land is much closer
+_ERROR_PIXELS = 3.6  # at most; the bounds are loose, and most of the land is much closer
 _FLOOR_PIXEL_METRES = 0.2
 _WAVE_SAMPLES, _DRY_METRES = 1.3, 1.5  # crags are under that wide, and that far over the water
 

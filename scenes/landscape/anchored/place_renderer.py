@@ -35,9 +35,9 @@ _POSITION = np.dtype([("position", "f4", 3)])
 _SHADERS = "landscape/anchored/terrain.vert", "landscape/anchored/land.frag"
 _NEAR_METRES, _FAR_METRES = 0.3, 2e6
 
-_MIRROR_SHRINK = 2
+_MIRROR_SHARE = 0.42  # of the frame's width
 _LEAST_ROWS = 540  # that the land's mesh is made for, so that a thumbnail has the same hills
-_TREE_ROWS, _MIRROR_TREE_ROWS = 720, 220  # of the frame that woods are thinned for, at any size
+_TREE_ROWS, _MIRROR_TREE_ROWS = 720, 180  # of the frame that woods are thinned for, at any size
 _CASCADES = {
     "low": ((2048, 420.0),),
     "medium": ((2048, 120.0), (2048, 640.0)),
@@ -167,7 +167,7 @@ class PlaceRenderer:
         x, y, z = pose.position
         under = replace(pose, position=(x, y, 2 * self.place.water_level - z), pitch=-pose.pitch)
         camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
-        small = max(size[0] // _MIRROR_SHRINK, 1), max(size[1] // _MIRROR_SHRINK, 1)
+        small = math.ceil(_MIRROR_SHARE * size[0]), math.ceil(_MIRROR_SHARE * size[1])
         draws = self._land_draws(
             camera, 4.5 * camera.spread[1] / small[1], NO_HORIZON, blocks, False
         )

@@ -25,17 +25,19 @@ vec3 ground_patches(vec2 texels, float side, mat2 standing, float flatness, floa
     vec2 cell = floor(skewed), within = skewed - cell;
     float upper = step(1.0, within.x + within.y);
     vec3 shares = abs(vec3(1.0 - within.x - within.y, within - upper));
+    float least = min(shares.x, min(shares.y, shares.z));
     vec3 sum = vec3(0.0);
-    float power = 1e-14;
-    for (int corner = 0; corner < 3; ++corner) {
-        vec2 own = corner == 0 ? vec2(upper) : corner == 1 ? vec2(1.0 - upper, upper) : vec2(upper, 1.0 - upper);
+    float power = 1e-20;
+    for (int pick = 0; pick < 2; ++pick) {  // the two nearest corners
+        bool first = pick == 0 && shares.x > least, second = pick == 0 ? !first : shares.z == least && shares.x > least;
+        vec2 own = first ? vec2(upper) : second ? vec2(1.0 - upper, upper) : vec2(upper, 1.0 - upper);
+        float share = (first ? shares.x : second ? shares.y : shares.z) - least;
         vec3 random = hash3(ivec3(cell + own, octave));
         vec2 offset = within - own;
         offset = side * vec2(offset.x + 0.5 * offset.y, 0.866025 * offset.y);
         // Each lies down at an angle of its own, and gives way to the others as it does.
         float steep = sine - mix(0.33, 0.8, random.z);
-        float squared = shares[corner] * shares[corner];
-        float weight = squared * squared * smoothstep(-0.01, 0.12, abs(steep));
+        float weight = (share * share + 1e-6) * smoothstep(-0.01, 0.12, abs(steep));
         vec2 turn = normalize(random.xy - 0.499), lying = turn * offset.x + vec2(-turn.y, turn.x) * offset.y;
         vec2 uv = random.xy + (steep > 0.0 ? lying * vec2(1.0, flatness) : offset * standing) / TILE_TEXELS;
         sum += weight * (MOST_RATIO * textureLod(u_tiles, vec3(uv, layer), level).rgb - 1.0);
@@ -51,7 +53,7 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     vec3 right = normalize(vec3(ray.y, -ray.x, 0.0) + vec3(1e-5, 0.0, 0.0)), up = cross(right, ray);
     mat2 standing = mat2(right.xy, up.xy - normal.xy * (up.z / max(normal.z, 0.5)));
     // Patches that are too thin on screen would shimmer.
-    float thinness = log2(max(-dot(ray, normal), 0.0) + 0.012) - 0.9;
+    float thinness = log2(max(-dot(ray, normal), 0.0) + 0.08) - 0.9;
     float level = log2(pixel / true_metres), usual = log2(away * USUAL_PIXEL / true_metres);
     float faintest = mix(1.8 + u_photo_level, 3.0, smoothstep(-1.5, 0.0, level));
     float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
@@ -102,7 +104,7 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
     float level = log2(pixel / ROCK_METRES), keyframe = log2(painted / ROCK_METRES) / LOG_OCTAVE + 0.3;
     float last = max((log2(away * USUAL_PIXEL / ROCK_METRES) + 3.4) / LOG_OCTAVE, 0.9);
     // A keyframe that shows at its own size needs no blocks as large as its marks.
-    float spared = mix(SOLID == 1 ? 0.5 : 1.0, 0.2, smoothstep(1.0, 5.0, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
+    float spared = mix(SOLID == 1 ? 0.5 : 1.0, 0.5, smoothstep(1.0, 5.0, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
     vec4 slopes = vec4(0.0);
     float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
     for (float end = owned > 0.99 ? min(last, keyframe - spared) : last; octave < end; ++octave) {

@@ -108,7 +108,7 @@ void main() {
     rock *= max(1.0 + (0.8 - 0.4 * sunlit) * dot(tilt, vec3(0.5 * u_to_sun.xy, 0.8)), 0.25);
 #endif
     // Each facet reads the keyframe a little aside, which gives enlarged marks crisp edges.
-    painted = keyframe(hub, position + tilt * (2.2 * texel_metres), dx, dy, blur);
+    painted = keyframe(hub, position + tilt * (1.6 * texel_metres), dx, dy, blur);
     texel_metres *= exp2(blur);
     painted = vec4(painted.rgb / (painted.a + 1e-4), owned * smoothstep(0.3, 0.9, painted.a));
 #endif
