@@ -161,7 +161,7 @@ def _sampled(
     filled, covered = fill_voids(values), ndimage.binary_fill_holes(np.isfinite(values))
     # SRTM has its sea at zero, and other data leave it out.
     sea = ((filled == 0) | (np.isnan(values) & (np.abs(filled) < 3))) & (origin is not None)
-    sea = ndimage.binary_opening(sea, iterations=2, border_value=1)
+    sea = ndimage.binary_erosion(sea, iterations=2, border_value=1)
     sea = ndimage.binary_propagation(sea, mask=sea | (filled <= 0)) & (sea.mean() > _SEA_SHARE)
 
     def share(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -39,7 +39,7 @@ class LandMesh:
     def follow(self, place: Place, window: Window) -> None:
         """Take in what has changed within `window`."""
         grid, level = place.relief.grid, place.water_level
-        self._relief, self._level = place.relief, level
+        self._relief, self._level, self._bare = place.relief, level, not place.tree_count
         self._mesh.place(
             window, *grid.points(window), np.maximum(place.relief.heights[window], level)
         )
@@ -71,7 +71,7 @@ class LandMesh:
         )
         kinds = np.empty(len(triangles), np.uint8)
         near = ((vertices - camera.position) ** 2).sum(axis=1) < (_FLOOR_PIXEL_METRES / pixel) ** 2
-        _classify(triangles, samples, near, self._side, self._sums, kinds)
+        _classify(triangles, samples, near | self._bare, self._side, self._sums, kinds)
         if crags:
             points = self._craggy(vertices, samples)
             vertices, triangles, parents = tessellated(points, triangles, camera.position, pixel)

@@ -67,6 +67,7 @@ class _Colours(Uniforms):
     rock_gain: Vec3
     rock_light: Vec4
     rock_chroma: float
+    wooded: float
     cloud_shadow: Vec3
     water: Vec3
     bed: Vec3
@@ -197,6 +198,7 @@ def _colours(place: Place, air: Outdoors) -> _Colours:
         rock_gain,
         rock_light,
         chroma,
+        float(place.tree_count > 0),
         _cloud_shadow(place),
         grade.water / level,
         mud,

@@ -113,7 +113,8 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         _sample_spline(fields, row, column, smooth)
         radius = np.hypot(x - grid.centre, y - grid.centre)
         beyond = np.maximum(np.abs(x - grid.centre), np.abs(y - grid.centre)) * 2 / np.ptp(axis)
-        within = smoothstep(beyond, 1.4, 1.0) * smoothstep(radius, grid.reach, 0.9 * grid.reach)
+        rim = smoothstep(radius, 0.99 * grid.reach, 0.9 * grid.reach)
+        within = smoothstep(beyond, 1.4, 1.0) * rim
         heights = plain + within * (smooth[..., 0] - plain)
         slopes = within * smooth[..., 1], within * smooth[..., 2]
         cell = np.maximum(steps[column.astype(int)], steps[row.astype(int)])
@@ -124,7 +125,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
             cliff[..., None] * (np.eye(len(COVERS))[0] - smooth[..., 3:-1]) * (1 - smooth[..., 4:5])
         )
         cover = _ragged(
-            smooth[..., 3:-1] * smoothstep(beyond, 1.08, 0.98)[..., None], x, y, cell, seed
+            smooth[..., 3:-1] * (smoothstep(beyond, 1.08, 0.98) * rim)[..., None], x, y, cell, seed
         )
 
         # Crags grow with the mountain, and leave the shore where it is.

@@ -79,7 +79,7 @@ def _woods(
         )
         # They dwindle as the land steepens and turns to rock.
         steep = np.hypot(*relief.lean[grid.nearest(x, y)].T.astype(float)) / 127
-        density *= smoothstep(steep, 0.75, 0.3) * smoothstep(
+        density *= smoothstep(steep, 0.8, 0.48) * smoothstep(
             grid.sample(relief.cover[..., 0], x, y), 200, 20
         )
         density *= smoothstep(np.abs(x + 1j * y - middle), REACH_METRES, 0.7 * REACH_METRES)

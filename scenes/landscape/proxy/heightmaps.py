@@ -26,6 +26,7 @@ _EASING = 0.12  # of its width
 _SEA_BED = (0.04, 14.0)  # its slope, and its depth in metres
 _STEEPEST_VIEW = 0.27  # the rise of the skyline over its distance
 _TREE_LINES = ((0, 30, 45, 60, 72), (3900, 3600, 2100, 900, 0))  # latitudes, and altitudes
+_VALLEY_METRES = 7000.0  # across, within which heights are compared
 _SNOW_METRES = 850.0  # over the tree line
 
 _log = logging.getLogger(__name__)
@@ -118,14 +119,25 @@ def _natural_labels(
     if dem.origin:
         tree_line = np.interp(abs(dem.origin[0]), *_TREE_LINES) - dem.altitude - level
         snow_line = tree_line + _SNOW_METRES
-    share = over / top + 0.05 * noise
+    span = max(round(_VALLEY_METRES / (axis[len(axis) // 2] - axis[len(axis) // 2 - 1])), 3)
+    low, high = (
+        ndimage.uniform_filter(end(over, span), span // 2 + 1)
+        for end in (ndimage.minimum_filter, ndimage.maximum_filter)
+    )
+    share, ragged = (
+        (over - low) / np.maximum(high - low, 0.4 * top) + 0.05 * noise,
+        over + 0.04 * top * noise,
+    )
     # Coarse data flatten a cliff, and soil thins towards the summits.
-    steep = np.interp(dem.spacing, (10, 90), (38, 31)) - 38 * np.maximum(share - 0.2, 0) + 2 * noise
+    steep = np.interp(dem.spacing, (10, 90), (38, 33)) - 36 * np.maximum(share - 0.3, 0) + 2 * noise
     bands = {
-        "snow": (share * top > snow_line) & (slopes < 38),
-        "rock": slopes > np.maximum(steep, 9),
+        "snow": (ragged > snow_line) & (slopes < 38),
+        "rock": slopes > np.maximum(steep - 6 * (ragged > tree_line), 9),
         "ground": (over < min(0.01 * top, 2.5)) & (heights.min() < level),
-        "trees": (share * top < tree_line) & (slopes + 4.5 * noise > 7) & (over > 0.01 * top),
+        "trees": (ragged < tree_line)
+        & (share < 0.72)
+        & (slopes + 4.5 * noise > 7)
+        & (over > 0.01 * top),
     }
     labels = np.select(list(bands.values()), list(map(LABELS.index, bands)), LABELS.index("grass"))
     return labels.astype(np.uint8)

@@ -95,6 +95,13 @@ def _own_clouds(survey: PhotoSurvey) -> tuple[_Floats, float]:
     kept = np.clip((inside - 2) / _LAND_CELLS * np.exp(0.75 * wisps) - 0.35, 0, 1) * np.clip(
         8 * clouds[..., 3], 0, 1
     )
+    # A cloud that sinks behind the land gets a level base, as cumulus has.
+    numbers, count = ndimage.label(clouds[..., 3] > 0.1)
+    cut = numbers * (inside < 4) * (inside > 0)
+    bases = np.full(count + 1, np.inf)
+    for number in np.flatnonzero(np.bincount(cut.ravel(), minlength=1)[1:] > 20 * scale**2) + 1:
+        bases[number] = np.percentile(y[cut == number], 45)
+    kept *= np.clip((bases[numbers] - y + 1.2 * wisps) / 5, 0, 1)
     return (clouds * kept[..., None]).astype(np.float32), cover
 
 

@@ -23,7 +23,7 @@ uniform mat4 u_albedos, u_first_spreads, u_second_spreads, u_sheens;  // columns
 uniform vec4 u_hummocks;  // their steepness
 uniform vec3 u_forest_floor, u_veil, u_rock_gain;
 uniform vec3 u_planted, u_canopy;  // the middle and the reach of the trees; woods' albedo beyond
-uniform float u_rock_chroma;
+uniform float u_rock_chroma, u_wooded;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
 const float DEEP_METRES = 12.0, OPEN_GROUND = 0.85;
@@ -90,7 +90,7 @@ void main() {
     // A shadow's edge is as ragged as the leaves that cast it and the blades that it falls on.
     lit = clamp(lit + lit * (1.0 - lit) * (2.0 * (soft.g - 1.0) + 1.5 * fine.b * ramp(0.5, 0.1, footprint)), 0.0, 1.0);
     // Under far woods it fades, to meet the draws that have none.
-    soft = mix(soft, vec3(1.0), smoothstep(0.5, 0.9, cover.w) * smoothstep(0.1, 0.19, pixel));
+    soft = mix(soft, vec3(1.0), smoothstep(0.5, 0.9, cover.w) * smoothstep(0.1, 0.19, pixel) * u_wooded);
 #endif
 #if ROCK
     vec4 hub = owner(owners, broad);
