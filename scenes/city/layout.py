@@ -203,7 +203,10 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     }
     for name, geometry in zip(MESHES, meshes, strict=True):
         arrays |= geometry_arrays(name, geometry)
-    further = *(faces and faces.geometry() for faces in (grounds.lanes, grounds.water)), site.hills
+    further = (
+        *(faces.geometry() if faces else None for faces in (grounds.lanes, grounds.water)),
+        site.hills,
+    )
     for name, found in zip(FURTHER_MESHES, further, strict=True):
         arrays |= geometry_arrays(name, found) if found and len(found.triangles) else {}
     arrays |= {f"path_{name}": path_rows(path) for name, path in paths.items()}

@@ -127,9 +127,11 @@ class Surroundings:
     ) -> "Surroundings":
         """From `terrain_arrays` and `read_style`. It is painted for the `opening` view."""
         level, spacing, half_width, reach = arrays["terrain_measures"].tolist()
-        fields = (arrays[f"terrain_{name}"] for name in ("axis", "heights", "labels", "spheres"))
+        fields: dict[str, Any] = {
+            name: arrays[f"terrain_{name}"] for name in ("axis", "heights", "labels", "spheres")
+        }
         dem = Dem(spacing, half_width) if spacing else None
-        land = Proxy(*fields, paths={"still": opening}, water_level=level, dem=dem)
+        land = Proxy(**fields, paths={"still": opening}, water_level=level, dem=dem)
         clearing = Clearing(*(Raster(values, reach) for values in arrays["terrain_grading"][1:]))
         style = style_of_arrays(pictures["style_photo"], pictures["style_labels"])
         return cls(make_place_of(land, style, seed % 2**31, progress, clearing), style, clearing)

@@ -34,8 +34,8 @@ def read_height_image(path: Path) -> tuple[NDArray[np.float32], bool]:
             values, metres = _unpacked(pixels[..., :3], values)
         values = values.astype(np.float32)
     known = opaque_pixels(pixels) & (values > PLAUSIBLE_METRES[0]) & (values < 1e30)
-    metres = metres and known.any() and np.ptp(values[known]) >= _LEAST_METRES
-    return np.where(known, values, np.float32(np.nan)), bool(metres)
+    metres = bool(metres and known.any() and np.ptp(values[known]) >= _LEAST_METRES)
+    return np.where(known, values, np.float32(np.nan)), metres
 
 
 def _roughness(values: NDArray[Any]) -> float:

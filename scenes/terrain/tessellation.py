@@ -1,7 +1,7 @@
 """Crags finer than the terrain's grid, for long lenses and close-ups.
 
-Along silhouettes, edges that look long are halved, and vertices are displaced by noise that they are
-then short enough to hold. An edge decides by its own two ends, so the mesh cannot crack.
+Along silhouettes, edges that look long are halved, and vertices are displaced by noise that they
+are then short enough to hold. An edge decides by its own two ends, so the mesh cannot crack.
 """
 
 import math

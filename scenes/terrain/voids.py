@@ -25,7 +25,11 @@ def fill_voids(heights: NDArray[np.float32]) -> NDArray[np.float32]:
     if enclosed.any():
         from skimage.restoration import inpaint_biharmonic
 
-        filled = inpaint_biharmonic(filled, enclosed[numbers]).astype(np.float32)
+        # It clips to the range of what is known, so a margin holds a far wider one.
+        wider = np.pad(filled, 3, mode="edge")
+        wider[0, :2] = filled.min() - np.ptp(filled), filled.max() + np.ptp(filled)
+        solved = inpaint_biharmonic(wider, np.pad(enclosed[numbers], 3))
+        filled = solved[3:-3, 3:-3].astype(np.float32)
     return filled
 
 

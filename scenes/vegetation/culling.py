@@ -117,7 +117,7 @@ def _gather(
             away = math.sqrt((x - eye[0]) ** 2 + (y - eye[1]) ** 2 + (z - eye[2]) ** 2)
             kept = (min(spheres[tile, 4], 2.5 * height) / (least_angle * away + 1e-9)) ** 2
             shown = min((kept / (rank + 1e-6) - 1) / _FADE + 1, 1.0)
-            widest = 3.0 if trees[tree, NUMBER] < _FIRST_LOW else 1.25
+            widest = 2.3 if trees[tree, NUMBER] < _FIRST_LOW else 1.25
             radius = trees[tree, RADIUS] * min(max(kept**-0.35, 1.0), widest)
             for plane in range(4):
                 inward = planes[plane, 0] * x + planes[plane, 1] * y + planes[plane, 2] * z

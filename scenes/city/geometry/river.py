@@ -23,7 +23,7 @@ from scenes.terrain.noise import fractal_noise, smoothstep
 
 WATER_LEVEL = -4.0
 _STONE, _QUAY, _VAULT = (
-    ("plaster", (0.8, 0.76, 0.68)),
+    ("cobbles", (1.55, 1.46, 1.28)),
     ("cobbles", (1.3, 1.24, 1.1)),
     ("plaster", (0.5, 0.48, 0.44)),
 )
@@ -67,11 +67,12 @@ def add_water(
         for start, end, inward in ((b, a, unit(d - a)), (d, c, unit(a - d))):
             stone = town.intersects(shapely.LineString([(p.real, p.imag) for p in (start, end)]))
             foot = inward * (0.5 if stone else 7)
+            top = -0.2 * stone  # under the streets that cross it
             corners = (
                 at(start + foot, WATER_LEVEL),
                 at(end + foot, WATER_LEVEL),
-                at(end, 0),
-                at(start, 0),
+                at(end, top),
+                at(start, top),
             )
             paved.add(corners, *(_QUAY if stone else ("grass", (0.9, 0.9, 0.85))))
 
@@ -124,7 +125,7 @@ def hills(radius: float, water: Any, seed: int, tile_metres: float) -> Geometry:
     slopes: Any = tuple((heights(x + 40 * east, y + 40 * (1 - east)) - z) / 20 for east in (1, 0))
     z = (
         z
-        + erosion((x, y), slopes, 0.55 + 0 * z, 0.035 * np.abs(points), 0.4 * z + 1, 1300, seed)
+        + erosion((x, y), slopes, 0.55 + 0 * z, 0.035 * np.hypot(x, y), 0.4 * z + 1, 1300, seed)
         - 3
     )
     grid = np.dstack([x, y, z])

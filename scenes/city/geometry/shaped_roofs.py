@@ -69,7 +69,10 @@ def _planes(roof: Roof, corners: list[complex]) -> list[tuple[float, complex]]:
         )
     box, (along_sides, along_ends) = Plot(tuple(corners), (0,) * 4), _PLANES[roof.shape]
     half = float(np.ptp(box.span(1j * ridge))) / 2
-    inwards = [(1j * ridge, along_sides), (-1j * ridge, along_sides * (roof.shape != "skillion"))]  # type: ignore[operator]
+    inwards = [
+        (1j * ridge, along_sides),
+        (-1j * ridge, () if roof.shape == "skillion" else along_sides),
+    ]
     return [
         (
             roof.height * (start - rise * box.span(inward)[0] / half),

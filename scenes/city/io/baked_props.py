@@ -73,6 +73,8 @@ def pack_props(props: Sequence[Instances]) -> tuple[list[dict[str, Any]], dict[s
 
 
 def unpack_props(entries: Sequence[ModelEntry], groups: dict[str, Arrays]) -> tuple[Instances, ...]:
+    if not entries:
+        return ()
     rest, maps = dict(groups["models"]), dict[_MapEntry, TextureMap]()
 
     def take(name: str, count: int) -> Any:

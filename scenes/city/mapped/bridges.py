@@ -15,7 +15,7 @@ from scenes.city.geometry.hillside import STONE
 from scenes.city.mapped.draping import Surfaces
 from scenes.city.mapped.land_use import way_cover
 from scenes.city.mapped.lanes import lane_code, mitres
-from scenes.city.maps.ways import Way, node_of
+from scenes.city.maps.ways import Way, node_of, number_nodes
 from scenes.terrain.clearing import Raster
 
 _STEP_METRES = 8.0
@@ -23,13 +23,10 @@ _CLEARANCE_METRES = 5.0  # for each layer
 _GRADES = {"road": 0.1, "path": 0.45, "rail": 0.03, "tram": 0.06}
 _DECK_METRES, _PARAPET_METRES, _EDGE_METRES = 0.8, 0.95, 0.35
 _PIER_STEPS = 3
+_GAP_METRES = 1.5  # between the decks of one bridge
 _CONCRETE, _DARK = ("plaster", (0.8, 0.79, 0.76)), ("plaster", (0.06, 0.06, 0.07))
 _PORTAL_METRES = (8.0, 5.0)  # long and high
 _SHORTEST_TUNNEL_METRES = 25.0
-
-
-def _points(way: Way) -> NDArray[np.complex128]:
-    return np.asarray(shapely.get_coordinates(way.line.segmentize(_STEP_METRES)) @ (1, 1j))
 
 
 def deck_heights(
@@ -43,16 +40,13 @@ def deck_heights(
     ways = [way for way in ways if not way.tunnel]
     if not any(way.bridge for way in ways):
         return []
-    lines, numbers = [_points(way) for way in ways], dict[tuple[int, int], int]()
-    nodes = [
-        np.array([numbers.setdefault(node_of(p), len(numbers)) for p in line.tolist()])
-        for line in lines
-    ]
-    floor, grounded = np.zeros(len(numbers)), np.zeros(len(numbers), bool)
+    lines = [way.divided(_STEP_METRES).points for way in ways]
+    nodes, count = number_nodes(lines)
+    floor, grounded = np.zeros(count), np.zeros(count, bool)
     below = [way for way in ways if way.on_ground and way.kind != "path"]
     tree, needed, edges = (
         shapely.STRtree([way.line for way in below]),
-        np.full(len(numbers), -np.inf),
+        np.full(count, -np.inf),
         [],
     )
     for way, line, own in zip(ways, lines, nodes, strict=True):
@@ -70,7 +64,7 @@ def deck_heights(
             ends = np.append(own[span], own[span + 1])
             needed[ends] = floor[ends] + _CLEARANCE_METRES * min(max(way.layer, 1), 3)
     first, second, length, rise, aloft = np.vstack(edges).T
-    pairs, shape = (first.astype(int), second.astype(int)), (len(numbers),) * 2
+    pairs, shape = (first.astype(int), second.astype(int)), (count,) * 2
 
     links = sparse.csr_array((aloft / length, pairs), shape)
     held = grounded | (np.bincount(np.append(*pairs)) == 1)
@@ -98,6 +92,20 @@ def deck_heights(
     ]
 
 
+def neighbours(ways: Sequence[Way]) -> list[Any]:
+    """For each, the area of the decks that adjoin it: a map draws one bridge as several ways."""
+    areas = np.array([way.line.buffer(way.width / 2 + _GAP_METRES, 2, "flat") for way in ways])
+    tree = shapely.STRtree(areas)
+    return [
+        shapely.union_all(
+            areas[
+                [n for n in tree.query(area) if ways[n] is not way and ways[n].layer == way.layer]
+            ]
+        )
+        for way, area in zip(ways, areas, strict=True)
+    ]
+
+
 def add_deck(
     surfaces: Surfaces,
     solids: Faces,
@@ -106,8 +114,9 @@ def add_deck(
     heights: NDArray[Any],
     ground: Raster,
     roads: Any,
+    beside: Any,
 ) -> None:
-    """No pier stands on `roads`."""
+    """No pier stands on `roads`, and no parapet on the area `beside`."""
     lefts, floor, half = mitres(line), ground.at(line), way.width / 2
     shown = way.bridge | (np.maximum((heights - floor)[:-1], (heights - floor)[1:]) > 0.1)
     heights = heights + 0.02 + 0.004 * way.width  # where two overlap, the wider shows
@@ -134,21 +143,16 @@ def add_deck(
     else:
         surfaces.lanes.scatter(deck, cover.material, cover.tint, road=road)
     walk = half + min(way.pavement, 1.6)
-    rim, top = (
-        walk + _EDGE_METRES,
-        heights + _PARAPET_METRES * np.clip(2 * (heights - floor) + way.bridge, 0, 1),
-    )
-    section = [
-        (0, under),
-        (-rim, under),
-        (-rim, top),
-        (-walk, top),
-        (-walk, heights),
-        (-half, heights),
-    ]
-    for side in (section, [(-left, z) for left, z in section[::-1]]):
-        for edges in pairwise(side):
-            solids.scatter(ribbon(*edges), *_CONCRETE)
+    rim = walk + _EDGE_METRES
+    parapet = _PARAPET_METRES * np.clip(2 * (heights - floor) + way.bridge, 0, 1)
+    for side in (-1, 1):
+        edge = line + side * rim * lefts
+        edge[[0, -1]] += 0.3 * (edge[[1, -2]] - edge[[0, -1]])
+        inner = shapely.contains_xy(beside, edge.real, edge.imag)
+        top, path = heights + np.where(inner, -0.03, parapet), heights - 0.03 * inner
+        section = [(0, under), (rim, under), (rim, top), (walk, top), (walk, path), (half, heights)]
+        for edges in pairwise(section[::-side]):
+            solids.scatter(ribbon(*((side * left, z) for left, z in edges)), *_CONCRETE)
     solids.begin()
     for n in range(2, (len(line) - 1) * way.bridge, _PIER_STEPS):
         if not shapely.contains_xy(roads, line[n].real, line[n].imag):

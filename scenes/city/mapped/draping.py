@@ -17,7 +17,7 @@ from scenes.city.geometry.ground import KERB_RANGE, KERB_TINT, ROAD_LEVEL
 from scenes.city.geometry.hillside import STONE
 from scenes.city.mapped.land_use import LandUse, way_cover
 from scenes.city.mapped.lanes import RAIL, Strip
-from scenes.city.maps.areas import LAWN, SEA
+from scenes.city.maps.areas import LAWN, SEA, Cover
 from scenes.terrain.clearing import Raster
 
 _CELL_METRES = (192.0, 16.0)  # on level ground, and on a terrain
@@ -27,6 +27,7 @@ _OVERHANG_METRES = 0.4  # of a strip, past the kerb
 _SKIRT_METRES = 7.0  # under the rim of a town on a terrain
 _KERB_METRES = 0.3  # a higher step is a wall
 _QUAY_METRES = 2.5  # over the lowest ground
+_REVETMENT, _STEEPEST_PAVING = Cover(*STONE), 0.42
 _NOTHING = -1
 
 
@@ -69,7 +70,7 @@ def drape(use: LandUse, strips: Sequence[Strip], ground: Raster | None, surfaces
         [one.corners(one.half + _OVERHANG_METRES * (one.code > RAIL)) for one in strips], complex
     )
     rings = shapely.linearrings(corners.reshape(-1, 4, 1).view(float))
-    outlines = shapely.union_all(rings, grid_size=_SNAP_METRES)
+    outlines = shapely.multilinestrings(rings)
     lines = [*shapely.boundary(shapes), _lattice(use.outline, _CELL_METRES[bool(ground)])]
     lines += [outlines.intersection(beds.buffer(_SNAP_METRES, quad_segs=1))] if strips else []
     noded = shapely.union_all(lines, grid_size=_SNAP_METRES)
@@ -86,8 +87,15 @@ def drape(use: LandUse, strips: Sequence[Strip], ground: Raster | None, surfaces
     levels = np.array([cover.level for cover in covers])[area]
     heights = ground(triangles[..., 0], triangles[..., 1]) if ground else 0 * triangles[..., 0]
     points = np.dstack([triangles, heights + levels[:, None]])
-    kinds = list(dict.fromkeys(covers))
+    kinds = list(dict.fromkeys([*covers, _REVETMENT]))
     kind = np.array([kinds.index(cover) for cover in covers])[area]
+    normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
+    paved = np.array(
+        [cover.material in ("pavement", "cobbles") and not cover.level for cover in covers]
+    )
+    kind[paved[area] & (np.hypot(*normals.T[:2]) > _STEEPEST_PAVING * normals[:, 2])] = (
+        len(kinds) - 1
+    )
     for number, cover in enumerate(kinds):
         own = kind == number
         marked = own & (strip != _NOTHING) & (cover.level == ROAD_LEVEL or cover == ballast)

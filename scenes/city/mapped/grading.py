@@ -1,16 +1,18 @@
 """A terrain under a town: graded for its streets, and let down out of sight beneath its ground."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
-from scipy import ndimage
+from scipy import ndimage, sparse
+from scipy.sparse import csgraph, linalg
 
 from scenes.city.mapped.land_use import LandUse
-from scenes.city.maps.areas import WATER, StreetMap
+from scenes.city.maps.areas import SEA, StreetMap
+from scenes.city.maps.ways import Way, number_nodes
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.sculpting import canopy
 from scenes.terrain.clearing import Clearing, Raster
@@ -20,6 +22,10 @@ BLEND_METRES = 180.0  # round a town, over which the terrain becomes its own aga
 _CELL_METRES, _MOST_CELLS = 3.0, 1600
 _QUAY_METRES = 1.8
 _SHORE = (30.0, 0.08, 0.9)  # metres back from the sea, the slope up to there, and the slope beyond
+_STEP_METRES, _EVEN_METRES = (
+    10.0,
+    40.0,
+)  # along a street: its samples, and the bumps that it ignores
 _BANK_METRES = 7.0  # beside a street, over which its level meets the slope
 _SINKING = (0.45, 30.0)  # for each metre into the town, and at most
 _SEA_BED = (0.12, 14.0)  # its slope and its depth
@@ -77,7 +83,7 @@ def grade(land: Proxy, streets: StreetMap, use: LandUse, reach: float) -> tuple[
     heights = np.minimum(np.maximum(natural, level + _QUAY_METRES), highest)
     heights = _with_streets(ndimage.gaussian_filter(heights, 6 / cell), streets, reach)
     for shape, cover in use.areas:
-        if cover is WATER or cover.material == "water":
+        if cover.material == "water" and cover is not SEA:
             heights = _with_still_water(heights, shape, reach)
 
     inside = _metres_to(~town, cell)
@@ -94,23 +100,41 @@ def grade(land: Proxy, streets: StreetMap, use: LandUse, reach: float) -> tuple[
     return next(maps), Clearing(*maps)
 
 
+def _street_profiles(ways: list[Way], land: Raster) -> Iterator[tuple[Way, NDArray[Any]]]:
+    """Each one's height at its points: near the land's, but even along the network."""
+    nodes, count = number_nodes([way.points for way in ways])
+    heights, lengths = (
+        np.zeros(count),
+        np.concatenate([np.diff(way.stations) for way in ways]) + 0.1,
+    )
+    for way, own in zip(ways, nodes, strict=True):
+        heights[own] = land.at(way.points)
+    pairs = np.concatenate([own[:-1] for own in nodes]), np.concatenate([own[1:] for own in nodes])
+    links = sparse.csr_array((_EVEN_METRES**2 / lengths, pairs), (count, count))
+    weights = np.bincount(np.append(*pairs), np.tile(lengths / 2, 2), count)
+    system = csgraph.laplacian(links + links.T) + sparse.diags(weights)
+    even = linalg.spsolve(system.tocsc(), weights * heights)
+    return ((way, even[own]) for way, own in zip(ways, nodes, strict=True))
+
+
 def _with_streets(heights: NDArray[Any], streets: StreetMap, reach: float) -> NDArray[Any]:
     """Each is level from side to side."""
-    halves, cell = np.zeros(heights.shape), 2 * reach / len(heights)
-    for way in streets.ways:
-        if way.on_ground and way.kind != "path":
-            points = (
-                way.at(np.arange(0, way.stations[-1], cell / 2))[0] + complex(reach, reach)
-            ) / cell
-            halves[points.imag.astype(int), points.real.astype(int)] = (
-                way.width / 2 + way.pavement + cell / 2
-            )
-    if not halves.any():
+    ways = [
+        way.divided(_STEP_METRES) for way in streets.ways if way.on_ground and way.kind != "path"
+    ]
+    if not ways:
         return heights
+    (halves, levels), cell = np.zeros((2, *heights.shape)), 2 * reach / len(heights)
+    for way, profile in _street_profiles(ways, Raster(heights, reach)):
+        stations = np.arange(0, way.stations[-1], cell / 2)
+        points = (way.at(stations)[0] + complex(reach, reach)) / cell
+        cells = points.imag.astype(int), points.real.astype(int)
+        halves[cells] = way.width / 2 + way.pavement + cell / 2
+        levels[cells] = np.interp(stations, way.stations, profile)
     away, nearest = ndimage.distance_transform_edt(halves == 0, return_indices=True)
     share = smoothstep(away * cell - halves[tuple(nearest)], _BANK_METRES, 0)
     return np.asarray(
-        ndimage.gaussian_filter(heights + share * (heights[tuple(nearest)] - heights), 0.9)
+        ndimage.gaussian_filter(heights + share * (levels[tuple(nearest)] - heights), 0.8)
     )
 
 

@@ -40,7 +40,7 @@ def _bay(mouth: Any, outline: Any, horizon: float) -> Any:
     )
     free = np.minimum(0.12 * shapely.distance(outline, shapely.points(ring)), 0.04 * depth)[:, None]
     ring += free * np.column_stack(
-        [fractal_noise(*ring.T, min(depth / 3, 900), 3, seed) for seed in (0, 1)]
+        [fractal_noise(ring[:, 0], ring[:, 1], min(depth / 3, 900), 3, seed) for seed in (0, 1)]
     )
     return mended(shapely.Polygon(ring))
 
@@ -70,6 +70,8 @@ def lay_hinterland(use: LandUse, surfaces: Surfaces) -> Geometry:
         for a, b in edges_of(points_of(ring)):
             if not shapely.contains_xy(wet, (a + b).real / 2, (a + b).imag / 2):
                 surfaces.paved.add(
-                    (at(b, SEA.level), at(a, SEA.level), at(a, 0), at(b, 0)), "gravel"
+                    (at(b, SEA.level), at(a, SEA.level), at(a, 0), at(b, 0)),
+                    "grass",
+                    (0.6, 0.55, 0.5),
                 )
     return countryside(use.outline, sea, radius)

@@ -91,8 +91,9 @@ def _site(
 
     roads = use.carriageway
     shapely.prepare(roads)
-    for deck in bridges.deck_heights(streets.ways, ground, ramps=not land):
-        bridges.add_deck(surfaces, site.structures, *deck, ground, roads)
+    decks = bridges.deck_heights(streets.ways, ground, ramps=not land)
+    for deck, beside in zip(decks, bridges.neighbours([deck[0] for deck in decks]), strict=True):
+        bridges.add_deck(surfaces, site.structures, *deck, ground, roads, beside)
     built = shapely.union_all(footprints)
     bridges.add_portals(site.structures, streets.ways, ground, built.union(roads))
     site.cars = furnishing.parked_cars(streets, footprints, roads, random)

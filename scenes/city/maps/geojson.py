@@ -49,9 +49,9 @@ def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[int, An
     yield from _geometries(node.get("geometry"), properties)
     kind, coordinates = str(node.get("type")), node.get("coordinates")
     if (dimensions := _DIMENSIONS.get(kind.removeprefix("Multi"))) is not None:
-        several = kind.startswith("Multi") and isinstance(coordinates, list)
+        many = coordinates if kind.startswith("Multi") and isinstance(coordinates, list) else None
         tags = osm_tags(properties, dimensions == 2)
-        yield from ((dimensions, one, tags) for one in (coordinates if several else [coordinates]))
+        yield from ((dimensions, one, tags) for one in ([coordinates] if many is None else many))
 
 
 def _rings(dimensions: int, given: Any) -> _Rings:

@@ -1,7 +1,7 @@
 """Roads, paths and rails: their widths and lanes, from their tags or else their class."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -72,6 +72,10 @@ class Way:
         """A road that is more than a driveway."""
         return self.kind == "road" and bool(self.pavement or self.lanes)
 
+    def divided(self, metres: float) -> "Way":
+        """With its points at most that far apart."""
+        return replace(self, points=shapely.get_coordinates(self.line.segmentize(metres)) @ (1, 1j))
+
     def at(self, stations: Any) -> tuple[NDArray[Any], NDArray[Any]]:
         """The points, and the unit vectors along it there."""
         steps = np.diff(self.points)
@@ -82,6 +86,16 @@ class Way:
 def node_of(point: complex) -> tuple[int, int]:
     """Ways that share a node share this."""
     return round(point.real * 20), round(point.imag * 20)
+
+
+def number_nodes(lines: Sequence[NDArray[Any]]) -> tuple[list[NDArray[np.intp]], int]:
+    """The node at each point of each line, and the count of nodes."""
+    numbers: dict[tuple[int, int], int] = {}
+    nodes = [
+        np.array([numbers.setdefault(node_of(p), len(numbers)) for p in line.tolist()])
+        for line in lines
+    ]
+    return nodes, len(numbers)
 
 
 def find_ways(features: Sequence[Feature], window: Any) -> Iterator[Way]:

@@ -19,7 +19,7 @@ _SMALLEST_GIRTH = 15.0  # metres; a street is not laid where it would leave less
 _SKEW_RADIANS = 0.045
 _SKIPPED_CROSS_STREETS = 0.06
 _RIVER_METRES = 27.0  # half its width
-_BRIDGE_METRES = 230.0  # apart, at most
+_BRIDGE_METRES = 420.0  # apart, at most
 
 
 @dataclass(frozen=True)

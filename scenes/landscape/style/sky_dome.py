@@ -57,9 +57,9 @@ def cloud_dome(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
     thick = own[own[..., 3] >= np.percentile(own[own[..., 3] > 0.05, 3], 60)]
     colours = thick[:, :3] / thick[:, 3:]
     lit = colours[colours @ LUMA >= np.percentile(colours @ LUMA, 85)].mean(axis=0)
-    lit = 0.3 * lit + 0.7 * np.clip(
-        lit @ LUMA, 1.1 * sky_gradient(survey)[20] @ LUMA, 0.96
-    )  # a thin cloud's colour is poorly measured
+    # A thin cloud's colour is poorly measured, and may come out beyond white.
+    brightness = np.clip(lit @ LUMA, 1.1 * sky_gradient(survey)[20] @ LUMA, 0.94)
+    lit = brightness * (0.75 + 0.25 * lit / max(lit @ LUMA, 1e-3))
     shade = 0.5 * (0.72 * lit + sky_gradient(survey)[50]) * (1.02, 0.98, 0.94)
 
     angles = np.radians(_elevations(_MARCHED_SIZE[1]))

@@ -99,13 +99,12 @@ def style_for(place: str) -> str:
 def flattened(style: LandscapeStyle) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
     """Its main photo, no larger than a place can use, and its labels in the standard colours."""
     (photo, factor), indices = style.style.photo(), style.style.labels()
-    size = tuple(side * min(factor, _MOST_DETAIL) for side in indices.shape[::-1])
+    rows, columns = (side * min(factor, _MOST_DETAIL) for side in indices.shape)
     colours = np.zeros((256, 3), np.uint8)
     for name, index in style.labels.items():
         colours[index] = STANDARD_LABELS[name]
-    return np.asarray(Image.fromarray(photo).resize(size, Image.Resampling.LANCZOS)), colours[
-        indices
-    ]  # type: ignore[arg-type]
+    small = Image.fromarray(photo).resize((columns, rows), Image.Resampling.LANCZOS)
+    return np.asarray(small), colours[indices]
 
 
 def style_of_arrays(photo: NDArray[np.uint8], labels: NDArray[np.uint8]) -> LandscapeStyle:

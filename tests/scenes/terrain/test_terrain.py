@@ -9,6 +9,7 @@ from scenes.terrain.erosion import erosion
 from scenes.terrain.grid import WarpedGrid
 from scenes.terrain.horizon import find_horizon
 from scenes.terrain.noise import fractal_noise
+from scenes.terrain.tessellation import tessellated
 
 GRID = WarpedGrid(10.0, 200.0, 2.0, 129)
 X, Y = GRID.points(GRID.whole)
@@ -99,3 +100,27 @@ def test_gullies_run_downhill_and_are_the_same_made_in_parts():
     assert across > 1.3 * downhill
     np.testing.assert_array_equal(worn(np.s_[30:90, 100:]), whole[30:90, 100:])
     assert not worn(np.s_[:], 0).any()
+
+
+def test_crags_leave_no_crack_and_need_a_long_lens():
+    x, y = np.meshgrid(*[np.arange(-4, 5) * 20.0] * 2)
+    points = (
+        np.dstack([x, y, 40 - 0.7 * np.abs(y), 1 + 0 * x, 26 + 0 * x])
+        .reshape(-1, 5)
+        .astype(np.float32)
+    )
+    a = np.arange(81).reshape(9, 9)[:-1, :-1].ravel()
+    triangles = (
+        np.column_stack([a, a + 1, a + 10, a, a + 10, a + 9]).reshape(-1, 3).astype(np.uint32)
+    )
+    eye = np.array([0, -2000.0, 0])
+    np.testing.assert_array_equal(tessellated(points, triangles, eye, 2e-3)[0], points[:, :3])
+    vertices, fine, parents = tessellated(points, triangles, eye, 1e-4)
+    assert len(fine) == len(parents) > 1.5 * len(triangles)
+    assert 0.5 < np.ptp(vertices[vertices[:, 1] == 0, 2]) < 10
+    edges = {
+        (*vertices[i], *vertices[j])
+        for face in fine
+        for i, j in zip(face, np.roll(face, -1), strict=True)
+    }
+    assert all(max(map(abs, edge[:2])) == 80 for edge in edges if edge[3:] + edge[:3] not in edges)
