@@ -112,7 +112,11 @@ def _resampled(path: Path, dataset: Any, around: LatLon | None, width: float) ->
     size, crs = np.array(dataset.shape[::-1]), crs_of(dataset)
 
     def place_of(pixel: NDArray[Any]) -> LatLon | None:
-        return latitude_and_longitude(np.array(dataset.transform * pixel), crs) if crs else None
+        return (
+            latitude_and_longitude(np.array(dataset.xy(*pixel[::-1], offset="ul")), crs)
+            if crs
+            else None
+        )
 
     box = np.array([(0, 0), size])
     if around:

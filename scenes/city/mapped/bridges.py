@@ -94,7 +94,9 @@ def deck_heights(
 
 def neighbours(ways: Sequence[Way]) -> list[Any]:
     """For each, the area of the decks that adjoin it: a map draws one bridge as several ways."""
-    areas = np.array([way.line.buffer(way.width / 2 + _GAP_METRES, 2, "flat") for way in ways])
+    areas = np.array(
+        [way.line.buffer(way.width / 2 + _GAP_METRES, cap_style="flat") for way in ways]
+    )
     tree = shapely.STRtree(areas)
     return [
         shapely.union_all(

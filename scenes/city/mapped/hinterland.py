@@ -33,7 +33,7 @@ def _bay(mouth: Any, outline: Any, horizon: float) -> Any:
         quad_segs=3,
     )
     parts = shapely.get_parts(
-        shapely.union_all([*discs, mouth.buffer(mouth.length / 15 + 3, 2, "flat")])
+        shapely.union_all([*discs, mouth.buffer(mouth.length / 15 + 3, 2, cap_style="flat")])
     )
     ring = shapely.get_coordinates(
         max(parts, key=shapely.area).exterior.segmentize(max(depth / 60, 10))

@@ -51,6 +51,7 @@ def _round_the_edge(start: NDArray[Any], end: NDArray[Any], frame: Any) -> NDArr
 def sea_within(coast: Sequence[Any], window: Any) -> Any:
     """The part of `window` on the right of the `coast` lines."""
     merged = shapely.line_merge(shapely.MultiLineString(list(coast)), directed=True)
+    merged = merged.segmentize(window.length / 100)  # so that a long straight is probed inside
     chains = [shapely.get_coordinates(line) for line in shapely.get_parts(merged)]
     lines, probes = [window.exterior], [np.empty((0, 3, 2))]
     starts = [chain[0] for chain in chains if (chain[0] != chain[-1]).any()]

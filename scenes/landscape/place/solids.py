@@ -28,7 +28,7 @@ _VOXELS_A_RADIUS = 9
 _MOST_VOXELS = 6e6
 _MELT = 0.3  # of a radius
 # The wavelengths of the weathering, across and up, and its depth; all in radii. Strata are level.
-_WEATHERING = ((1.7, 1.5, 0.2), (0.7, 0.9, 0.1), (3.0, 0.3, 0.06), (0.3, 0.35, 0.04))
+_WEATHERING = ((1.7, 1.5, 0.2), (0.7, 0.9, 0.1), (2.4, 0.27, 0.085), (0.27, 0.4, 0.075))
 
 
 def make_solids(proxy: Proxy, seed: int) -> Solids:
@@ -83,7 +83,7 @@ def _melted(proxy: Proxy, group: NDArray[np.intp], seed: int) -> Solids:
     for octave, (across, up, depth) in enumerate(_WEATHERING):
         noise = solid_noise(points / (size * np.array([across, across, up])), 16 * seed + octave)
         field[shell] += (
-            size * depth * np.clip(1.7 * noise, -1, 1)
+            size * depth * np.clip(2.2 * noise, -1, 1)
         )  # flat faces, with ledges between
     if field.min() >= 0:
         return np.zeros(0, SOLID_VERTEX), np.zeros((0, 3), np.uint32)

@@ -59,8 +59,9 @@ def cloud_dome(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:
     lit = colours[colours @ LUMA >= np.percentile(colours @ LUMA, 85)].mean(axis=0)
     # A thin cloud's colour is poorly measured, and may come out beyond white.
     brightness = np.clip(lit @ LUMA, 1.1 * sky_gradient(survey)[20] @ LUMA, 0.94)
-    lit = brightness * (0.75 + 0.25 * lit / max(lit @ LUMA, 1e-3))
-    shade = 0.5 * (0.72 * lit + sky_gradient(survey)[50]) * (1.02, 0.98, 0.94)
+    lit = lit.clip(1e-3, 1)
+    lit = brightness * (1 + 0.3 * thick[:, 3].mean() * (lit / (lit @ LUMA) - 1))
+    shade = 0.5 * (0.68 * lit + sky_gradient(survey)[50]) * (1.0, 0.96, 0.92)
 
     angles = np.radians(_elevations(_MARCHED_SIZE[1]))
     overhead = float(np.clip(0.025 + 0.3 * cover, 0, 0.4))  # from the side they hide far more

@@ -75,7 +75,7 @@ def folder(tmp_path_factory, valley, grid_facade):
         1 / 3000, 0, ORIGIN[1] - 150.5 / 3000, 0, -1 / 3000, ORIGIN[0] + 100.5 / 3000
     )
     for name, shift in (("land.tif", 0), ("half.tif", 150)):
-        place = {"crs": "EPSG:4326", "transform": transform * Affine.translation(shift, 0)}
+        place = {"crs": "EPSG:4326", "transform": transform @ Affine.translation(shift, 0)}
         with rasterio.open(
             folder / name, "w", "GTiff", 301, 201, 1, dtype="float32", **place
         ) as file:

@@ -38,14 +38,14 @@ def raster(path, crs, steps, shape=(129, 129), change=lambda z: z, driver="GTiff
     middle = Transformer.from_crs(4326, crs, always_xy=True).transform(LONGITUDE, LATITUDE)
     transform = (
         Affine.translation(*middle)
-        * Affine.scale(*steps)
-        * Affine.translation(-shape[1] / 2, -shape[0] / 2)
+        @ Affine.scale(*steps)
+        @ Affine.translation(-shape[1] / 2, -shape[0] / 2)
     )
     rows, columns = np.indices(shape) + 0.5
     heights = change(
         hill_at(
             *Transformer.from_crs(crs, 4326, always_xy=True).transform(
-                *(transform * (columns, rows))
+                *(transform @ (columns, rows))
             )
         )
     )
