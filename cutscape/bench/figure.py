@@ -29,6 +29,7 @@ class Options:
     progress: ProgressLine
     repeats: int = 3  # of each timing
     moves: Path | None = None
+    osm: Path | None = None
 
 
 @dataclass(frozen=True)

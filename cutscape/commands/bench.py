@@ -12,6 +12,7 @@ class Suite(StrEnum):
     facade = "facade"
     city = "city"
     scale = "scale"
+    maps = "maps"
     paint = "paint"
     landscape = "landscape"
     previs = "previs"
@@ -50,6 +51,10 @@ def bench(
         Path | None,
         typer.Option(metavar="DIR", help="Camera paths named PLACE.MOVE.toml, for the landscape."),
     ] = None,
+    osm: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A map to use instead of a made-up one."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.html, .json and .csv."),
@@ -76,5 +81,7 @@ def bench(
             raise InputError(f"{folder}: has no images")
     if moves and not any(moves.glob("*.*.toml")):
         raise InputError(f"{moves}: has no camera paths named PLACE.MOVE.toml")
-    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats, moves)
+    if osm and not osm.is_file():
+        raise InputError(f"{osm}: no such file")
+    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats, moves, osm)
     run_suites(list(dict.fromkeys(names)), options, output, rounds)
