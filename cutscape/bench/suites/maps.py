@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -52,10 +53,15 @@ def measure(options: Options) -> Iterator[Finding]:
             return
         options.progress("The map, with an empty cache")
         with empty_cache():
-            cold, warm = (_first_picture(folder, "--osm", town) for _ in range(2))
-        beside = "with every facade made"
-        yield Figure("Map, compiled but with an empty cache", cold[0], "s", beside, at_most=20)
-        yield Figure("Map, warm", warm[0], "s")
+            cold, warm = (_first_picture(folder, "--osm", town)[0] for _ in range(2))
+            new = _first_picture(folder, "--osm", shutil.copy(town, folder / "new"), "--seed", 1)[0]
+        beside = "the built-in facades and materials are painted too"
+        yield Figure(
+            "First picture, compiled but with an empty cache", cold, "s", beside, at_most=20
+        )
+        beside = "read, laid out and every facade made"
+        yield Figure("First picture of a new map", new, "s", beside, at_most=20)
+        yield Figure("First picture, warm", warm, "s")
         for blocks in (100, 400):
             options.progress("A window from a large extract")
             nodes = grid_map.write_grid(path := folder / f"{blocks}.osm.pbf", blocks)
