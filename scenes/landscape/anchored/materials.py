@@ -20,7 +20,7 @@ from scenes.vegetation.forest import TreeColours
 
 _LITTER = np.array([1.25, 0.95, 0.6])  # the tint of dead leaves
 _MUD = np.array([1.1, 1.0, 0.72])
-_BARK = np.array([0.42, 0.37, 0.29])
+_BARK = np.array([0.33, 0.27, 0.195])
 _AIR = np.array([1.0, 1.5, 2.6])  # the bluest that a subtracted veil is
 _TUSSOCK_LIGHT = 1.5
 _HUMMOCKS, _DRIFTS = (0.13, 0.2, 0.2, 0.0), (0.2, 0.2, 0.2, 0.0)

@@ -131,6 +131,12 @@ void main() {
     change *= inversesqrt(1.0 + 2.0 * dot(change, change));
     albedo = (ground * soft + u_albedos[3].rgb * shares.w * rock) * (1.0 + change);
     albedo *= max(1.0 + cover.w * (0.2 * patchy.y + 0.3 * field.r - 0.15), 0.3);  // undergrowth
+#if SOFT && DETAIL && !MIRRORED
+    // Drifts of heath and sedge, darker than the turf, give open land its pattern from the air.
+    float heath = 0.7 * broad.y + 0.7 * fine.b + 0.3 * fine.r + 1.8 * (1.0 - soft.g);
+    heath = (smoothstep(0.35, 0.95, heath) - 0.22) * smoothstep(15.0, 150.0, away);
+    albedo *= 1.0 + shares.x * (1.0 - cover.w) * heath * vec3(-0.46, -0.36, -0.34);
+#endif
 #if ROCK
     painted.a *= shares.z + shares.w;
     // Snow outshines the haze, so it has no cast to take out.
