@@ -43,7 +43,7 @@ vec2 motion_vector(vec4 before) {
 
 void write_geometry(vec3 position, vec3 before, vec3 normal, float label) {
 #if HDR
-    o_normals = vec4(normal, 1.0);
+    o_normals = vec4(normalize(normal), 1.0);
     o_speculars = vec4(0.0);
     o_geometry = vec4(dot(position - u_eye, u_forward), motion_vector(vec4(before, 1.0)), label);
 #endif

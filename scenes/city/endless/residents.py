@@ -17,6 +17,7 @@ from scenes.city.facades.baking import bake_atlas
 from scenes.city.layout import Arrays, geometry_from
 from scenes.city.render.part import Part
 from scenes.facade_decoding.buffers import TABLE_NAMES, FacadeSources, FacadeTables
+from scenes.terrain.clearing import LEVEL
 
 _KEPT_METRES = AHEAD_METRES + 100  # beyond need, so that turning back makes nothing twice
 _BYTES_A_FRAME = 3e6  # after which a frame that does not wait takes in no more
@@ -146,7 +147,7 @@ class Residents:
     def _size_of(self, piece: Piece, arrays: Arrays) -> int:
         parts = (arrays[f"{name}_{part}"] for name in MESHES for part in ("vertices", "triangles"))
         size = sum(part.nbytes for part in parts) + arrays["ground_map"].nbytes
-        size += sum(DataTable.bytes_for(arrays[name]) for name in TABLE_NAMES)
+        size += LEVEL.values.nbytes + sum(DataTable.bytes_for(arrays[name]) for name in TABLE_NAMES)
         if self._baked and not piece.distant:
             size += BAKED_BYTES + DataTable.bytes_for(arrays["records"][::3])
         return size

@@ -125,7 +125,15 @@ def hills(radius: float, water: Any, seed: int, tile_metres: float) -> Geometry:
     slopes: Any = tuple((heights(x + 40 * east, y + 40 * (1 - east)) - z) / 20 for east in (1, 0))
     z = (
         z
-        + erosion((x, y), slopes, 0.55 + 0 * z, 0.035 * np.hypot(x, y), 0.4 * z + 1, 1300, seed)
+        + erosion(
+            (x, y),
+            slopes,
+            0.55 + 0 * z,
+            np.float32(0.035) * np.hypot(x, y),
+            0.4 * z + 1,
+            1300,
+            seed,
+        )
         - 3
     )
     grid = np.dstack([x, y, z])

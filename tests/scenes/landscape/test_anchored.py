@@ -16,6 +16,7 @@ from scenes.landscape.anchored import builder
 from scenes.landscape.place.relief import form_map, make_relief, water_level_of
 from scenes.landscape.proxy.sculpting import canopy
 from scenes.landscape.proxy.shots import with_paths
+from scenes.terrain.grid import WarpedGrid
 from synthesis import InputError
 
 pytestmark = pytest.mark.xdist_group("anchored")
@@ -206,7 +207,7 @@ def test_land_at_the_waters_level_is_dry_and_land_labelled_as_water_is_wet():
     axis = np.linspace(-100, 100, 21)
     level = land.Proxy(axis, np.zeros((21, 21)), np.full((21, 21), GRASS, np.uint8))
     pond = land.paint_label(level, (0, 0, 0), 30, "water")
-    relief = make_relief(pond, 65, 0)
+    relief = make_relief(pond, WarpedGrid.round_axis(axis, 65), 0)
     over = form_map(relief, water_level_of(pond), relief.grid.whole)[..., 3]
     away = np.hypot(*relief.grid.points(relief.grid.whole))
     assert over[away < 18].max() < 110 and over[away > 45].min() > 170

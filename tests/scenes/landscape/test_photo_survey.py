@@ -115,7 +115,7 @@ def test_a_snow_patch_is_a_landmark_and_shows_once_in_a_view(survey_of):
 def test_blocks_of_rock_run_as_the_photos_do_and_keep_its_mean(along):
     widths = np.roll((1.5, 12), along)
     grain = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=(256, 256)), widths)
-    tile = rock_tile(np.dstack([1 + 0.3 * grain / grain.std()] * 3).clip(0.1), 0)
+    tile = rock_tile(np.dstack([1 + 0.3 * grain / grain.std()] * 3).clip(0.1), True, 0)
     np.testing.assert_allclose(tile.mean(axis=(0, 1)), (0.25, 0.5, 0.5, 0.5), atol=1e-6)
     across, up = tile[..., 1].std(), tile[..., 2].std()
     assert (up > across) == (along == 0)
