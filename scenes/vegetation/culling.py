@@ -12,6 +12,7 @@ from scenes.vegetation.library import FIRST
 
 # A tree's row. RANK is from 0 to 1, and the low ones stay longest as the wood recedes.
 X, Y, Z, HEIGHT, RADIUS, NUMBER, TURN, RANK, RED, GREEN, BLUE, SHOWN = range(12)
+COVERED = RANK  # of a tree in view: the share of its card, from the foot, that nearer ones hide
 COLUMNS = 12
 
 _Floats = NDArray[np.float32]
@@ -19,7 +20,7 @@ _FIRST_BROADLEAF, _FIRST_LOW = FIRST["broadleaf"], FIRST["tussock"]
 _TILE_METRES = 160.0
 _CELLS = (320, 180)  # of the occlusion buffer
 _CORE_CLEARNESS = 0.16  # of a crown's middle
-_HIDDEN = 0.03
+_HIDDEN, _COVER_MARGIN = 0.03, 0.06
 _DEEP_METRES = 110.0
 _FADE = 0.3  # of a rank, over which a tree goes
 
@@ -126,6 +127,7 @@ def _gather(
             if shown > 0 and not is_hidden(horizon, x, y, z + 0.5 * height, radius):
                 for column in range(COLUMNS):
                     found[count, column] = trees[tree, column]
+                found[count, COVERED] = 0.0
                 found[count, RADIUS], found[count, SHOWN], distances[count] = radius, shown, away
                 count += 1
     return count
@@ -158,11 +160,13 @@ def _unhidden(
         # A cone for a conifer. What is low down is trunks in deep shade, which nobody misses.
         taper = 0.35 if tree[NUMBER] < _FIRST_BROADLEAF and upright > 0.9 else 1.5
         lowest = v - tall * (0.45 if depth > _DEEP_METRES else 1.0)
-        for row in range(min(int(v + tall), rows - 1), max(int(lowest), 0) - 1, -1):
+        for row in range(max(int(lowest), 0), min(int(v + tall), rows - 1) + 1):
             half = wide * min(0.3 + taper * (v + tall - row) / tall, 0.85)
             for column in range(max(int(u - half), 0), min(int(u + half) + 1, columns)):
                 shown[place] |= clear[row, column] > _HIDDEN
             if shown[place]:
+                if row > int(lowest) and upright > 0.97:
+                    tree[COVERED] = max(0.5 + 0.5 * (row - 1 - v) / tall - _COVER_MARGIN, 0.0)
                 break
         if not shown[place] or tree[SHOWN] < 1:
             continue

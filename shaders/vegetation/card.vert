@@ -12,12 +12,12 @@ const float ELEVATION_STEP = radians(35.0), ELEVATIONS = 3.0, MARGIN = 1.06, SID
 void main() {
     TreeView view = tree_view();
     int corner = gl_VertexID & 3;
-    v_uv = vec2(corner == 1 || corner == 2, corner >= 2);
+    v_uv = vec2(corner == 1 || corner == 2, corner >= 2 ? 1.0 : in_shape.w);
     float low = step(FIRST_TUSSOCK, ELEVATIONS * in_shape.y);
     float sine = clamp(view.towards.z, LOW_SINE * low, 1.0), cosine = sqrt(1.0 - sine * sine);
     // From the side, the top corners of a conifer's card are empty.
-    bool spire = ELEVATIONS * in_shape.y < FIRST_BROADLEAF && corner >= 2;
-    v_uv.x = 0.5 + (v_uv.x - 0.5) * (spire ? mix(0.3, 1.0, smoothstep(0.15, 0.7, sine)) : 1.0);
+    bool spire = ELEVATIONS * in_shape.y < FIRST_BROADLEAF;
+    v_uv.x = 0.5 + (v_uv.x - 0.5) * (spire ? 1.0 - 0.7 * v_uv.y * ramp(0.7, 0.15, sine) : 1.0);
     float radius = in_shape.x, height = in_foot.w;
     vec2 half_size = vec2(radius, length(vec2(0.5 * MARGIN * height * cosine, radius * sine)) + 0.25 * radius * sine);
     vec3 up = UP * cosine - view.front * sine;

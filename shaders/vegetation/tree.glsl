@@ -6,7 +6,7 @@
 #include "lib/vertex.glsl"
 
 in vec4 in_foot;    // and the height
-in vec4 in_shape;   // the radius, its number in the library, its turn and its rank
+in vec4 in_shape;   // the radius, its number in the library, its turn, and how far up it is hidden
 in vec4 in_leaves;  // their albedo, and how much of the tree is shown
 uniform vec4 u_tree_fade;  // from and to, in heights; and a low plant's and a stone's factor on them
 

@@ -1,8 +1,10 @@
 """A place on the GPU, as worlds for the renderer."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,6 +35,7 @@ from scenes.vegetation.library import tree_library
 
 _POSITION = np.dtype([("position", "f4", 3)])
 _SHADERS = "landscape/anchored/terrain.vert", "landscape/anchored/land.frag"
+_UNDERSIDE = "landscape/anchored/underside.frag"
 _NEAR_METRES, _FAR_METRES = 0.3, 2e6
 
 _MIRROR_SHARE = 0.42  # of the frame's width
@@ -121,17 +124,19 @@ class PlaceRenderer:
         blocks = *self._materials.blocks(place, atlas, air), corner
         camera = Camera.perspective(pose, size, near, _FAR_METRES)
         horizon = find_horizon(place.relief.grid, place.relief.heights, camera)
-        draws = self._land_draws(
-            camera, 2 * camera.spread[1] / max(size[1], _LEAST_ROWS), horizon, blocks, True
-        )
-        wet = any(draw.material.defines["WATER"] for draw in draws)
-        if view not in ("proxy", "guide"):
-            draws = [*self._tree_draws(camera, air, _TREE_ROWS, horizon, True), *draws]
-            if place.painted and (clutter := self._clutter.near(camera.position)):
+        planted = view not in ("proxy", "guide")
+        trees = self._tree_draws(camera, air, _TREE_ROWS, horizon, True) if planted else list
+        with ThreadPoolExecutor(1) as pool:
+            culled = pool.submit(trees)
+            pixel = 2 * camera.spread[1] / max(size[1], _LEAST_ROWS)
+            draws = self._land_draws(camera, pixel, horizon, blocks, True)
+            wet = any(draw.material.defines["WATER"] for draw in draws)
+            mirror = self._mirror(pose, size, air, objects, blocks) if wet else None
+            if planted and place.painted and (clutter := self._clutter.near(camera.position)):
                 colours = materials.clutter_colours(place, air)
                 sparse = place.look.tussocks[:, 0].max() < 1
                 draws += self._library().clutter(clutter, colours, camera, REACH_METRES, sparse)
-        draws = [*(objects.draws(camera) if objects else ()), *draws]
+        draws = [*(objects.draws(camera) if objects else ()), *culled.result(), *draws]
         x, y, z = pose.position
         return World(
             camera,
@@ -141,7 +146,7 @@ class PlaceRenderer:
             casters=self._casters(objects, z - place.ground(x, y)),
             film=Film(staging.lighting.exposure),
             dome=Material("post/screen.vert", "landscape/anchored/sky.frag", {}, blocks),
-            mirror=self._mirror(pose, size, air, objects, blocks) if wet else None,
+            mirror=mirror,
         )
 
     def _atlas(self, style: LandscapeStyle, view: str) -> Atlas:
@@ -171,7 +176,7 @@ class PlaceRenderer:
         draws = self._land_draws(
             camera, 4.5 * camera.spread[1] / small[1], NO_HORIZON, blocks, False
         )
-        draws += self._tree_draws(camera, air, _MIRROR_TREE_ROWS, NO_HORIZON, False)
+        draws += self._tree_draws(camera, air, _MIRROR_TREE_ROWS, NO_HORIZON, False)()
         draws += objects.draws(camera) if objects else ()
         return Mirror(camera, draws, small)
 
@@ -190,7 +195,7 @@ class PlaceRenderer:
                 "WATER": kind & WATER > 0,
             }
             holds["MIRRORED"] = not detail
-            sided = len(self.place.proxy.triangles) > 0 if solid else not detail
+            sided = solid and len(self.place.proxy.triangles) > 0
             return Material(
                 *_SHADERS,
                 holds | {"SOLID": solid, "DETAIL": detail and kind != FLOOR},
@@ -199,10 +204,16 @@ class PlaceRenderer:
             )
 
         vertices, groups = self._mesh.in_view(camera, pixel, horizon, detail)
+        draws = []
         if not detail:
             dry = [group for kind, group in groups.items() if kind != WATER]
             groups = {SOFT | ROCK: np.vstack(dry)} if dry else {}
-        draws = [
+            underside = Material(_SHADERS[0], _UNDERSIDE, {}, blocks)
+            draws = [
+                Draw("land", underside, StreamedShape(self._land, vertices, triangles[:, ::-1]))
+                for triangles in groups.values()
+            ]
+        draws += [
             Draw("land", material(kind, False), StreamedShape(self._land, vertices, triangles))
             for kind, triangles in groups.items()
         ]
@@ -226,12 +237,12 @@ class PlaceRenderer:
 
     def _tree_draws(
         self, camera: Camera, air: Outdoors, rows: float, horizon: Horizon, close_ups: bool
-    ) -> list[Draw]:
+    ) -> Callable[[], list[Draw]]:
+        """The culling that makes them, which needs no OpenGL and so may run on another thread."""
         if (forest := self._planted()) is None:
-            return []
-        return forest.draws(
-            self._wood, materials.tree_colours(self.place, air), camera, rows, horizon, close_ups
-        )
+            return list
+        colours = materials.tree_colours(self.place, air)
+        return partial(forest.draws, self._wood, colours, camera, rows, horizon, close_ups)
 
     def _casters(self, objects: Objects | None, eye_height: float) -> ShadowCasters:
         models, bounds = objects.casters(eye_height) if objects else None, self._bounds

@@ -59,7 +59,7 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
     float octave = max(ceil((level - min(faintest, thinness + LOG_PATCH_TEXELS.y)) / LOG_OCTAVE), -3.0);
     float last = max((usual - min(thinness + 2.2, u_photo_level - 1.3)) / LOG_OCTAVE, 0.9 + leafy);
     vec3 detail = vec3(1.0);
-    for (; octave < last; ++octave) {
+    do {  // a software renderer runs a `for` once more, with every lane off
         float own = level - octave * LOG_OCTAVE;
         // A patch slides over the ground as it turns to the viewer, so the near ones are small.
         float far = mix(0.3 + 0.35 * u_photo_level + 0.5 * max(octave, -0.6), 0.65 * octave - 0.55, leafy);
@@ -76,7 +76,7 @@ vec3 ground_detail(vec2 position, vec3 normal, vec3 ray, float away, float pixel
         vec3 marks = ground_patches(texels, exp2(log_side), standing, dot(u_flatness, chosen), -ray.z, layer, dithered(own - 0.25), int(octave));
         marks = octave < 0.5 ? marks : mix(marks, marks.ggg, 0.6);  // or a leaf would be as large as a bush
         detail *= max(1.0 + weight * marks, 0.1);
-    }
+    } while (++octave < last);
     return detail;
 }
 
@@ -107,7 +107,8 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
     float spared = mix(SOLID == 1 ? 0.5 : 1.0, 0.5, smoothstep(1.0, 5.0, painted / min(1.3 * pixel, away * USUAL_PIXEL)));
     vec4 slopes = vec4(0.0);
     float tone = 1.0, warmth = 0.0, octave = max(ceil((level - 2.3) / LOG_OCTAVE), 0.0);
-    for (float end = owned > 0.99 ? min(last, keyframe - spared) : last; octave < end; ++octave) {
+    float end = owned > 0.99 ? min(last, keyframe - spared) : last;
+    do {
         float own = level - octave * LOG_OCTAVE;
         float weight = ramp(2.3, 1.3, own) * smoothstep(0.0, 1.0, last - octave);
         weight *= 1.0 - owned * ramp(spared + 1.2, spared, keyframe - octave);
@@ -119,7 +120,7 @@ vec3 rock_detail(vec3 position, vec3 facing, float away, float pixel, float pain
         tone *= max(1.0 + a.x + b.x, 0.1);
         warmth += a.w + b.w;
         slopes += vec4(a.yz, b.yz);
-    }
+    } while (++octave < end);
     tilt = 0.6 * (slopes.xy * one + slopes.zw * other);
     return tone * (1.0 + warmth * vec3(0.3, 0.0, -0.3));
 }

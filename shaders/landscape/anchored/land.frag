@@ -13,6 +13,8 @@
 #include "landscape/anchored/water.glsl"
 
 in vec3 v_position;
+in vec4 v_haze;
+in float v_cloud_light;
 #if SOLID
 in vec4 v_normal, v_cover, v_owners;
 in vec3 v_lean;
@@ -26,7 +28,8 @@ uniform vec3 u_planted, u_canopy;  // the middle and the reach of the trees; woo
 uniform float u_rock_chroma, u_wooded;
 uniform vec4 u_rock_light;  // what the photo's rock had, and how far that stands for the land's own
 
-const float DEEP_METRES = 12.0, OPEN_GROUND = 0.85;
+const float OPEN_GROUND = 0.85;
+const bool BY_VERTEX = MIRRORED == 1 || SOFT + WATER == 0;  // bare rock has small triangles
 const float PATCHY_METRES = 900.0;  // across the noise that varies the ground's colour
 
 void main() {
@@ -59,23 +62,17 @@ void main() {
     vec3 lean = normal;
     // Where the mesh cuts under the true surface, it would lie in that surface's shadow.
     receiver.z = max(receiver.z, textureLod(u_heights, uv, 0.0).r + u_offset.z);
-    float openness = form.z, over = 2.0 * form.w - 1.0;
-    over *= 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
+    float openness = form.z, over = over_water(form.w);
 #if MIRRORED
-    // Near by, a coarse shore would roof the water over.
-    if (over < (away > 150.0 ? (gl_FrontFacing ? -1e3 : -0.3) : gl_FrontFacing ? -0.3 : 0.6)) discard;
+    if (over < -0.3 && away < 150.0) discard;  // near by, a coarse shore stands in the water
 #endif
     vec4 cover = textureLod(u_cover, uv, 0.0);
-#if MIRRORED
-    // A ray that slips under a coarse shore meets the land from below, maybe far on.
-    cover *= float(gl_FrontFacing);
-    normal = gl_FrontFacing ? normal : vec3(0.0, 0.0, 1.0);
-#endif
     vec4 owners = textureLod(u_owners, grid_uv(place, 0.5 * u_grid.w + 0.5), 0.0);
 #endif
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.0;
     float lit = sun_visibility(receiver, 1.5 * normal, noise), label = LABEL_WATER, ambient_share = 0.0;
-    lit *= cloud_light(position);
+    float cloud = BY_VERTEX ? v_cloud_light : cloud_light(position);
+    lit *= cloud;
     vec3 radiance = vec3(0.0), albedo = u_bed;
 
 #if SOFT || ROCK
@@ -168,7 +165,7 @@ void main() {
     // A keyframe has the photo's light in it, so under the photo's sun the land's own counts less.
     float facet = (sun.g + ambient_light(normal).g) / (plain + 1e-6);
     float enlarged = ROCK == 1 ? smoothstep(1.5, 4.0, texel_metres / (away * USUAL_PIXEL)) : 0.0;
-    vec3 photo_light = u_rock_light.rgb * facet * (0.4 + 0.6 * cloud_light(position));
+    vec3 photo_light = u_rock_light.rgb * facet * (0.4 + 0.6 * cloud);
     radiance = albedo * mix(sun + ambient, photo_light, u_rock_light.a * painted.a * (1.0 - 0.7 * enlarged) * (SOLID == 1 ? 0.7 : 1.0));
     ambient_share = 0.5 * ambient.g / (sun.g + ambient.g + 1e-6);
 #endif
@@ -183,10 +180,7 @@ void main() {
     label = wet > 0.5 ? LABEL_WATER : label;
     normal = wet > 0.5 ? vec3(0.0, 0.0, 1.0) : normal;
 #endif
-    vec4 air = haze(v_position);
-#if MIRRORED
-    air = gl_FrontFacing ? air : vec4(0.0, 0.0, 0.0, 0.7);
-#endif
+    vec4 air = BY_VERTEX ? v_haze : haze(v_position);
     // Alpha changes with distance, which shows the anti-aliasing pass where the outlines are.
     write_radiance(radiance * air.a + air.rgb, ambient_share * air.a, 0.15 + 1.2 * abs(fract(0.2 * log2(away)) - 0.5));
     write_geometry(v_position, v_position, normal, label);

@@ -1,7 +1,9 @@
 // The heightfield's mesh, or with SOLID the surface of the spheres and meshes.
+#include "lib/cloud_shadow.glsl"
 #include "lib/vertex.glsl"
 
 in vec3 in_position;
+out float v_cloud_light;
 #if SOLID
 in vec4 in_normal, in_lean, in_cover, in_owners;
 out vec4 v_normal, v_cover, v_owners;
@@ -15,5 +17,6 @@ void main() {
     v_cover = in_cover;
     v_owners = in_owners;
 #endif
+    v_cloud_light = cloud_light(in_position);
     emit_vertex(in_position + u_offset);
 }

@@ -10,6 +10,14 @@ vec2 grid_place(vec2 position, out float spacing) {
     return offset * (min(angle / u_grid.z, 1.0) / radius);
 }
 
+// Metres, from the form map's alpha: scenes/landscape/place/relief.py.
+const float DEEP_METRES = 12.0;
+
+float over_water(float stored) {
+    float over = 2.0 * stored - 1.0;
+    return over * 0.3 * DEEP_METRES / (1.0 - 0.7 * over * over);
+}
+
 vec2 grid_uv(vec2 place, float samples) {
     return 0.5 + place * (0.5 - 0.5 / samples);
 }
