@@ -20,6 +20,7 @@ from cutscape.commands.join import join
 from cutscape.commands.label import label
 from cutscape.commands.landscape import landscape
 from cutscape.commands.paint import paint
+from cutscape.commands.prepare import prepare
 from cutscape.commands.texture import texture
 from cutscape.commands.transfer import transfer
 
@@ -29,7 +30,7 @@ _REPORT_LEAKS = {"OpenImageIO", "imgui_bundle"}  # unless collected at exit
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _SYNTHESIS = (facade, paint, texture, fill, join, detail, transfer)
-for _command in (city, landscape, label, *_SYNTHESIS, bench, doctor):
+for _command in (city, landscape, prepare, label, *_SYNTHESIS, bench, doctor):
     app.command()(_command)
 
 

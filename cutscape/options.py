@@ -58,6 +58,12 @@ Around = Annotated[
 ]
 HazeKm = Annotated[float | None, typer.Option(metavar="KM", help="Visibility on the ground.")]
 Exposure = Annotated[float | None, typer.Option(metavar="STOPS", help="Brighter, or darker.")]
+Model = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FOLDER|none", help="The model that reads photos. [default: downloaded once]"
+    ),
+]
 Picture = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")]
 Coords = Annotated[
     Path | None, typer.Option(metavar="FILE.npy", help="Write each pixel's source x, y.")
@@ -70,6 +76,15 @@ Apply = Annotated[
 
 def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
+
+
+def choose_model(model: str | None) -> None:
+    """Through the environment, so that every part of the run and its child processes agree."""
+    if model is not None:
+        from synthesis.vision.backbone import VARIABLE, load_backbone
+
+        load_backbone(model)  # so that a wrong one is refused before any work
+        os.environ[VARIABLE] = model
 
 
 def parse_size(text: str, longest: int) -> tuple[int, int]:

@@ -22,7 +22,8 @@ class Decoder(StrEnum):
 def facade(
     source: Annotated[Path, typer.Argument(metavar="IN", help="A facade, seen head-on.")],
     size: Annotated[
-        str | None, typer.Option(metavar="WxH", help="Of the result, in pixels.")
+        str | None,
+        typer.Option(metavar="WxH", help="In pixels. [default: the wall's, with --corners]"),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")
@@ -73,9 +74,10 @@ def facade(
     from synthesis import InputError, detail_ratio, read_image
 
     watch = Stopwatch()
-    for name, value in (("--size", size), ("-o", output)):
-        if value is None and not edit:
-            raise InputError(f"{name} is needed, unless --edit is given")
+    if size is None and not (edit or corners):
+        raise InputError("--size is needed, unless --edit or --corners is given")
+    if output is None and not edit:
+        raise InputError("-o is needed, unless --edit is given")
     wanted = parse_size(size, 65_536) if size is not None else None
     pins = [parse_numbers("--pin", text, "X,Y,W,H:X2,Y2", int) for text in pin or ()]
     columns = [parse_numbers("--column", text, "X:X2", int) for text in column or ()]
@@ -106,7 +108,7 @@ def facade(
     if edit:
         job.edit(wanted, results)
         return
-    assert wanted
+    wanted = wanted or (job.image.shape[1], len(job.image))
     if max(wanted[0] / job.image.shape[1], wanted[1] / len(job.image)) < _SMALL_RESULT:
         _log.warning(
             "%s: windows keep their size, so %dx%d shows little more than the corners of this "

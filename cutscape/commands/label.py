@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cutscape.options import Report, check_outputs
+from cutscape.options import Model, Report, check_outputs, choose_model
 
 _WINDOW = (1180, 740)
 
@@ -26,25 +26,30 @@ def label(
         Path | None,
         typer.Option(metavar="FILE.toml", help="The style file. [default: beside the labels]"),
     ] = None,
-    edit: Annotated[bool, typer.Option("--edit", help="Open the window with --scribbles.")] = False,
+    auto: Annotated[
+        bool, typer.Option("--auto", help="With no window; any --scribbles correct the result.")
+    ] = False,
+    edit: Annotated[bool, typer.Option("--edit", help="Open the window all the same.")] = False,
+    model: Model = None,
     report: Report = None,
 ) -> None:
-    """Label a photo with a few strokes, and save it as a landscape style."""
+    """Label a photo, automatically or with a few strokes, and save it as a landscape style."""
     from cutscape.editors.label_session import LabelFiles, LabelSession
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.progress import ProgressLine
     from synthesis import InputError
 
-    watch, windowed = Stopwatch(), edit or not scribbles
+    watch, windowed = Stopwatch(), edit or not (scribbles or auto)
     if not photo.is_file():
         raise InputError(f"{photo}: no such file")
     files = LabelFiles.beside(photo, output, style) if output else LabelFiles.here(photo, style)
     check_outputs([files.labels, files.style, report], [photo, scribbles])
     check_outputs([files.scribbles], [photo])
+    choose_model(model)
 
     def analyse() -> LabelSession:
         with watch.stage("analysis"):
-            return LabelSession.open(files, scribbles)
+            return LabelSession.open(files, scribbles, auto or not scribbles)
 
     if windowed:
         from cutscape.editors.label_view import LabelPanels
@@ -54,7 +59,7 @@ def label(
         try:
             viewer = Viewer(f"Cutscape label {photo.name}", _WINDOW, save_screenshot)
         except NoDisplayError as error:
-            raise InputError(f"{error}. --scribbles labels with no window") from None
+            raise InputError(f"{error}. --auto or --scribbles labels with no window") from None
         with viewer:
             session = viewer.wait_for(analyse, lambda: "Analysing the photo")
             viewer.run_panels(LabelPanels(session))

@@ -16,10 +16,12 @@ from cutscape.options import (
     Frames,
     FrameSize,
     HazeKm,
+    Model,
     Passes,
     Quality,
     Report,
     SunPlace,
+    choose_model,
     chosen_lighting,
     given,
     option,
@@ -50,13 +52,19 @@ class Up(StrEnum):
 
 def landscape(
     place: Annotated[
-        str, typer.Argument(metavar="[SCENE]", help="lake, island, arch, plain, or a scene file.")
+        str,
+        typer.Argument(
+            metavar="[SCENE]", help="lake, island, arch, plain, photo, or a scene file."
+        ),
     ] = "lake",
     style: Annotated[
         str | None, option("NAME|FILE", "picos, aitzgorri, alpine, desert, or a style file.")
     ] = None,
     photo: Annotated[Path | None, option("P", "Your own photo...")] = None,
-    labels: Annotated[Path | None, option("L", "...and its label map.")] = None,
+    labels: Annotated[
+        Path | None, option("L", "...and its label map. [default: automatic]")
+    ] = None,
+    model: Model = None,
     compare: Annotated[str | None, option("NAME|FILE", "A second style, side by side.")] = None,
     hour: Annotated[float | None, option("H", "Time of day. [default: the photo's light]")] = None,
     sun: SunPlace = None,
@@ -111,15 +119,21 @@ def landscape(
     from cutscape.jobs.landscape import LandscapeJob
     from cutscape.output.showing import Showing
     from scenes.landscape import PLACE_NAMES, LandscapeSetup, read_landscape_scene
+    from scenes.landscape.proxy.photo_place import PHOTO_PLACE
     from synthesis import InputError
 
-    if (photo is None) != (labels is None) or (photo and style):
+    if (labels and not photo) or (photo and style):
         raise InputError("--photo and --labels go together, in place of --style")
+    if photo and not photo.is_file():
+        raise InputError(f"{photo}: no such file")
+    choose_model(model)
     if hour is not None and not 0 <= hour <= 24:
         raise InputError(f"--hour: {hour} is outside 0 to 24")
     if edit and (output or report):
         raise InputError("--edit: opens the window, so it takes no -o or --report")
-    is_file = Path(place).suffix or (place not in PLACE_NAMES and Path(place).is_file())
+    is_file = Path(place).suffix or (
+        place not in (*PLACE_NAMES, PHOTO_PLACE) and Path(place).is_file()
+    )
     file = Path(place) if is_file else None
     setup = read_landscape_scene(file) if file else LandscapeSetup(place)
     if heightmap or mesh:
@@ -135,7 +149,7 @@ def landscape(
         key: Path(text) if Path(text).suffix else text
         for key, text in given(style=style, compare=compare, path=path).items()
     }
-    look = (photo, labels) if photo else None
+    look = (photo, labels) if photo and labels else photo
     setup = replace(
         setup,
         **land

@@ -14,6 +14,7 @@ from cutscape.editors.history import History
 from scenes.landscape import write_style
 from synthesis import InputError, opaque_pixels, read_image, write_image
 from synthesis.labelling import LABEL_COLOURS, UNMARKED, Labeller, read_scribbles
+from synthesis.vision.landscape_labels import guess_labels
 
 _Labels = NDArray[np.uint8]
 _SKY, _UNUSED = (list(LABEL_COLOURS).index(name) for name in ("sky", "unused"))
@@ -51,10 +52,16 @@ class LabelFiles:
 
 
 class LabelSession:
-    """Strokes are written out as they are drawn, so a crash loses none."""
+    """Strokes are written out as they are drawn, so a crash loses none.
 
-    def __init__(self, photo: NDArray[Any], files: LabelFiles, strokes: _Labels | None) -> None:
-        labeller, self._opaque = Labeller(photo, str(files.photo)), opaque_pixels(photo)
+    With `auto`, they correct the automatic labels; without it, they are all that is known.
+    """
+
+    def __init__(
+        self, photo: NDArray[Any], files: LabelFiles, strokes: _Labels | None, auto: bool
+    ) -> None:
+        labeller = Labeller(photo, str(files.photo), guess_labels if auto else None)
+        self._opaque, self._auto = opaque_pixels(photo), auto
         self.photo, self.files = labeller.picture, files
         self.labels: _Labels | None = None
         self.shares: dict[str, float] = {}
@@ -68,15 +75,12 @@ class LabelSession:
         self._on_disk = self._saved = self.history.now
 
     @classmethod
-    def open(cls, files: LabelFiles, scribbles: Path | None = None) -> Self:
+    def open(cls, files: LabelFiles, scribbles: Path | None = None, auto: bool = True) -> Self:
         """With `scribbles`, or else with the strokes of the last time, if any."""
         image = read_image(files.photo)
         start = scribbles or (files.scribbles if files.scribbles.is_file() else None)
-        if start is None:
-            return cls(image, files, None)
-        return cls(
-            image, files, read_scribbles(read_image(start, as_stored=True), image, str(start))
-        )
+        drawn = start and read_scribbles(read_image(start, as_stored=True), image, str(start))
+        return cls(image, files, drawn, auto)
 
     @property
     def busy(self) -> bool:
@@ -139,7 +143,8 @@ class LabelSession:
 
     def _answer(self, strokes: _Labels) -> _Labels | None:
         self._keep(strokes)
-        return None if (strokes == UNMARKED).all() else self._labeller.preview(strokes, _SKY)
+        known = self._auto or (strokes != UNMARKED).any()
+        return self._labeller.preview(strokes, _SKY) if known else None
 
     def _keep(self, strokes: _Labels) -> None:
         if strokes is not self._on_disk and (strokes != UNMARKED).any():

@@ -82,7 +82,7 @@ class LabelPanels:
         self._tint = slider("Tint", self._tint, 0, 1, "%.2f")
         imgui.pop_item_width()
         hint(
-            "Draw a stroke or two through each kind of thing, then over what is still wrong. "
+            "Draw a stroke over whatever is labelled wrongly. "
             "Unused is never copied: people, signs.\n\n"
             "1 to 8 choose a label. The right button erases, the wheel zooms, the middle button "
             "drags the view, Ctrl+S saves."

@@ -42,7 +42,7 @@ class LandscapeJob:
                 raise InputError(f"{placed.model}: no such file")
         self._setup, self._showing, self._view = setup, showing, view
         self._passes, self._final = showing.passes, final
-        self._proxy = proxy = setup.make_proxy()
+        self._proxy = proxy = setup.make_proxy(showing.size[0] / showing.size[1])
         shot = {"shot": setup.shot} if setup.shot else {}
         self._route = showing.route({**proxy.paths, **shot})
 

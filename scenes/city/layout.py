@@ -21,7 +21,6 @@ from scenes.city.maps.geojson import read_footprints
 from scenes.city.maps.osm import read_osm
 from scenes.city.maps.survey import Survey
 from scenes.city.settings import PATHS, CitySettings
-from scenes.city.sources.photo_analysis import wall_colour
 from scenes.city.sources.source import Source
 from scenes.city.terrain import ground_in, terrain_arrays
 from scenes.io.camera_path_arrays import path_from_rows, path_rows
@@ -31,6 +30,7 @@ from scenes.landscape.proxy.proxy import Proxy
 from scenes.terrain.clearing import LEVEL, Raster
 from synthesis import InputError, cached_arrays, make_key
 from synthesis.facade import MAX_SIDE
+from synthesis.vision.classical import wall_colour
 
 Arrays = dict[str, NDArray[Any]]
 

@@ -8,6 +8,7 @@ from scenes.landscape.io.scene_file import (
 from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.heightmaps import import_heightmap
 from scenes.landscape.proxy.importing import import_mesh
+from scenes.landscape.proxy.photo_place import photo_place
 from scenes.landscape.proxy.places import PLACE_NAMES, make_place
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.sculpting import (
@@ -42,6 +43,7 @@ __all__ = [
     "load_style",
     "make_place",
     "paint_label",
+    "photo_place",
     "push",
     "read_landscape_scene",
     "smooth",

@@ -47,7 +47,7 @@ class OpaquePart:
         box = columns.start, rows.start, opaque.shape[1], len(opaque)
         if opaque.all():
             return cls(box, *np.empty((2, 2, 0), np.int32))
-        return cls(box, *_stand_ins(to_rgb8(image[rows, columns]), opaque))
+        return cls(box, *stand_ins(to_rgb8(image[rows, columns]), opaque))
 
     def crop(self, image: NDArray[Any]) -> NDArray[Any]:
         """The rectangle of an aligned image, holes and all."""
@@ -69,12 +69,13 @@ def _full_lines(opaque: _Mask) -> slice:
     return slice(int(full[0]), int(full[-1]) + 1)
 
 
-def _stand_ins(rgb: NDArray[np.uint8], opaque: _Mask) -> tuple[NDArray[np.int32], ...]:
+def stand_ins(rgb: NDArray[np.uint8], opaque: _Mask) -> tuple[NDArray[np.int32], ...]:
+    """`(2, N)` twice: the y, x of each pixel that is not `opaque`, and of the one to show there."""
     pieces, _ = ndimage.label(~opaque)
     holes = np.array(np.nonzero(pieces), np.int32)
     piece_of, boxes = pieces[*holes], ndimage.find_objects(pieces)
     areas = np.bincount(piece_of)
-    stand_ins, waiting = holes.copy(), np.ones(len(piece_of), bool)
+    taken, waiting = holes.copy(), np.ones(len(piece_of), bool)
     for piece in np.argsort(-areas, kind="stable")[:_MOST_HOLES]:
         if areas[piece] < _SMALLEST_HOLE:
             break
@@ -82,12 +83,12 @@ def _stand_ins(rgb: NDArray[np.uint8], opaque: _Mask) -> tuple[NDArray[np.int32]
         for _ in range(_MOST_SHIFTS):
             shifted = holes[:, own] + _best_shift(rgb, opaque, _some(holes[:, own]), rim)[:, None]
             found, _ = _look_up(opaque, shifted)
-            stand_ins[:, own[found]], waiting[own[found]] = shifted[:, found], False
+            taken[:, own[found]], waiting[own[found]] = shifted[:, found], False
             if not len(own := own[~found]):
                 break
     if waiting.any():
-        stand_ins[:, waiting] = nearest_usable(opaque)[*holes[:, waiting]].T[::-1]
-    return holes, stand_ins
+        taken[:, waiting] = nearest_usable(opaque)[*holes[:, waiting]].T[::-1]
+    return holes, taken
 
 
 def _some(points: NDArray[Any]) -> NDArray[Any]:

@@ -23,7 +23,14 @@ def rectify(
 
     Its proportions are the wall's own where the perspective gives them away.
     """
-    height, width = image.shape[:2]
+    return _warp(np.atleast_3d(image), *wall_matrix(image.shape[1::-1], corners))
+
+
+def wall_matrix(
+    image_size: tuple[int, ...], corners: Sequence[tuple[float, float]]
+) -> tuple[NDArray[np.float64], tuple[int, int]]:
+    """The homography from the rectangle's pixels to the image's, and the rectangle's size."""
+    width, height = image_size
     points = np.array(corners, float)
     if points.shape != (4, 2) or not ((points >= 0) & (points <= (width, height))).all():
         raise InputError(f"corners: need four x, y points within the {width}x{height} image")
@@ -49,7 +56,7 @@ def rectify(
     matrix = np.array([[1, 0, width / 2], [0, 1, height / 2], [0, 0, 1]]) @ np.column_stack(
         [across / size[0], down / size[1], origin]
     )
-    return _warp(np.atleast_3d(image), matrix / matrix[2, 2], size)
+    return matrix / matrix[2, 2], size
 
 
 def _warp(

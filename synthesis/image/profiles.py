@@ -7,18 +7,26 @@ three curves and a matrix (ICC.1:2010, annex F), and those are applied here to k
 import functools
 import io
 import struct
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageCms
 
-from synthesis.image.colour import linear_to_srgb
+from synthesis.image.colour import from_unit, linear_to_srgb, srgb_to_linear, to_unit
 
 _MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 _SAME_LEVELS = 2  # the many profiles called sRGB differ from each other by this much
 _BAND_PIXELS = 1 << 18
+# The x and y of red, green and blue, by their numbers in ITU-T H.273: sRGB, BT.2020, Display P3.
+_PRIMARIES = {
+    1: ((0.64, 0.33), (0.3, 0.6), (0.15, 0.06)),
+    9: ((0.708, 0.292), (0.17, 0.797), (0.131, 0.046)),
+    12: ((0.68, 0.32), (0.265, 0.69), (0.15, 0.06)),
+}
+_D65 = (0.3127, 0.329)
 
 
 def to_srgb(colours: NDArray[Any], profile: bytes) -> NDArray[Any]:
@@ -40,6 +48,23 @@ def to_srgb(colours: NDArray[Any], profile: bytes) -> NDArray[Any]:
     except (OSError, ImageCms.PyCMSError, struct.error, KeyError):
         raise ValueError("it is damaged") from None
     return result
+
+
+def from_primaries(colours: NDArray[np.uint8], coding: Mapping[str, Any]) -> NDArray[np.uint8]:
+    """sRGB from a HEIC's RGB, whose `coding` may name a wide gamut in place of a profile."""
+    number = coding.get("color_primaries", 1)
+    if number == 1 or number not in _PRIMARIES or colours.shape[2] != 3:
+        return colours
+
+    def to_xyz(number: int) -> NDArray[np.float64]:
+        columns = np.array([(x / y, 1, (1 - x - y) / y) for x, y in (*_PRIMARIES[number], _D65)]).T
+        return np.asarray(columns[:, :3] * np.linalg.solve(columns[:, :3], columns[:, 3]))
+
+    matrix = np.linalg.solve(to_xyz(1), to_xyz(number)).astype(np.float32)
+    linear = srgb_to_linear(to_unit(np.arange(256, dtype=np.uint8)))
+    bands = np.array_split(colours, colours.size // (3 * _BAND_PIXELS) + 1)
+    light = (np.einsum("yxc,dc->yxd", linear[band], matrix) for band in bands)
+    return np.vstack([from_unit(linear_to_srgb(band), np.uint8) for band in light])
 
 
 @functools.lru_cache(8)

@@ -18,15 +18,27 @@ from synthesis.core.errors import InputError
 from synthesis.image.colour import opaque_pixels
 from synthesis.image.conversion import LUMA
 from synthesis.image.deep_images import decode_deep, deep_bits, deep_profile
-from synthesis.image.profiles import to_srgb
+from synthesis.image.profiles import from_primaries, to_srgb
 
-IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".jfif", ".webp", ".avif", ".tif", ".tiff", ".bmp")
+_HEIC_SUFFIXES = (".heic", ".heif", ".hif")
+IMAGE_SUFFIXES = (
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".jfif",
+    ".webp",
+    ".avif",
+    ".tif",
+    ".tiff",
+    ".bmp",
+    *_HEIC_SUFFIXES,
+)
 _MOST_PIXELS = 250_000_000
 # Not all of Pillow's: it opens EPS by running it in Ghostscript.
 _FORMATS = "PNG JPEG BMP GIF PPM TIFF WEBP AVIF JPEG2000 PSD DDS QOI SGI PCX ICO TGA".split()  # noqa: SIM905
-_CAMERA_SUFFIXES = (".heic", ".heif", ".dng", ".cr2", ".cr3", ".nef", ".arw", ".raf", ".orf")
-_CAMERA_CURE = "HEIC and camera raw files are not read; export as JPEG or TIFF"
-_HEIC_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif1")
+_CAMERA_SUFFIXES = (".dng", ".cr2", ".cr3", ".nef", ".arw", ".raf", ".orf")
+_CAMERA_CURE = "camera raw files are not read; export as JPEG or TIFF"
+_HEIC_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif1", b"ftypmsf1")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _PNG_BIT_DEPTH_BYTE = 24
 _NO_DATA = -30_000
@@ -49,6 +61,9 @@ def list_images(folder: str | Path) -> list[Path]:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
     # By the name as text, since Windows would order paths without their case.
     images = sorted((path for path in files if path.suffix.lower() in IMAGE_SUFFIXES), key=str)
+    # A phone's HEIC and the JPEG exported from it are one photo.
+    exported = {path.stem for path in images if path.suffix.lower() not in _HEIC_SUFFIXES}
+    images = [p for p in images if p.suffix.lower() not in _HEIC_SUFFIXES or p.stem not in exported]
     stems = {path.stem for path in images}
     if left := [
         p.name for p in files if p.suffix.lower() in _CAMERA_SUFFIXES and p.stem not in stems
@@ -82,6 +97,8 @@ def _read(path: Path, *, as_stored: bool, own_type: bool) -> NDArray[Any]:
         else:
             colours, alpha = _decode(image, path)
             orientation = _orientation(image)
+            if not (as_stored or image.info.get("icc_profile")):
+                colours = from_primaries(colours, image.info.get("nclx_profile", {}))
         if (profile := _profile(image, path)) and (colours.shape[2] == 4 or not as_stored):
             try:
                 colours = to_srgb(colours, profile)
@@ -98,6 +115,17 @@ def read_profile(path: str | Path) -> bytes | None:
     """The ICC profile of the values that `read_image` gives `as_stored`, if there is one."""
     with _opened(Path(path)) as image:
         return None if image and image.mode == "CMYK" else _profile(image, Path(path))
+
+
+def read_focal_length(path: str | Path) -> float | None:
+    """In millimetres of a 36x24 frame, if the camera noted it and the picture is not cropped."""
+    with suppress(Exception), _opened(Path(path)) as image, _quietly():
+        assert image
+        tags, names = image.getexif().get_ifd(ExifTags.IFD.Exif), ExifTags.Base
+        taken = sorted((tags[names.ExifImageWidth], tags[names.ExifImageHeight]))
+        if abs(taken[0] / taken[1] - min(image.size) / max(image.size)) < 0.01:
+            return float(tags[names.FocalLengthIn35mmFilm]) or None
+    return None
 
 
 def read_map(path: str | Path) -> NDArray[Any]:
@@ -137,7 +165,7 @@ def _opened(path: Path) -> Iterator[ImageFile | None]:
         with path.open("rb") as file:
             try:
                 with _quietly():
-                    image = Image.open(file, formats=_FORMATS)
+                    image = Image.open(file, formats=_formats_for(start))
                 _check_pixels(path, *image.size)
             except UnidentifiedImageError:
                 if not start.startswith(_TIFF_MARKS):
@@ -162,13 +190,22 @@ def _quietly() -> Iterator[None]:
         yield
 
 
+def _formats_for(start: bytes) -> list[str]:
+    if not start[4:].startswith(_HEIC_BRANDS):
+        return _FORMATS
+    import pi_heif  # slow to import
+
+    pi_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
+    return [*_FORMATS, "HEIF"]
+
+
 def _first_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(_PNG_BIT_DEPTH_BYTE + 1)
 
 
 def _why_unknown(path: Path, start: bytes) -> str:
-    if start[4:].startswith(_HEIC_BRANDS) or path.suffix.lower() in _CAMERA_SUFFIXES:
+    if path.suffix.lower() in _CAMERA_SUFFIXES:
         return _CAMERA_CURE
     return "not an image, or a damaged one" if start else "is empty"
 

@@ -4,6 +4,7 @@ A forest learns from the strokes what each label looks like, and a random walk o
 spreads its opinion and the strokes along the photo's edges. Outlines are then settled by pixel.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _WORKING_PIXELS = 400_000
 _FINEST_PIXELS = 6_000_000  # outlines are settled again at up to this size
 _SMALLEST_SIDE = 16
 _STROKE_WEIGHT, _FOREST_WEIGHT = 5.0, 0.04  # against 1 for a border between like superpixels
+_GUESS_WEIGHT, _DOUBT_WEIGHT = 0.35, 0.003  # the second is what a guess has against a stroke
 _TREES = 32
 _CLEAR_GREY = 128  # shown in place of what is transparent
 _SURE = 0.7
@@ -36,10 +38,16 @@ class Labeller:
     """Analyses `photo` once, so that each new stroke is answered in a fraction of a second.
 
     `picture` is the photo as `(h, w, 3)` uint8 at the size that it is worked on, and grey where it
-    is transparent. `name` stands for the photo in errors.
+    is transparent. `name` stands for the photo in errors. `guess` takes `picture`, and gives
+    `(rows, columns, labels)` chances at any size. Labels then start from those and need no stroke.
     """
 
-    def __init__(self, photo: NDArray[Any], name: str = "photo") -> None:
+    def __init__(
+        self,
+        photo: NDArray[Any],
+        name: str = "photo",
+        guess: Callable[[NDArray[np.uint8]], NDArray[np.float32]] | None = None,
+    ) -> None:
         self._rgb, opaque = to_rgb8(photo), opaque_pixels(photo)
         height, width = self._rgb.shape[:2]
         if min(height, width) < _SMALLEST_SIDE:
@@ -51,12 +59,21 @@ class Labeller:
         self.picture = _at_most(self._rgb, _WORKING_PIXELS)
         self._lab = to_lab(self.picture)
         self._parts = find_superpixels(self._lab)
+        self._guessed = None if guess is None else _along_edges(self._parts, guess(self.picture))
 
     def preview(self, strokes: _Labels, sky: int | None = None) -> _Labels:
         """`segment`, at the size of `picture`."""
         y, x, marks = _marks_at(strokes, self._lab.shape[:2])
-        labels, marks = np.unique(marks, return_inverse=True)
-        rough = _spread(self._parts, y, x, marks, len(labels))[self._parts.index]
+        if self._guessed is not None:
+            labels = np.arange(max(self._guessed.max(), marks.max(initial=0)) + 1, dtype=np.uint8)
+            votes = _votes(self._parts, y, x, marks, len(labels))
+            rough = _corrected(self._parts, self._guessed, votes)[self._parts.index]
+        elif len(marks):
+            labels, marks = np.unique(marks, return_inverse=True)
+            rough = _spread(self._parts, _votes(self._parts, y, x, marks, len(labels)))
+            rough = rough[self._parts.index]
+        else:
+            raise InputError("strokes: there are none")
         reach = max(_BAND_SHARE * np.sqrt(rough.size), 2)
         rough[y, x] = marks
         rough = _tidied(rough, reach, y, x)
@@ -94,8 +111,6 @@ def _marks_at(strokes: _Labels, shape: tuple[int, ...]) -> tuple[NDArray[Any], .
     if strokes.ndim != 2 or strokes.dtype != np.uint8:
         raise InputError(f"strokes: {strokes.dtype} {strokes.shape} is not uint8 (H, W)")
     y, x = np.nonzero(strokes != UNMARKED)
-    if not len(y):
-        raise InputError("strokes: there are none")
     rows, columns = (
         (2 * at + 1) * new // (2 * old)
         for at, new, old in zip((y, x), shape, strokes.shape, strict=True)
@@ -103,20 +118,51 @@ def _marks_at(strokes: _Labels, shape: tuple[int, ...]) -> tuple[NDArray[Any], .
     return rows, columns, strokes[y, x]
 
 
-def _spread(
+def _votes(
     parts: Superpixels, y: NDArray[Any], x: NDArray[Any], marks: NDArray[Any], count: int
-) -> _Labels:
-    """A label, from 0 to `count`, for each superpixel."""
-    from sklearn.ensemble import ExtraTreesClassifier  # slow to import
-
+) -> NDArray[np.float64]:
+    """Each superpixel's shares of the `count` labels of its strokes; zeros if it has none."""
     votes = np.zeros((len(parts.features), count))
     np.add.at(votes, (parts.index[y, x], marks), 1)
     # A stroke that only grazes a superpixel says little about it.
-    votes *= votes >= 0.15 * np.nanmedian(np.where(votes > 0, votes, np.nan), axis=0)
+    votes *= votes >= [0.15 * np.median(own[own > 0]) if own.any() else 0 for own in votes.T]
+    return np.asarray(votes / np.maximum(votes.sum(axis=1, keepdims=True), 1))
+
+
+def _walk(affinity: Any, pull: NDArray[np.float64] | float) -> Any:
+    """The factors of a random walk that ends at each superpixel with that weight."""
+    return splu((sparse.diags_array(affinity.sum(axis=1) + pull) - affinity).tocsc())
+
+
+def _along_edges(parts: Superpixels, chances: NDArray[np.float32]) -> _Labels:
+    """The label of each superpixel, from coarse chances that the photo's edges sharpen."""
+    size, index = parts.index.shape[::-1], parts.index.ravel()
+    planes = (
+        Image.fromarray(plane).resize(size, Image.Resampling.BILINEAR)
+        for plane in chances.transpose(2, 0, 1)
+    )
+    sums = np.column_stack([np.bincount(index, np.asarray(plane).ravel()) for plane in planes])
+    means = sums / sums.sum(axis=1, keepdims=True)
+    return np.asarray(_walk(parts.affinity, _GUESS_WEIGHT).solve(means).argmax(axis=1), np.uint8)
+
+
+def _corrected(parts: Superpixels, guessed: _Labels, votes: NDArray[np.float64]) -> _Labels:
+    """A stroke spreads over what looks like it within the guessed label under it, and no further."""
+    ties = parts.affinity.tocoo()
+    within = sparse.csr_array(
+        (ties.data * (guessed[ties.row] == guessed[ties.col]), ties.coords), ties.shape
+    )
+    walk = _walk(within, _DOUBT_WEIGHT + _STROKE_WEIGHT * votes.any(axis=1))
+    chances = walk.solve(_DOUBT_WEIGHT * np.eye(votes.shape[1])[guessed] + _STROKE_WEIGHT * votes)
+    return np.asarray(chances.argmax(axis=1), np.uint8)
+
+
+def _spread(parts: Superpixels, votes: NDArray[np.float64]) -> _Labels:
+    """A label for each superpixel."""
+    from sklearn.ensemble import ExtraTreesClassifier  # slow to import
+
     marked = votes.any(axis=1)
-    votes /= np.maximum(votes.sum(axis=1, keepdims=True), 1)
-    pull = parts.affinity.sum(axis=1) + _FOREST_WEIGHT + _STROKE_WEIGHT * marked
-    walk = splu((sparse.diags_array(pull) - parts.affinity).tocsc())
+    walk = _walk(parts.affinity, _FOREST_WEIGHT + _STROKE_WEIGHT * marked)
 
     chances, taught = votes, marked
     for _ in range(2):  # the second forest also learns from where the first walk is sure

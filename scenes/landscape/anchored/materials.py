@@ -81,6 +81,7 @@ class _Dome(Uniforms):
     photo_horizon: Vec3
     cloud_gain: Vec3
     photo_yaw: float
+    sky_lean: Vec3
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +155,8 @@ class LandMaterials:
             float(look.has_rock),
         )
         yaw, gain = math.radians(opening_view(place.proxy).yaw), air.sky.cloud / photo.cloud
-        dome = _Dome(self._gradient, self._clouds, photo.zenith, photo.horizon, gain, yaw)
+        lean = air.grade.sky_lean * (air.sky is photo)  # which is where its sun was
+        dome = _Dome(self._gradient, self._clouds, photo.zenith, photo.horizon, gain, yaw, lean)
         return maps, _colours(place, air), dome
 
 

@@ -20,6 +20,7 @@ from engine.scene.world import Draw, Film, Mirror, ShadowCasters, World
 from scenes.landscape.anchored import materials
 from scenes.landscape.anchored.land_mesh import FLOOR, ROCK, SOFT, WATER, LandMesh
 from scenes.landscape.anchored.outdoors import Outdoors, outdoors
+from scenes.landscape.anchored.projection import Projector
 from scenes.landscape.method import Staging
 from scenes.landscape.place.atlas import Atlas, make_atlas
 from scenes.landscape.place.clutter import REACH_METRES, Clutter
@@ -77,6 +78,7 @@ class PlaceRenderer:
         self._land = Stream(self._resources, "land", _POSITION)
         self._solids = Stream(self._resources, "land", SOLID_VERTEX)
         self._forest: Forest | None = None
+        self._projector: Projector | None = None
         self._marked: tuple[Atlas, str, Atlas] | None = None
         self._shadows: Hashable = object()
         self._measure()
@@ -136,7 +138,11 @@ class PlaceRenderer:
                 colours = materials.clutter_colours(place, air)
                 sparse = place.look.tussocks[:, 0].max() < 1
                 draws += self._library().clutter(clutter, colours, camera, REACH_METRES, sparse)
-        draws = [*(objects.draws(camera) if objects else ()), *culled.result(), *draws]
+        draws = [*culled.result(), *draws]
+        dome = Material("post/screen.vert", "landscape/anchored/sky.frag", {}, blocks)
+        if view == "picture" and (projector := self._projector_for(style, staging)):
+            draws, dome = projector.over(draws, dome, camera)
+        draws = [*(objects.draws(camera) if objects else ()), *draws]
         x, y, z = pose.position
         return World(
             camera,
@@ -145,9 +151,18 @@ class PlaceRenderer:
             air.haze,
             casters=self._casters(objects, z - place.ground(x, y)),
             film=Film(staging.lighting.exposure),
-            dome=Material("post/screen.vert", "landscape/anchored/sky.frag", {}, blocks),
+            dome=dome,
             mirror=mirror,
         )
+
+    def _projector_for(self, style: LandscapeStyle, staging: Staging) -> Projector | None:
+        """Only in the photo's own style, light and air."""
+        photo, light = self.place.proxy.photo, staging.lighting
+        relit = light.sun or light.date or light.haze is not None or staging.hour is not None
+        if photo is None or relit or not np.array_equal(photo.labels, style.style.labels()):
+            return None
+        self._projector = self._projector or Projector(self._resources, photo)
+        return self._projector
 
     def _atlas(self, style: LandscapeStyle, view: str) -> Atlas:
         if view not in ("resynthesized", "distortion"):

@@ -41,6 +41,7 @@ class _Dem(FileModel):
 class _PackedLand(FileModel):
     water_level: Metres
     dem: _Dem | None = None
+    traced: bool | None = None
     axis: str
     heights: str
     labels: str
@@ -55,7 +56,13 @@ class _PackedLand(FileModel):
         arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
         paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
         dem = _Dem(**vars(proxy.dem)) if proxy.dem else None
-        return cls(water_level=proxy.water_level, dem=dem, paths=paths, **arrays)
+        return cls(
+            water_level=proxy.water_level,
+            dem=dem,
+            traced=proxy.traced or None,
+            paths=paths,
+            **arrays,
+        )
 
     def proxy(self) -> Proxy:
         """Raises `ValueError` with the key at fault."""
@@ -81,6 +88,7 @@ class _PackedLand(FileModel):
             triangles,
             array("triangle_labels", len(triangles)),
             dem=Dem(**dict(self.dem)) if self.dem else None,
+            traced=bool(self.traced),
         )
 
 

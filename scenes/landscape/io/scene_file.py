@@ -19,11 +19,12 @@ from scenes.landscape.method import MethodName
 from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.heightmaps import import_heightmap
 from scenes.landscape.proxy.importing import import_mesh
+from scenes.landscape.proxy.photo_place import PHOTO_PLACE, photo_place
 from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.shots import PATH_NAMES
 from scenes.landscape.style.style_file import files_of_style
-from scenes.landscape.style.styles import StyleSource, style_for
+from scenes.landscape.style.styles import StyleSource, load_style, style_for
 from scenes.lighting import Lighting
 from synthesis import InputError
 
@@ -39,7 +40,7 @@ class LandscapeSetup:
 
     The land is `sculpted`, or else `heightmap` or `mesh` (with `width`, `relief`, `water`, `up`
     and `around` as for their importers), or else the built-in `place`. `style` and `compare` are
-    names, style files, or pairs of a photo and its labels. `path` is a name or a file; "shot" is
+    names, style files, photos, or a photo and its labels. `path` is a name or a file; "shot" is
     `shot`. The window opens at `pose`.
     """
 
@@ -80,8 +81,11 @@ class LandscapeSetup:
             files += files_of_model(Path(model)) if model else []
         return [file for file in files if file.is_file()]
 
-    def make_proxy(self) -> Proxy:
-        """The land, read from its file if it has one. `shot` is not among its paths."""
+    def make_proxy(self, aspect: float = 16 / 9) -> Proxy:
+        """The land, read from its file if it has one. `shot` is not among its paths.
+
+        The place `photo` opens with a lens that fills a frame of that width over height.
+        """
         if self.sculpted:
             return self.sculpted
         if self.heightmap and self.mesh:
@@ -102,11 +106,13 @@ class LandscapeSetup:
             )
         if self.mesh:
             return import_mesh(self.mesh, self.width, self.up, self.water)
+        if self.place == PHOTO_PLACE:
+            return photo_place(load_style(self.looks()[0]), aspect)
         return make_place(self.place)
 
 
 class _Landscape(FileModel):
-    place: Literal["lake", "island", "arch", "plain"] = "lake"
+    place: Literal["lake", "island", "arch", "plain", "photo"] = "lake"
     heightmap: str | None = None
     mesh: str | None = None
     width: float | None = None

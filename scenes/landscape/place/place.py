@@ -90,7 +90,7 @@ def wooded_middle(proxy: Proxy, grid: WarpedGrid) -> complex:
 
 def proxy_contents(proxy: Proxy) -> list[Any]:
     """All of it that decides how its place looks."""
-    skipped = ("paths", "unedited")
+    skipped = ("paths", "unedited", "photo")
     own = [value for name, value in vars(proxy).items() if name not in skipped]
     return [*own, opening_view(proxy), *(proxy_contents(proxy.unedited) if proxy.unedited else ())]
 
@@ -156,7 +156,7 @@ def _build(
     sight = sight_from(first, relief, solids, level)
     known = keyframes.paint_outlines(survey, sight, seed)
     carving = np.zeros(relief.heights.shape, np.float16)
-    if not proxy.dem:  # whose ridges are true
+    if not (proxy.dem or proxy.traced):  # whose ridges are true
         carving[:] = keyframes.carving(survey, first, sight, known, relief) * (1 - graded)
     relief.heights[:] += carving
 

@@ -25,6 +25,7 @@ _DEM_RATE, _TOWN_RATE, _DEM_REACH = 1.2, 3.4, 1.8  # as in a `WarpedGrid`; the l
 _GULLY_METRES = 330.0
 _GULLY_SAMPLES = 1.5  # of elevation data, which holds no wave under two
 _SOFT_EROSION = 0.09
+_TRACED_RADIANS = 0.004  # by which erosion may move land that is traced from a photo
 _SWELLS = ((34.0, 0.42), (11.0, 0.15), (4.0, 0.05))  # metres across, and high
 _DRY_METRES, _POOL_METRES = 2.0, 4.0
 _BAND_ROWS = 128
@@ -133,6 +134,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         hard = smoothstep(smooth[..., 3] + 0.6 * smooth[..., 4], 0.15, 0.95) * within
         strength = _SOFT_EROSION * smoothstep(steep, 0.05, 0.3) + hard * (1 - _SOFT_EROSION)
         room = np.minimum(0.3 * over, 0.25 * longest if proxy.dem else np.inf) + 0.01
+        room = np.minimum(room, _TRACED_RADIANS * radius + 0.01) if proxy.traced else room
         worn = erosion((x, y), slopes, strength, spacing, room, longest, seed)
         swells = (1 - hard) * within * _swells(x, y, spacing, longest, seed)
         # They also fray a sloping shore into bays and spits.

@@ -179,5 +179,5 @@ PLACE_NAMES = tuple(_PLACES)
 def make_place(name: str) -> Proxy:
     """A built-in place, with each path of `PATH_NAMES`."""
     if name not in _PLACES:
-        raise InputError(f"scene: {name!r} is not one of {', '.join(_PLACES)}")
+        raise InputError(f"scene: {name!r} is not one of {', '.join(_PLACES)}, or photo")
     return _PLACES[name](np.random.default_rng(3))

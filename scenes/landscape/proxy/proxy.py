@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, spatial
 
-from engine import CameraPath, Geometry
+from engine import CameraPath, Geometry, Pose
 from synthesis.guided import STANDARD_LABELS
 
 LABELS = tuple(STANDARD_LABELS)
@@ -45,6 +45,22 @@ class Dem:
 
 
 @dataclass(frozen=True, eq=False)
+class ProjectedPhoto:
+    """The photo that land was traced from, at `pose`, and the `labels` of its style.
+
+    `nearness` is inverse distances, by falling tangent of elevation and by azimuth. `bounds` is
+    half the photo's width and height one metre ahead; then half those azimuths, and the first and
+    the last tangent.
+    """
+
+    pixels: NDArray[np.uint8]
+    nearness: NDArray[np.float64]
+    pose: Pose
+    bounds: NDArray[np.float64]
+    labels: NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
 class Proxy:
     """A place to paint. `heights[j, i]` and `labels[j, i]` are at x = `axis[i]`, y = `axis[j]`.
 
@@ -52,7 +68,8 @@ class Proxy:
     under `water_level` is water. `spheres` is `(N, 4)` centres and radii, all rock unless
     `sphere_labels` has one for each. `triangles` is `(T, 3, 3)`, with `(T,)` `triangle_labels`.
     `unedited` is the proxy that this was sculpted from, whose look it keeps wherever they agree.
-    Land with a `dem` keeps its ridges, and is eroded only below that spacing.
+    Land with a `dem` keeps its ridges, and is eroded only below that spacing. Land that is
+    `traced` keeps its skyline, and shows its `photo` until it is sculpted.
     """
 
     axis: NDArray[np.float64]
@@ -66,6 +83,8 @@ class Proxy:
     triangle_labels: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
     unedited: "Proxy | None" = field(default=None, repr=False)
     dem: Dem | None = None
+    traced: bool = False
+    photo: ProjectedPhoto | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.sphere_labels) != len(self.spheres):

@@ -49,7 +49,7 @@ class LabelRules:
 
 def edited(proxy: Proxy, **changes: Any) -> Proxy:
     """With other values, and a note of what it was sculpted from."""
-    return replace(proxy, unedited=proxy.unedited or proxy, **changes)
+    return replace(proxy, unedited=proxy.unedited or proxy, photo=None, **changes)
 
 
 def canopy(labels: NDArray[np.uint8]) -> _Field:

@@ -13,7 +13,7 @@ from scenes.landscape.style import ground_tiles
 from scenes.landscape.style.light_estimation import Light, estimate_light
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.ripples import make_ripples
-from scenes.landscape.style.sky_dome import cloud_dome, sky_gradient
+from scenes.landscape.style.sky_dome import cloud_dome, sky_gradient, sky_lean
 from scenes.landscape.style.styles import LandscapeStyle
 from synthesis import cached_arrays, make_key
 from synthesis.guided import Style
@@ -31,6 +31,7 @@ class Grade:
 
     light: _Values  # the fields of a `Light`
     gradient: _Values  # as `sky_gradient`
+    sky_lean: _Values
     means: _Values  # as in a `Palette`
     spreads: _Values
     sheens: _Values
@@ -159,6 +160,7 @@ def _grade(survey: PhotoSurvey) -> Grade:
     return Grade(
         np.array(list(vars(light).values())),
         gradient.astype(float),
+        sky_lean(survey),
         palette.means,
         palette.spreads,
         palette.sheens,

@@ -21,6 +21,7 @@ _GRADIENT_ROWS = 128
 _FAIR_SKY = np.array([(88, 138, 208), (130, 170, 220), (190, 208, 228)])  # down to the horizon
 _LEAST_TOP_DEGREES = 24.0
 _OVERHEAD = np.array([0.8, 0.84, 0.9])  # of a blue sky's colour at the top of the photo
+_MOST_LEAN = 0.45
 _CLEAR_COVER = 0.004
 _LAND_CELLS = 9.0
 
@@ -47,6 +48,16 @@ def sky_gradient(survey: PhotoSurvey) -> _Floats:
     degrees = np.concatenate([[0], np.linspace(0.3 * top, top, len(band)), [90]])
     rows = np.stack([np.interp(_elevations(_GRADIENT_ROWS), degrees, c) for c in colours.T], axis=1)
     return np.asarray(ndimage.gaussian_filter1d(rows, 3, axis=0, mode="nearest"), np.float32)
+
+
+def sky_lean(survey: PhotoSurvey) -> NDArray[np.float64]:
+    """The change of log sRGB from the middle of the photo's sky to its right side."""
+    if "sky" not in survey.style.labels:
+        return np.zeros(3)
+    band = np.log(survey.shown.texture()[2].clip(24))
+    left, _, right = np.array_split(band, 3, axis=1) if band.shape[1] > 2 else (band,) * 3
+    change = (np.median(right, axis=1) - np.median(left, axis=1)).mean(axis=0) / 2
+    return np.asarray(_MOST_LEAN * np.tanh(change / _MOST_LEAN), float)
 
 
 def cloud_dome(survey: PhotoSurvey, seed: int) -> NDArray[np.uint8]:

@@ -17,12 +17,13 @@ from scenes.landscape.style.style_file import LabelledPhoto, StyleFile
 from synthesis import InputError, cached_arrays, make_key, read_image
 from synthesis.guided import STANDARD_LABELS, Style, mix_styles
 
-StyleSource = str | Path | tuple[Path, Path]  # a name, a style file, or a photo and its labels
+StyleSource = str | Path | tuple[Path, Path]  # a name, a file, or a photo and its labels
 _Colour = tuple[int, int, int]
 _UNUSABLE = (0, 0, 0)
 _BEST_STYLE = {"arch": "desert"}  # where no photo suits the place
 _MOST_DETAIL = 4  # photo pixels a side, in a cell of its labels
 _SMALLEST_SHARE = 0.015  # of the photo; less would be stamped over and over
+_LEAST_LAND = 0.35  # of a photo with no labels
 _NEAREST = {
     "sky": ("water", "snow", "ground", "grass", "rock", "trees"),
     "rock": ("ground", "snow", "trees", "grass", "water", "sky"),
@@ -122,7 +123,10 @@ def painted_style(name: str) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def load_style(source: StyleSource, labels: str | Path | None = None) -> LandscapeStyle:
-    """A built-in style by name, a style file, or a photo and its label map, singly or as a pair."""
+    """A built-in style by name, a style file, or a photo and its label map, singly or as a pair.
+
+    A photo alone is labelled automatically.
+    """
     if isinstance(source, tuple):
         source, labels = source
     if labels is not None:
@@ -143,8 +147,21 @@ def load_style(source: StyleSource, labels: str | Path | None = None) -> Landsca
         known = ", ".join(PHOTO_STYLES + PAINTED_STYLES)
         raise InputError(f"style: {str(source)!r} is not a file, nor one of {known}")
     if path.suffix.lower() != ".toml":
-        raise InputError(f"{path}: is not a style file; `cutscape label` makes one from a photo")
+        return _from_photo(path)
     return _from_style_file(path)
+
+
+def _from_photo(path: Path) -> LandscapeStyle:
+    from synthesis.vision import label_landscape  # which the built-in styles have no need of
+
+    photo, name = read_image(path), str(path)
+    labels = label_landscape(photo, name)
+    if labels.any(axis=2).mean() < _LEAST_LAND:
+        raise InputError(f"{path}: is no landscape: it shows little but buildings, cars or people")
+    style = Style(
+        photo, labels, sky=STANDARD_LABELS["sky"], unusable=_UNUSABLE, name=name, photo_name=name
+    )
+    return _named(path.name, style, STANDARD_LABELS, name)
 
 
 def _from_style_file(path: Path) -> LandscapeStyle:

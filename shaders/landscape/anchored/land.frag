@@ -9,6 +9,7 @@
 #include "lib/shadow.glsl"
 #include "landscape/anchored/detail.glsl"
 #include "landscape/anchored/keyframes.glsl"
+#include "landscape/anchored/projection.glsl"
 #include "landscape/anchored/terrain_grid.glsl"
 #include "landscape/anchored/water.glsl"
 
@@ -182,6 +183,7 @@ void main() {
 #endif
     vec4 air = BY_VERTEX ? v_haze : haze(v_position);
     // Alpha changes with distance, which shows the anti-aliasing pass where the outlines are.
-    write_radiance(radiance * air.a + air.rgb, ambient_share * air.a, 0.15 + 1.2 * abs(fract(0.2 * log2(away)) - 0.5));
+    radiance = with_photo(radiance * air.a + air.rgb, v_position - u_eye, label == LABEL_WATER ? normal : lean);
+    write_radiance(radiance, ambient_share * air.a, 0.15 + 1.2 * abs(fract(0.2 * log2(away)) - 0.5));
     write_geometry(v_position, v_position, normal, label);
 }

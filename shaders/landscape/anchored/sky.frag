@@ -1,5 +1,6 @@
 // The sky, behind everything.
 #include "landscape/anchored/dome.glsl"
+#include "landscape/anchored/projection.glsl"
 #include "lib/haze.glsl"
 #include "lib/output.glsl"
 #include "lib/sun_and_stars.glsl"
@@ -12,7 +13,7 @@ void main() {
     vec3 light = clouded_dome(direction, cover);
     light += sun_and_stars(direction, cover);
     vec4 air = sky_haze(direction);
-    write_radiance(light * air.a + air.rgb, 0.0, 0.0);
+    write_radiance(with_photo(light * air.a + air.rgb, 1e6 * direction, vec3(0.0)), 0.0, 0.0);
     write_sky(direction);
 #if !HDR
     o_colour.rgb += dither(gl_FragCoord.xy);

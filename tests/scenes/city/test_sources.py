@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from scenes.city.sources.photo_analysis import level_floors, sky_rows
+from scenes.city.sources.photo_analysis import level_floors
 from scenes.city.sources.source import load_source, source_names
 from synthesis import InputError, write_image
+from synthesis.vision.classical import sky_rows
 
 
 @pytest.fixture

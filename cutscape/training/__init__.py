@@ -1,0 +1,1 @@
+"""Trains the heads of `synthesis.vision`: `python -m cutscape.training --help`."""

@@ -1,0 +1,47 @@
+"""A traced place's photo, projected onto it from where it was taken."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine import Camera, Resources
+from engine.gl.uniforms import Mat4, Sampler, Uniforms, Vec3, Vec4
+from engine.scene.materials import Material
+from engine.scene.world import Draw
+from scenes.landscape.proxy.proxy import ProjectedPhoto
+
+
+@dataclass(frozen=True, eq=False)
+class _Projection(Uniforms):
+    """For `shaders/landscape/anchored/projection.glsl`."""
+
+    projected_photo: Sampler
+    projected_nearness: Sampler
+    projector_axes: Mat4
+    projector_baseline: Vec3
+    projector_bounds: Vec4
+
+
+class Projector:
+    def __init__(self, resources: Resources, photo: ProjectedPhoto) -> None:
+        self._photo = photo
+        pixels = np.insert(photo.pixels, 3, 255, axis=2)
+        self._pixels = resources.texture("keyframes", pixels, mipmaps=True)
+        self._nearness = resources.texture("keyframes", photo.nearness[..., None].astype("f4"))
+
+    def over(
+        self, draws: list[Draw], dome: Material, camera: Camera
+    ) -> tuple[list[Draw], Material]:
+        """The same, with materials that show the photo where it still holds."""
+        pose, (wide, high, *bounds) = self._photo.pose, self._photo.bounds.tolist()
+        axes = np.eye(4)
+        axes[:3, :3] = np.transpose(pose.axes()) / (wide, high, 1)
+        texel = 2 * high / len(self._photo.pixels)
+        baseline = camera.position - pose.position
+        block = _Projection(self._pixels, self._nearness, axes, baseline, (*bounds, texel))
+
+        def projected(material: Material) -> Material:
+            defines = {**material.defines, "PROJECTED": 1}
+            return replace(material, defines=defines, uniforms=(*material.uniforms, block))
+
+        return [replace(draw, material=projected(draw.material)) for draw in draws], projected(dome)

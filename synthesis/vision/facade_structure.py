@@ -1,0 +1,109 @@
+"""A facade's parts as a clean map; and from that its floors, base, cornice and relief."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from synthesis.facade.rhythm import estimate_periods
+from synthesis.vision.heads import PARTS
+
+_Labels = NDArray[np.uint8]
+WALL, WINDOW, DOOR, SHOP = map(PARTS.index, ("wall", "window", "door", "shop"))
+# Each part's colour in a map of them, and the metres by which it stands out from the wall.
+_LOOKS = {
+    "background": ((0, 0, 0), 0.0),
+    "wall": ((128, 128, 128), 0.0),
+    "window": ((0, 120, 255), -0.18),
+    "door": ((255, 120, 0), -0.25),
+    "cornice": ((255, 255, 0), 0.16),
+    "sill": ((0, 255, 255), 0.08),
+    "balcony": ((255, 0, 0), 0.5),
+    "blind": ((160, 200, 255), -0.08),
+    "ornament": ((255, 160, 200), 0.05),
+    "moulding": ((160, 110, 60), 0.1),
+    "pillar": ((255, 255, 255), 0.12),
+    "shop": ((0, 200, 0), -0.2),
+}
+PART_COLOURS = np.array([_LOOKS[name][0] for name in PARTS], np.uint8)
+_RELIEF_METRES = np.array([_LOOKS[name][1] for name in PARTS], np.float32)
+_SMALLEST = 1.2e-4  # of the picture, for an opening
+_OBLONG = 0.74  # of its box, which an opening then fills
+
+
+@dataclass(frozen=True)
+class Storeys:
+    """In pixels: a floor's height, and those of the street level and the cornice if they show."""
+
+    floor: float
+    street: float | None
+    cornice: float | None
+    rows: tuple[float, ...]  # of the middles of the rows of windows
+
+
+def clean_parts(chances: NDArray[np.float32]) -> _Labels:
+    """With no specks of openings, and those that are nearly rectangles made so."""
+    others = chances.copy()
+    others[..., [PARTS.index("background"), WINDOW]] = 0
+    others[..., WALL] += chances[..., PARTS.index("background")]
+    parts = others.argmax(axis=2).astype(np.uint8)
+    windows = ndimage.binary_opening(chances[..., WINDOW] > 0.5, np.ones((2, 2)))
+    pieces, _ = ndimage.label(windows)
+    for number, box in enumerate(ndimage.find_objects(pieces), 1):
+        own = pieces[box] == number
+        if own.sum() < _SMALLEST * parts.size:
+            continue
+        rows, columns = (own.mean(axis=axis) for axis in (1, 0))
+        oblong = np.outer(rows >= 0.5 * rows.max(), columns >= 0.5 * columns.max())
+        fits = (own & oblong).sum() > _OBLONG**0.5 * (own | oblong).sum()
+        parts[box][oblong if fits else own] = WINDOW
+    return parts
+
+
+def boxes_of(parts: _Labels, *names: int) -> NDArray[np.float64]:
+    """`(N, 4)` top, bottom, left and right of each piece of those parts."""
+    found = ndimage.find_objects(ndimage.label(np.isin(parts, names))[0])
+    boxes = np.array([(y.start, y.stop, x.start, x.stop) for y, x in found], float).reshape(-1, 4)
+    return np.asarray(boxes[np.diff(boxes)[:, ::2].prod(axis=1) >= _SMALLEST * parts.size])
+
+
+def find_storeys(rgb: NDArray[np.uint8], parts: _Labels) -> Storeys:
+    """By its rows of windows; with too few of those, by the picture's own period."""
+    rows, height = _window_rows(parts), len(parts)
+    middles = rows.mean(axis=1)
+    if len(rows) < 2:
+        tall = 1.9 * np.ptp(rows) if len(rows) else 0
+        return Storeys(min(tall, height) or estimate_periods(rgb)[1], None, None, tuple(middles))
+    steps, tall = np.diff(middles), np.median(np.diff(rows))
+    # A step of two floors, over a row that is hidden, is no floor; nor is that to a fanlight.
+    usual = steps[(steps > 1.15 * tall) & (steps < 3.4 * tall)]
+    floor = float(
+        np.median(usual) if len(usual) else np.clip(np.median(steps), 1.3 * tall, 3.4 * tall)
+    )
+    upper = rows[middles < height - 0.95 * floor]
+    if len(upper) < 2:
+        return Storeys(floor, None, None, tuple(middles))
+    street = min(height - upper[-1, 1] - 0.15 * floor, 2 * floor)
+    cornice = float(np.clip(upper[0, 0] - 0.25 * floor, 0, floor))
+    return Storeys(floor, max(street, 0.0), cornice, tuple(middles))
+
+
+def _window_rows(parts: _Labels) -> NDArray[np.float64]:
+    """`(N, 2)` tops and bottoms, from the top down."""
+    boxes = boxes_of(parts, WINDOW)
+    if not len(boxes):
+        return np.empty((0, 2))
+    tall, wide = boxes[:, 1] - boxes[:, 0], boxes[:, 3] - boxes[:, 2]
+    usual = np.median(np.repeat(tall, np.ceil(wide).astype(int)))
+    boxes = boxes[(tall > 0.4 * usual) & (tall < 2 * usual)]
+    boxes = boxes[np.argsort(boxes[:, :2].sum(axis=1))]
+    groups = np.split(boxes, np.flatnonzero(np.diff(boxes[:, :2].mean(axis=1)) > 0.45 * usual) + 1)
+    widths = np.array([np.diff(group[:, 2:]).sum() for group in groups])
+    rows = np.array([np.median(group[:, :2], axis=0) for group in groups])
+    return np.asarray(rows[widths >= 0.3 * np.median(widths)])
+
+
+def relief_of(parts: _Labels, pixels_per_metre: float) -> NDArray[np.float32]:
+    """Metres out from the wall's plane, with a bevel of 2 cm."""
+    return np.asarray(ndimage.gaussian_filter(_RELIEF_METRES[parts], 0.02 * pixels_per_metre))
