@@ -26,6 +26,7 @@ from cutscape.bench.suites import (
     scale,
     start,
     textons,
+    vision,
 )
 from cutscape.progress import ProgressLine
 from synthesis import InputError, check_writable
@@ -42,6 +43,7 @@ _SUITES = {
     "paint": paint.measure,
     "landscape": landscape.measure,
     "previs": previs.measure,
+    "vision": vision.measure,
     "graphcut": graphcut.measure,
     "parallel": parallel.measure,
     "textons": textons.measure,

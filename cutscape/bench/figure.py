@@ -30,6 +30,7 @@ class Options:
     repeats: int = 3  # of each timing
     moves: Path | None = None
     osm: Path | None = None
+    facade_labels: Path | None = None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ class Suite(StrEnum):
     paint = "paint"
     landscape = "landscape"
     previs = "previs"
+    vision = "vision"
     graphcut = "graphcut"
     parallel = "parallel"
     textons = "textons"
@@ -55,6 +56,10 @@ def bench(
         Path | None,
         typer.Option(metavar="FILE", help="A map to use instead of a made-up one."),
     ] = None,
+    facade_labels: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The CMP database's photos and labels, for vision."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.html, .json and .csv."),
@@ -76,12 +81,14 @@ def bench(
     for name in names:
         if name not in Suite.__members__:
             raise InputError(f"suite: {name!r} is not one of {', '.join(Suite)}")
-    for folder in filter(None, (facades, landscapes, textures)):
+    for folder in filter(None, (facades, landscapes, textures, facade_labels)):
         if not list_images(folder):
             raise InputError(f"{folder}: has no images")
     if moves and not any(moves.glob("*.*.toml")):
         raise InputError(f"{moves}: has no camera paths named PLACE.MOVE.toml")
     if osm and not osm.is_file():
         raise InputError(f"{osm}: no such file")
-    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats, moves, osm)
+    options = Options(
+        quick, facades, landscapes, textures, ProgressLine(), repeats, moves, osm, facade_labels
+    )
     run_suites(list(dict.fromkeys(names)), options, output, rounds)

@@ -17,10 +17,12 @@ from cutscape.options import (
     Frames,
     FrameSize,
     HazeKm,
+    Model,
     Passes,
     Quality,
     Report,
     SunPlace,
+    choose_model,
     chosen_lighting,
     given,
     option,
@@ -64,6 +66,7 @@ def city(
     facades: Annotated[
         Path | None, option("DIR", "Facade photos to use instead of the built-in ones.")
     ] = None,
+    model: Model = None,
     buildings: Annotated[
         int | None, option("N", "The size of the town. [default: 1672, or 240 on a terrain]")
     ] = None,
@@ -153,6 +156,7 @@ def city(
     from cutscape.output.report import Stopwatch
 
     watch = Stopwatch()
+    choose_model(model)
     from cutscape.jobs.city import CityJob
     from cutscape.output.showing import Showing
     from scenes.city import City, CitySetup, read_city_scene

@@ -26,7 +26,7 @@ def train(
     streets: Annotated[Path, option("FOLDER", "LabelMeFacade: images/ and labels/.")],
     landscapes: Annotated[Path, option("FOLDER", "The ADE20K photos of marks/landscapes.txt.")],
     work: Annotated[Path, option("FOLDER", "Where features are kept between runs.")],
-    steps: Annotated[int, option("N", "For the head of parts.")] = 6000,
+    steps: Annotated[int, option("N", "For the head of parts.")] = 3000,
 ) -> None:
     """Train these heads, and replace their weights in synthesis/vision/weights/."""
     with ProgressLine() as progress:

@@ -19,7 +19,7 @@ from synthesis.vision.heads import LANDSCAPE, PARTS, STREET, with_colours
 
 _Samples = tuple[NDArray[np.float32], list[str]]  # features, and the label of each
 _MARKS = Path(__file__).parent / "marks"
-_TOKENS = 640
+_TOKENS, _FINE_TOKENS = 640, 2200
 _A_CLASS, _A_FACADE = 24, 70  # patches from one photo
 _STREET_COLOURS = {  # in LabelMeFacade
     "building": ((128, 0, 0), (128, 128, 0), (0, 0, 128)),
@@ -31,8 +31,8 @@ _STREET_COLOURS = {  # in LabelMeFacade
 _IN_A_STREET = {"sky": "sky", "trees": "plant", "grass": "ground", "ground": "ground"}
 
 
-def _patches(photo: Path, work: Path) -> NDArray[np.float32]:
-    picture = fitted(to_rgb8(read_image(photo)), _TOKENS)
+def _patches(photo: Path, work: Path, tokens: int = _TOKENS) -> NDArray[np.float32]:
+    picture = fitted(to_rgb8(read_image(photo)), tokens)
     return with_colours(features_of(picture, work), picture)
 
 
@@ -40,10 +40,10 @@ def _lines(file: str) -> list[str]:
     return (_MARKS / file).read_text(encoding="utf-8").splitlines()[1:]
 
 
-def _marked(file: str, folder: Path, work: Path) -> Iterator[_Samples]:
+def _marked(file: str, folder: Path, work: Path, tokens: int = _TOKENS) -> Iterator[_Samples]:
     for line in _lines(file):
         name, label, *points = line.split()
-        patches = _patches(folder / f"{name}.jpg", work)
+        patches = _patches(folder / f"{name}.jpg", work, tokens)
         x, y = np.array([point.split(",") for point in points], int).T
         yield patches[y * len(patches) // 1000, x * patches.shape[1] // 1000], [label] * len(x)
 
@@ -101,7 +101,7 @@ def train_street(
 ) -> dict[str, NDArray[Any]]:
     """Facades from close by are added once a first fit can tell what stands in front of them."""
     samples = [*_labelled_streets(streets, work), *_marked("streets.txt", streets / "images", work)]
-    samples += _marked("facades.txt", facades, work)
+    samples += _marked("facades.txt", facades, work, _FINE_TOKENS)
     for features, labels in _marked("landscapes.txt", landscapes, work):
         samples.append((features, [_IN_A_STREET.get(label, "land") for label in labels]))
     first, rng = _fit(samples, STREET, 0.004), np.random.default_rng(0)

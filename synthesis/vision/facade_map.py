@@ -24,7 +24,11 @@ class FacadeMap:
     streets: _Floats  # of `STREET`
     parts: _Floats  # of `PARTS`
     inside: NDArray[np.bool_]
-    by_model: bool
+    features: _Floats | None  # the backbone's, on its own coarser grid
+
+    @property
+    def by_model(self) -> bool:
+        return self.features is not None
 
     def street(self, *names: str) -> _Floats:
         return np.asarray(self.streets[..., [STREET.index(name) for name in names]].sum(axis=2))
@@ -52,4 +56,4 @@ def map_facade(
     else:
         parts = heads.facade_parts(features, picture)
     known = resized(inside[..., None].astype(np.float32), parts.shape)[..., 0] > 0.9
-    return FacadeMap(resized(streets, parts.shape), parts, known, features is not None)
+    return FacadeMap(resized(streets, parts.shape), parts, known, features)

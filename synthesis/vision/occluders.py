@@ -21,7 +21,10 @@ _MOST_HIDDEN = 0.6
 
 def find_holes(found: FacadeMap, occluders: bool) -> _Mask:
     """What the photo lacks; and with `occluders`, those and any sky, with a margin."""
-    chances = (found.occluders() + found.street("sky")) * occluders
+    sky, rim = found.street("sky"), np.ones(found.inside.shape, bool)
+    rim[1:, 1:-1] = False
+    sky = sky * ndimage.binary_propagation(rim & (sky > _SURE), mask=sky > _LIKELY)  # no white wall
+    chances = (found.occluders() + sky) * occluders
     if not found.by_model:  # colour alone takes a green shutter for a tree
         chances = chances**4
     holes = ndimage.binary_propagation(chances > _SURE, mask=chances > _LIKELY)

@@ -31,6 +31,7 @@ _STREET_TOKENS, _OUTLINE_TOKENS, _PART_TOKENS = 480, 1000, 2000
 _OUTLINE_SIDE, _LONGEST_SIDE = 900, 2400  # pixels; the second is of a wall that is resampled
 _LEAST_BUILDING = 0.04  # of the picture
 _LEAST_EDGES = 0.5  # diagonals of level edges, and as many of upright ones
+_SLIVER = 0.22  # width over height
 _SQUARE_SHARE = 0.55  # of all edges, which makes a picture architectural whatever else it is
 
 
@@ -117,7 +118,10 @@ def _padding(rgb: NDArray[np.uint8]) -> NDArray[np.bool_] | np.bool_:
     picture = Image.fromarray(rgb)
     small = np.asarray(picture.reduce(-(-max(picture.size) // _OUTLINE_SIDE)))
     high, low = small.max(axis=2), small.min(axis=2)
-    flat = ndimage.binary_opening((high < 7) | ((low > 125) & (high < 130)), np.ones((5, 5)))
+    even = ndimage.maximum_filter(high, 5) - ndimage.minimum_filter(low, 5) <= 2
+    flat = ndimage.binary_opening(
+        even & ((high < 18) | ((low > 124) & (high < 131))), np.ones((3, 3))
+    )
     pieces, _ = ndimage.label(flat)
     areas = np.bincount(pieces.ravel())
     rim = np.concatenate([pieces[[0, -1]].ravel(), pieces[:, [0, -1]].ravel()])
@@ -125,7 +129,7 @@ def _padding(rgb: NDArray[np.uint8]) -> NDArray[np.bool_] | np.bool_:
     padding = (wide & (areas > 0.002 * flat.size))[pieces] & flat
     if not 0 < padding.mean() < 0.7:
         return np.False_
-    padding = ndimage.maximum_filter(padding, 7)
+    padding = ndimage.maximum_filter(padding, 13)
     return np.asarray(Image.fromarray(padding).resize(picture.size, Image.Resampling.NEAREST))
 
 
@@ -155,9 +159,13 @@ def _find_wall(
     found = map_facade(pixels, inside, backbone, _OUTLINE_TOKENS)
     if not built:  # a drawing, of which the heads know nothing
         found = _all_wall(found)
-    view = view.cropped(outline_wall(pixels, found, _in_plane(plane, rough, rgb)))
-    if min(view.size) < _SMALLEST_SIDE:
-        raise NoFacadeError(f"{name}: its wall is too small, or is hidden; take it from nearer")
+    view = view.cropped(
+        outline_wall(pixels, found, _in_plane(plane, rough, rgb), _interest(rough, rgb))
+    )
+    if min(view.size) < _SMALLEST_SIDE or (
+        not view.is_crop and view.size[0] < _SLIVER * view.size[1]
+    ):
+        raise NoFacadeError(f"{name}: too little of any one wall shows; take it from more in front")
     return view if view.is_crop else view.at_photo_scale().within(_LONGEST_SIDE)
 
 
@@ -172,7 +180,16 @@ def _on(building: NDArray[np.float32], segments: Segments, rgb: NDArray[np.uint8
 def _all_wall(found: FacadeMap) -> FacadeMap:
     streets, parts = np.zeros_like(found.streets), found.parts.copy()
     streets[..., STREET.index("building")], parts[..., 0] = 1, 0
-    return FacadeMap(streets, parts, found.inside, False)
+    return FacadeMap(streets, parts, found.inside, None)
+
+
+def _interest(view: WallView, rgb: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """For each of the view's columns: how large it is in the photo, and how near the middle."""
+    points = np.array(
+        [np.linspace(0, view.size[0], 96), np.full(96, view.size[1] / 2), np.ones(96)]
+    )
+    x, _, depth = view.matrix @ points
+    return np.asarray(np.exp(-((3 * (x / depth / rgb.shape[1] - 0.5)) ** 2)) / depth**2)
 
 
 def _in_plane(plane: WallPlane, view: WallView, rgb: NDArray[np.uint8]) -> NDArray[np.float64]:

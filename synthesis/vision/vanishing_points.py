@@ -18,7 +18,7 @@ _MOST_LEAN = math.radians(38)  # of an upright edge in the picture
 _USUAL_FOCAL, _FOCAL_SPREAD = 0.72, 0.3  # diagonals, which is 31 mm; and of its logarithm
 _SKEW_SPREAD = math.radians(1.2)  # of the angle between the two directions, as it is measured
 _FEWEST_SEGMENTS = 5
-_HEAD_ON = math.radians(1.0)
+_HEAD_ON = math.radians(1.8)  # old walls lean about this much, and so do photos that others rectify
 
 
 @dataclass(frozen=True, eq=False)

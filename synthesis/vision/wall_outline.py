@@ -12,12 +12,17 @@ _Values = NDArray[np.floating]
 Box = tuple[float, float, float, float]  # left, top, right and bottom, as shares of the picture
 _CELLS = 160  # along the longer side
 _SKY_COST, _GROUND_COST, _OUTSIDE_COST, _BESIDE_COST = 5.0, 2.0, 1.6, 0.5  # against 1 for wall
-_NARROWEST = 0.14  # of the picture's width, for a neighbour
+_NARROWEST = 0.08  # of the picture's width, for a neighbour
 _UNLIKE = 1.0
+_USUALLY_APART, _APART_GAIN = 0.165, 7.0  # a cosine distance
 
 
-def outline_wall(rgb: NDArray[np.uint8], found: FacadeMap, in_plane: _Values) -> Box:
-    """`in_plane` runs along the picture's width: 1 at this wall, and less at one round a corner."""
+def outline_wall(
+    rgb: NDArray[np.uint8], found: FacadeMap, in_plane: _Values, interest: _Values
+) -> Box:
+    """Both run along the picture's width. `in_plane` is 1 at this wall, and less at one round a
+    corner. `interest` is how much the photographer made of each part.
+    """
     zoom = _CELLS / max(rgb.shape)
     size = max(round(rgb.shape[1] * zoom), 4), max(round(len(rgb) * zoom), 4)
 
@@ -31,13 +36,17 @@ def outline_wall(rgb: NDArray[np.uint8], found: FacadeMap, in_plane: _Values) ->
     scores = building * (own - _BESIDE_COST * (1 - own)) - _SKY_COST * sky - _GROUND_COST * ground
     scores = inside * (scores + hidden * (0.25 * own - 0.18)) - _OUTSIDE_COST * (1 - inside)
     rows, columns = _best_rectangle(scores)
-    if found.by_model:
+    if found.features is not None:
         lab = to_lab(np.asarray(Image.fromarray(rgb).resize(size, Image.Resampling.BOX)))
         plain, windows = (
             cells(found.part(name)) * building * inside for name in ("wall", "window")
         )
         area = rows, columns
-        start, stop = _main_building(lab[area], plain[area], windows[area])
+        looks = _column_looks(found.features, building * inside, rows)[columns]
+        roofs = ((1 - sky) * inside + 1 - inside).sum(axis=0)[columns] / (rows.stop - rows.start)
+        pieces = _buildings(lab[area], plain[area], windows[area], roofs, looks)
+        worth = (cells(interest[None]) * building * inside)[area].sum(axis=0)
+        start, stop = max(pieces, key=lambda piece: worth[slice(*piece)].sum())
         if (start, stop) != (0, columns.stop - columns.start):
             scores[:, : columns.start + start] = scores[:, columns.start + stop :] = -_SKY_COST
             rows, columns = _best_rectangle(scores)
@@ -60,30 +69,63 @@ def _best_rectangle(scores: _Values) -> tuple[slice, slice]:
     return slice(int(top[band]), int(bottom[band])), slice(int(first), int(last) + 1)
 
 
-def _main_building(lab: _Values, plain: _Values, windows: _Values) -> tuple[int, int]:
-    """The columns of the widest and most central of a row of buildings."""
+def _column_looks(features: _Values, weights: _Values, rows: slice) -> _Values:
+    """For each column of `weights`, the weighted sum of the features of its upper floors."""
+    down, across = (
+        ((np.arange(cells) + 0.5) * patches / cells).astype(int)
+        for cells, patches in zip(weights.shape, features.shape, strict=False)
+    )
+    upper = slice(rows.start, (rows.start + 3 * rows.stop) // 4 + 1)
+    shares = np.eye(len(features), dtype=np.float32)[down[upper]].T @ weights[upper]
+    return np.asarray(np.einsum("yx,yxf->xf", shares, features[:, across]))
+
+
+def _buildings(
+    lab: _Values, plain: _Values, windows: _Values, roofs: _Values, looks: _Values
+) -> list[tuple[int, int]]:
+    """The first and the end column of each in a row of them. `roofs` are their heights."""
     width, upper = lab.shape[1], slice(0, max(3 * len(lab) // 4, 2))  # shops are all unlike
-    lab, plain, windows = lab[upper], plain[upper] ** 2, windows[upper]
+    lab, plain, windows = (
+        lab[upper],
+        plain[upper] ** 2 + 0.03 * (1 - windows[upper]),
+        windows[upper],
+    )
     # Sun and shade change lightness on one wall, but not this.
     colours = np.dstack([0.3 * lab[..., 0], 66 * lab[..., 1:] / (lab[..., :1] + 16)])
     weights = plain.sum(axis=0) + 1e-4
     tones = (colours * plain[..., None]).sum(axis=0) / weights[:, None]
     floors = ndimage.gaussian_filter1d(windows, 1, axis=0)
+    steps = np.abs(np.diff(np.pad(ndimage.median_filter(roofs, 9), 2, "edge"))).clip(0, 0.12)
+    steps = np.convolve(steps, np.ones(4), "valid").clip(0, 0.2)
     least, pieces, waiting = max(round(_NARROWEST * width), 4), [], [(0, width)]
     while waiting:
         start, stop = waiting.pop()
         cuts = range(start + least, stop - least + 1)
         own = slice(start, stop)
+        # A narrow end may be a pier or a turret, and has to differ more.
         scores = [
-            _unlikeness(tones[own], weights[own], floors[:, own], cut - start) for cut in cuts
+            (
+                _unlikeness(tones[own], weights[own], floors[:, own], cut - start)
+                + 2 * steps[cut]
+                + _apart(looks[own], cut - start, len(lab))
+            )
+            * min(min(cut - start, stop - cut) / (2.2 * least), 1) ** 0.6
+            for cut in cuts
         ]
         if scores and max(scores) > _UNLIKE:
             cut = cuts[int(np.argmax(scores))]
             waiting += [(start, cut), (cut, stop)]
         else:
             pieces.append((start, stop))
-    central = np.cumsum(np.append(0, np.exp(-(np.linspace(-1.3, 1.3, width) ** 2))))
-    return max(pieces, key=lambda piece: central[piece[1]] - central[piece[0]])
+    return pieces
+
+
+def _apart(looks: _Values, cut: int, height: int) -> float:
+    """Of the features on the two sides, from below zero for one building."""
+    reach = max(2 * height // 3, 8)
+    left, right = looks[max(cut - reach, 0) : cut].sum(axis=0), looks[cut : cut + reach].sum(axis=0)
+    cosine = left @ right / (np.linalg.norm(left) * np.linalg.norm(right) + 1e-9)
+    return float(np.clip(_APART_GAIN * (1 - cosine - _USUALLY_APART), -0.3, 0.7))
 
 
 def _unlikeness(tones: _Values, weights: _Values, floors: _Values, cut: int) -> float:

@@ -83,7 +83,7 @@ def _edits(spots: tuple[tuple[float, float], ...]) -> Iterator[Figure]:
     yield Figure("Pixels that an edit changes", 100 * statistics.median(changed), "%")
 
 
-def _labelled_photos(folder: Path | None) -> Iterator[tuple[str, NDArray[Any], NDArray[np.uint8]]]:
+def labelled_photos(folder: Path | None) -> Iterator[tuple[str, NDArray[Any], NDArray[np.uint8]]]:
     """Those whose map is in the standard colours."""
     if folder:
         pairs = {path: path.with_suffix(".labels.png") for path in list_images(folder)}
@@ -100,7 +100,7 @@ def _labelled_photos(folder: Path | None) -> Iterator[tuple[str, NDArray[Any], N
 
 def _labelling(folder: Path | None, quick: bool) -> Iterator[Finding]:
     answers, seeds = [], 1 if quick else 3
-    for name, photo, truth in _labelled_photos(folder):
+    for name, photo, truth in labelled_photos(folder):
         labeller = Labeller(photo)
         segment = partial(labeller.segment, sky=0)
         for how, answer in (("drawn blind", None), ("as corrections", segment))[: 2 - quick]:
