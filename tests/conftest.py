@@ -14,6 +14,8 @@ SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 # Every test runs on the oldest OpenGL that is promised, in the strict form that macOS has.
 os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "3.3FC")
 os.environ.setdefault("MESA_GLSL_VERSION_OVERRIDE", "330")
+# Only the tests that ask for `model` use the pretrained one.
+os.environ["CUTSCAPE_MODEL"] = "none"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -62,6 +64,18 @@ def samples():
     if not SAMPLES.is_dir():
         pytest.skip("the sample photos are not beside this checkout, in ../shared/samples")
     return SAMPLES
+
+
+@pytest.fixture
+def model(monkeypatch):
+    """The pretrained one, which is downloaded once."""
+    from synthesis.vision.backbone import load_backbone
+
+    monkeypatch.delenv("CUTSCAPE_MODEL")
+    if (backbone := load_backbone()) is None:
+        assert not os.environ.get("CI"), "CI must test with the pretrained model"
+        pytest.skip("the pretrained model cannot be downloaded")
+    return backbone
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ class Snapshot:
     ) -> tuple[float, float, float, float]:
         """Of a wall found at these corners, with that width over height.
 
-        The most degrees by which a side is off; the error of the aspect; the share of what was found
+        The most degrees by which a side is off; the error of the aspect; the share of the find
         that is the wall; and the share of the wall that was found.
         """
         x, y, w = self.to_wall @ np.vstack([corners.T, np.ones(4)])

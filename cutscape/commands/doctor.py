@@ -7,6 +7,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from importlib import metadata
+from importlib.util import find_spec
 
 import typer
 
@@ -23,6 +24,10 @@ _MODULES = {
     "shapely": "shapely",
     "pillow": "PIL",
 }
+_EXTRAS = {
+    "maps": (("osmium", "pyproj", "rasterio"), "no OpenStreetMap or georeferenced terrain"),
+    "vision": (("huggingface_hub", "safetensors"), "photos are read by classical methods"),
+}
 _SMALLEST_TEXTURE_LIMIT = 8192  # the shadow maps of the high preset
 
 
@@ -34,6 +39,7 @@ def doctor() -> None:
         _display,
         _video,
         _photos,
+        _extras,
         _cache,
     ]
     healthy = True
@@ -123,6 +129,14 @@ def _photos() -> Iterator[_Finding]:
     else:
         cure = "on Debian or Ubuntu: sudo apt-get install lomiri-wallpapers-16.04"
         yield _NOTE, "styles", f"no photos, so the landscape uses painted styles; {cure}"
+
+
+def _extras() -> Iterator[_Finding]:
+    for extra, (modules, lost) in _EXTRAS.items():
+        if all(map(find_spec, modules)):
+            yield _OK, extra, ", ".join(modules)
+        else:
+            yield _NOTE, extra, f"{lost}; run: pip install '.[{extra}]'"
 
 
 def _cache() -> Iterator[_Finding]:

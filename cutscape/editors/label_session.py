@@ -79,7 +79,9 @@ class LabelSession:
         """With `scribbles`, or else with the strokes of the last time, if any."""
         image = read_image(files.photo)
         start = scribbles or (files.scribbles if files.scribbles.is_file() else None)
-        drawn = start and read_scribbles(read_image(start, as_stored=True), image, str(start))
+        if start is None:
+            return cls(image, files, None, auto)
+        drawn = read_scribbles(read_image(start, as_stored=True), image, str(start))
         return cls(image, files, drawn, auto)
 
     @property

@@ -15,7 +15,7 @@ from cutscape.progress import ProgressLine
 from scenes.city.sources import prepared_files
 from scenes.city.sources.photo_files import CONTACT_SHEET, PhotoFiles, photos_in
 from synthesis import InputError, write_image
-from synthesis.vision import PARTS, NoFacadeError, PreparedFacade
+from synthesis.vision import PARTS, PreparedFacade
 from synthesis.vision.backbone import load_backbone
 
 _COUNTED = {"windows": "window", "doors": "door", "shop fronts": "shop", "balconies": "balcony"}
@@ -78,9 +78,6 @@ class PrepareJob:
             with watch.stage("analysis"):
                 facade = files.prepare(image, mask)
                 entry = _described(facade)
-            given = files.sidecar.measured or files.sidecar.corners or files.mask
-            if facade.by_model and not given and not any(entry[key] for key in _COUNTED):
-                raise NoFacadeError(f"{photo}: is no facade: it has no window, door or shop front")
             sidecar = files.measures(facade)
         except InputError as error:
             reason = str(error).replace(str(photo), photo.name)

@@ -55,9 +55,9 @@ def _parts_over(wall: Image.Image, facade: PreparedFacade) -> Image.Image:
     pen, storeys = ImageDraw.Draw(picture), facade.storeys
     for row in storeys.rows:
         pen.line((0, row * zoom, 8, row * zoom), _INK, 2)
-    for row in (storeys.cornice, storeys.street and len(facade.pixels) - storeys.street):
-        if row:
-            pen.line((0, row * zoom, wall.width, row * zoom), _OUTLINE)
+    base = storeys.street and len(facade.pixels) - storeys.street
+    for row in filter(None, (storeys.cornice, base)):
+        pen.line((0, row * zoom, wall.width, row * zoom), _OUTLINE)
     return picture
 
 

@@ -100,10 +100,11 @@ class Results:
             return
         sources = coordinates()
         if self.coordinates:
+            # Not by np.save, whose own buffer hides a full disk.
             with (
                 atomic_path(_numbered(self.coordinates, variant, self.variants)) as scratch,
                 scratch.open("wb") as file,
-            ):  # not by np.save, whose own buffer hides a full disk
+            ):
                 sources = np.ascontiguousarray(sources)
                 npy.write_array_header_1_0(file, npy.header_data_from_array_1_0(sources))
                 file.write(sources.data)

@@ -92,9 +92,8 @@ def export_glb(
     }
 
 
-_Part = tuple[
-    str, NDArray[Any], NDArray[Any], Image.Image
-]  # name, (N, 8) position, uv, tint; faces
+# Name, (N, 8) position, uv, tint; faces.
+_Part = tuple[str, NDArray[Any], NDArray[Any], Image.Image]
 
 
 def _within(points: NDArray[Any], region: Region | None, margin: Any = 0.0) -> NDArray[np.bool_]:

@@ -33,9 +33,8 @@ from synthesis import InputError
 Arrays = dict[str, NDArray[Any]]
 
 _VIEW_METRES = 12_000.0  # of terrain across, beside the map's own width
-_GREENS = np.array(
-    [(0.11, 0.16, 0.05), (0.06, 0.09, 0.025)]
-)  # albedos of a city's lawns and leaves
+# Albedos of a city's lawns and leaves.
+_GREENS = np.array([(0.11, 0.16, 0.05), (0.06, 0.09, 0.025)])
 _LIKENESS = 0.7
 _LEAST_COVER = 0.98  # of a map's buildings
 

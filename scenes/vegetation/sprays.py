@@ -66,9 +66,8 @@ def _blades(draw: ImageDraw.ImageDraw, rng: np.random.Generator) -> None:
         root, length = rng.uniform(0.3, 0.7), rng.uniform(0.4, 0.97)
         bend = np.clip(1.3 * (root - 0.5) + rng.normal(0, 0.16), 0.03 - root, 0.97 - root)
         spine = root + bend * along**1.8 + 1j * length * (along - 0.5 * abs(bend) * along**3)
-        spine += (
-            1j * (1 - along) * 0.3 * rng.random() ** 2
-        )  # some start higher, which thins its foot
+        # Some start higher, which thins its foot.
+        spine += 1j * (1 - along) * 0.3 * rng.random() ** 2
         half = rng.uniform(0.006, 0.013) * (1.1 - along**2)
         draw.polygon(
             _points(*(spine - half), *(spine + half)[::-1]),

@@ -27,7 +27,7 @@ void main() {
 #endif
     float alpha = alpha_test(min((v_card.x < FIRST_TUSSOCK ? 1.12 : 1.4) * texel.a, 1.0) * v_card.z, 0.5);
     vec3 light = (v_left * texel.r + v_right * texel.g + v_wood * texel.b) / (texel.a + 1e-4);
-    write_surface(with_photo(max(light, 0.0) + v_haze.rgb, v_position - u_eye, vec3(0.0)), 0.2, alpha);
+    write_surface(with_photo(max(light, 0.0) + v_haze.rgb, v_position - u_eye, vec3(0.0), 0.0), 0.2, alpha);
     write_geometry(v_position, v_position, normalize(v_normal), label_of_layer(v_card.x));
 #endif
 }

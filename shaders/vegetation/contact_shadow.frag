@@ -9,5 +9,5 @@ flat in float v_darkness;
 
 void main() {
     float alpha = alpha_test(v_darkness * (1.0 - smoothstep(0.25, 1.0, dot(v_across, v_across))), 0.5);
-    write_surface(with_photo(0.02 * u_sky_light, v_position - u_eye, vec3(0.0)), 0.0, alpha);
+    write_surface(with_photo(0.02 * u_sky_light, v_position - u_eye, vec3(0.0), 0.0), 0.0, alpha);
 }

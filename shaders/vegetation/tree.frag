@@ -13,6 +13,6 @@ void main() {
     vec4 ink = texture(u_sprays, v_uv, JITTERED == 1 ? -0.5 : 0.0);
     float coverage = alpha_test(ink.a, 0.4 + 0.62 * smoothstep(0.4, 1.0, v_card));
     vec3 light = (v_left * ink.r + v_wood * ink.g) / (ink.a + 1e-4);
-    write_radiance(with_photo(max(light, 0.0) + v_haze.rgb, v_position - u_eye, vec3(0.0)), 0.2, coverage);
+    write_radiance(with_photo(max(light, 0.0) + v_haze.rgb, v_position - u_eye, vec3(0.0), 0.0), 0.2, coverage);
     write_geometry(v_position, v_position, normalize(v_normal + 1e-4), v_label);
 }

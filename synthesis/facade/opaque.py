@@ -21,10 +21,12 @@ _Mask = NDArray[np.bool_]
 _FULL_LINE = 0.55  # of the usual line's opaque pixels; outer lines with fewer are cropped off
 _MOST_HOLES = 48  # the largest; smaller ones take their nearest pixels
 _SMALLEST_HOLE = 16  # pixels
-_MOST_SHIFTS = 4  # for one hole
+_MOST_SHIFTS = 6  # for one hole
 _SAMPLES = 400  # pixels of a hole, and of its rim, by which a shift is judged
-_RIM_SHARE = 0.02  # of the picture's longer side
+_RIM_SHARE = 0.04  # of the picture's longer side
 _UNKNOWN = 150.0  # the mismatch of a pixel with no partner, in sRGB levels over three channels
+_UNCOVERED = 45.0  # what it costs a shift to leave all of a hole to the next
+_UPRIGHT = 1.25  # a floor is less like the next than a bay is
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +119,13 @@ def _best_shift(
     across, down = (np.arange(1 - side, side, dtype=np.int32) for side in opaque.shape[::-1])
     shifts = np.hstack([[0 * across, across], [down, 0 * down]])
     covered = _look_up(opaque, hole[:, None] + shifts[..., None])[0].mean(axis=1)
-    useful = covered >= 0.5 * covered.max()
-    shifts, covered = shifts[:, useful], covered[useful]
     known, partners = _look_up(opaque, rim[:, None] + shifts[..., None])
     apart = np.abs(rgb[partners].astype(np.int16) - rgb[*rim]).sum(axis=2)
     # A few partnerless pixels in the mean, so that a shift cannot win by having nothing to compare.
     doubt = 0.05 * _SAMPLES
     mismatch = ((apart * known).sum(axis=1) + doubt * _UNKNOWN) / (known.sum(axis=1) + doubt)
-    return np.asarray(shifts[:, (mismatch + _UNKNOWN * (1 - covered)).argmin()])
+    # Any small shift matches well, but only a whole bay or floor is a local minimum.
+    repeats = mismatch <= ndimage.minimum_filter1d(mismatch, 9)
+    costs = mismatch * np.where(shifts[0], _UPRIGHT, 1) + _UNCOVERED * (1 - covered)
+    costs += _UNKNOWN * ~repeats + 10 * _UNKNOWN * (covered <= 0.25 * covered.max())
+    return np.asarray(shifts[:, costs.argmin()])

@@ -240,9 +240,8 @@ def _walk(
         kept = 0
         for trail in range(alive):
             end, offset = trails[trail, depth, _END], trails[trail, depth, _OFFSET]
-            if offset == 0 and end >= (
-                margin if depth else 0
-            ):  # this strip can run back to the source's own start
+            # This strip can run back to the source's own start.
+            if offset == 0 and end >= (margin if depth else 0):
                 total = paid[trail] + _OVER_LIMIT * _over_limit(
                     trails, trail, depth, np.int64(0), window, limit
                 )

@@ -41,9 +41,8 @@ class Canvas(NamedTuple):
     colour: NDArray[np.float32]  # 3
     cost: NDArray[np.float32]  # a fresh pixel's guide cost; the gain from replacing a kept one
     usage: NDArray[np.float32]  # how often each cell of the photo is shown
-    detail_deficit: NDArray[
-        np.float32
-    ]  # (labels,) from 0 to 1: how much a label has to regain in detail
+    # (labels,) from 0 to 1: how much a label has to regain in detail.
+    detail_deficit: NDArray[np.float32]
 
 
 USAGE_CELL = 8  # sheet pixels a side

@@ -37,7 +37,7 @@ _MOST_PIXELS = 250_000_000
 # Not all of Pillow's: it opens EPS by running it in Ghostscript.
 _FORMATS = "PNG JPEG BMP GIF PPM TIFF WEBP AVIF JPEG2000 PSD DDS QOI SGI PCX ICO TGA".split()  # noqa: SIM905
 _CAMERA_SUFFIXES = (".dng", ".cr2", ".cr3", ".nef", ".arw", ".raf", ".orf")
-_CAMERA_CURE = "camera raw files are not read; export as JPEG or TIFF"
+_CAMERA_CURE = "Camera raw files are not read; export as JPEG or TIFF"
 _HEIC_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif1", b"ftypmsf1")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _PNG_BIT_DEPTH_BYTE = 24

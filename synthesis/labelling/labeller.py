@@ -147,7 +147,7 @@ def _along_edges(parts: Superpixels, chances: NDArray[np.float32]) -> _Labels:
 
 
 def _corrected(parts: Superpixels, guessed: _Labels, votes: NDArray[np.float64]) -> _Labels:
-    """A stroke spreads over what looks like it within the guessed label under it, and no further."""
+    """A stroke spreads over what looks like it within the guessed label under it."""
     ties = parts.affinity.tocoo()
     within = sparse.csr_array(
         (ties.data * (guessed[ties.row] == guessed[ties.col]), ties.coords), ties.shape

@@ -14,7 +14,7 @@ _SKY_SHARE = 0.04  # of a row, below which the wall has begun
 
 
 def patch_statistics(picture: NDArray[np.uint8]) -> NDArray[np.float32]:
-    """`(rows, columns, N)` of a picture that is `fitted`: each patch's own, and its surroundings'."""
+    """`(rows, columns, N)` of a `fitted` picture: each patch's own, and its surroundings'."""
     lab = to_lab(picture)
     down, across = np.gradient(lab[..., 0])
     blobs = ndimage.gaussian_laplace(lab[..., 0], 1.5)

@@ -15,7 +15,7 @@ PATCH = 14  # pixels a side of a token
 _WIDTH, _HEADS, _BLOCKS = 384, 6, 12
 _KEPT_BLOCKS = (5, 8, 11)  # the early one places edges, and the last knows what things are
 FEATURES = _WIDTH * len(_KEPT_BLOCKS)
-_MEAN, _DEVIATION = np.float32((123.675, 116.28, 103.53)), np.float32((58.395, 57.12, 57.375))
+_MEAN, _DEVIATION = np.array([(123.675, 116.28, 103.53), (58.395, 57.12, 57.375)], np.float32)
 _ROWS = 256  # tokens in one task: its attention stays in the cache, and threads do not matter
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synthesis.facade.rhythm import estimate_periods
+from synthesis.image.colour import to_unit
 from synthesis.vision import heads
 from synthesis.vision.classical import guess_windows
 from synthesis.vision.dinov2 import Dinov2, fitted
@@ -49,8 +50,8 @@ def map_facade(
     if features is None:
         streets[..., STREET.index("building")] *= _PLAIN_TRUST
         streets /= streets.sum(axis=2, keepdims=True)
-        windows = guess_windows(rgb, estimate_periods(rgb)[1])[..., None] / np.float32(255)
-        windows = resized(windows, fitted(rgb, tokens // heads.STEP**2).shape)[..., 0]
+        guessed = to_unit(guess_windows(rgb, estimate_periods(rgb)[1]))[..., None]
+        windows = resized(guessed, fitted(rgb, tokens // heads.STEP**2).shape)[..., 0]
         parts = np.zeros((*windows.shape, len(PARTS)), np.float32)
         parts[..., PARTS.index("window")], parts[..., PARTS.index("wall")] = windows, 1 - windows
     else:

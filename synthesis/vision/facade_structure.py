@@ -45,9 +45,15 @@ class Storeys:
 def clean_parts(chances: NDArray[np.float32]) -> _Labels:
     """With no specks of openings, and those that are nearly rectangles made so."""
     others = chances.copy()
+    for large in (DOOR, SHOP):
+        others[..., large] = ndimage.gaussian_filter(chances[..., large], 2.5)
     others[..., [PARTS.index("background"), WINDOW]] = 0
     others[..., WALL] += chances[..., PARTS.index("background")]
     parts = others.argmax(axis=2).astype(np.uint8)
+    for large in (DOOR, SHOP):
+        pieces, _ = ndimage.label(parts == large)
+        specks = np.bincount(pieces.ravel()) < 6 * _SMALLEST * parts.size
+        parts[specks[pieces] & (pieces > 0)] = WALL
     windows = ndimage.binary_opening(chances[..., WINDOW] > 0.5, np.ones((2, 2)))
     pieces, _ = ndimage.label(windows)
     for number, box in enumerate(ndimage.find_objects(pieces), 1):

@@ -1,4 +1,4 @@
-"""The small heads on the backbone's features, in NumPy. `cutscape/training/` makes their weights."""
+"""The small heads on the backbone's features, in NumPy. `cutscape/training/` trains them."""
 
 import functools
 import hashlib
@@ -39,10 +39,8 @@ def weights_digest() -> str:
 
 def resized(chances: _Floats, shape: tuple[int, ...]) -> _Floats:
     """`(*shape, N)` of `(rows, columns, N)`."""
-    planes = map(Image.fromarray, np.moveaxis(chances, 2, 0))
-    return np.dstack(
-        [one.resize((shape[1], shape[0]), Image.Resampling.BILINEAR) for one in planes]
-    )
+    size, planes = (shape[1], shape[0]), map(Image.fromarray, np.moveaxis(chances, 2, 0))
+    return np.dstack([np.asarray(one.resize(size, Image.Resampling.BILINEAR)) for one in planes])
 
 
 def with_colours(features: NDArray[np.floating], picture: NDArray[np.uint8]) -> _Floats:

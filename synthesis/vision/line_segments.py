@@ -18,7 +18,7 @@ _MOST_WIDTH = 1.25  # pixels: the deviation across a segment
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """`middles` are x, y from the picture's centre, and with `lengths` are shares of its diagonal."""
+    """`middles` are x, y from the picture's centre. The unit is its diagonal."""
 
     middles: _Values  # (N, 2)
     directions: _Values  # (N, 2) unit vectors

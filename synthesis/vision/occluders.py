@@ -82,5 +82,5 @@ class Inpainting:
         trust = np.exp(-(ratios**2).sum(axis=1) / 0.25) * ~self._taken(self._holes, rim)[1]
         sums = np.zeros((*rim.shape, 4), np.float32)
         sums[at] = np.column_stack([ratios, np.ones(len(trust))]) * trust[:, None]
-        sums = sum(ndimage.gaussian_filter(sums, (width, width, 0)) for width in (5, 25))
+        sums = ndimage.gaussian_filter(sums, (5, 5, 0)) + ndimage.gaussian_filter(sums, (25, 25, 0))
         return np.asarray(np.exp(sums[..., :3] / (sums[..., 3:] + 2e-3)), np.float32)

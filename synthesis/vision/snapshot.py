@@ -31,6 +31,8 @@ _STREET_TOKENS, _OUTLINE_TOKENS, _PART_TOKENS = 480, 1000, 2000
 _OUTLINE_SIDE, _LONGEST_SIDE = 900, 2400  # pixels; the second is of a wall that is resampled
 _LEAST_BUILDING = 0.04  # of the picture
 _LEAST_EDGES = 0.5  # diagonals of level edges, and as many of upright ones
+_LEAST_OPENINGS = 0.025  # of the building
+_LEAST_WALL = 0.012  # of the picture
 _SLIVER = 0.22  # width over height
 _SQUARE_SHARE = 0.55  # of all edges, which makes a picture architectural whatever else it is
 
@@ -62,7 +64,9 @@ class PreparedFacade:
         return (self.parts == structure.WINDOW) * np.uint8(255) if self.mask is None else self.mask
 
     def count(self, *parts: int) -> int:
-        return len(structure.boxes_of(self.parts[::2, ::2], *parts))
+        """The pieces of those `PARTS` that are larger than a letter box."""
+        sides = np.diff(structure.boxes_of(self.parts[::2, ::2], *parts))[:, ::2]
+        return int((4 * sides.prod(axis=1) > (0.17 * self.storeys.floor) ** 2).sum())
 
 
 def prepare_facade(
@@ -92,19 +96,22 @@ def prepare_facade(
     if corners is None and not whole:
         opaque = opaque & ~_padding(rgb)
     rgb = bleed(rgb, opaque)
+    photographed = False
     if corners is not None:
         view = WallView(*wall_matrix(rgb.shape[1::-1], corners)).within(_LONGEST_SIDE)
     elif whole:
         view = WallView(np.eye(3), (rgb.shape[1], len(rgb)))
     else:
-        view = _find_wall(rgb, opaque, backbone, focal_length, name)
+        view, photographed = _find_wall(rgb, opaque, backbone, focal_length, name)
     pixels, inside = view.take(rgb), view.covered(opaque)
     found = map_facade(pixels, inside, backbone, _PART_TOKENS)
+    if photographed:
+        _check_openings(found, name)
     holes = find_holes(found, clean)
     inpainting = Inpainting(pixels, holes)
     pixels = inpainting.fill(pixels)
-    parts = Image.fromarray(inpainting.fill_map(structure.clean_parts(found.parts)))
-    parts = np.asarray(parts.resize(view.size, Image.Resampling.NEAREST))
+    coarse = Image.fromarray(inpainting.fill_map(structure.clean_parts(found.parts)))
+    parts = np.asarray(coarse.resize(view.size, Image.Resampling.NEAREST))
     mask = None if mask is None else inpainting.fill_map(view.take(mask))
     glazed = parts if mask is None else np.where(mask > 100, structure.WINDOW, structure.WALL)
     storeys = structure.find_storeys(pixels, glazed.astype(np.uint8))
@@ -139,7 +146,8 @@ def _find_wall(
     backbone: Dinov2 | None,
     focal_length: float | None,
     name: str,
-) -> WallView:
+) -> tuple[WallView, bool]:
+    """Also whether it looks like a real building, and not a drawing."""
     small = fitted(rgb, _STREET_TOKENS)
     street = classify("street", small, backbone.features(small) if backbone else None)
     building, segments = street[..., STREET.index("building")], find_segments(rgb)
@@ -159,14 +167,16 @@ def _find_wall(
     found = map_facade(pixels, inside, backbone, _OUTLINE_TOKENS)
     if not built:  # a drawing, of which the heads know nothing
         found = _all_wall(found)
+    _check_openings(found, name)
     view = view.cropped(
         outline_wall(pixels, found, _in_plane(plane, rough, rgb), _interest(rough, rgb))
     )
-    if min(view.size) < _SMALLEST_SIDE or (
-        not view.is_crop and view.size[0] < _SLIVER * view.size[1]
-    ):
-        raise NoFacadeError(f"{name}: too little of any one wall shows; take it from more in front")
-    return view if view.is_crop else view.at_photo_scale().within(_LONGEST_SIDE)
+    x, y = view.corners().T
+    shown = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 / opaque.size
+    sliver = not view.is_crop and view.size[0] < _SLIVER * view.size[1]
+    if min(view.size) < _SMALLEST_SIDE or sliver or shown < _LEAST_WALL:
+        raise NoFacadeError(f"{name}: too little of any one wall shows")
+    return view if view.is_crop else view.at_photo_scale().within(_LONGEST_SIDE), bool(built)
 
 
 def _on(building: NDArray[np.float32], segments: Segments, rgb: NDArray[np.uint8]) -> Segments:
@@ -175,6 +185,13 @@ def _on(building: NDArray[np.float32], segments: Segments, rgb: NDArray[np.uint8
         building, (places * building.shape - 0.5).T, order=1, mode="nearest"
     )
     return segments[chances > 0.3]
+
+
+def _check_openings(found: FacadeMap, name: str) -> None:
+    building = (found.street("building") > 0.5) & found.inside
+    openings = building & (found.part("window", "blind", "door", "shop") > 0.6)
+    if found.by_model and openings.sum() <= _LEAST_OPENINGS * building.sum():
+        raise NoFacadeError(f"{name}: is no facade: it has no windows, doors or shop fronts")
 
 
 def _all_wall(found: FacadeMap) -> FacadeMap:

@@ -14,7 +14,7 @@ _CELLS = 160  # along the longer side
 _SKY_COST, _GROUND_COST, _OUTSIDE_COST, _BESIDE_COST = 5.0, 2.0, 1.6, 0.5  # against 1 for wall
 _NARROWEST = 0.08  # of the picture's width, for a neighbour
 _UNLIKE = 1.0
-_USUALLY_APART, _APART_GAIN = 0.165, 7.0  # a cosine distance
+_FEATURES_APART, _EDGES_APART = 0.165, 0.4  # cosine distances that two halves of one wall reach
 
 
 def outline_wall(
@@ -36,20 +36,22 @@ def outline_wall(
     scores = building * (own - _BESIDE_COST * (1 - own)) - _SKY_COST * sky - _GROUND_COST * ground
     scores = inside * (scores + hidden * (0.25 * own - 0.18)) - _OUTSIDE_COST * (1 - inside)
     rows, columns = _best_rectangle(scores)
-    if found.features is not None:
-        lab = to_lab(np.asarray(Image.fromarray(rgb).resize(size, Image.Resampling.BOX)))
-        plain, windows = (
-            cells(found.part(name)) * building * inside for name in ("wall", "window")
-        )
-        area = rows, columns
+    lab = to_lab(np.asarray(Image.fromarray(rgb).resize(size, Image.Resampling.BOX)))
+    plain, windows = (cells(found.part(name)) * building * inside for name in ("wall", "window"))
+    area = rows, columns
+    if found.features is None:
+        looks, usual = _column_edges(rgb, size)[rows].T[columns], _EDGES_APART
+        looks = looks[:, : 3 * looks.shape[1] // 4 + 1] - looks.mean(axis=1, keepdims=True)
+    else:
         looks = _column_looks(found.features, building * inside, rows)[columns]
-        roofs = ((1 - sky) * inside + 1 - inside).sum(axis=0)[columns] / (rows.stop - rows.start)
-        pieces = _buildings(lab[area], plain[area], windows[area], roofs, looks)
-        worth = (cells(interest[None]) * building * inside)[area].sum(axis=0)
-        start, stop = max(pieces, key=lambda piece: worth[slice(*piece)].sum())
-        if (start, stop) != (0, columns.stop - columns.start):
-            scores[:, : columns.start + start] = scores[:, columns.start + stop :] = -_SKY_COST
-            rows, columns = _best_rectangle(scores)
+        usual = _FEATURES_APART
+    roofs = ((1 - sky) * inside + 1 - inside).sum(axis=0)[columns] / (rows.stop - rows.start)
+    pieces = _buildings(lab[area], plain[area], windows[area], roofs, looks, usual)
+    worth = (cells(interest[None]) * building * inside)[area].sum(axis=0)
+    start, stop = max(pieces, key=lambda piece: worth[slice(*piece)].sum())
+    if (start, stop) != (0, columns.stop - columns.start):
+        scores[:, : columns.start + start] = scores[:, columns.start + stop :] = -_SKY_COST
+        rows, columns = _best_rectangle(scores)
     return (
         columns.start / size[0],
         rows.start / size[1],
@@ -69,6 +71,12 @@ def _best_rectangle(scores: _Values) -> tuple[slice, slice]:
     return slice(int(top[band]), int(bottom[band])), slice(int(first), int(last) + 1)
 
 
+def _column_edges(rgb: NDArray[np.uint8], size: tuple[int, int]) -> _Values:
+    """Upright edges less level ones, which is how a column shows the heights of its floors."""
+    down, across = np.sqrt(np.abs(np.gradient(np.asarray(Image.fromarray(rgb).convert("F")))))
+    return np.asarray(Image.fromarray(across - down).resize(size, Image.Resampling.BOX))
+
+
 def _column_looks(features: _Values, weights: _Values, rows: slice) -> _Values:
     """For each column of `weights`, the weighted sum of the features of its upper floors."""
     down, across = (
@@ -81,7 +89,7 @@ def _column_looks(features: _Values, weights: _Values, rows: slice) -> _Values:
 
 
 def _buildings(
-    lab: _Values, plain: _Values, windows: _Values, roofs: _Values, looks: _Values
+    lab: _Values, plain: _Values, windows: _Values, roofs: _Values, looks: _Values, usual: float
 ) -> list[tuple[int, int]]:
     """The first and the end column of each in a row of them. `roofs` are their heights."""
     width, upper = lab.shape[1], slice(0, max(3 * len(lab) // 4, 2))  # shops are all unlike
@@ -107,7 +115,7 @@ def _buildings(
             (
                 _unlikeness(tones[own], weights[own], floors[:, own], cut - start)
                 + 2 * steps[cut]
-                + _apart(looks[own], cut - start, len(lab))
+                + _apart(looks[own], cut - start, len(lab), usual)
             )
             * min(min(cut - start, stop - cut) / (2.2 * least), 1) ** 0.6
             for cut in cuts
@@ -120,12 +128,12 @@ def _buildings(
     return pieces
 
 
-def _apart(looks: _Values, cut: int, height: int) -> float:
+def _apart(looks: _Values, cut: int, height: int, usual: float) -> float:
     """Of the features on the two sides, from below zero for one building."""
     reach = max(2 * height // 3, 8)
     left, right = looks[max(cut - reach, 0) : cut].sum(axis=0), looks[cut : cut + reach].sum(axis=0)
     cosine = left @ right / (np.linalg.norm(left) * np.linalg.norm(right) + 1e-9)
-    return float(np.clip(_APART_GAIN * (1 - cosine - _USUALLY_APART), -0.3, 0.7))
+    return float(np.clip(1.15 * ((1 - cosine) / usual - 1), -0.3, 0.7))
 
 
 def _unlikeness(tones: _Values, weights: _Values, floors: _Values, cut: int) -> float:

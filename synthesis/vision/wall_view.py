@@ -36,7 +36,9 @@ class WallView:
         return np.array_equal(self.matrix, _scaling(1, 1, *np.rint(self.matrix[:2, 2])))
 
     def corners(self) -> _Values:
-        return _mapped(self.matrix, np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * self.size)
+        return _mapped(
+            self.matrix, np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)]) * np.array(self.size)
+        )
 
     def locate(self, points: _Values) -> _Values:
         """Where `(N, 2)` points of the photo are in it."""

@@ -179,9 +179,8 @@ def test_same_bytes_though_both_first_workers_are_killed(farm, city, local, tmp_
     farm.fill(2)
     for entry in cache_folder().glob("synthesis.facade-*"):
         entry.unlink()
-    monkeypatch.setattr(
-        "scenes.city.facades.bulk_synthesis.FacadeWork._run", None
-    )  # nothing is made here
+    # Nothing is made here.
+    monkeypatch.setattr("scenes.city.facades.bulk_synthesis.FacadeWork._run", None)
 
     def replace_a_worker():
         farm.kill()

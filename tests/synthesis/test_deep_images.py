@@ -103,7 +103,9 @@ def test_whole_numbers_as_a_picture(caplog):
 
 
 def test_camera_files_are_told_of_once(tmp_path, caplog):
-    for name in ("b.HEIC", "a.heic", "c.heic", "c.jpg"):
+    for name in ("b.DNG", "a.dng", "c.dng", "c.heic", "c.jpg", "d.HEIC"):
         (tmp_path / name).touch()
-    assert list_images(tmp_path) == list_images(tmp_path) == [tmp_path / "c.jpg"]
-    assert caplog.text.count("passing over a.heic and 1 more. HEIC") == 1
+    assert (
+        list_images(tmp_path) == list_images(tmp_path) == [tmp_path / "c.jpg", tmp_path / "d.HEIC"]
+    )
+    assert caplog.text.count("passing over a.dng and 1 more. Camera raw") == 1

@@ -101,8 +101,8 @@ def png_header(width, height, depth=8):
         ("a.png", png_header(16_000, 16_000), "16000x16000 is over the limit of 250,000,000"),
         ("a.png", png_header(90_000, 90_000, 16), "is over the limit"),
         ("a.jpg", b"", "is empty"),
-        ("a.jpg", b"\0\0\0\x18ftypheic" + bytes(99), "HEIC and camera raw"),
-        ("a.DNG", b"II*\0" + bytes(99), "HEIC and camera raw"),
+        ("a.jpg", b"\0\0\0\x18ftypheic" + bytes(99), "not an image, or a damaged one"),
+        ("a.DNG", b"II*\0" + bytes(99), "Camera raw"),
         ("a.png", b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 9 9\n", "not an image"),
     ],
 )

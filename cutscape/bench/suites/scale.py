@@ -73,9 +73,8 @@ def _street_frames(
         town.synthesize(options.progress)
         before = sum(gpu.bytes_by_resource().values())
         scenes.append(CityScene(gpu, town, "low"))
-        list(
-            render_frames(gpu, scenes[-1], [town.paths["street"].at(0)], (64, 36))
-        )  # for its shadows
+        # For its shadows.
+        list(render_frames(gpu, scenes[-1], [town.paths["street"].at(0)], (64, 36)))
         facades.append(town.statistics()["facades"])
         held.append(sum(gpu.bytes_by_resource().values()) - before)
         if len(scenes) == 1:

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -56,8 +57,8 @@ def _windows(options: Options, model: str | None) -> Iterator[_Row]:
     if not options.facade_labels:
         return
     photos, counts = split(options.facade_labels)[1][: 2 if options.quick else None], []
-    for photo in photos:
-        options.progress("Windows", len(counts), len(photos))
+    for done, photo in enumerate(photos):
+        options.progress("Windows", done, len(photos))
         rgb, labels = read_labelled(photo)
         found = prepare_facade(rgb, whole=True, clean=False, model=model).windows > 0
         true = labels == PARTS.index("window")
@@ -71,8 +72,8 @@ def _snapshots(walls: list[_Picture], options: Options, model: str | None) -> It
     count, scores = 2 if options.quick else _SNAPSHOTS, []
     for seed in range(count):
         options.progress("Snapshots", seed, count)
-        wall, *beside = (walls[(seed + step) % len(walls)] for step in (0, 3, 7))
-        snapshot = take_snapshot(wall, beside, seed)
+        wall, *neighbours = (walls[(seed + step) % len(walls)] for step in (0, 3, 7))
+        snapshot = take_snapshot(wall, neighbours, seed)
         try:
             facade = prepare_facade(snapshot.pixels, model=model)
         except NoFacadeError:
@@ -113,5 +114,5 @@ def _large_photos(walls: list[_Picture], options: Options) -> Iterator[Figure]:
             times = []
             for _ in range(options.repeats + 1):
                 with empty_cache():
-                    times.append(seconds_for(lambda run=words: run_cutscape(run, os.environ)))  # type: ignore[misc]
+                    times.append(seconds_for(partial(run_cutscape, words, os.environ)))
             yield Figure.of(f"{words[0]}, 12 megapixels, whole process", times[1:], "s", at_most=10)

@@ -108,10 +108,11 @@ class CityStudio:
         number = self.city.pick(pose.position, tuple(ray))
         self.wall = None if number is None else self.city.wall(number)
         if self.wall:
+            # The tour stops, to keep it in view.
             self._viewer.pose, self.paths_editor.visible = (
                 pose,
                 True,
-            )  # the tour stops, to keep it in view
+            )
 
     def edit_wall(self, seed: int, pins: tuple[Pin, ...]) -> None:
         if self.wall:

@@ -24,10 +24,11 @@ _COVERED = 0.85  # of an outline; where its parts cover less, the rest of it sta
 _SMALLEST_PIECE = 2.0  # m²
 _LEAST_WALL_METRES = 1.5  # a lower one gets no facade
 _PITCHED_AREA = 500.0  # m²; a larger building is ever more likely to be modern and flat
+# The most storeys and the share: of bare footprints, and in streets.
 _PITCHED = (
     (6, 0.6),
     (8, 0.8),
-)  # the most storeys and the share: of bare footprints, and in streets
+)
 
 
 def plan_buildings(

@@ -12,9 +12,8 @@ from scenes.city.mapped.lanes import junctions
 from scenes.city.maps.areas import StreetMap
 from scenes.city.maps.ways import Way, node_of
 
-Place = tuple[
-    complex, complex, float
-]  # its position, its direction, and its height over the ground
+# Its position, its direction, and its height over the ground.
+Place = tuple[complex, complex, float]
 
 _PARKING_METRES, _PARKED_SHARE = 5.9, 0.6
 _LAMP_METRES = 28.0

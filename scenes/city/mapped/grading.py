@@ -22,10 +22,11 @@ BLEND_METRES = 180.0  # round a town, over which the terrain becomes its own aga
 _CELL_METRES, _MOST_CELLS = 3.0, 1600
 _QUAY_METRES = 1.8
 _SHORE = (30.0, 0.08, 0.9)  # metres back from the sea, the slope up to there, and the slope beyond
+# Along a street: its samples, and the bumps that it ignores.
 _STEP_METRES, _EVEN_METRES = (
     10.0,
     40.0,
-)  # along a street: its samples, and the bumps that it ignores
+)
 _BANK_METRES = 7.0  # beside a street, over which its level meets the slope
 _SINKING = (0.45, 30.0)  # for each metre into the town, and at most
 _SEA_BED = (0.12, 14.0)  # its slope and its depth

@@ -1,4 +1,4 @@
-"""Evening out a facade photograph: the lean of its floors, and the slope of its light."""
+"""A facade photograph made fit for a wall: its lean, the slope of its light, and its glass."""
 
 from itertools import product
 
@@ -10,6 +10,8 @@ from synthesis.vision.classical import reduced, wall_colour
 
 _MOST_LEAN = 0.025  # rise over run
 _SHADOW_LIFT = 0.85  # exponent
+_SHOP_ALPHA = 120  # a shop front has signs and piers as well as glass
+_FRAME_FLOORS = 0.04
 _WALL_LEVEL = 145.0  # the sRGB level that walls are brought part of the way to
 
 
@@ -33,6 +35,18 @@ def level_floors(rgb: NDArray[np.uint8]) -> tuple[float, ...]:
     top, bottom = (drop / 2 for drop in max(product(drops, drops), key=agreement))
     first, last = abs(top), height - abs(bottom)
     return (0, first - top, 0, last - bottom, width, last + bottom, width, first + top)
+
+
+def glazing(
+    rgb: NDArray[np.uint8], windows: NDArray[np.uint8], shops: NDArray[np.bool_], floor: float
+) -> NDArray[np.uint8]:
+    """The glass in whole windows and shop fronts, which is all but their thin, pale frames."""
+    fronts = np.zeros(shops.shape, np.float32)
+    for box in ndimage.find_objects(ndimage.label(shops)[0]):
+        fronts[box] = _SHOP_ALPHA
+    grey, side = rgb[..., 1].astype(np.float32), 2 * round(_FRAME_FLOORS * floor / 2) + 3
+    frames = np.clip(ndimage.white_tophat(grey, side) / 45 - 0.35, 0, 0.85)
+    return np.asarray(np.maximum(windows, fronts) * (1 - frames), np.uint8)
 
 
 def even_light(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -16,6 +16,7 @@ from synthesis import IMAGE_SUFFIXES, InputError, list_images, mask_levels, read
 from synthesis.facade import OpaquePart
 from synthesis.image.reading import read_focal_length
 from synthesis.vision import NoFacadeError, PreparedFacade, prepare_facade
+from synthesis.vision.backbone import load_backbone
 from synthesis.vision.classical import sky_rows
 
 FLOOR_METRES = 3.4  # assumed of a photo's floors
@@ -114,7 +115,7 @@ class PhotoFiles:
         except InputError as error:
             raise NoFacadeError(error) from None
         mask, parts = (
-            path and read_image(path, as_stored=True) for path in (self.mask, self.parts)
+            read_image(path, as_stored=True) if path else None for path in (self.mask, self.parts)
         )
         for path, own in ((self.mask, mask), (self.parts, parts)):
             if own is not None and own.shape[:2] != image.shape[:2]:
@@ -153,6 +154,7 @@ class PhotoFiles:
     def prepare(self, image: NDArray[Any], mask: NDArray[np.uint8] | None) -> PreparedFacade:
         """With what is not given found in `image`."""
         sidecar = self.sidecar
+        load_backbone()  # whose faults are not the photo's
         if sidecar.measured:
             image, mask = self.head_on(image, mask)
         try:
@@ -165,10 +167,11 @@ class PhotoFiles:
                 mask=mask,
                 focal_length=read_focal_length(self.photo),
             )
-        except InputError as error:
-            if str(error).startswith("corners"):
-                raise InputError(f"{self.sidecar_path}: {error}") from None
-            raise
+        except NoFacadeError as error:
+            cure = f"if it is one, give its corners or its crop in {self.photo.stem}.toml"
+            raise NoFacadeError(f"{error}; {cure}") from None
+        except InputError as error:  # of the corners
+            raise InputError(f"{self.sidecar_path}: {error}") from None
 
     def measures(self, facade: PreparedFacade) -> Sidecar:
         """Its own values, and those found in `facade` for the rest."""
@@ -181,4 +184,6 @@ class PhotoFiles:
             "cornice_pixels": found.cornice and round(found.cornice),
         }
         given = own.model_dump(exclude_none=True, exclude={"corners", "clean", "origin"})
-        return Sidecar(**values | given | {"crop": (0, 0, *facade.pixels.shape[1::-1])})
+        return Sidecar.model_validate(
+            values | given | {"crop": (0, 0, *facade.pixels.shape[1::-1])}
+        )

@@ -43,7 +43,7 @@ def write_prepared(
     relief = relief_of(facade.parts, sidecar.pixels_per_metre) / _RELIEF_METRES
     levels = (32768 + 65535 * relief).astype(np.uint16)
     pictures = facade.pixels, facade.windows, PART_COLOURS.take(facade.parts, axis=0), levels
-    list(map_threads(lambda pair: write_image(*pair), zip(files, pictures, strict=False)))
+    list(map_threads(lambda n: write_image(files[n], pictures[n]), range(len(pictures))))
     name = photo.name.encode(errors="replace").decode()
     corners, written = facade.corners.round(1).tolist(), _fingerprint(files[:-1], sidecar)
     origin = Origin(photo=name, corners=corners, written=written)

@@ -37,7 +37,6 @@ _USUAL_SIDE = 1024  # texels; larger photos are reduced, but not below the fewes
 _LARGEST_SIDE = 4096
 _MOST_PHOTOS = 64
 _GUESSED_ALPHA = 170  # less than clear glass: such patches take in frames and blinds
-_SHOP_ALPHA = 120  # a shop front has signs and piers as well as glass
 
 _log = logging.getLogger(__name__)
 _decoding = threading.Semaphore(4)  # a phone photo takes some hundred megabytes until it is reduced
@@ -137,13 +136,13 @@ def _load_photo(path: Path) -> Source:
             image, mask, colours = files.read()
             if files.complete:
                 rgb, mask, colours = files.head_on(image, mask, colours)
-                shops = colours is not None and (colours == PART_COLOURS[SHOP]).all(axis=2)
+                shops = None if colours is None else (colours == PART_COLOURS[SHOP]).all(axis=2)
                 return _texture(files, rgb, mask, shops, sidecar)
             facade = files.prepare(image, mask)
         windows = (
             facade.windows if by_model or files.mask else facade.windows // 255 * _GUESSED_ALPHA
         )
-        shops = (facade.parts == SHOP) & (files.mask is None)
+        shops = None if files.mask else facade.parts == SHOP
         return _texture(files, facade.pixels, windows, shops, files.measures(facade))
 
     # By the files' bytes, since decoding a large photo takes longer than all else.
@@ -171,10 +170,12 @@ def _texture(
     files: PhotoFiles,
     rgb: NDArray[np.uint8],
     windows: NDArray[np.uint8],
-    shops: NDArray[np.bool_] | bool,
+    shops: NDArray[np.bool_] | None,
     sidecar: Sidecar,
 ) -> dict[str, NDArray[Any]]:
-    """Scale a wall by its floors, level it, and even its light."""
+    """Scale a wall by its floors, level it, and even its light. With no `shops`, the mask of
+    `windows` is the user's own, and marks just the glass.
+    """
     floor = sidecar.floor_pixels or estimate_periods(rgb)[1]
     scale = sidecar.pixels_per_metre or floor / FLOOR_METRES
     height, width = rgb.shape[:2]
@@ -199,7 +200,10 @@ def _texture(
     photo = resized(rgb)
     lean = photo_analysis.level_floors(np.asarray(photo))
     colour = photo_analysis.even_light(levelled(photo))
-    glass = levelled(resized(np.maximum(windows, shops * np.uint8(_SHOP_ALPHA))))
+    glass = levelled(resized(windows))
+    if shops is not None:
+        shops = levelled(resized(shops * np.uint8(255))) > 127
+        glass = photo_analysis.glazing(colour, glass, shops, floor * zoom)
     heights = np.array([floor, sidecar.street_pixels, sidecar.cornice_pixels], float) * zoom
     measures = np.append(max(scale * zoom, _FEWEST_TEXELS_PER_METRE), heights)
     return {"pixels": np.dstack([colour, glass]), "measures": measures}

@@ -141,7 +141,8 @@ class PlaceRenderer:
         draws = [*culled.result(), *draws]
         dome = Material("post/screen.vert", "landscape/anchored/sky.frag", {}, blocks)
         if view == "picture" and (projector := self._projector_for(style, staging)):
-            draws, dome = projector.over(draws, dome, camera)
+            draws, dome = projector.over(draws, camera), projector.over_sky(dome, camera)
+            mirror = mirror and replace(mirror, draws=projector.over(mirror.draws, mirror.camera))
         draws = [*(objects.draws(camera) if objects else ()), *draws]
         x, y, z = pose.position
         return World(

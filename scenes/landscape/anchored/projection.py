@@ -1,5 +1,6 @@
 """A traced place's photo, projected onto it from where it was taken."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ class _Projection(Uniforms):
 
     projected_photo: Sampler
     projected_nearness: Sampler
+    projected_sky: Sampler
     projector_axes: Mat4
     projector_baseline: Vec3
     projector_bounds: Vec4
@@ -28,20 +30,26 @@ class Projector:
         pixels = np.insert(photo.pixels, 3, 255, axis=2)
         self._pixels = resources.texture("keyframes", pixels, mipmaps=True)
         self._nearness = resources.texture("keyframes", photo.nearness[..., None].astype("f4"))
+        self._sky = resources.texture("keyframes", photo.sky.astype("f4"))
 
-    def over(
-        self, draws: list[Draw], dome: Material, camera: Camera
-    ) -> tuple[list[Draw], Material]:
+    def over(self, draws: Sequence[Draw], camera: Camera) -> list[Draw]:
         """The same, with materials that show the photo where it still holds."""
+        block = self._block(camera)
+        return [replace(draw, material=_projected(draw.material, block)) for draw in draws]
+
+    def over_sky(self, dome: Material, camera: Camera) -> Material:
+        return _projected(dome, self._block(camera))
+
+    def _block(self, camera: Camera) -> _Projection:
         pose, (wide, high, *bounds) = self._photo.pose, self._photo.bounds.tolist()
         axes = np.eye(4)
         axes[:3, :3] = np.transpose(pose.axes()) / (wide, high, 1)
         texel = 2 * high / len(self._photo.pixels)
         baseline = camera.position - pose.position
-        block = _Projection(self._pixels, self._nearness, axes, baseline, (*bounds, texel))
+        maps = self._pixels, self._nearness, self._sky
+        return _Projection(*maps, axes, baseline, (*bounds, texel))
 
-        def projected(material: Material) -> Material:
-            defines = {**material.defines, "PROJECTED": 1}
-            return replace(material, defines=defines, uniforms=(*material.uniforms, block))
 
-        return [replace(draw, material=projected(draw.material)) for draw in draws], projected(dome)
+def _projected(material: Material, block: _Projection) -> Material:
+    defines = {**material.defines, "PROJECTED": 1}
+    return replace(material, defines=defines, uniforms=(*material.uniforms, block))

@@ -17,9 +17,8 @@ from scenes.landscape.proxy.proxy import LABELS
 
 _Floats = NDArray[np.float32]
 FULL_COLUMNS = 2304
-CELLS_A_RADIAN = FULL_COLUMNS / (
-    2 * math.pi
-)  # about a photo's on its sheet, so things keep their size
+# About a photo's on its sheet, so things keep their size.
+CELLS_A_RADIAN = FULL_COLUMNS / (2 * math.pi)
 _LABEL_OF = np.array([LABELS.index(name) for name in (*COVERS, "grass", "water")], np.uint8)
 
 

@@ -137,6 +137,7 @@ def shape_relief(relief: Relief, proxy: Proxy, window: Window, plain: float, see
         room = np.minimum(room, _TRACED_RADIANS * radius + 0.01) if proxy.traced else room
         worn = erosion((x, y), slopes, strength, spacing, room, longest, seed)
         swells = (1 - hard) * within * _swells(x, y, spacing, longest, seed)
+        swells *= 0.4 if proxy.traced else 1
         # They also fray a sloping shore into bays and spits.
         shore = smoothstep(np.abs(heights - proxy.water_level), 3, 0.5) * np.minimum(18 * steep, 1)
         relief.heights[part] = heights + worn + room * np.tanh(swells / room) + 0.8 * shore * swells

@@ -82,9 +82,8 @@ def _melted(proxy: Proxy, group: NDArray[np.intp], seed: int) -> Solids:
     points, field = np.column_stack(shell) * voxel + low, smooth.copy()
     for octave, (across, up, depth) in enumerate(_WEATHERING):
         noise = solid_noise(points / (size * np.array([across, across, up])), 16 * seed + octave)
-        field[shell] += (
-            size * depth * np.clip(2.2 * noise, -1, 1)
-        )  # flat faces, with ledges between
+        # Flat faces, with ledges between.
+        field[shell] += size * depth * np.clip(2.2 * noise, -1, 1)
     if field.min() >= 0:
         return np.zeros(0, SOLID_VERTEX), np.zeros((0, 3), np.uint32)
     at, faces, normals, _ = marching_cubes(field, 0.0, allow_degenerate=False)

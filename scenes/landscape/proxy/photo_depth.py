@@ -43,7 +43,10 @@ def level_distances(layout: PhotoLayout) -> tuple[_Values, float]:
     Also the height of the water, where the nearest land is at 0.
     """
     labels = layout.labels
-    columns = [_column(layout, labels[::-1, x]) for x in range(labels.shape[1])]
+    summit = layout.tangents[(labels != SKY).argmax(axis=0)].max()
+    high = _CRAG_METRES * (_MOUNTAIN_METRES / _CRAG_METRES) ** layout.haze
+    foot = min(high / max(summit, 0.12), 0.6 * FARTHEST_METRES)
+    columns = [_column(layout, labels[::-1, x], foot) for x in range(labels.shape[1])]
     rough = np.array(columns).T[::-1]
     wet, falls = labels == WATER, np.maximum(-layout.tangents, 1e-3)[:, None]
     # The nearest water sets its level, which cannot be over the land at the photographer's feet.
@@ -55,8 +58,8 @@ def level_distances(layout: PhotoLayout) -> tuple[_Values, float]:
     return np.exp(np.maximum.accumulate(logs[::-1])[::-1]), layout.eye - drop
 
 
-def _column(layout: PhotoLayout, labels: NDArray[np.uint8]) -> _Values:
-    """Log distances, from the bottom up."""
+def _column(layout: PhotoLayout, labels: NDArray[np.uint8], foot: float) -> _Values:
+    """Log distances, from the bottom up. Rock on the skyline starts `foot` metres off."""
     tangents, found = layout.tangents[::-1], np.empty(len(labels))
     step, kinds = tangents[1] - tangents[0], labels.copy()
     kinds[(labels == SNOW) & (tangents > 0.01)] = ROCK
@@ -69,8 +72,7 @@ def _column(layout: PhotoLayout, labels: NDArray[np.uint8]) -> _Values:
             away = max(away, min(TREE_METRES / rise, 4 * away if start else 1.5 * away))
             slopes[: round(TREE_METRES / away / step)] = 4.0  # the edge of a wood stands upright
         elif kind == ROCK and start and (end == len(kinds) or kinds[end] == SKY):
-            high = _CRAG_METRES * (_MOUNTAIN_METRES / _CRAG_METRES) ** layout.haze
-            away = max(away, min(high / max(tangents[end - 1], 0.12), 0.6 * FARTHEST_METRES))
+            away = max(away, foot)
         grazing = np.maximum(slopes - tangents[start:end], _LEAST_GRAZING)
         grazing = np.where(tangents[start:end] > 0, np.maximum(grazing, 0.12), grazing)
         if kind == WATER:
@@ -86,7 +88,9 @@ def _smoothed(rough: _Values, labels: NDArray[np.uint8], on_water: _Values) -> _
     index, wet = np.arange(rough.size).reshape(rough.shape), labels == WATER
     rises = rough[:-1] - rough[1:]
     kinds = np.where(labels == SNOW, ROCK, np.where(np.isin(labels, (SKY, ROCK, TREES)), labels, 9))
-    alike = (kinds[:, 1:] == kinds[:, :-1]) * np.where(kinds[:, 1:] == SKY, 0.01, 1.0)
+    alike = (kinds[:, 1:] == kinds[:, :-1]) * np.select(
+        [kinds[:, 1:] == SKY, kinds[:, 1:] == ROCK], [0.01, 8.0], 1.0
+    )
     ties = [
         (index[:-1], index[1:], np.where(rises > _JUMP, 0.02, 1.0), rises),
         (index[:, 1:], index[:, :-1], 2.0 * alike + 0.004, np.zeros(alike.shape)),

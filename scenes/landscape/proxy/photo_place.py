@@ -5,6 +5,7 @@ Beside and behind the camera the same land goes on in mirror image.
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,59 +27,106 @@ PHOTO_PLACE = "photo"
 _AXIS = 45 * np.sinh(np.linspace(-5.5, 5.5, 513))  # 1 m apart at the centre, out to 5.5 km
 _RINGS = np.geomspace(1.0, 8000.0, 640)  # metres from the camera
 _COLUMNS, _ROWS = 160, 200  # of the layout
+_AERIAL_METRES = 70.0
+_LOWEST_TREE_METRES, _NEAREST_TREE_METRES = 7.0, 30.0  # others are bushes, left to the photo
+_MARGIN_CELLS = (13, 7)
 _LONGEST_SIDE = 4096
 _GRASS, _GROUND = LABELS.index("grass"), LABELS.index("ground")
-_SHORE_METRES, _DEEP_METRES = 0.35, 9.0
+_SHORE_METRES, _BANK_METRES, _DEEP_METRES = 0.35, 1.0, 9.0
 _FAR_SIDE = 0.45  # how steeply land falls behind a crest
-_WALK_METRES = (6.0, 45.0)
+_WALK_METRES = (6.0, 25.0)
 
 
 def photo_place(style: LandscapeStyle, aspect: float = 16 / 9) -> Proxy:
     """Its opening view is as much of the photo as fills a frame of that width over height."""
     survey = PhotoSurvey(style)
-    labels, focal = _standard_labels(style), survey.focal_cells
+    whole, focal = _standard_labels(style), survey.focal_cells
+    labels = _without_overhangs(whole)
     spread = np.array(labels.shape[::-1]) / (2 * focal)
     pitch = math.atan((_horizon_row(labels, focal) - len(labels) / 2) / focal)
     half_turn = math.atan(spread[0] / math.cos(pitch))
-    tangents = np.linspace(*(math.tan(pitch + s * math.atan(spread[1])) for s in (1, -1)), _ROWS)
+    top, bottom = (math.tan(pitch + way * math.atan(spread[1])) for way in (1, -1))
+    tangents = np.linspace(top, bottom, _ROWS)
     turns = np.linspace(-half_turn, half_turn, _COLUMNS)
     rays = np.broadcast_arrays(np.sin(turns), np.cos(turns), tangents[:, None])
     axes = np.array(Pose((0, 0, 0), 0, math.degrees(pitch)).axes())
     right, up, ahead = np.tensordot(axes, rays, 1)
     cells = len(labels) / 2 - focal * up / ahead, labels.shape[1] / 2 + focal * right / ahead
-    shown = ndimage.map_coordinates(labels, np.array(cells) - 0.5, order=0, mode="nearest")
-    layout = PhotoLayout(shown, tangents, survey.eye_metres, _haziness(survey, labels))
+    places = [
+        at.astype(int).clip(0, side - 1) for at, side in zip(cells, labels.shape, strict=True)
+    ]
+    shown, spans = labels[*places], (whole == ROCK)[*places] & (labels == SKY)[*places]
+    # Woods at the foot of the picture are seen from above.
+    aerial = (shown[-_ROWS // 4 :] == TREES).mean() > 0.3
+    layout = PhotoLayout(
+        shown, tangents, _AERIAL_METRES if aerial else survey.eye_metres, _haziness(survey, labels)
+    )
     distances, water = photo_depth.level_distances(layout)
 
     heights, covers = _on_grid(*_profiles(layout, distances, water), half_turn)
     # Heights count from the water, or with none from under the lowest land.
     base = water if math.isfinite(water) else float(heights.min()) - 3
-    land = Proxy(_AXIS, heights - base + canopy(covers), covers, traced=True)
+    distances = np.where(spans, bleed(distances, shown == ROCK), distances)
+    spheres = _spheres(spans, spans | (shown == ROCK), np.dstack(rays), distances)
+    spheres[:, 2] += layout.eye - base
+    land = Proxy(_AXIS, heights - base + canopy(covers), covers, spheres, traced=True)
     lens = 2 * math.degrees(math.atan(min(spread[1], spread[0] / aspect)))
     pose = Pose((0.0, 0.0, layout.eye - base), 0.0, math.degrees(pitch), lens)
-    nearness = np.where(shown == SKY, 0, 1 / (distances * np.hypot(1, tangents[:, None])))
+    nearness = np.where(
+        (shown == SKY) & ~spans, 0, 1 / (distances * np.hypot(1, tangents[:, None]))
+    )
     photo = Image.fromarray(style.style.photo()[0])
     photo.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.LANCZOS)
     bounds = np.array([*spread, half_turn, tangents[0], tangents[-1]])
-    projected = ProjectedPhoto(np.asarray(photo), nearness, pose, bounds, style.style.labels())
+    sky = _sky_behind(
+        np.asarray(photo.resize(labels.shape[::-1], Image.Resampling.BOX))[*places], nearness
+    )
+    projected = ProjectedPhoto(np.asarray(photo), nearness, sky, pose, bounds, style.style.labels())
     return replace(_with_shots(land, pose, _room(layout, distances)), photo=projected)
 
 
 def _standard_labels(style: LandscapeStyle) -> NDArray[np.uint8]:
-    """With no specks, no sky under the land, and land along the bottom."""
+    """With no specks."""
     table = np.full(256, 255, np.uint8)
     table[list(style.labels.values())] = list(map(LABELS.index, style.labels))
     labels = table[style.style.labels()]
     labels = bleed(labels, labels != 255)
     shares = [ndimage.uniform_filter(1.0 * (labels == n), (3, 5)) for n in range(len(LABELS))]
-    labels = np.argmax(shares, axis=0).astype(np.uint8)
+    return np.asarray(np.argmax(shares, axis=0), np.uint8)
+
+
+def _without_overhangs(labels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """As a heightfield can show them: no land over open sky, and land along the bottom."""
     sky = labels == SKY
     if sky.all():
         return np.where(np.arange(len(labels))[:, None] < 0.9 * len(labels), labels, _GRASS)
-    # A heightfield has no arch and no overhanging bough: what is over open sky is left to the photo.
     open_sky = np.logical_or.accumulate(sky[::-1], axis=0)[::-1]
     open_sky[-3:] = False
     return np.where(open_sky, np.uint8(SKY), bleed(labels, ~sky))
+
+
+def _spheres(
+    spans: NDArray[np.bool_], rock: NDArray[np.bool_], rays: _Values, distances: _Values
+) -> _Values:
+    """`(N, 4)` from the eye, along the middle of the rock that `spans` open sky."""
+    steps = rays[0, 0, 2] - rays[1, 0, 2], float(np.linalg.norm(rays[0, 0] - rays[0, 1]))
+    radii = ndimage.distance_transform_edt(rock, steps)
+    middle = (radii >= 0.9 * ndimage.maximum_filter(radii, 5)) & (radii > 2 * max(steps))
+    middle &= ndimage.maximum_filter(spans, 9) & (np.indices(spans.shape) % 2 == 0).all(axis=0)
+    middle &= ndimage.binary_propagation(rock & ~spans, mask=rock)  # or else it is a cloud
+    return np.column_stack([rays[middle], radii[middle]]) * distances[middle, None]
+
+
+def _sky_behind(colours: NDArray[np.uint8], nearness: _Values) -> _Values:
+    """As `ProjectedPhoto.sky`. Treetops stand out of their label, so the land has a margin."""
+    near = ndimage.maximum_filter(nearness, _MARGIN_CELLS)
+    clear = (near == 0)[..., None] * np.dstack([colours / 255, np.ones(near.shape)])
+    # Mostly along the rows, since that is how a sky's colour runs.
+    widths = {(2, 2): 1, (3, 12): 3e-2, (10, 40): 1e-3, (50, 80): 1e-5}
+    sums: Any = sum(
+        share * ndimage.gaussian_filter(clear, (*width, 0)) for width, share in widths.items()
+    )
+    return np.dstack([(sums[..., :3] + 0.8e-12) / (sums[..., 3:] + 1e-12), near])
 
 
 def _horizon_row(labels: NDArray[np.uint8], focal: float) -> float:
@@ -115,6 +163,10 @@ def _profiles(
         # Woods stand on land that is under their canopy, but no lower than at their edge.
         edge = np.maximum.accumulate(np.where(labels != TREES, np.arange(len(seen)), 0))
         bare = np.maximum(tops - photo_depth.TREE_METRES, np.minimum(tops[edge], tops))
+        woods, count = ndimage.label(labels == TREES)
+        tall = np.bincount(woods, away, count + 1) * (layout.tangents[0] - layout.tangents[1])
+        low = (woods > 0) & ((tall[woods] < _LOWEST_TREE_METRES) | (away < _NEAREST_TREE_METRES))
+        labels, bare = np.where(low, _GRASS, labels), np.where(low, tops, bare)
         before = (np.searchsorted(away, _RINGS) - 1).clip(0)
         after = np.minimum(before + 1, len(away) - 1)
         # What is hidden, behind a crest or the skyline, is a valley.
@@ -136,11 +188,13 @@ def _shored(
     """Water gets a bed that shelves from its shores, and all else stands clear of it."""
     wet = covers == WATER
     if not wet.any() or not math.isfinite(water):
-        return heights, np.where(wet, np.uint8(_GROUND), covers)
-    offshore = ndimage.distance_transform_edt(wet, (math.log(_RINGS[1] / _RINGS[0]), 0.006))
+        return heights, np.where(wet, np.uint8(_GRASS), covers)
+    steps = math.log(_RINGS[1] / _RINGS[0]), 0.006  # over the distance
+    offshore, inland = (ndimage.distance_transform_edt(side, steps) for side in (wet, ~wet))
+    bank = _SHORE_METRES + _BANK_METRES * np.tanh(0.05 * inland * _RINGS[:, None])
     depths = _SHORE_METRES + _DEEP_METRES * np.tanh(0.04 * offshore * _RINGS[:, None] ** 0.8)
-    heights = np.where(wet, water - depths, np.maximum(heights, water + _SHORE_METRES))
-    return heights, np.where(wet, np.uint8(_GROUND), covers)
+    heights = np.where(wet, water - depths, np.maximum(heights, water + bank))
+    return heights, bleed(covers, ~wet & (covers != TREES) & (covers != ROCK)) * wet + covers * ~wet
 
 
 def _on_grid(
@@ -185,4 +239,4 @@ def _with_shots(land: Proxy, pose: Pose, room: float) -> Proxy:
         return CameraPath((seconds * shares).tolist(), [pose, *poses[1:]])
 
     own = {"still": CameraPath([0], [pose]), "walk": onward(room, 0, 25)}
-    return replace(usual, paths={**usual.paths, **own, "tour": onward(3 * room, 0.6 * room, 30)})
+    return replace(usual, paths={**usual.paths, **own, "tour": onward(2.2 * room, 0.3 * room, 30)})

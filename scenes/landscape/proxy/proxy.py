@@ -48,13 +48,15 @@ class Dem:
 class ProjectedPhoto:
     """The photo that land was traced from, at `pose`, and the `labels` of its style.
 
-    `nearness` is inverse distances, by falling tangent of elevation and by azimuth. `bounds` is
+    `nearness` is inverse distances, by falling tangent of elevation and by azimuth. On that grid,
+    `sky` is the sRGB of the sky behind the land, and the greatest nearness round about. `bounds` is
     half the photo's width and height one metre ahead; then half those azimuths, and the first and
     the last tangent.
     """
 
     pixels: NDArray[np.uint8]
     nearness: NDArray[np.float64]
+    sky: NDArray[np.float64]
     pose: Pose
     bounds: NDArray[np.float64]
     labels: NDArray[np.uint8]

@@ -18,12 +18,13 @@ PLACES = (0.88, 0.5)  # of the way down a label: its near part, and a farther on
 TEXELS_A_CELL = 4
 _MOST_RATIO = 4.0
 _CELLS = 128
+# What is wider is not detail.
 _MEAN_CELLS = {
     "grass": 16.0,
     "ground": 20.0,
     "snow": 6.0,
     "rock": 6.0,
-}  # what is wider is not detail
+}
 # The least that a colour varies from place to place, in tone and from lush to dry.
 _PATCHINESS = {"grass": 1.35, "snow": 0.1}
 _DRYING = np.array([(0.11, 0.11, 0.11), (0.11, 0.025, -0.02)])
@@ -108,9 +109,8 @@ def make_tiles(survey: PhotoSurvey, seed: int) -> tuple[NDArray[np.uint8], NDArr
         blotches = np.log(_blurred(ratio @ np.outer(LUMA, np.ones(3)), _SHADOW_CELLS))
         ratio *= np.exp(_MOST_BLOTCH * np.tanh(blotches / _MOST_BLOTCH) - blotches)
         ratio = ratio.clip(0, _MOST_RATIO) / ratio.mean(axis=(0, 1))
-        if (
-            name == "snow"
-        ):  # its dark marks are things that stand in it, and are left to the clutter
+        # Its dark marks are things that stand in it, and are left to the clutter.
+        if name == "snow":
             ratio = _blurred(np.maximum(ratio, 0.8), 0.3)
             ratio = 1 + (ratio / ratio.mean(axis=(0, 1)) - 1) * min(
                 _SNOW_CONTRAST / (ratio.std() + 1e-6), 1

@@ -183,7 +183,8 @@ void main() {
 #endif
     vec4 air = BY_VERTEX ? v_haze : haze(v_position);
     // Alpha changes with distance, which shows the anti-aliasing pass where the outlines are.
-    radiance = with_photo(radiance * air.a + air.rgb, v_position - u_eye, label == LABEL_WATER ? normal : lean);
+    float mirrors = label == LABEL_WATER ? ramp(0.7, 0.3, u_choppiness) : 0.0;
+    radiance = with_photo(radiance * air.a + air.rgb, v_position - u_eye, label == LABEL_WATER ? normal : lean, mirrors);
     write_radiance(radiance, ambient_share * air.a, 0.15 + 1.2 * abs(fract(0.2 * log2(away)) - 0.5));
     write_geometry(v_position, v_position, normal, label);
 }

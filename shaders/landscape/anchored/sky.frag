@@ -13,7 +13,7 @@ void main() {
     vec3 light = clouded_dome(direction, cover);
     light += sun_and_stars(direction, cover);
     vec4 air = sky_haze(direction);
-    write_radiance(with_photo(light * air.a + air.rgb, 1e6 * direction, vec3(0.0)), 0.0, 0.0);
+    write_radiance(with_photo_sky(light * air.a + air.rgb, direction), 0.0, 0.0);
     write_sky(direction);
 #if !HDR
     o_colour.rgb += dither(gl_FragCoord.xy);

@@ -63,9 +63,8 @@ def test_degrees_become_metres(tmp_path):
     )
     [footprint] = read_footprints(path).footprints
     left, bottom, right, top = footprint.shape.bounds
-    assert (right - left, top - bottom) == pytest.approx(
-        (55.80, 111.41), abs=0.05
-    )  # WGS 84 at 60 N
+    # WGS 84 at 60 N.
+    assert (right - left, top - bottom) == pytest.approx((55.80, 111.41), abs=0.05)
 
 
 def test_shapes_windings_and_broken_rings(tmp_path, caplog):

@@ -26,7 +26,7 @@ from scenes.city import (
     write_city_scene,
 )
 from scenes.city.maps.geojson import read_footprints
-from scenes.city.sources.source import _Sidecar
+from scenes.city.sources.photo_files import Sidecar
 from scenes.io.models import read_model
 from scenes.io.toml_file import read_toml
 from scenes.landscape import LandscapeSetup, Proxy, read_landscape_scene, write_landscape_scene
@@ -140,7 +140,7 @@ READERS = {
     "landscape.toml": lambda path: read_landscape_scene(path).files(),
     "path.toml": lambda path: read_camera_path(path).spread(3),
     "valley.style.toml": files_of_style,
-    "facades/grid.toml": lambda path: read_toml(path, _Sidecar),
+    "facades/grid.toml": lambda path: read_toml(path, Sidecar),
     "two.geojson": read_footprints,
     "material.mtl": lambda path: surfaces(path.with_name("box.obj")),
 } | {f"box.{kind}": surfaces for kind in ("glb", "gltf", "obj", "stl", "ply", "off")}
