@@ -27,13 +27,17 @@ def rectify(
 
 
 def wall_matrix(
-    image_size: tuple[int, ...], corners: Sequence[tuple[float, float]]
+    image_size: tuple[int, ...], corners: Sequence[tuple[float, float]], beyond: float = 0.0
 ) -> tuple[NDArray[np.float64], tuple[int, int]]:
-    """The homography from the rectangle's pixels to the image's, and the rectangle's size."""
+    """The homography from the rectangle's pixels to the image's, and the rectangle's size.
+
+    Corners may lie `beyond` the image by that share of it.
+    """
     width, height = image_size
     points = np.array(corners, float)
-    if points.shape != (4, 2) or not ((points >= 0) & (points <= (width, height))).all():
-        raise InputError(f"corners: need four x, y points within the {width}x{height} image")
+    if points.shape != (4, 2) or not (np.abs(points / image_size - 0.5) <= 0.5 + beyond).all():
+        where = "in or near" if beyond else "within"
+        raise InputError(f"corners: need four x, y points {where} the {width}x{height} image")
     around = points - points.mean(axis=0)
     points = points[np.argsort(np.arctan2(around[:, 1], around[:, 0]))]
     points = np.roll(points, -points.sum(axis=1).argmin(), axis=0)

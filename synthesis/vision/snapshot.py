@@ -98,7 +98,7 @@ def prepare_facade(
     rgb = bleed(rgb, opaque)
     photographed = False
     if corners is not None:
-        view = WallView(*wall_matrix(rgb.shape[1::-1], corners)).within(_LONGEST_SIDE)
+        view = WallView(*wall_matrix(rgb.shape[1::-1], corners, 1.0)).within(_LONGEST_SIDE)
     elif whole:
         view = WallView(np.eye(3), (rgb.shape[1], len(rgb)))
     else:

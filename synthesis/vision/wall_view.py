@@ -37,7 +37,7 @@ class WallView:
 
     def corners(self) -> _Values:
         return _mapped(
-            self.matrix, np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)]) * np.array(self.size)
+            self.matrix, np.multiply([(0, 0), (1, 0), (1, 1), (0, 1)], self.size, dtype=float)
         )
 
     def locate(self, points: _Values) -> _Values:

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from cutscape.bench.strokes import draw_strokes
-from cutscape.bench.suites.previs import _labelled_photos
+from cutscape.bench.suites.previs import labelled_photos
 from synthesis import InputError, read_image
 from synthesis.labelling import LABEL_COLOURS, UNMARKED, Labeller, read_scribbles
 
@@ -60,7 +60,7 @@ def test_bad_scribbles_say_what_is_wrong(valley):
 def test_ten_blind_strokes_agree_with_the_sample_maps(samples):
     right = [
         (Labeller(photo).segment(draw_strokes(truth, 10, seed=0), sky=0) == truth).mean()
-        for _, photo, truth in _labelled_photos(samples / "landscapes")
+        for _, photo, truth in labelled_photos(samples / "landscapes")
     ]
     assert len(right) == 6
     assert np.mean(right) > 0.93

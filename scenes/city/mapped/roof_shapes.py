@@ -22,7 +22,7 @@ _RISE = {
     "round": 0.6,
     "pyramidal": 0.8,
     "skillion": 0.35,
-}  # of a half width
+}
 _USUAL_RISE, _MOST_RISE_METRES = 0.58, 5.0
 _MATERIALS = {
     "roof_tiles": "clay_tiles", "tile": "clay_tiles", "tiles": "clay_tiles", "slate": "slate",

@@ -47,7 +47,7 @@ def test_it_opens_as_the_photo_and_the_camera_moves_into_it(gpu, style, valley):
     assert psnr(moved[:45], valley[0][:45]) > 30 > psnr(moved[140:], valley[0][140:])
     assert frame(replace(opening, yaw=180))[140:].std() > 5
     scene.lighting = Lighting(sun=(90, 5))
-    assert frame(opening).mean() < 0.9 * valley[0].mean()
+    assert psnr(frame(opening), valley[0]) < 22
     scene.release()
     assert gpu.bytes_by_resource() == {}
 
