@@ -16,6 +16,7 @@ _ALIKE = {
     "cone": "pyramidal", "conical": "pyramidal", "spire": "pyramidal", "spherical": "dome",
     "lean_to": "skillion", "shed": "skillion", "quadruple_saltbox": "mansard", "barrel": "round",
 }  # fmt: skip
+# Of a half width.
 _RISE = {
     "dome": 1.0,
     "onion": 1.6,
