@@ -10,7 +10,7 @@ from synthesis.facade.rhythm import estimate_periods
 from synthesis.vision.heads import PARTS
 
 _Labels = NDArray[np.uint8]
-WALL, WINDOW, DOOR, SHOP = map(PARTS.index, ("wall", "window", "door", "shop"))
+WALL, WINDOW, DOOR, BLIND, SHOP = map(PARTS.index, ("wall", "window", "door", "blind", "shop"))
 # Each part's colour in a map of them, and the metres by which it stands out from the wall.
 _LOOKS = {
     "background": ((0, 0, 0), 0.0),
@@ -29,7 +29,8 @@ _LOOKS = {
 PART_COLOURS = np.array([_LOOKS[name][0] for name in PARTS], np.uint8)
 _RELIEF_METRES = np.array([_LOOKS[name][1] for name in PARTS], np.float32)
 _SMALLEST = 1.2e-4  # of the picture, for an opening
-_OBLONG = 0.74  # of its box, which an opening then fills
+_SCRAP = 0.12  # of the usual window
+_OBLONG, _RAGGED = 0.86, 0.62  # how far an opening agrees with a rectangle
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,17 @@ def clean_parts(chances: NDArray[np.float32]) -> _Labels:
         parts[specks[pieces] & (pieces > 0)] = WALL
     windows = ndimage.binary_opening(chances[..., WINDOW] > 0.5, np.ones((2, 2)))
     pieces, _ = ndimage.label(windows)
+    areas = np.sort(np.bincount(pieces.ravel())[1:])
+    usual = areas[np.searchsorted(areas.cumsum(), areas.sum() / 2)] if len(areas) else 0
     for number, box in enumerate(ndimage.find_objects(pieces), 1):
         own = pieces[box] == number
-        if own.sum() < _SMALLEST * parts.size:
+        if own.sum() < max(
+            _SMALLEST * parts.size, min(_SCRAP * usual, 10 * _SMALLEST * parts.size)
+        ):
             continue
         rows, columns = (own.mean(axis=axis) for axis in (1, 0))
         oblong = np.outer(rows >= 0.5 * rows.max(), columns >= 0.5 * columns.max())
-        fits = (own & oblong).sum() > _OBLONG**0.5 * (own | oblong).sum()
+        fits = (own & oblong).sum() > _OBLONG * (own | oblong).sum()
         parts[box][oblong if fits else own] = WINDOW
     return parts
 
@@ -95,16 +100,24 @@ def find_storeys(rgb: NDArray[np.uint8], parts: _Labels) -> Storeys:
     return Storeys(floor, max(street, 0.0), cornice, tuple(middles))
 
 
+def plain_windows(parts: _Labels) -> NDArray[np.float64]:
+    """As `boxes_of`: the windows with their blinds, if they are not ragged or of an odd height."""
+    boxes, glazed = boxes_of(parts, WINDOW, BLIND), np.isin(parts, (WINDOW, BLIND))
+    filled = np.array([glazed[a:b, c:d].mean() for a, b, c, d in boxes.astype(int)])
+    if not len(boxes := boxes[filled > _RAGGED]):
+        return boxes
+    tall, wide = np.diff(boxes)[:, ::2].T
+    usual = np.quantile(tall, 0.5, weights=tall * wide, method="inverted_cdf")
+    return np.asarray(boxes[(tall > 0.45 * usual) & (tall < 1.9 * usual)])
+
+
 def _window_rows(parts: _Labels) -> NDArray[np.float64]:
     """`(N, 2)` tops and bottoms, from the top down."""
-    boxes = boxes_of(parts, WINDOW)
-    if not len(boxes):
+    if not len(boxes := plain_windows(parts)):
         return np.empty((0, 2))
-    tall, wide = boxes[:, 1] - boxes[:, 0], boxes[:, 3] - boxes[:, 2]
-    usual = np.median(np.repeat(tall, np.ceil(wide).astype(int)))
-    boxes = boxes[(tall > 0.4 * usual) & (tall < 2 * usual)]
+    usual = np.median(boxes[:, 1] - boxes[:, 0])
     boxes = boxes[np.argsort(boxes[:, :2].sum(axis=1))]
-    groups = np.split(boxes, np.flatnonzero(np.diff(boxes[:, :2].mean(axis=1)) > 0.45 * usual) + 1)
+    groups = np.split(boxes, np.flatnonzero(np.diff(boxes[:, :2].mean(axis=1)) > 0.6 * usual) + 1)
     widths = np.array([np.diff(group[:, 2:]).sum() for group in groups])
     rows = np.array([np.median(group[:, :2], axis=0) for group in groups])
     return np.asarray(rows[widths >= 0.3 * np.median(widths)])

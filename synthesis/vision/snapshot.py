@@ -33,6 +33,7 @@ _LEAST_BUILDING = 0.04  # of the picture
 _LEAST_EDGES = 0.5  # diagonals of level edges, and as many of upright ones
 _LEAST_OPENINGS = 0.025  # of the building
 _LEAST_WALL = 0.012  # of the picture
+_MOST_HIDDEN = 0.38
 _SLIVER = 0.22  # width over height
 _SQUARE_SHARE = 0.55  # of all edges, which makes a picture architectural whatever else it is
 
@@ -108,10 +109,16 @@ def prepare_facade(
     if photographed:
         _check_openings(found, name)
     holes = find_holes(found, clean)
+    if photographed and holes.mean() > _MOST_HIDDEN:
+        raise NoFacadeError(
+            f"{name}: {holes.mean():.0%} of its wall is hidden, or out of the picture"
+        )
     inpainting = Inpainting(pixels, holes)
     pixels = inpainting.fill(pixels)
-    coarse = Image.fromarray(inpainting.fill_map(structure.clean_parts(found.parts)))
-    parts = np.asarray(coarse.resize(view.size, Image.Resampling.NEAREST))
+    coarse = inpainting.fill_map(structure.clean_parts(found.parts))
+    if photographed and found.by_model and mask is None:
+        _check_scale(coarse, name)
+    parts = np.asarray(Image.fromarray(coarse).resize(view.size, Image.Resampling.NEAREST))
     mask = None if mask is None else inpainting.fill_map(view.take(mask))
     glazed = parts if mask is None else np.where(mask > 100, structure.WINDOW, structure.WALL)
     storeys = structure.find_storeys(pixels, glazed.astype(np.uint8))
@@ -125,18 +132,19 @@ def _padding(rgb: NDArray[np.uint8]) -> NDArray[np.bool_] | np.bool_:
     picture = Image.fromarray(rgb)
     small = np.asarray(picture.reduce(-(-max(picture.size) // _OUTLINE_SIDE)))
     high, low = small.max(axis=2), small.min(axis=2)
-    even = ndimage.maximum_filter(high, 5) - ndimage.minimum_filter(low, 5) <= 2
-    flat = ndimage.binary_opening(
-        even & ((high < 18) | ((low > 124) & (high < 131))), np.ones((3, 3))
-    )
+    even = ndimage.maximum_filter(high, 5) - ndimage.minimum_filter(high, 5) <= 2
+    neutral = (high < 20) | ((low > 120) & (high < 136) & (high - low < 7))
+    # A wedge tapers to a tip, where the picture beside it has left its ripples.
+    seeds = ndimage.binary_opening(even & neutral, np.ones((3, 3)))
+    flat = ndimage.binary_dilation(seeds, iterations=40, mask=ndimage.binary_opening(neutral))
     pieces, _ = ndimage.label(flat)
     areas = np.bincount(pieces.ravel())
     rim = np.concatenate([pieces[[0, -1]].ravel(), pieces[:, [0, -1]].ravel()])
     wide = np.bincount(rim, minlength=len(areas)) > 0.02 * len(rim)
-    padding = (wide & (areas > 0.002 * flat.size))[pieces] & flat
+    padding = (wide & (areas > 0.001 * flat.size))[pieces] & flat
     if not 0 < padding.mean() < 0.7:
         return np.False_
-    padding = ndimage.maximum_filter(padding, 13)
+    padding = ndimage.maximum_filter(padding, 9)
     return np.asarray(Image.fromarray(padding).resize(picture.size, Image.Resampling.NEAREST))
 
 
@@ -191,7 +199,15 @@ def _check_openings(found: FacadeMap, name: str) -> None:
     building = (found.street("building") > 0.5) & found.inside
     openings = building & (found.part("window", "blind", "door", "shop") > 0.6)
     if found.by_model and openings.sum() <= _LEAST_OPENINGS * building.sum():
-        raise NoFacadeError(f"{name}: is no facade: it has no windows, doors or shop fronts")
+        raise NoFacadeError(f"{name}: is no facade: few or no windows were found in it")
+
+
+def _check_scale(parts: NDArray[np.uint8], name: str) -> None:
+    """Whole windows give a wall its scale, and ragged ones would give it a wrong one."""
+    sides = np.diff(structure.plain_windows(parts))[:, ::2]
+    glazed = np.isin(parts, (structure.WINDOW, structure.BLIND)).sum()
+    if len(sides) < 2 or sides.prod(axis=1).sum() < 0.45 * glazed:
+        raise NoFacadeError(f"{name}: too few of its windows show clearly to tell its scale")
 
 
 def _all_wall(found: FacadeMap) -> FacadeMap:

@@ -10,7 +10,7 @@ from synthesis.vision.classical import reduced, wall_colour
 
 _MOST_LEAN = 0.025  # rise over run
 _SHADOW_LIFT = 0.85  # exponent
-_SHOP_ALPHA = 120  # a shop front has signs and piers as well as glass
+_SHOP_ALPHA = 105  # a shop front has signs and piers as well as glass
 _FRAME_FLOORS = 0.04
 _WALL_LEVEL = 145.0  # the sRGB level that walls are brought part of the way to
 
@@ -46,7 +46,7 @@ def glazing(
         fronts[box] = _SHOP_ALPHA
     grey, side = rgb[..., 1].astype(np.float32), 2 * round(_FRAME_FLOORS * floor / 2) + 3
     frames = np.clip(ndimage.white_tophat(grey, side) / 45 - 0.35, 0, 0.85)
-    return np.asarray(np.maximum(windows, fronts) * (1 - frames), np.uint8)
+    return np.asarray(np.maximum(windows * (1 - frames), fronts), np.uint8)
 
 
 def even_light(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:

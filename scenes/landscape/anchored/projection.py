@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from engine import Camera, Resources
 from engine.gl.uniforms import Mat4, Sampler, Uniforms, Vec3, Vec4
@@ -29,7 +30,8 @@ class Projector:
         self._photo = photo
         pixels = np.insert(photo.pixels, 3, 255, axis=2)
         self._pixels = resources.texture("keyframes", pixels, mipmaps=True)
-        self._nearness = resources.texture("keyframes", photo.nearness[..., None].astype("f4"))
+        nearness = np.dstack([photo.nearness, ndimage.maximum_filter(photo.nearness, (7, 3))])
+        self._nearness = resources.texture("keyframes", nearness.astype("f4"))
         self._sky = resources.texture("keyframes", photo.sky.astype("f4"))
 
     def over(self, draws: Sequence[Draw], camera: Camera) -> list[Draw]:

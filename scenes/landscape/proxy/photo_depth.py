@@ -48,14 +48,18 @@ def level_distances(layout: PhotoLayout) -> tuple[_Values, float]:
     foot = min(high / max(summit, 0.12), 0.6 * FARTHEST_METRES)
     columns = [_column(layout, labels[::-1, x], foot) for x in range(labels.shape[1])]
     rough = np.array(columns).T[::-1]
-    wet, falls = labels == WATER, np.maximum(-layout.tangents, 1e-3)[:, None]
+    wet = labels == WATER
+    sea = (wet[1:] & (labels[:-1] == SKY)).any(axis=0).mean() > 0.1
+    falls = np.maximum(-layout.tangents, 1e-3 if sea else 0.012)[:, None]
     # The nearest water sets its level, which cannot be over the land at the photographer's feet.
     shore = wet & (np.cumsum(wet[::-1], axis=0)[::-1] == 1)
     drops = (np.exp(rough) * falls)[shore]
     drop = max(float(np.median(drops)), layout.eye) + 0.4 if wet.any() else math.inf
     on_water = np.log(np.minimum(drop / falls, FARTHEST_METRES)) + np.zeros(labels.shape)
     logs = _smoothed(rough, labels, on_water)
-    return np.exp(np.maximum.accumulate(logs[::-1])[::-1]), layout.eye - drop
+    # Neighbouring columns at unlike distances would stand apart like the teeth of a comb.
+    logs = ndimage.median_filter(np.maximum.accumulate(logs[::-1])[::-1], (1, 5), mode="nearest")
+    return np.exp(logs), layout.eye - drop
 
 
 def _column(layout: PhotoLayout, labels: NDArray[np.uint8], foot: float) -> _Values:

@@ -138,7 +138,9 @@ def _horizon_row(labels: NDArray[np.uint8], focal: float) -> float:
 
     sky = row((SKY,), 99, -0.15 * focal)
     level = row((WATER, _GRASS, _GROUND), 8, sky + 0.08 * focal)
-    return min(max(sky, min(level, sky + 0.3 * focal)), row((WATER,), 0.5, math.inf) - 1)
+    water = row((WATER,), 0.5, math.inf)
+    margin = 1 if water < sky + 3 else 0.02 * focal  # only the sea reaches the horizon
+    return min(max(sky, min(level, sky + 0.3 * focal)), water - margin)
 
 
 def _haziness(survey: PhotoSurvey, labels: NDArray[np.uint8]) -> float:

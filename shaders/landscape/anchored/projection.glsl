@@ -6,7 +6,7 @@
 
 #ifdef PROJECTED
 uniform sampler2D u_projected_photo;
-uniform sampler2D u_projected_nearness;  // inverse distances, by azimuth and elevation's tangent
+uniform sampler2D u_projected_nearness;  // inverse distances, by azimuth and elevation's tangent; and the most near by
 uniform sampler2D u_projected_sky;  // on that grid: the sky behind the land, and the nearest land about
 uniform mat4 u_projector_axes;
 uniform vec3 u_projector_baseline;  // from it to the eye
@@ -43,8 +43,8 @@ vec3 with_photo(vec3 radiance, vec3 offset, vec3 normal, float mirrors) {
     float own, parallax;
     vec4 photo = photo_at(offset, normal, cell, own, parallax);
     // The photo may show something nearer or farther there, which parallax sets apart.
-    float shown = textureLod(u_projected_nearness, cell, 0.0).r;
-    float apart = max(abs(shown - own) - 0.4 * max(shown, own), 0.15 * mirrors * own);
+    vec2 shown = textureLod(u_projected_nearness, cell, 0.0).rg;
+    float apart = max(max(0.6 * own - shown.x, 0.6 * shown.x - own), max(0.5 * shown.y - own, 0.15 * mirrors * own));
     return mix(radiance, inverse_tone_map(min(photo.rgb, 0.99)), photo.a * unmoved(apart * parallax));
 }
 

@@ -113,5 +113,5 @@ def test_a_tree_in_front_goes_and_a_texture_is_refused(samples, model):
         for one in (hidden, filled)
     )
     assert after < 0.4 * before
-    with pytest.raises(NoFacadeError, match="no windows, doors or shop fronts"):
+    with pytest.raises(NoFacadeError, match="few or no windows"):
         prepare_facade(read_image(samples / "textures" / "brick_mixed.jpg"))
