@@ -168,7 +168,7 @@ class PhotoFiles:
                 focal_length=read_focal_length(self.photo),
             )
         except NoFacadeError as error:
-            cure = f"to use it anyway, write corners = [[x, y], ...] for its wall in {self.photo.stem}.toml"
+            cure = f"to use it, give the wall's corners = [[x, y], ...] in {self.photo.stem}.toml"
             raise NoFacadeError(f"{error}; {cure}") from None
         except InputError as error:  # of the corners
             raise InputError(f"{self.sidecar_path}: {error}") from None
