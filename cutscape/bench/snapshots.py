@@ -22,7 +22,7 @@ class Snapshot:
     size: tuple[int, int]
 
     def judge(
-        self, corners: NDArray[np.float64], aspect: float
+        self, corners: NDArray[np.floating], aspect: float
     ) -> tuple[float, float, float, float]:
         """Of a wall found at these corners, with that width over height.
 

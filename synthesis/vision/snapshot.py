@@ -53,7 +53,7 @@ class PreparedFacade:
     pixels: NDArray[np.uint8]
     parts: NDArray[np.uint8]
     storeys: structure.Storeys
-    corners: NDArray[np.float64]
+    corners: NDArray[np.floating]
     filled: NDArray[np.bool_]
     resampled: bool
     by_model: bool

@@ -9,7 +9,7 @@ from PIL import Image
 
 from synthesis.vision.vanishing_points import WallPlane
 
-_Values = NDArray[np.float64]
+_Values = NDArray[np.floating]
 _MOST_RECESSION = 2.6  # a wall's distance over that of its usual part, beyond which it is a blur
 _MARGIN = 0.22  # round its edges, where a roof or a base may be
 
