@@ -119,7 +119,7 @@ def landscape(
     from cutscape.jobs.landscape import LandscapeJob
     from cutscape.output.showing import Showing
     from scenes.landscape import PLACE_NAMES, LandscapeSetup, read_landscape_scene
-    from scenes.landscape.proxy.photo_place import PHOTO_PLACE
+    from scenes.landscape.traced.photo_place import PHOTO_PLACE
     from synthesis import InputError
 
     if (labels and not photo) or (photo and style):

@@ -8,7 +8,6 @@ from scenes.landscape.io.scene_file import (
 from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.heightmaps import import_heightmap
 from scenes.landscape.proxy.importing import import_mesh
-from scenes.landscape.proxy.photo_place import photo_place
 from scenes.landscape.proxy.places import PLACE_NAMES, make_place
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.sculpting import (
@@ -24,6 +23,7 @@ from scenes.landscape.render.final_still import FinalStill
 from scenes.landscape.scene import LandscapeScene
 from scenes.landscape.style.style_file import write_style
 from scenes.landscape.style.styles import LandscapeStyle, StyleSource, load_style, style_names
+from scenes.landscape.traced.photo_place import photo_place
 
 __all__ = [
     "PLACE_NAMES",

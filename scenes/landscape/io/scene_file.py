@@ -19,12 +19,12 @@ from scenes.landscape.method import MethodName
 from scenes.landscape.placed_object import PlacedObject
 from scenes.landscape.proxy.heightmaps import import_heightmap
 from scenes.landscape.proxy.importing import import_mesh
-from scenes.landscape.proxy.photo_place import PHOTO_PLACE, photo_place
 from scenes.landscape.proxy.places import make_place
 from scenes.landscape.proxy.proxy import Proxy
 from scenes.landscape.proxy.shots import PATH_NAMES
 from scenes.landscape.style.style_file import files_of_style
 from scenes.landscape.style.styles import StyleSource, load_style, style_for
+from scenes.landscape.traced.photo_place import PHOTO_PLACE, photo_place
 from scenes.lighting import Lighting
 from synthesis import InputError
 

@@ -9,7 +9,7 @@ from cutscape.bench.stability import psnr
 from engine import render_frames
 from scenes import Lighting
 from scenes import landscape as land
-from scenes.landscape.proxy.photo_depth import ROCK, SKY, WATER, PhotoLayout, level_distances
+from scenes.landscape.traced.photo_depth import ROCK, SKY, WATER, PhotoLayout, level_distances
 
 SIZE = (320, 240)
 

@@ -13,13 +13,13 @@ from PIL import Image
 from scipy import ndimage
 
 from engine import CameraPath, Pose
-from scenes.landscape.proxy import photo_depth
-from scenes.landscape.proxy.photo_depth import ROCK, SKY, TREES, WATER, PhotoLayout
 from scenes.landscape.proxy.proxy import LABELS, ProjectedPhoto, Proxy
 from scenes.landscape.proxy.sculpting import canopy
 from scenes.landscape.proxy.shots import with_paths
 from scenes.landscape.style.photo_survey import PhotoSurvey
 from scenes.landscape.style.styles import LandscapeStyle
+from scenes.landscape.traced import photo_depth
+from scenes.landscape.traced.photo_depth import ROCK, SKY, TREES, WATER, PhotoLayout
 from synthesis import bleed
 
 _Values = NDArray[np.float64]

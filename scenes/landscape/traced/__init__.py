@@ -1,0 +1,1 @@
+"""Land that is traced from a photo."""
