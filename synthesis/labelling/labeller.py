@@ -27,6 +27,7 @@ _FINEST_PIXELS = 6_000_000  # outlines are settled again at up to this size
 _SMALLEST_SIDE = 16
 _STROKE_WEIGHT, _FOREST_WEIGHT = 5.0, 0.04  # against 1 for a border between like superpixels
 _GUESS_WEIGHT, _DOUBT_WEIGHT = 0.35, 0.003  # the second is what a guess has against a stroke
+_ACROSS_WEIGHT = 0.15  # of a tie between two guessed labels
 _TREES = 32
 _CLEAR_GREY = 128  # shown in place of what is transparent
 _SURE = 0.7
@@ -147,14 +148,14 @@ def _along_edges(parts: Superpixels, chances: NDArray[np.float32]) -> _Labels:
 
 
 def _corrected(parts: Superpixels, guessed: _Labels, votes: NDArray[np.float64]) -> _Labels:
-    """A stroke spreads over what looks like it within the guessed label under it."""
+    """A stroke spreads over what looks like it, and most readily within one guessed label."""
     ties = parts.affinity.tocoo()
-    within = sparse.csr_array(
-        (ties.data * (guessed[ties.row] == guessed[ties.col]), ties.coords), ties.shape
-    )
-    walk = _walk(within, _DOUBT_WEIGHT + _STROKE_WEIGHT * votes.any(axis=1))
-    chances = walk.solve(_DOUBT_WEIGHT * np.eye(votes.shape[1])[guessed] + _STROKE_WEIGHT * votes)
-    return np.asarray(chances.argmax(axis=1), np.uint8)
+    weights = ties.data * np.where(guessed[ties.row] == guessed[ties.col], 1, _ACROSS_WEIGHT)
+    pull = _DOUBT_WEIGHT + _STROKE_WEIGHT * votes.any(axis=1)
+    walk = _walk(sparse.csr_array((weights, ties.coords), ties.shape), pull)
+    reached = walk.solve(_STROKE_WEIGHT * votes)
+    reached[np.arange(len(guessed)), guessed] += 1 - reached.sum(axis=1)
+    return np.asarray(reached.argmax(axis=1), np.uint8)
 
 
 def _spread(parts: Superpixels, votes: NDArray[np.float64]) -> _Labels:

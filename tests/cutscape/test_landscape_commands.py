@@ -48,7 +48,7 @@ def test_landscape_is_reproducible_and_reports(folder):
     [
         ("landscape moon -o o.png", "scene: 'moon' is not one of lake"),
         ("landscape --style oil -o o.png", "style: 'oil' is not a file"),
-        ("landscape --photo photo.png -o o.png", "--photo and --labels"),
+        ("landscape --labels labels.png -o o.png", "--photo and --labels"),
         ("landscape --photo photo.png --labels layout.png -o o.png", "layout.png: is 320x220"),
         ("paint photo.png --labels labels.png --target layout.png -o layout.png", "also an input"),
     ],

@@ -77,11 +77,9 @@ def test_given_corners_and_a_mask_of_the_snapshot_win(snapshot):
     np.testing.assert_allclose(values["origin"]["corners"], corners, atol=0.2)
     assert values["storeys"] == [2, 3]
     assert windows.shape[1] / len(windows) == pytest.approx(width / height, rel=0.02)
-    assert windows[:, :20].min() == 255 and windows[:, -20:].max() == 0
+    middle = windows[len(windows) // 2]  # a corner of the wall is out of the picture
+    assert middle[:20].min() == 255 and middle[-20:].max() == 0
 
-    words = ["facade", "raw/wall.jpg", "--corners", ",".join(map(str, np.ravel(corners)))]
-    assert run([*words, "-o", "flat.png"]) == 0
-    assert read_image("flat.png").shape[:2] == windows.shape[:2]
     Path("raw/wall.toml").write_text(f"corners = {corners}\nfloor_pixels = 50")
     with pytest.raises(InputError, match="corners: is for a photo in perspective"):
         load_source(Path("raw/wall.jpg"))
@@ -101,6 +99,13 @@ def test_given_corners_and_a_mask_of_the_snapshot_win(snapshot):
 def test_bad_input(words, cause, capsys):
     assert run(words.split()) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_corners_need_no_size():
+    corners = "100,50,500,50,500,350,100,350"
+    assert run(["facade", "raw/wall.jpg", "--corners", corners, "-o", "flat.png"]) == 0
+    wall = read_image("raw/wall.jpg")[50:350, 100:500]
+    np.testing.assert_allclose(read_image("flat.png"), wall, atol=1)
 
 
 def test_a_lens_counts_only_in_an_uncropped_photo():

@@ -128,7 +128,7 @@ def test_scribbles_make_a_style_that_renders(valley):
         ("-o o.png --heightmap gone.png", "gone.png: no such file"),
         ("-o o.png --heightmap photo.png --width 0", "width: 0.0 is outside"),
         ("-o o.png --mesh photo.png", "photo.png: unknown model type"),
-        ("-o o.png --style photo.png", "`cutscape label` makes one"),
+        ("-o o.png --style absent.png", "is not a file, nor one of"),
         ("-o o.png --hour 25", "--hour: 25.0 is outside"),
         ("-o labels.png", "labels.png: is also an input"),
     ],
