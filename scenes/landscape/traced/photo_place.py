@@ -56,6 +56,7 @@ def photo_place(style: LandscapeStyle, aspect: float = 16 / 9) -> Proxy:
         at.astype(int).clip(0, side - 1) for at, side in zip(cells, labels.shape, strict=True)
     ]
     shown, spans = labels[*places], (whole == ROCK)[*places] & (labels == SKY)[*places]
+    shown[-3:][shown[-3:] == SKY] = _GRASS
     # Woods at the foot of the picture are seen from above.
     aerial = (shown[-_ROWS // 4 :] == TREES).mean() > 0.3
     layout = PhotoLayout(
@@ -96,10 +97,8 @@ def _standard_labels(style: LandscapeStyle) -> NDArray[np.uint8]:
 
 
 def _without_overhangs(labels: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """As a heightfield can show them: no land over open sky, and land along the bottom."""
+    """As a heightfield can show them: no land over open sky."""
     sky = labels == SKY
-    if sky.all():
-        return np.where(np.arange(len(labels))[:, None] < 0.9 * len(labels), labels, _GRASS)
     open_sky = np.logical_or.accumulate(sky[::-1], axis=0)[::-1]
     open_sky[-3:] = False
     return np.where(open_sky, np.uint8(SKY), bleed(labels, ~sky))
@@ -140,7 +139,7 @@ def _horizon_row(labels: NDArray[np.uint8], focal: float) -> float:
     level = row((WATER, _GRASS, _GROUND), 8, sky + 0.08 * focal)
     water = row((WATER,), 0.5, math.inf)
     margin = 1 if water < sky + 3 else 0.02 * focal  # only the sea reaches the horizon
-    return min(max(sky, min(level, sky + 0.3 * focal)), water - margin)
+    return min(max(sky, min(level, sky + 0.3 * focal)), water - margin, len(labels) - 0.06 * focal)
 
 
 def _haziness(survey: PhotoSurvey, labels: NDArray[np.uint8]) -> float:

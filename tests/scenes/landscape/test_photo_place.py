@@ -10,6 +10,8 @@ from engine import render_frames
 from scenes import Lighting
 from scenes import landscape as land
 from scenes.landscape.traced.photo_depth import ROCK, SKY, WATER, PhotoLayout, level_distances
+from scenes.landscape.style.styles import style_of_arrays
+from synthesis.guided import STANDARD_LABELS
 
 SIZE = (320, 240)
 
@@ -63,3 +65,14 @@ def test_a_scene_file_keeps_it_sculpted_or_not(tmp_path, files):
     again = land.read_landscape_scene(tmp_path / "b.toml").make_proxy()
     assert again.traced and again.unedited.traced and not (again.photo or sculpted.photo)
     np.testing.assert_array_equal(again.heights, sculpted.heights)
+
+
+@pytest.mark.parametrize(
+    "bands", ["sky", "water", "trees", "rock", "sky water", "water sky", "sky snow rock sky grass"]
+)
+def test_any_layout_gives_land_under_the_camera(valley, bands):
+    colours = np.array([STANDARD_LABELS[name] for name in bands.split()], np.uint8)
+    labels = colours[np.arange(240) * len(colours) // 240, None].repeat(90, axis=1)
+    proxy = land.photo_place(style_of_arrays(valley[0][:, :90], labels))
+    assert np.isfinite(proxy.heights).all() and np.isfinite(proxy.photo.nearness).all()
+    assert proxy.paths["still"].at(0).position[2] > proxy.ground(0, 0) + 1
