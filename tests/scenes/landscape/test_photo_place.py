@@ -9,8 +9,8 @@ from cutscape.bench.stability import psnr
 from engine import render_frames
 from scenes import Lighting
 from scenes import landscape as land
-from scenes.landscape.traced.photo_depth import ROCK, SKY, WATER, PhotoLayout, level_distances
 from scenes.landscape.style.styles import style_of_arrays
+from scenes.landscape.traced.photo_depth import ROCK, SKY, WATER, PhotoLayout, level_distances
 from synthesis.guided import STANDARD_LABELS
 
 SIZE = (320, 240)
