@@ -5,13 +5,14 @@ and spandrels join in any order. Colour and relief are painted together, then li
 sky; sun and sky reflections are left to the renderer.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from assets.facades.catalogue import SPECIAL_STYLES, STYLES
 from assets.facades.compose import paint_facade
+from assets.facades.maps import FacadeMaps
 
 __all__ = ["EXEMPLAR_NAMES", "Exemplar", "paint_exemplar"]
 
@@ -30,6 +31,7 @@ class Exemplar:
         cornice_height: The crown, at the top and never repeated, in metres.
         storeys: The range of building heights it suits, counting the ground floor.
         pitched: Whether the style suits a pitched roof.
+        maps: Its relief, materials, rooms and fittings.
     """
 
     name: str
@@ -40,19 +42,22 @@ class Exemplar:
     cornice_height: float
     storeys: tuple[int, int]
     pitched: bool
+    maps: FacadeMaps | None = field(default=None, repr=False)
 
 
 def paint_exemplar(name: str) -> Exemplar:
     """Paint one of `EXEMPLAR_NAMES`, or a church, a shed or the like. A name decides its pixels."""
     if (style := STYLES.get(name) or SPECIAL_STYLES.get(name)) is None:
         raise ValueError(f"unknown exemplar {name!r}; choose from {', '.join(EXEMPLAR_NAMES)}")
+    pixels, maps = paint_facade(style, seed=list(name.encode()))
     return Exemplar(
         name=name,
-        pixels=paint_facade(style, seed=list(name.encode())),
+        pixels=pixels,
         texels_per_metre=float(style.grid.scale),
         floor_height=style.grid.floor_height,
         street_height=style.grid.street_height,
         cornice_height=style.grid.cornice_height,
         storeys=style.storeys,
         pitched=style.pitched,
+        maps=maps,
     )

@@ -5,8 +5,10 @@ bottom of the wall. A shape holds coverage for its own bounding window only, whi
 thousands of small strokes cheap.
 """
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -14,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from assets.facades.maps import STONE, Fitting
 from assets.facades.style import Grid
 
 Field = NDArray[np.floating]
@@ -89,8 +92,33 @@ class Canvas:
         # Railings and leaves stand clear of the wall. As relief they would shade it like solid
         # blocks, so they are marked here and simply escape the shadows behind them.
         self.clear = np.zeros(grid.shape, np.float32)
+        self.roughness = np.full(grid.shape, STONE, np.float32)
+        self.covered = np.zeros(grid.shape, np.float32)  # by what stands `in_front`
+        self.fittings: list[tuple[Box, Fitting, float]] = []  # and the metres that each stands out
+        self._finish, self._covering = STONE, False
+        self._in_front: list[Callable[[], None]] = []
         self._x = (np.arange(grid.shape[1], dtype=np.float32)[None, :] + 0.5) / grid.scale
         self._y = (np.arange(grid.shape[0], dtype=np.float32)[:, None] + 0.5) / grid.scale
+
+    @contextmanager
+    def finish(self, roughness: float) -> Iterator[None]:
+        """Of what is painted meanwhile. All else is stone."""
+        before, self._finish = self._finish, roughness
+        yield
+        self._finish = before
+
+    def in_front(self, painter: Callable[[], None]) -> None:
+        """Put off something that stands clear of the wall, and that is geometry from near by."""
+        self._in_front.append(painter)
+
+    def fronted(self) -> "Canvas":
+        """Paint what was put off. Returns the canvas as it was, which is itself if nothing was."""
+        painters, self._in_front = self._in_front, []
+        bare = copy.deepcopy(self) if painters else self
+        self._covering = True
+        for painter in painters:
+            painter()
+        return bare
 
     def chance(self, probability: float) -> bool:
         return self.rng.random() < probability
@@ -167,6 +195,9 @@ class Canvas:
         self.colour[window] += (colour - self.colour[window]) * cover[..., None]
         self.glass[window] += (glass - self.glass[window]) * cover
         self.clear[window] += (clear - self.clear[window]) * cover
+        self.roughness[window] += (self._finish - self.roughness[window]) * cover
+        if self._covering:
+            self.covered[window] += (1 - self.covered[window]) * cover
         if relief is not None:
             self.relief[window] += (relief - self.relief[window]) * cover
 

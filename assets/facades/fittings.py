@@ -3,7 +3,8 @@
 import numpy as np
 
 from assets.facades.canvas import Box, Canvas, Field, mix, rgb
-from assets.facades.masonry import bracket, ledge, moulding
+from assets.facades.maps import Fitting
+from assets.facades.masonry import bracket, ledge
 from assets.facades.style import Window
 
 IRON = rgb("#222426")
@@ -14,33 +15,45 @@ BALCONY_PANELS = tuple(map(rgb, ("#7f9392", "#849697", "#788b8d")))
 CEDAR = rgb("#927760")
 BARS_PER_BAY = 24
 RAILING_HEIGHT = 0.95  # metres
+HEADROOM = 0.3  # metres over a railing, for its flowers; `shaders/city/fitting.glsl` has the same
+DEPTHS = {"slab": 0.75, "continuous": 0.65, "panel": 1.1}  # metres
 
 
 def balcony(canvas: Canvas, spec: Window, trim: Field, window: Box) -> None:
-    floor = window.bottom
+    floor, grid = window.bottom, canvas.grid
     if spec.balcony == "none":
         return
     if spec.balcony == "guard":
-        railing(canvas, window.band(floor + 0.02, floor + 0.5, 0.04))
+        guard = window.band(floor + 0.02, floor + 0.5, 0.04)
+        _fit_railing(canvas, guard, 0.12)
+        canvas.in_front(lambda: railing(canvas, guard))
         return
-    reach = {"slab": 0.5, "panel": 0.3}.get(spec.balcony, (canvas.grid.bay_width - spec.width) / 2)
-    guard = window.band(floor, floor + RAILING_HEIGHT, reach)
+    reach = {"slab": 0.5, "panel": 0.3}.get(spec.balcony, (grid.bay_width - spec.width) / 2)
+    guard, depth = window.band(floor, floor + RAILING_HEIGHT, reach), DEPTHS[spec.balcony]
     if spec.balcony == "panel":
         _panel_balcony(canvas, trim, window, guard)
     else:
         for x in (window.left - 0.26, window.right + 0.26):
-            bracket(canvas, Box.on(x, floor - 0.5, 0.17, 0.38), trim, 0.36)
-        ledge(canvas, guard.band(floor - 0.17, floor - 0.1), trim * 0.72, 0.3)
-        if spec.balcony == "slab":
-            moulding(canvas, guard.band(floor - 0.17, floor, 0.04), trim, 0.2, base=0.25)
-        else:
-            canvas.paint(guard.band(floor - 0.11, floor), trim, 0.42)
+            bracket(canvas, Box.on(x, floor - 0.5, 0.17, 0.38), trim, 0.3)
+        slab = guard.band(floor - 0.17, floor, 0.04 * (spec.balcony == "slab"))
+        canvas.paint(slab, trim, 0.42)
+        canvas.shade(slab.band(slab.bottom, floor - 0.11), 0.8)
+        if spec.balcony == "slab" or window.x < grid.bay_width:
+            whole = slab if spec.balcony == "slab" else Box(0, slab.bottom, grid.width, floor)
+            canvas.fittings.append((whole, Fitting.LEDGE, depth))
+            _fit_railing(canvas, whole.band(floor, guard.top), depth - 0.05)
         if canvas.chance(spec.flowers):
-            potted_shrub(canvas, window.x + canvas.pick((-0.75, 0.75)), floor)
-        railing(canvas, guard)
+            x = window.x + canvas.pick((-0.75, 0.75))
+            canvas.in_front(lambda: potted_shrub(canvas, x, floor))
+        canvas.in_front(lambda: railing(canvas, guard))
     if canvas.chance(spec.flowers):
-        x = window.x + canvas.rng.uniform(-0.4, 0.4)
-        flower_box(canvas, Box.on(x, guard.top - 0.2, canvas.rng.uniform(0.6, 1.0), 0.16))
+        middle = window.x + canvas.rng.uniform(-0.4, 0.4)
+        trough = Box.on(middle, guard.top - 0.2, canvas.rng.uniform(0.6, 1.0), 0.16)
+        canvas.in_front(lambda: flower_box(canvas, trough))
+
+
+def _fit_railing(canvas: Canvas, guard: Box, depth: float) -> None:
+    canvas.fittings.append((guard.band(guard.bottom, guard.top + HEADROOM), Fitting.RAILING, depth))
 
 
 def _panel_balcony(canvas: Canvas, trim: Field, window: Box, guard: Box) -> None:
@@ -51,10 +64,16 @@ def _panel_balcony(canvas: Canvas, trim: Field, window: Box, guard: Box) -> None
     )
     # The slab overhead too, so that the top floor is shaded like the others.
     for top in (guard.bottom, guard.bottom + canvas.grid.floor_height):
-        ledge(canvas, guard.band(top - 0.2, top), trim, 0.6)
+        ledge(canvas, guard.band(top - 0.2, top), trim, DEPTHS["panel"])
+    front = guard.band(guard.bottom, guard.top + HEADROOM)
+    canvas.fittings.append((front, Fitting.PARAPET, DEPTHS["panel"] - 0.04))
+    canvas.in_front(lambda: _glass_panels(canvas, guard))
+
+
+def _glass_panels(canvas: Canvas, guard: Box) -> None:
     for panel in guard.band(guard.bottom + 0.06, guard.top - 0.04).columns(3):
         frosted = canvas.rect(panel.grown(-0.015))
-        canvas.paint(frosted.times(0.72), canvas.pick(BALCONY_PANELS), clear=1.0)
+        canvas.paint(frosted.times(0.9), canvas.pick(BALCONY_PANELS), clear=1.0)
         canvas.glass[frosted.window] = 0
         for x in (panel.left, panel.right):
             canvas.paint(Box.on(x, guard.bottom, 0.035, guard.height), IRON * 2.2, clear=1.0)
@@ -79,7 +98,9 @@ def railing(canvas: Canvas, box: Box) -> None:
     for part in parts:
         iron = np.maximum(iron, part)
     canvas.shade(shape.times(1 - y / box.height), 0.84)
+    plants = canvas.covered[shape.window].copy()  # near by, the shader draws the bars
     canvas.paint(shape.times(iron), IRON, clear=1.0)
+    canvas.covered[shape.window] = plants
 
 
 def foliage(canvas: Canvas, box: Box, flowering: bool) -> None:
@@ -112,6 +133,7 @@ def potted_shrub(canvas: Canvas, x: float, floor: float) -> None:
 def air_conditioner(canvas: Canvas, window: Box) -> None:
     unit = Box.on(window.x, window.bottom + 0.02, 0.6, 0.38)
     canvas.paint(unit, rgb("#c6c3b8"), 0.22, tone=canvas.rng.uniform(0.82, 1.03))
+    canvas.fittings.append((unit, Fitting.LEDGE, 0.3))
     grille = canvas.rect(unit.grown(-0.05))
     slots = canvas.lines(grille.y, 2 / canvas.grid.scale, 0.02)
     canvas.shade(grille.times(0.6 + 0.4 * slots), 0.6)

@@ -27,7 +27,8 @@ EXPOSURE = 1.04  # gives back what shadow and dirt take from an open wall
 LEDGE_GAIN = 0.12  # brightening of surfaces that face the sky
 
 
-def _sky_visibility(relief: Field, scale: int) -> Field:
+def sky_visibility(canvas: Canvas) -> Field:
+    relief, scale = canvas.relief, canvas.grid.scale
     rows, columns = relief.shape
     reach = max(FAR)
     sharp = np.pad(relief, reach, mode="edge")
@@ -44,14 +45,12 @@ def _sky_visibility(relief: Field, scale: int) -> Field:
             slope *= scale / (distance * (up**2 + across**2) ** 0.5)
             np.maximum(horizon, slope, out=horizon)
         visible -= share * horizon / np.sqrt(1 + horizon * horizon)
-    return visible
+    return mix(visible, ndimage.uniform_filter(visible, 3), 0.35)
 
 
-def develop(canvas: Canvas) -> NDArray[np.uint8]:
+def develop(canvas: Canvas, visible: Field) -> NDArray[np.uint8]:
     """Light the canvas and return (H, W, 4) pixels with a top-left origin."""
     scale = canvas.grid.scale
-    visible = _sky_visibility(canvas.relief, scale)
-    visible = mix(visible, ndimage.uniform_filter(visible, 3), 0.35)
     visible = mix(visible, 0.95, canvas.clear)
     ledge = np.clip(ndimage.correlate1d(canvas.relief, [0.5, 0, -0.5], axis=0) * scale, 0, 1)
     ledge *= 1 - canvas.clear

@@ -3,6 +3,7 @@
 import numpy as np
 
 from assets.facades.canvas import Box, Canvas, Field, mix
+from assets.facades.maps import Fitting
 from assets.facades.style import Style
 
 # A cornice from bottom to top: share of the height, share of the projection, and the tone at the
@@ -13,10 +14,13 @@ CORNICE_PROFILE = (
     (0.30, 0.90, 0.98, 1.0),
     (0.18, 1.00, 0.92, 1.08),
 )
+BUILT_METRES = 0.12  # what stands out this far is geometry from near by
 MAX_RETURN = 0.1  # metres by which a moulding's lowest member is shorter at each end
 
 
 def moulding(canvas: Canvas, box: Box, colour: Field, projection: float, base: float = 0.0) -> None:
+    if base + projection >= BUILT_METRES:
+        canvas.fittings.append((box, Fitting.CORNICE, base + projection))
     bottom = box.bottom
     for share, reach, low, high in CORNICE_PROFILE:
         inset = (1 - reach) * min(projection, MAX_RETURN)
@@ -28,6 +32,8 @@ def moulding(canvas: Canvas, box: Box, colour: Field, projection: float, base: f
 
 def ledge(canvas: Canvas, box: Box, colour: Field, projection: float) -> None:
     """A plain projecting stone, with a sliver of its underside in view."""
+    if projection >= BUILT_METRES:
+        canvas.fittings.append((box, Fitting.LEDGE, projection))
     canvas.paint(box, colour, projection, tone=canvas.rng.uniform(0.95, 1.03))
     canvas.shade(box.band(box.bottom - 0.025, box.bottom + 0.01), 0.72)
 

@@ -4,6 +4,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from assets.facades.canvas import Box, Canvas, Field, Shape, mix, rgb
+from assets.facades.maps import Fitting
 from assets.facades.masonry import moulding, sunk_panel
 from assets.facades.rooms import LAMP, SKY, VEILED_GLASS, room_tone
 
@@ -38,9 +39,9 @@ def paint_shop(canvas: Canvas, front: Box, trade: str, paint: Field) -> None:
         canvas.paint(fascia.band(fascia.bottom + 0.06, fascia.top - 0.06, -0.15), board, 0.16)
     lettering(canvas, fascia.grown(-canvas.rng.uniform(0.165, 0.21)), trade, ink)
     if canvas.chance(0.55):
-        awning(
-            canvas, front.band(fascia.bottom - canvas.rng.uniform(0.55, 0.85), fascia.bottom, -0.03)
-        )
+        cloth = front.band(fascia.bottom - canvas.rng.uniform(0.6, 0.85), fascia.bottom, -0.03)
+        canvas.fittings.append((cloth, Fitting.AWNING, canvas.rng.uniform(1.1, 1.5)))
+        canvas.in_front(lambda: awning(canvas, cloth))
 
 
 def glaze_shop(canvas: Canvas, opening: Box, paint: Field, rise: float) -> None:
@@ -57,13 +58,13 @@ def glaze_shop(canvas: Canvas, opening: Box, paint: Field, rise: float) -> None:
         else:
             door = Box(display.right - 0.85, display.bottom, display.right, transom)
             display = Box(display.left, display.bottom, door.left, transom)
-    _goods(canvas, display.band(display.bottom + 0.55, canvas.rng.uniform(1.3, 2.1), -0.08))
+    _goods(canvas, display.band(display.bottom + 0.55, canvas.rng.uniform(1.0, 1.7), -0.08))
     if canvas.chance(0.4):
         x = canvas.rng.uniform(display.left + 0.3, display.right - 0.3)
         _poster(canvas, Box.on(x, canvas.rng.uniform(1.15, 1.4), 0.42, 0.6))
     up = (pane.y - opening.bottom) / opening.height
     sheen = 0.04 + 0.2 * up**2 + 0.05 * up * np.tanh(3 * canvas.noise(pane.cover.shape, 0.5, 0.9))
-    canvas.paint(pane.times(sheen), SKY, glass=1.0, clear=0.4)
+    canvas.paint(pane.times(sheen), SKY, glass=canvas.glass[pane.window], clear=0.4)
 
     bars = canvas.lines(pane.x - opening.left, opening.width / 4, 0.035) * (pane.y > transom)
     bars = np.maximum(bars, canvas.line(pane.y - transom, 0.08))
@@ -119,7 +120,9 @@ def _goods(canvas: Canvas, box: Box) -> None:
     rounded = canvas.chance(0.5)
     for row, y in enumerate(np.arange(box.bottom, box.top - 0.3, rng.uniform(0.4, 0.6))):
         dimming = 1.05 - 0.13 * row
-        canvas.paint(box.band(y - 0.03, y), GOODS[0], tone=0.7 * dimming, glass=0.9, clear=0.4)
+        canvas.paint(
+            box.band(y - 0.03, y), GOODS[0], tone=0.7 * dimming, glass=VEILED_GLASS, clear=0.4
+        )
         x = box.left
         while (width := size * rng.uniform(0.6, 1.4)) < box.right - x:
             if canvas.chance(0.8):
@@ -128,7 +131,7 @@ def _goods(canvas: Canvas, box: Box) -> None:
                 modelling = 0.75 + 0.3 * (shape.y - y) / item.height
                 modelling = modelling + 0.13 * canvas.noise(shape.cover.shape, 0.06, 0.04)
                 tone = dimming * rng.uniform(0.6, 1.1) * modelling
-                canvas.paint(shape, canvas.pick(stock), tone=tone, glass=0.8, clear=0.4)
+                canvas.paint(shape, canvas.pick(stock), tone=tone, glass=VEILED_GLASS, clear=0.4)
             x += width + 0.25 * size
 
 
@@ -152,14 +155,12 @@ def awning(canvas: Canvas, box: Box) -> None:
     x, y = shape.x - box.x, shape.y - box.bottom
     valance = 0.2
     slope = np.clip((y - valance) / (box.height - valance), 0, 1)
-    # The cloth narrows towards the wall, as it does in a photograph taken from the street.
-    spread = x / (1 - 0.05 * slope)
     cloth = canvas.pick(CANVASES)
     hem = np.zeros_like(x)
     if canvas.chance(0.45):
-        cloth = mix(cloth, CREAM, canvas.lines(spread, 0.24, 0.11)[..., None])
+        cloth = mix(cloth, CREAM, canvas.lines(x, 0.24, 0.11)[..., None])
         hem = 0.05 * (1 - np.abs(np.cos(x * np.pi / 0.24)))
     wrinkles = 0.03 * canvas.noise(shape.cover.shape, 0.1, 0.7)
     tone = mix(0.82, 1.1 - 0.3 * slope, canvas.step(y - valance)) + wrinkles
-    shape = shape.times(canvas.step(y - hem) * canvas.step(box.width / 2 - np.abs(spread)))
+    shape = shape.times(canvas.step(y - hem))
     canvas.paint(shape, cloth, 0.8 - 0.7 * slope, tone=tone, clear=0.8)

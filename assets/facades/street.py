@@ -7,6 +7,7 @@ import numpy as np
 from assets.facades import shops
 from assets.facades.canvas import Box, Canvas, Field, mix, rgb
 from assets.facades.fittings import IRON, potted_shrub
+from assets.facades.maps import METAL, PAINT
 from assets.facades.masonry import bracket, ledge, moulding, sunk_panel, voussoirs
 from assets.facades.rooms import LAMP, SKY, ceiling_lights, room_tone
 from assets.facades.style import Style, Window
@@ -51,19 +52,22 @@ def paint_street(canvas: Canvas, style: Style, trim: Field) -> None:
         elif style.street == "garage":
             _garage_bay(canvas, bay, index)
         elif style.street == "lobby":
-            _lobby_bay(canvas, style, bay, index % 3 == 0 and 0 < index < grid.bays - 1, trade)
+            with canvas.finish(METAL):
+                _lobby_bay(canvas, style, bay, index % 3 == 0 and 0 < index < grid.bays - 1, trade)
         elif index == entrance and style.wall.kind == "panels":
             _lobby_bay(canvas, style, bay, True, trade)
         elif index == entrance:
             _doorway(canvas, trim, Box.on(x, 0.15, 1.4, 2.95), leaves=2)
         else:
-            shops.paint_shop(canvas, bay.band(0, bay.top - 0.15, -0.22), trade, paint)
+            with canvas.finish(PAINT):
+                shops.paint_shop(canvas, bay.band(0, bay.top - 0.15, -0.22), trade, paint)
 
 
 def _door(canvas: Canvas, box: Box, colour: Field, leaves: int) -> None:
     shape = canvas.rect(box)
     grain = 1 + 0.05 * canvas.noise(shape.cover.shape, 0.03, 0.8)
-    canvas.paint(shape, colour * 1.15, -0.2, tone=grain, clear=0.2)
+    with canvas.finish(PAINT):
+        canvas.paint(shape, colour * 1.15, -0.2, tone=grain, clear=0.2)
     for leaf in box.columns(leaves):
         canvas.shade(Box.on(leaf.left, leaf.bottom, 0.025, leaf.height), 0.45)
         for column in leaf.grown(-0.06).columns(2 if leaf.width > 0.8 else 1):
@@ -123,7 +127,8 @@ def _arcade_bay(
         _door(canvas, opening.band(opening.bottom, spring), OAK, leaves=2)
         _fanlight(canvas, opening.band(spring, opening.top), rise, IRON * 2.4)
     else:
-        shops.glaze_shop(canvas, opening.grown(-0.06), paint, rise - 0.06)
+        with canvas.finish(PAINT):
+            shops.glaze_shop(canvas, opening.grown(-0.06), paint, rise - 0.06)
         sign = opening.band(spring - 0.04, spring + 0.28, -0.05)
         canvas.paint(sign, paint, -0.05)
         ink = IRON if paint.mean() > 0.5 else shops.GILT

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from assets.facades import maps
 from assets.facades.canvas import Box, Canvas, Field, Shape, mix, rgb
 from assets.facades.style import Surface
 
 BRICK_COURSE = 0.08  # metres, rounded to whole texels so that the bond cannot beat with them
 STONE_COURSE = 0.42  # metres
 MORTAR = rgb("#b0a593")
+ROUGHNESS = {"brick": maps.BRICK, "stucco": maps.STUCCO, "panels": maps.PANELS}
 PALE_BRICK = 0.55  # mean sRGB above which joints read darker than the brick
 WARMTH = np.array([1.0, 0.1, -1.0], np.float32)  # the direction in which fired clay varies
 
@@ -23,6 +25,11 @@ def plaster(canvas: Canvas, shape: tuple[int, ...]) -> Field:
 
 
 def lay_surface(canvas: Canvas, surface: Surface, box: Box) -> None:
+    with canvas.finish(ROUGHNESS.get(surface.kind, maps.STONE)):
+        _lay(canvas, surface, box)
+
+
+def _lay(canvas: Canvas, surface: Surface, box: Box) -> None:
     grid, shape, colour = canvas.grid, canvas.rect(box), rgb(surface.colour)
     if surface.kind == "brick":
         _lay_brick(canvas, shape, colour)
@@ -44,7 +51,7 @@ def lay_surface(canvas: Canvas, surface: Surface, box: Box) -> None:
     tone = tone * (1 + 0.024 * light) * (1 - joints * (0.26 + 0.09 * canvas.noise(size, 0.35)))
     if surface.kind != "panels":
         tone = tone + 0.013 * canvas.noise(size, 0.3, 0.04)  # bedding planes
-    relief = -0.004 * joints
+    relief = -0.008 * joints
     if surface.kind == "rustic":
         channel = canvas.lines(shape.y - grid.street_height, course, 0.05)
         tone, relief = tone * (1 - 0.14 * channel), relief - 0.04 * channel
@@ -63,7 +70,7 @@ def _lay_brick(canvas: Canvas, shape: Shape, colour: Field) -> None:
     joints = np.maximum(beds, 0.85 * heads) * pointing
     mortar = MORTAR if colour.mean() < PALE_BRICK else 0.62 * MORTAR
     grain = 1 + 0.035 * canvas.rng.standard_normal(size, np.float32)
-    canvas.paint(shape, mix(bricks, mortar, joints[..., None]), -0.004 * joints, tone=grain)
+    canvas.paint(shape, mix(bricks, mortar, joints[..., None]), -0.008 * joints, tone=grain)
 
 
 def _bond(

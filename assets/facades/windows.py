@@ -4,6 +4,7 @@ import numpy as np
 
 from assets.facades import fittings
 from assets.facades.canvas import Box, Canvas, Field, mix, rgb
+from assets.facades.maps import PAINT
 from assets.facades.masonry import (
     bracket,
     carve,
@@ -32,9 +33,10 @@ def paint_bay(canvas: Canvas, style: Style, spec: Window, trim: Field, x: float,
         offset = (index - (spec.per_bay - 1) / 2) * (spec.width + MULLION_WIDTH)
         box = Box.on(x + offset, y + spec.sill, spec.width, spec.height)
         _dress(canvas, style, spec, trim, box)
-        paint_window(canvas, spec, box)
-        if spec.shutters:
-            _shutters(canvas, spec, box, rgb(spec.shutters))
+        with canvas.finish(PAINT):
+            paint_window(canvas, spec, box)
+            if spec.shutters:
+                _shutters(canvas, spec, box, rgb(spec.shutters))
         if canvas.chance(spec.coolers):
             fittings.air_conditioner(canvas, box)
         elif spec.balcony in ("none", "guard") and canvas.chance(spec.flowers):
@@ -134,7 +136,7 @@ def _shutters(canvas: Canvas, spec: Window, box: Box, colour: Field) -> None:
         closed = shut or canvas.chance(0.06)
         x = box.x + side * (half / 2 if closed else 1.5 * half + 0.03)
         leaf = Box.on(x, box.bottom + 0.02, half - 0.015, box.height - 0.03 - spec.rise / 2)
-        relief = -0.03 if closed else 0.1
+        relief = -0.03 if closed else 0.07
         shape = canvas.rect(leaf)
         tone = canvas.rng.uniform(0.9, 1.02) + 0.04 * canvas.noise(shape.cover.shape, 0.07, 0.4)
         canvas.paint(shape, colour, relief, tone=tone)

@@ -15,14 +15,16 @@ class Target:
     """Colour and depth of `size` (width, height), anti-aliased according to `samples`.
 
     0 is no anti-aliasing, 1 smooths edges in a pass afterwards, and more is multisampling, as far
-    as the GPU goes. `time` is the scene's time in the next frame, in seconds. The frames of a
-    `live` target follow one another on a screen, so each may draw on the one before.
+    as the GPU goes. `time` is the scene's time in the next frame, in seconds, and `hour` is its
+    camera path's. The frames of a `live` target follow one another on a screen, so each may draw
+    on the one before.
     """
 
     def __init__(
         self, gpu: Gpu, size: tuple[int, int], samples: int = 0, *, live: bool = False
     ) -> None:
         self.size, self.live, self.time = size, live, 0.0
+        self.hour: float | None = None
         self.samples = samples = min(samples, max(gpu.context.max_samples, 1))
         self._context = gpu.context
         self._resources = resources = Resources(gpu)

@@ -109,7 +109,7 @@ class Frame:
             "NIGHT": world.sky.night > 0,
             "EDGE": world.haze.edge < np.inf,
         }
-        self.share(SkyBlock.of(world, time))
+        self.share(SkyBlock.of(world, time, self.origin))
 
     @property
     def gbuffer(self) -> GBuffer:
@@ -130,7 +130,7 @@ class Frame:
         inner = Frame(self._shared, self.preset, world, world.camera, self.time, None, target, view)
         inner.uniforms = self.uniforms
         inner.defines = self.defines | {"HDR": 0, "MULTISAMPLED": 0, "JITTERED": 0}
-        self.share(SkyBlock.of(self.world, self.time))
+        self.share(SkyBlock.of(self.world, self.time, self.origin))
         return inner
 
     def aim(self, jitter: tuple[float, float], sample_number: int) -> None:

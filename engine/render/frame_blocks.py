@@ -12,7 +12,8 @@ from engine.scene.camera import Camera
 from engine.scene.lights import LUMA
 from engine.scene.world import World
 
-_CLOUD_DRIFT = np.array([0.0007, 0.00025])  # of the layer's tile, each second
+_CLOUD_TILE_METRES = 4096.0  # `shaders/lib/clouds.glsl` has the same
+_CLOUD_DRIFT = np.array([7.0, 2.5])  # metres a second
 _RESCATTERED = 0.6  # of the sunlight that haze takes, which arrives as skylight
 _FOG_ALBEDO = 0.45
 _FARTHEST_METRES = 1e9
@@ -78,7 +79,8 @@ class SkyBlock(InterfaceBlock):
     haze_onset: float
 
     @classmethod
-    def of(cls, world: World, time: float) -> Self:
+    def of(cls, world: World, time: float, origin: NDArray[np.float64]) -> Self:
+        """Shaders measure positions from `origin`."""
         sky, haze, sun = world.sky, world.haze, world.sky.sun
         eye_haze = math.exp(-max(world.camera.position[2] - haze.base, 0) / haze.scale_height)
         overhead = haze.excess_extinction * haze.scale_height
@@ -105,7 +107,7 @@ class SkyBlock(InterfaceBlock):
             ground=sky.ground,
             edge=min(haze.edge, _FARTHEST_METRES),
             cloud_light=sky.cloud,
-            cloud_shift=_CLOUD_DRIFT * time % 1,
+            cloud_shift=(_CLOUD_DRIFT * time - origin[:2]) / _CLOUD_TILE_METRES % 1,
             haze_tint=haze.tint,
             haze_onset=haze.onset,
         )

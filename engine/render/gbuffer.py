@@ -35,6 +35,7 @@ class GBufferTextures(Uniforms):
     normals: Sampler
     speculars: Sampler
     geometry: Sampler
+    mirrored: Sampler
 
 
 class ColourBuffer:
@@ -64,20 +65,20 @@ class GBuffer:
         try:
             depth = resources.renderbuffer(LABEL, size, depth=True)
             self.colours = [ColourBuffer(resources, size, depth) for _ in range(2)]
-            self._normals, speculars, self._geometry = planes = [
+            self._normals, _, self._geometry, _ = planes = [
                 resources.render_texture(LABEL, size, dtype)
-                for dtype in ("float16", "uint8", "float32")
+                for dtype in ("float16", "uint8", "float32", "float16")
             ]
             self.framebuffer = resources.framebuffer([self.colours[0].texture, *planes], depth)
         except BaseException:
             resources.release()
             raise
-        self.textures = GBufferTextures(self._normals, speculars, self._geometry)
+        self.textures = GBufferTextures(*planes)
 
     @staticmethod
     def most_bytes(size: tuple[int, int]) -> int:
         """With every buffer that the passes add."""
-        return 80 * size[0] * size[1]
+        return 88 * size[0] * size[1]
 
     def buffer(self, name: str, level: int = 0, channels: int = 4) -> ColourBuffer:
         """A pass's own, halved `level` times. It lasts as long as this does."""

@@ -80,7 +80,7 @@ def render_frames(
     try:
         for pose in poses:
             moment = pose if isinstance(pose, Moment) else Moment(pose)
-            start, target.time = time.perf_counter(), moment.time
+            start, target.time, target.hour = time.perf_counter(), moment.time, moment.hour
             scene.draw(target, moment.pose)
             gpu.context.finish()
             gpu.check("drawing")

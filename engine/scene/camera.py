@@ -52,11 +52,16 @@ class Pose:
 
 @dataclass(frozen=True)
 class Moment:
-    """A pose at a `time` of the scene, in seconds. Motion vectors are measured from `previous`."""
+    """A pose at a `time` of the scene, in seconds.
+
+    Motion vectors are measured from `previous`, at `previous_time`. `hour` is its path's, if any.
+    """
 
     pose: Pose
     time: float = 0.0
     previous: Pose | None = None
+    previous_time: float | None = None
+    hour: float | None = None
 
 
 class Camera:
@@ -132,15 +137,20 @@ class Camera:
 class CameraPath:
     """Poses at increasing times in seconds, joined smoothly and without overshoot.
 
-    Yaw is taken as written, so 0 to 360 is a full turn.
+    Yaw is taken as written, so 0 to 360 is a full turn. A time-lapse has `hours`: the time of
+    day at each key.
     """
 
-    def __init__(self, times: Sequence[float], poses: Sequence[Pose]) -> None:
+    def __init__(
+        self, times: Sequence[float], poses: Sequence[Pose], hours: Sequence[float] = ()
+    ) -> None:
+        if len(hours) not in (0, len(times)) or not all(0 <= hour <= 24 for hour in hours):
+            raise ValueError("a camera path's hours must be one for each pose, from 0 to 24")
         if not poses or len(times) != len(poses) or np.any(np.diff(times) <= 0):
             raise ValueError("a camera path needs one or more poses, at increasing times")
         if not np.isfinite([(*p.position, p.yaw, p.pitch, p.field_of_view) for p in poses]).all():
             raise ValueError("a camera path's poses must be finite")
-        self.times, self.poses = tuple(times), tuple(poses)
+        self.times, self.poses, self.hours = tuple(times), tuple(poses), tuple(hours)
         self.duration = float(times[-1] - times[0])
 
     @cached_property
@@ -164,8 +174,12 @@ class CameraPath:
     def moments(self, seconds: Iterable[float]) -> list[Moment]:
         """Frames this long after the first pose. The scene's time is the time of the keys."""
         timed = [(self.at(after), float(self.times[0] + after)) for after in seconds]
-        before = [None, *(pose for pose, _ in timed)]
-        return [Moment(*now, previous) for now, previous in zip(timed, before, strict=False)]
+        pairs = zip(timed, [(None, None), *timed], strict=False)
+        return [Moment(*now, *before, self.hour_at(now[1])) for now, before in pairs]
+
+    def hour_at(self, time: float) -> float | None:
+        """At that time of the keys."""
+        return float(np.interp(time, self.times, self.hours)) if self.hours else None
 
     def spread_moments(self, count: int) -> list[Moment]:
         """As `spread`, with each frame's time."""

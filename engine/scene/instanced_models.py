@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.gl.gpu import Gpu
+from engine.gl.instancing import InstancedMesh, MeshInstances
 from engine.gl.resources import Resources
 from engine.gl.uniforms import Sampler, Uniforms, Vec3
-from engine.gl.vertex_layout import attributes
 from engine.scene.camera import Camera
 from engine.scene.lights import LightMap
 from engine.scene.materials import MAP_NAMES, Material, TextureMap
@@ -37,43 +36,6 @@ class _PbrUniforms(Uniforms):
     emissive_map: Sampler | None = None
 
 
-class _GpuPrimitive:
-    def __init__(
-        self, resources: Resources, label: str, vertices: NDArray[Any], material: Material
-    ) -> None:
-        self.material = material
-        self._resources, self._dtype, self._count = resources, vertices.dtype, len(vertices)
-        self._vertices = resources.buffer(label, vertices)
-        self._label, self._rows = label, resources.buffer(label, np.zeros(1, _INSTANCE))
-        self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
-
-    def render(self, program: moderngl.Program, rows: NDArray[np.float32]) -> None:
-        resources = self._resources
-        if rows.nbytes > self._rows.size:
-            for thing in (*self._arrays.values(), self._rows):
-                resources.drop(thing)
-            self._arrays = {}
-            self._rows = resources.buffer(self._label, np.zeros(2 * len(rows), _INSTANCE))
-        if program not in self._arrays:
-            content = attributes(program, self._vertices, self._dtype)
-            content += attributes(program, self._rows, _INSTANCE, "/i")
-            self._arrays[program] = resources.own(
-                resources.gpu.context.vertex_array(program, content)
-            )
-        self._rows.orphan()
-        self._rows.write(rows)
-        self._arrays[program].render(moderngl.TRIANGLES, self._count, instances=len(rows))
-
-
-@dataclass(frozen=True, eq=False)
-class _Copies:
-    primitive: _GpuPrimitive
-    rows: NDArray[np.float32]
-
-    def render(self, program: moderngl.Program) -> None:
-        self.primitive.render(program, self.rows)
-
-
 class InstancedModels:
     """Draws `instances`, which may be set between frames. A model is uploaded when first seen.
 
@@ -91,7 +53,7 @@ class InstancedModels:
         self.instances: Sequence[Instances] = ()
         self._resources, self._name, self._label = Resources(gpu), name, label
         self._anisotropy, self._light_map = anisotropy, light_map
-        self._models: dict[Model, list[_GpuPrimitive]] = {}
+        self._models: dict[Model, list[tuple[InstancedMesh, Material]]] = {}
         self._textures: dict[TextureMap, tuple[Sampler, NDArray[np.float32]]] = {}
 
     def release(self) -> None:
@@ -115,12 +77,11 @@ class InstancedModels:
             lamps = (replace(self._light_map, light_map_origin=origin),) if self._light_map else ()
             if group.model not in self._models:
                 self._models[group.model] = list(map(self._upload, group.model.primitives))
-            for primitive in self._models[group.model]:
-                blended = primitive.material.alpha_mode == "blend"
-                copies = _Copies(primitive, rows[::-1].copy() if blended else rows)
-                yield Draw(self._name, primitive.material, copies, origin, lamps)
+            for mesh, material in self._models[group.model]:
+                copies = MeshInstances(mesh, rows[::-1] if material.alpha_mode == "blend" else rows)
+                yield Draw(self._name, material, copies, origin, lamps)
 
-    def _upload(self, primitive: Primitive) -> _GpuPrimitive:
+    def _upload(self, primitive: Primitive) -> tuple[InstancedMesh, Material]:
         own, maps = primitive.material, dict[str, Any]()
         coordinates = [(f"{name}_uv", "f4", 2) for name in own.maps]
         vertices = np.empty(len(primitive.vertices), MODEL_VERTEX.descr + coordinates)
@@ -138,7 +99,7 @@ class InstancedModels:
         material = Material(
             "lib/pbr.vert", "lib/pbr.frag", defines, (uniforms,), own.double_sided, own.alpha_mode
         )
-        return _GpuPrimitive(self._resources, self._name, vertices, material)
+        return InstancedMesh(self._resources, self._name, vertices, _INSTANCE), material
 
     def _texture(self, picture: TextureMap) -> tuple[Sampler, NDArray[np.float32]]:
         if picture not in self._textures:

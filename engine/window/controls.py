@@ -17,7 +17,8 @@ _SPEED_STEP = 1.25
 class Pilot:
     """Follows a path until the user moves or looks; flies freely from there.
 
-    `time` is the scene's: the path's own, which stands still when the tour does.
+    `time` is the scene's: the path's own on a tour, and running on from there in free flight.
+    `hour` is the path's, which stands still when the tour does.
     """
 
     def __init__(self, path: CameraPath, speed: float) -> None:
@@ -25,6 +26,10 @@ class Pilot:
         self.touring = True
         self.speed = speed
         self._path, self.clock, self.time = path, 0.0, float(path.times[0])
+
+    @property
+    def hour(self) -> float | None:
+        return self._path.hour_at(self._path.times[0] + self.clock)
 
     def look(self, right: float, up: float) -> None:
         """Turn by a mouse movement."""
@@ -51,7 +56,7 @@ class Pilot:
             ("Q",): np.array([0, 0, -1.0]),
         }
         direction = sum((move for keys, move in moves.items() if held & set(keys)), np.zeros(3))
-        length = float(np.linalg.norm(direction))
+        length, self.time = float(np.linalg.norm(direction)), self.time + seconds
         if length > 1e-9:
             self.touring = False
             speed = self.speed * (_SPRINT if held & {"LSHIFT", "RSHIFT"} else 1)
@@ -60,4 +65,4 @@ class Pilot:
         elif self.touring:
             self.clock = (self.clock + seconds) % (self._path.duration or 1)
             self.pose = self._path.at(self.clock)
-            self.time = self._path.times[0] + min(self.clock, self._path.duration)
+            self.time = self._path.times[0] + self.clock if self._path.duration else self.time

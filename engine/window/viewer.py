@@ -225,7 +225,7 @@ class Viewer:
             target = self._fit_target(
                 self._pacer.size(size) if self._pacer else size, scene.samples
             )
-            target.time = self._pilot.time
+            target.time, target.hour = self._pilot.time, self._pilot.hour
             scene.draw(target, self.pose)
             self.gpu.check("drawing")
             if "P" in pressed or "F12" in pressed:

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from engine import CameraPath, Geometry
 from scenes.city.geometry.faces import Faces
-from scenes.city.geometry.ground_map import paint_ground_map
+from scenes.city.geometry.ground_map import paint_ground_map, shop_fronts
 from scenes.city.geometry.massing import Massing, read_massing
 from scenes.city.geometry.sites import Site, massing_site, town_site
+from scenes.city.geometry.street_things import furnish_streets, lamp_lights
 from scenes.city.geometry.trees import make_crowns, plant_trees
 from scenes.city.geometry.walls import make_walls
 from scenes.city.mapped.facade_choice import FacadeChoice
@@ -64,6 +65,9 @@ class Layout:
     @classmethod
     def from_arrays(cls, key: str, arrays: Arrays) -> "Layout":
         paths = {name: path_from_rows(arrays[f"path_{name}"]) for name in PATHS}
+        if "tour_hours" in arrays:
+            tour = paths["tour"]
+            paths["tour"] = CameraPath(tour.times, tour.poses, arrays["tour_hours"].tolist())
         buildings, reach, clearance = arrays["measures"].tolist()
         names = *MESHES, *(name for name in FURTHER_MESHES if f"{name}_vertices" in arrays)
         meshes = {name: geometry_from(arrays, name) for name in names}
@@ -124,7 +128,7 @@ def make_layout(
         return _furnish(site, sources, random) | terrain
 
     shape += proxy_contents(land) if land else []
-    inputs = [value for source in sources for value in vars(source).values()]
+    inputs = [value for source in sources for value in source.contents().values()]
     key = make_key("scenes.city", seed, *shape, *inputs)
     layout = Layout.from_arrays(key, cached_arrays(key, build))
     longest = layout.walls[layout.walls["size"].max(axis=1).argmax()]
@@ -167,7 +171,7 @@ def raise_buildings(
 
 def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     # trimesh is slow to import, and a cached city needs none.
-    from scenes.city.geometry import street_furniture
+    from scenes.city.geometry import stamped
 
     rng = np.random.default_rng(random.getrandbits(64))
     count, grounds = len(site.sources), site.grounds
@@ -178,11 +182,11 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     paths = site.paths(clearance)
     walked = np.array([complex(*pose.position[:2]) for pose in paths["street"].spread(80)])
     feet, radii = plant_trees(site.trees, grounds.woods, walked, rng)
-    street_furniture.add_trunks(solids, feet, rng)
-    street_furniture.add_cars(solids, site.roads, rng, site.cars)
-    street_furniture.add_fountains(solids, grounds.fountains)
-    street_furniture.add_lamps(solids, site.roads, site.lamps)
-    lamps = street_furniture.lamp_lights(site.roads, site.lamps) + grounds.fountains
+    stamped.add_trunks(solids, feet, rng)
+    stamped.add_fountains(solids, grounds.fountains)
+    streets = furnish_streets(site, rng)
+    lamps = lamp_lights(site.roads, site.lamps) + grounds.fountains
+    shops = shop_fronts(walls, panels, sources)
 
     reach = float(np.abs(grounds.outline.bounds).max()) + _MARGIN_METRES
     reach = site.ground.reach if site.clearing else reach  # the two maps are read together
@@ -195,10 +199,10 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
         grounds.paved.geometry(),
         site.land,
     )
-    arrays = {
+    arrays = streets | {
         "walls": walls,
         "panels": panels,
-        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, rng),
+        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, shops, rng),
         "measures": np.array([count, reach, clearance]),
     }
     for name, geometry in zip(MESHES, meshes, strict=True):
@@ -210,4 +214,4 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     for name, found in zip(FURTHER_MESHES, further, strict=True):
         arrays |= geometry_arrays(name, found) if found and len(found.triangles) else {}
     arrays |= {f"path_{name}": path_rows(path) for name, path in paths.items()}
-    return arrays
+    return arrays | ({"tour_hours": np.array(hours)} if (hours := paths["tour"].hours) else {})

@@ -58,10 +58,16 @@ class _NearTrees:
 
 
 class Forest:
-    """Draws any `Wood` of the library's trees. If it is `lamplit`, draws need a `LightMap`."""
+    """Draws any `Wood` of the library's trees. If it is `lamplit`, draws need a `LightMap`.
 
-    def __init__(self, resources: Resources, library: TreeLibrary, lamplit: bool = False) -> None:
-        self._defines = _FIRST_LAYERS | {
+    Trees are geometry from `near` times as far as usual. `defines` go to their shaders.
+    """
+
+    def __init__(
+        self, resources: Resources, library: TreeLibrary, lamplit: bool = False, near: float = 1.0
+    ) -> None:
+        self._fade = near * _FADE_HEIGHTS[0], near * _FADE_HEIGHTS[1]
+        self.defines = _FIRST_LAYERS | {
             "TREES": len(library.radii),
             "LIGHT_MAP": lamplit,
             "HILLY": lamplit,
@@ -74,7 +80,7 @@ class Forest:
         self._textures = _TreeTextures(
             impostors,
             sprays,
-            (*_FADE_HEIGHTS, *_REACHES),
+            (*self._fade, *_REACHES),
             library.radii,
             library.mean_light,
         )
@@ -112,11 +118,11 @@ class Forest:
         sparse: bool,
     ) -> list[Draw]:
         sizes = trees[:, HEIGHT] * _REACH_OF[trees[:, NUMBER].astype(int)]
-        carded, near = distances > _FADE_HEIGHTS[0] * sizes, distances < _FADE_HEIGHTS[1] * sizes
+        carded, near = distances > self._fade[0] * sizes, distances < self._fade[1] * sizes
         draws = self._card_draws(trees[carded], distances[carded], camera, uniforms, True)
         if near.any():
             shaders = "vegetation/tree.vert", "vegetation/tree.frag"
-            material = Material(*shaders, self._defines, uniforms, True, "mask")
+            material = Material(*shaders, dict(self.defines), uniforms, True, "mask")
             draws.insert(0, Draw("near trees", material, _NearTrees(self, trees[near])))
         shading = (distances < _SHADOW_METRES) & (sparse | (trees[:, NUMBER] >= FIRST["stone"]))
         if len(shadows := trees[shading]):
@@ -175,7 +181,7 @@ class Forest:
         defines: dict[str, int],
     ) -> Draw:
         shaders = f"vegetation/{shader}.vert", f"vegetation/{shader}.frag"
-        material = Material(*shaders, defines | self._defines, uniforms, True, "sorted")
+        material = Material(*shaders, defines | self.defines, uniforms, True, "sorted")
         corners = trees.repeat(4, axis=0).view(_ROW)
         return Draw("trees", material, StreamedShape(self._cards, corners, None))
 

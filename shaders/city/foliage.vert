@@ -3,6 +3,7 @@
 #include "lib/light_map.glsl"
 #include "lib/shadow.glsl"
 #include "lib/vertex.glsl"
+#include "lib/wind.glsl"
 
 in vec3 in_position;  // the clump's middle
 in vec3 in_corner;    // -1 or 1 twice, and the clump's radius
@@ -18,6 +19,7 @@ flat out vec3 v_air;
 void main() {
     // The clump keeps its top up on screen, and turns only as the camera moves, not as it looks.
     vec3 middle = in_position + u_offset;
+    middle += wind_sway((in_position - in_crown.xyz * in_crown.w).xy, in_position, 0.09, 0.09);
     vec3 towards = DEPTH_ONLY == 1 ? -u_forward : normalize(u_eye - middle);
     vec3 right = normalize(cross(vec3(0.0, 0.0, 1.0), towards) + 0.05 * u_right);
     vec3 offset = (right * in_corner.x + cross(towards, right) * in_corner.y) * in_corner.z;

@@ -1,14 +1,12 @@
-// Lane lines and crossings, box-filtered so that they neither alias nor shimmer.
+// Lane lines and crossings.
+#include "lib/box_filter.glsl"
+
 const float CROSSING_METRES = 3.5;
 
-float band(float x, float low, float high, float blur) {
-    return max(min(x + 0.5 * blur, high) - max(x - 0.5 * blur, low), 0.0) / blur;
-}
-
-float stripes(float x, float period, float duty, float blur) {
-    vec2 ends = (x + vec2(-0.5, 0.5) * blur) / period;
-    vec2 painted = floor(ends) * duty + min(fract(ends), duty);
-    return (painted.y - painted.x) * period / blur;
+// Metres from the middle of the nearest lane: scenes/city/geometry/carriageways.py.
+float from_seeded_lane(vec4 road) {
+    float side = abs(road.x);
+    return side - (road.z < 6.0 ? 0.5 * (road.z - 2.1) : side < 3.25 ? 1.75 : 4.75);
 }
 
 // `road` is metres across from the middle, metres along, half the width, and the length.

@@ -1,4 +1,5 @@
 // One drifting layer of cloud over the sky's gradient, where the scene has CLOUDS.
+#include "lib/camera.glsl"
 #include "lib/sky.glsl"
 
 #if CLOUDS
@@ -6,10 +7,25 @@ uniform sampler2D u_clouds;  // cover, and how thick it is
 uniform vec2 u_cloud_fade;
 #endif
 
+#ifndef CLOUD_SHADOWS
+#define CLOUD_SHADOWS 0
+#endif
+const float CLOUD_TILES_A_METRE = 1.0 / 4096.0;  // engine/render/frame_blocks.py
+
+// The share of the sun that the clouds overhead let through.
+float drifting_shade(vec3 position) {
+#if CLOUDS && CLOUD_SHADOWS
+    float cover = textureLod(u_clouds, position.xy * CLOUD_TILES_A_METRE - u_cloud_shift, 1.0).r;
+    return 1.0 - 0.78 * smoothstep(0.25, 0.8, cover);
+#else
+    return 1.0;
+#endif
+}
+
 vec3 clouded_sky(vec3 direction, out float cover) {
 #if CLOUDS
     vec2 overhead = direction.xy * (0.16 / (max(direction.z, 0.0) + 0.09));
-    vec2 cloud = texture(u_clouds, overhead - u_cloud_shift).rg;
+    vec2 cloud = texture(u_clouds, overhead + u_eye.xy * CLOUD_TILES_A_METRE - u_cloud_shift).rg;
     cover = cloud.r * smoothstep(u_cloud_fade.x, u_cloud_fade.y, direction.z);
     vec3 shaded = mix(u_cloud_light, 0.5 * (u_zenith + u_horizon), 0.75 * cloud.g);
     return mix(sky_colour(direction), shaded, cover);

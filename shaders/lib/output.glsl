@@ -8,8 +8,9 @@
 layout(location = 0) out vec4 o_colour;  // with HDR, alpha is the ambient light's share of it
 #if HDR
 layout(location = 1) out vec4 o_normals;    // and the roughness
-layout(location = 2) out vec4 o_speculars;  // the factor on reflections; the sky's share of them
+layout(location = 2) out vec4 o_speculars;  // the root of the factor on reflections
 layout(location = 3) out vec4 o_geometry;   // depth, or 0 in the sky; motion in pixels; the label
+layout(location = 4) out vec4 o_mirrored;   // the reflection that is in the colour already
 #endif
 
 const float BRIGHTEST = 200.0;  // a glint beyond this would bloom as a flickering ball
@@ -44,14 +45,14 @@ vec2 motion_vector(vec4 before) {
 void write_geometry(vec3 position, vec3 before, vec3 normal, float label) {
 #if HDR
     o_normals = vec4(normalize(normal), 1.0);
-    o_speculars = vec4(0.0);
+    o_speculars = o_mirrored = vec4(0.0);
     o_geometry = vec4(dot(position - u_eye, u_forward), motion_vector(vec4(before, 1.0)), label);
 #endif
 }
 
 void write_sky(vec3 direction) {
 #if HDR
-    o_normals = o_speculars = vec4(0.0);
+    o_normals = o_speculars = o_mirrored = vec4(0.0);
     o_geometry = vec4(0.0, motion_vector(vec4(direction, 0.0)), 0.0);
 #endif
 }

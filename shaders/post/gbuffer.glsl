@@ -1,7 +1,7 @@
 // Reads what lib/output.glsl has written.
 #include "lib/camera.glsl"
 
-uniform sampler2D u_normals, u_speculars, u_geometry;
+uniform sampler2D u_normals, u_speculars, u_geometry, u_mirrored;
 
 ivec2 on_screen(vec2 pixel) {
     return ivec2(clamp(pixel, vec2(0.0), u_view_pixels - 0.5));

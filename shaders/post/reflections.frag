@@ -1,7 +1,6 @@
 // Screen-space reflections: the mirrored ray is marched over the depth buffer in STEPS, and the
 // step that passes behind a surface is halved until it meets it.
 #include "lib/colour.glsl"
-#include "lib/environment.glsl"
 #include "post/gbuffer.glsl"
 
 uniform sampler2D u_source;
@@ -27,7 +26,7 @@ void main() {
     vec3 own = seen_at(pixel), weight = specular.rgb * specular.rgb;
     float depth = dot(own, u_forward), noise = interleaved_noise(gl_FragCoord.xy);
     vec3 mirrored = reflect(normalize(own), normal.xyz);
-    vec3 sky = environment(mirrored, normal.w) * specular.a;
+    vec3 before = texelFetch(u_mirrored, pixel, 0).rgb;
     float share = (1.0 - smoothstep(0.6 * ROUGHEST, ROUGHEST, normal.w)) * step(0.01, brightest(weight));
 
     // Each sample's ray strays within the lobe, so rough reflections blur as samples add up.
@@ -63,5 +62,5 @@ void main() {
     share *= smoothstep(0.0, 0.06, min(margin.x, margin.y));
     share *= 1.0 - smoothstep(0.1, 0.4, dot(texelFetch(u_normals, found, 0).xyz, ray));
     vec3 colour = texelFetch(u_source, pixel, 0).rgb, met = min(texelFetch(u_source, found, 0).rgb, 8.0);
-    o_colour = vec4(share > 0.0 ? max(colour + share * weight * (met - sky), 0.25 * share * colour) : colour, 1.0);
+    o_colour = vec4(share > 0.0 ? max(colour + share * (weight * met - before), 0.25 * share * colour) : colour, 1.0);
 }

@@ -2,12 +2,8 @@
 // section 6). One fetch finds the nearest cut on each axis. A pixel away from cuts reads the
 // source once; a pixel near one blends filtered lookups from both sides.
 #include "lib/filter.glsl"
-#include "lib/table.glsl"
+#include "synthesis/cut_lookup.glsl"
 
-uniform sampler2DArray u_sources;
-uniform vec2 u_source_texel;  // 1 over the size of a layer, in the texels that cuts are measured in
-uniform float u_source_zoom;  // a layer's own texels across one of those: over 1 if it is enriched
-uniform sampler2D u_strips, u_cuts;
 flat in vec4 v_lists, v_facade, v_sizes;
 
 const float CUT_FEATHER = 3.0;  // texels; synthesis.facade blends the same
@@ -19,21 +15,12 @@ struct Decoded {
     vec2 past_cut;  // texels past the nearest cut on each axis
 };
 
-// How far `across` lies past the cut of `cell`, at `along` texels from the cut's start.
-float past_cut(vec4 cell, float across, float along) {
-    float at = max(along * v_facade.w - 0.5, 0.0);
-    float texel = floor(at * (1.0 / 3.0));
-    vec4 weights = max(1.0 - abs(at - 3.0 * texel - vec4(0.0, 1.0, 2.0, 3.0)), 0.0);
-    float bend = dot(table_fetch(u_cuts, int(cell.y + texel)), weights) * 255.0 - 128.0;
-    return across - cell.x - bend;
-}
-
 Footprint source_footprint(vec2 texels) {
     return footprint(texels * u_source_zoom, u_source_texel / u_source_zoom);
 }
 
 // `at` is the position in the facade in texels, and `texels` the same but continuous on screen.
-Decoded decode_facade(vec2 at, vec2 texels) {
+Decoded decode_facade(vec2 at, vec2 texels, float layer) {
     Footprint f = source_footprint(texels);
     // Blend across the pixel's footprint, but no further than half a cell.
     vec2 sharpness = 0.5 * max(1.0 / max(fwidth(texels), CUT_FEATHER), 2.0 * v_lists.yw);
@@ -41,7 +28,7 @@ Decoded decode_facade(vec2 at, vec2 texels) {
     vec4 column = table_fetch(u_strips, int(v_lists.x) + int(at.x * v_lists.y));
     vec4 row = table_fetch(u_strips, int(v_lists.z) + int(at.y * v_lists.w));
 
-    vec2 past = vec2(past_cut(column, at.x, at.y), 0.0);
+    vec2 past = vec2(past_cut(column, at.x, at.y * v_facade.w), 0.0);
     float right = clamp(0.5 + past.x * sharpness.x, 0.0, 1.0);
     vec4 colour = vec4(0.0);
     // Loops rather than branches: a software renderer runs both arms of a branch.
@@ -49,13 +36,13 @@ Decoded decode_facade(vec2 at, vec2 texels) {
     do {
         float x = clamp(at.x - (on_right ? column.w : column.z), 0.5, v_sizes.x - 0.5);
         float x_weight = on_right ? right : 1.0 - right;
-        past.y = past_cut(row, at.y, x);
+        past.y = past_cut(row, at.y, x * v_facade.w);
         float below = clamp(0.5 + past.y * sharpness.y, 0.0, 1.0);
         bool on_lower = below == 1.0, more_rows;
         do {
             vec2 uv = vec2(x, at.y - (on_lower ? row.w : row.z)) * u_source_texel;
             float weight = x_weight * (on_lower ? below : 1.0 - below);
-            colour += weight * filtered(u_sources, uv, v_facade.z, f);
+            colour += weight * filtered(u_sources, uv, layer, f);
             more_rows = !on_lower && below > 0.0;
             on_lower = true;
         } while (more_rows);

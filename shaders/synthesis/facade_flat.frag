@@ -11,8 +11,8 @@ void main() {
     uvec2 pixel = uvec2(ivec2(gl_FragCoord.xy) + u_tile_origin);
     uvec2 made = uvec2(v_facade.xy), size = uvec2(v_sizes.zw);
     uvec2 line = (pixel * made + made / 2u) / size;
-    o_colour = decode_facade(vec2(line) + 0.5, gl_FragCoord.xy).colour;
+    o_colour = decode_facade(vec2(line) + 0.5, gl_FragCoord.xy, v_facade.z).colour;
 #else
-    o_colour = decode_facade(v_uv * v_facade.xy, v_uv * v_facade.xy).colour;
+    o_colour = decode_facade(v_uv * v_facade.xy, v_uv * v_facade.xy, v_facade.z).colour;
 #endif
 }

@@ -23,6 +23,7 @@ void main() {
     vec3 up = UP * cosine - view.front * sine;
     vec2 offset = (2.0 * v_uv - 1.0) * half_size;
     vec3 position = view.middle + view.right * offset.x + up * offset.y;
+    position += wind_sway(in_foot.xy, vec3(0.0), 0.014 * height * v_uv.y, 0.0);
     // From above it lies in the crown, not halfway down the trunk. A low thing's foot is its front.
     float nearer = 0.25 * height * sine + low * cosine * radius * (1.3 - 1.5 * v_uv.y);
     nearer = DEPTH_ONLY == 1 ? 0.0 : min(nearer / distance(u_eye, position), 0.6);

@@ -1,9 +1,11 @@
 // What a tree's card and its geometry share, so that one can fade into the other. All of their
 // lighting is by the vertex, since leaves overlap many times.
 #include "lib/cloud_shadow.glsl"
+#include "lib/clouds.glsl"
 #include "lib/light_map.glsl"
 #include "lib/ramp.glsl"
 #include "lib/vertex.glsl"
+#include "lib/wind.glsl"
 
 in vec4 in_foot;    // and the height
 in vec4 in_shape;   // the radius, its number in the library, its turn, and how far up it is hidden
@@ -45,7 +47,7 @@ void light_tree(TreeView view, float rise) {
     lit += sun_visibility(probe - aside, vec3(0.0), LAST_CASCADE_ONLY);
     // Seen against the sun, a crown shows its shaded side, and what shines through.
     float side = dot(u_to_sun, view.right);
-    vec3 sun = u_sun_light * (0.5 * lit * cloud_light(in_foot.xyz)) * (0.68 + 0.36 * dot(u_to_sun, view.towards));
+    vec3 sun = u_sun_light * (0.5 * lit * cloud_light(in_foot.xyz) * drifting_shade(view.middle)) * (0.68 + 0.36 * dot(u_to_sun, view.towards));
     vec3 sky = 0.5 * ambient_light(UP) * (0.45 + 0.7 * rise);
     sky += 0.5 * lamp_light(view.middle + in_foot.w * (rise - 0.5) * UP);
     vec3 left = sky + sun * (0.5 - 0.55 * side), right = sky + sun * (0.5 + 0.55 * side);

@@ -16,7 +16,9 @@ void main() {
     TreeView view = tree_view();
     mat3 turn = mat3(cos(in_shape.z), sin(in_shape.z), 0.0, -sin(in_shape.z), cos(in_shape.z), 0.0, UP);
     float radius = in_shape.x / u_crown_radii[int(in_shape.y)];
-    emit_vertex(in_foot.xyz + u_offset + turn * in_position * vec3(radius, radius, in_foot.w));
+    vec3 own = turn * in_position * vec3(radius, radius, in_foot.w);
+    float bend = 0.018 * in_foot.w * in_position.z * in_position.z;
+    emit_vertex(in_foot.xyz + u_offset + own + wind_sway(in_foot.xy, own, bend, 0.028 * max(length(own.xy) - 0.4, 0.0)));
     v_uv = in_uv;
     v_card = view.card;
     v_label = label_of_layer(3.0 * in_shape.y);

@@ -15,7 +15,7 @@ from synthesis.facade.assembly import FEATHER, Assembly, Facade
 _RECORD_TEXELS = 3
 _LARGEST_CELL = 96  # pixels; the shader blends across at most half a cell
 _NO_CUT = -1e6  # the position of a cut that is never near
-_BEND_BIAS = 128
+BEND_BIAS = 128
 _MOST_TEXELS = 2**24  # addresses are float32, which skips whole numbers beyond this
 
 
@@ -55,7 +55,7 @@ class CutTables:
         self.records: NDArray[np.float32] = np.zeros((count * _RECORD_TEXELS, 4), np.float32)
         # Cell 0 holds no cut, and covers any length whose cell density is 0.
         self._strips = _Rows(np.array([[_NO_CUT, 0, 0, 0]], np.float32))
-        self._cuts = _Rows(np.full((1, 4), _BEND_BIAS, np.uint8))
+        self._cuts = _Rows(np.full((1, 4), BEND_BIAS, np.uint8))
         self._cut_addresses: dict[bytes, int] = {}
         self._list_addresses: dict[bytes, int] = {}
 
@@ -173,6 +173,6 @@ class CutTables:
         key = bend.tobytes()
         if key not in self._cut_addresses:
             samples = 3 * np.arange(len(bend) // 3 + 1)[:, None] + np.arange(4)
-            texels = bend.take(samples, mode="clip").astype(np.int16) + _BEND_BIAS
+            texels = bend.take(samples, mode="clip").astype(np.int16) + BEND_BIAS
             self._cut_addresses[key] = self._cuts.append(texels)
         return self._cut_addresses[key]

@@ -72,6 +72,14 @@ def clean_parts(chances: NDArray[np.float32]) -> _Labels:
     return parts
 
 
+def parts_in(colours: NDArray[np.uint8]) -> _Labels:
+    """The parts that `(H, W, 3)` of `PART_COLOURS` show. Any other colour is wall."""
+    parts, codes = np.full(colours.shape[:2], WALL, np.uint8), colours @ (65536, 256, 1)
+    for part, code in enumerate(PART_COLOURS @ (65536, 256, 1)):
+        parts[codes == code] = part
+    return parts
+
+
 def boxes_of(parts: _Labels, *names: int) -> NDArray[np.float64]:
     """`(N, 4)` top, bottom, left and right of each piece of those parts."""
     found = ndimage.find_objects(ndimage.label(np.isin(parts, names))[0])

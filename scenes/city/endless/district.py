@@ -13,8 +13,9 @@ from scenes.city.endless.plan import BORDERS, plan_district
 from scenes.city.facades.batches import BatchMaker
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import mark_roads, pave
-from scenes.city.geometry.ground_map import paint_ground_map
+from scenes.city.geometry.ground_map import paint_ground_map, shop_fronts
 from scenes.city.geometry.sites import prism_site
+from scenes.city.geometry.street_things import furnish_streets, lamp_lights
 from scenes.city.geometry.trees import make_crowns, plant_trees, street_trees
 from scenes.city.layout import Arrays, geometry_arrays, masonry_tints, raise_buildings
 from scenes.city.plan.convex import edges_of, polygon, unit
@@ -52,7 +53,7 @@ class DistrictMaker:
 
     def __call__(self, piece: Piece) -> Arrays:
         # trimesh is slow to import, and only workers need it.
-        from scenes.city.geometry import street_furniture
+        from scenes.city.geometry import stamped
 
         world, sources = Map(self._seed), self._sources
         town, other_roads = plan_district(world, piece.cell, sources)
@@ -68,26 +69,28 @@ class DistrictMaker:
             site, sources, self._masonry, solids, random, rng
         )
         walls["batch"] += _MOST_BATCHES * random.getrandbits(20)  # which seeds its facades
-        feet, radii = plant_trees(
-            street_trees(town, random), grounds.woods, np.empty(0, complex), rng
-        )
+        site.trees, site.structures = street_trees(town, random), solids
+        feet, radii = plant_trees(site.trees, grounds.woods, np.empty(0, complex), rng)
         crowns = make_crowns(feet, radii, rng)
-        lamps = street_furniture.lamp_lights(town.roads + other_roads) + grounds.fountains
+        lamps = lamp_lights(town.roads + other_roads) + grounds.fountains
+        shops = shop_fronts(walls, panels, sources)
 
         reach = np.abs(np.array(outline).view(float)).max() + _MAP_MARGIN_METRES
         coarseness = _DISTANT_METRES_PER_TEXEL if piece.distant else 1.0
         ground_map = paint_ground_map(
-            reach, site.footprints, site.tops, feet, lamps, rng.spawn(1)[0], coarseness
+            reach, site.footprints, site.tops, feet, lamps, shops, rng.spawn(1)[0], coarseness
         )
         _even_borders(ground_map, reach, outline, town)
+        streets: Arrays = {}
         if not piece.distant:
-            street_furniture.add_trunks(solids, feet, rng)
-            street_furniture.add_cars(solids, town.roads, rng)
-            street_furniture.add_fountains(solids, grounds.fountains)
-            street_furniture.add_lamps(solids, town.roads)
+            stamped.add_trunks(solids, feet, rng)
+            stamped.add_fountains(solids, grounds.fountains)
+            site.lay_streets(town.roads, other_roads)
+            streets = furnish_streets(site, rng)
 
         tables = self._tables(walls, piece.distant)
-        arrays = tables.to_arrays() | {
+        arrays = tables.to_arrays() | streets
+        arrays |= {
             "walls": walls,
             "panels": panels,
             "ground_map": ground_map,

@@ -50,7 +50,7 @@ class EndlessCity:
             start, used = time.perf_counter(), set(range(len(sources)))
             self._enriched = enrich_sources(sources, used, close_ups, settings.enrich_zoom, report)
             self._seconds["enrichment"] = time.perf_counter() - start
-        inputs = [value for source in sources for value in vars(source).values()]
+        inputs = [value for source in sources for value in source.contents().values()]
         self._key = make_key("synthesis"), make_key("scenes.city", settings.seed, *inputs)
 
     @property

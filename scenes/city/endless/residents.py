@@ -15,9 +15,11 @@ from scenes.city.endless.district_map import SIDE_METRES, Map, distances_to
 from scenes.city.endless.tours import TOP_METRES
 from scenes.city.facades.baking import bake_atlas
 from scenes.city.layout import Arrays, geometry_from
+from scenes.city.render.neighbours import neighbour_bytes
 from scenes.city.render.part import Part
 from scenes.facade_decoding.buffers import TABLE_NAMES, FacadeSources, FacadeTables
 from scenes.terrain.clearing import LEVEL
+from synthesis.facade import CutTables
 
 _KEPT_METRES = AHEAD_METRES + 100  # beyond need, so that turning back makes nothing twice
 _BYTES_A_FRAME = 3e6  # after which a frame that does not wait takes in no more
@@ -46,11 +48,17 @@ class Residents:
     """Holds `pieces` for the last pose. Those that it needs are listed in `needed`, by distance.
 
     What is needed depends on the pose and the room alone, not on the way there.
-    `sources` and `anisotropy` are for baking.
+    `sources` and `anisotropy` are for baking, and `deep` is as for a `Part`.
     """
 
     def __init__(
-        self, gpu: Gpu, world: Map, builders: Builders, sources: FacadeSources, anisotropy: int
+        self,
+        gpu: Gpu,
+        world: Map,
+        builders: Builders,
+        sources: FacadeSources,
+        anisotropy: int,
+        deep: bool,
     ) -> None:
         self.pieces: dict[Piece, Resident] = {}
         self.needed: dict[Piece, Rank] = {}
@@ -58,6 +66,7 @@ class Residents:
         self.uploads = self.evictions = self.bytes = 0
         self._gpu, self._world, self._builders = gpu, world, builders
         self._sources, self._anisotropy = sources, anisotropy
+        self._deep = deep
         self._sizes: dict[Piece, int] = {}
         self._baked = False
         self._nearby_to: object = None
@@ -148,6 +157,8 @@ class Residents:
         parts = (arrays[f"{name}_{part}"] for name in MESHES for part in ("vertices", "triangles"))
         size = sum(part.nbytes for part in parts) + arrays["ground_map"].nbytes
         size += LEVEL.values.nbytes + sum(DataTable.bytes_for(arrays[name]) for name in TABLE_NAMES)
+        if self._deep and not piece.distant:
+            size += neighbour_bytes(len(arrays["panels"]), arrays["measures"][2])
         if self._baked and not piece.distant:
             size += BAKED_BYTES + DataTable.bytes_for(arrays["records"][::3])
         return size
@@ -157,7 +168,10 @@ class Residents:
         *_, reach, top = arrays["measures"].tolist()
         meshes = {name: geometry_from(arrays, name) for name in MESHES}
         place = reach, (origin.real, origin.imag, 0), piece.distant
-        part = Part(resources, meshes, arrays["panels"], arrays["ground_map"], *place)
+        seed = self._world.random("traffic", *piece.cell).getrandbits(31)
+        part = Part(
+            resources, meshes, arrays, CutTables.from_arrays(arrays), seed, self._deep, *place
+        )
         part.facades = (FacadeTables.upload(resources, arrays),)
         if self._baked and not piece.distant:
             sizes, uniforms = arrays["walls"]["size"], (self._sources, *part.facades)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -65,7 +65,12 @@ class EndlessScene(CityRenderer):
                 f"quality and this size need at least {math.ceil(least / 1e6):,} MB"
             )
         self._residents = Residents(
-            gpu, city._map, city._builders(), self._materials.sources, self._anisotropy
+            gpu,
+            city._map,
+            city._builders(),
+            self._materials.sources.colours,
+            self._anisotropy,
+            self._deep,
         )
         self._streaming = False
         self._edge, self._edge_time = 0.0, time.perf_counter()
@@ -149,9 +154,12 @@ class EndlessScene(CityRenderer):
             parts = [residents.pieces[piece].part for piece in casting(sun, metres)]
             return self._casters(parts, sun, metres)
 
+        def key(sun: Camera, metres: float) -> Hashable:
+            return casting(sun, metres), self._shadow_key(metres)
+
         heights = np.array([(0, 0, -1), (0, 0, TOP_METRES)], float)
         width, tiles = _SHADOW_WIDTH * sight.reach, _SHADOW_TILES_A_FRAME if streaming else math.inf
-        casters = ShadowCasters(heights, cast, casting, pose.position[2], width, tiles)
+        casters = ShadowCasters(heights, cast, key, pose.position[2], width, tiles)
         seen = (piece for piece in near_casters(camera) if residents.needed[piece].distance < edge)
         parts = [residents.pieces[piece].part for piece in seen]
         draws = self._visible(camera, parts, self.view.textures, sight.detail)

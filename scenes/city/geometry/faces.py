@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from assets.materials import MATERIAL_METRES
 from engine import Geometry
+from scenes.city.geometry.things import NO_THINGS, things_at
 from scenes.city.plan.convex import rings_of
 from scenes.terrain.clearing import LEVEL, Raster
 
@@ -118,6 +119,7 @@ class Faces:
         self._corners: list[Sequence[Point]] = []
         self._styles: list[tuple[float, ...]] = []  # item, layer, tint, finish, angle
         self._copies: list[tuple[NDArray[Any], NDArray[Any]]] = []
+        self._models: dict[str, list[tuple[complex, complex, float]]] = {}
 
     def begin(self, far: float = math.inf, near: float = 0.0) -> None:
         """Start an item that is drawn between these distances."""
@@ -174,6 +176,16 @@ class Faces:
         self.band(ring, base, ring, base + height, material, tint)
         self.add([at(p, base + height) for p in ring], material, tint, along)
 
+    def stand(self, model: str, foot: complex, direction: complex, base: float) -> None:
+        """One of the street's models."""
+        self._models.setdefault(model, []).append((foot, direction, base + self.lift))
+
+    def things(self) -> NDArray[Any]:
+        """Those models, as `THING` rows."""
+        places = {name: np.array(own).T for name, own in self._models.items()}
+        rows = (things_at(name, *own[:2], own[2].real) for name, own in places.items())
+        return np.concatenate([NO_THINGS, *rows])
+
     def copies(
         self,
         triangles: NDArray[Any],
@@ -210,6 +222,8 @@ class Faces:
 
         `road` has that field of their vertices, and is given for all faces or for none.
         """
+        if far <= self._beyond:
+            return
         quad = np.minimum(np.arange(4), corners.shape[1] - 1)
         cells = np.floor(corners[..., :2].mean(axis=1) / _TILE_METRES) @ (1, 1j)
         tiles, own = np.unique(cells, return_inverse=True)

@@ -25,7 +25,7 @@ _FINISHES = (
 )
 FINISH_COUNT = len(_FINISHES)
 _GROUND_LABELS = {"asphalt": "road", "grass": "grass", "gravel": "ground", "water": "water"}
-_ROUGHNESS = {"water": 0.08, "zinc": 0.5, "slate": 0.62}
+_ROUGHNESS = {"asphalt": 0.74, "water": 0.08, "zinc": 0.5, "slate": 0.62}
 # Cities of the first release have no finishes, but each kind of thing has its own range of sight.
 _BY_RANGE = {(0, 150): BARK, (0, 90): PROP, (90, 380): PROP, (0, 260): PROP, (0, 900): PROP}
 
@@ -42,6 +42,14 @@ def finish_table(on_ground: bool) -> NDArray[np.float32]:
     ]
     rows = [*layers, ("grass", 1.0, 0.0), *_FINISHES]
     return np.array([(LABEL_VALUES[label], *rest) for label, *rest in rows], np.float32)
+
+
+def without_bark(solids: Geometry) -> NDArray[np.bool_]:
+    """Which items are not the plain trunks, for which trees with branches have no use."""
+    if not len(solids.triangles):
+        return np.zeros(len(solids.tops), bool)
+    corners = solids.triangles[solids.starts[:-1].clip(max=len(solids.triangles) - 1), 0]
+    return np.asarray(solids.vertices["normal"][corners, 3] != BARK)
 
 
 def with_finishes(solids: Geometry) -> Geometry:

@@ -27,7 +27,7 @@ COUNTRYSIDE_METRES = 2048.0  # in one unit of its u and v
 _OUTER_ROAD_METRES = 5.0
 _LANE_METRES = 6000.0
 _VERGE_METRES = 12.0
-KERB_TINT = (0.8, 0.8, 0.78)
+KERB_TINT = (0.68, 0.68, 0.67)
 KERB_RANGE = 260.0
 _PATH_METRES = 3.4
 _APRON_METRES = 1.5
@@ -45,6 +45,8 @@ class Grounds:
     outline: Any = None
     water: Faces | None = None
     lanes: Faces | None = None  # of mapped roads
+    carriageway: Any = None  # the area where cars may drive
+    junctions: Any = ()  # the parts of it between the seeded roads
 
 
 def pave(blocks: Sequence[Block], roads: Sequence[Road], tarmac: Any, random: Random) -> Grounds:
@@ -54,7 +56,11 @@ def pave(blocks: Sequence[Block], roads: Sequence[Road], tarmac: Any, random: Ra
     for block, kerb in zip(blocks, kerbs, strict=True):
         _lay_block(grounds, block, kerb, random)
     surfaces = [polygon(_road_corners(road)) for road in roads]
-    for junction in shapely.get_parts(tarmac.difference(shapely.union_all(kerbs + surfaces))):
+    grounds.carriageway = tarmac.difference(shapely.union_all(kerbs))
+    grounds.junctions = shapely.get_parts(
+        grounds.carriageway.difference(shapely.union_all(surfaces))
+    )
+    for junction in grounds.junctions:
         grounds.paved.begin()
         grounds.paved.fill(junction, ROAD_LEVEL, "asphalt")
     return grounds

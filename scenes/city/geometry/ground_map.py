@@ -10,9 +10,32 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from scenes.city.plan.convex import rings_of
+from scenes.city.sources.source import Source
 
 _LARGEST_SIDE = 4096
-_LAMP_SPREAD_METRES = 5.0
+_LAMP_SPREAD_METRES, _SHOP_SPREAD_METRES = 4.2, 1.9
+_SHOP_METRES, _SHOP_LIGHT = 2.5, 0.24  # apart along a shop front, and the light of each
+_GLAZED_SHARE = 0.3  # of a street floor at eye height, that makes it one of shops
+
+
+def shop_fronts(
+    walls: NDArray[Any], panels: NDArray[Any], sources: Sequence[Source]
+) -> NDArray[np.complex128]:
+    """Points on the pavement before them."""
+    glazed = np.array([_glazed_share(source) > _GLAZED_SHARE for source in sources])
+    own = walls[panels["wall"]]
+    down_to_street = own["shown_rows"] >= own["size"][:, 1] - 1
+    start, end = panels["outline"][glazed[own["source"]] & down_to_street, :4].copy().view("c8").T
+    counts = np.rint(np.abs(end - start) / _SHOP_METRES).astype(int)
+    front = np.arange(len(counts)).repeat(counts)
+    share = (np.arange(len(front)) - (counts.cumsum() - counts)[front] + 0.5) / counts[front]
+    span = (end - start)[front]
+    return np.asarray(start[front] + span * (share - 1.6j / np.abs(span)), complex)
+
+
+def _glazed_share(source: Source) -> float:
+    top, bottom = (round(metres * source.texels_per_metre) for metres in (2.2, 0.7))
+    return float((source.pixels[-top:-bottom, :, 3] > 100).mean())
 
 
 def paint_ground_map(
@@ -21,6 +44,7 @@ def paint_ground_map(
     tops: Sequence[float],
     trees: NDArray[np.complex128],
     lamps: Sequence[complex],
+    shops: NDArray[np.complex128],
     rng: np.random.Generator,
     metres_per_texel: float = 1.0,
 ) -> NDArray[np.uint8]:
@@ -58,7 +82,7 @@ def paint_ground_map(
     variation = sum(layer / layer.std() for layer in (blurred(noise, 3), blurred(noise, 11)))
     channels = (
         ambient_occlusion,
-        0.75 * pools(lamps, _LAMP_SPREAD_METRES),
+        0.7 * pools(lamps, _LAMP_SPREAD_METRES) + _SHOP_LIGHT * pools(shops, _SHOP_SPREAD_METRES),
         0.5 + 0.055 * variation,
         ambient_occlusion,
     )

@@ -13,6 +13,7 @@ from scenes.city.plan.town import Building, Roof, Tier
 _EAVE_METRES = 0.4
 _TRIM_RANGE = 330.0  # metres, within which parapets, chimneys and dormers are drawn
 _PLANT_RANGE = 650.0
+_TANK_METRES = 5.1
 _DARK_GLASS = (0.2, 0.23, 0.27)
 _PALE = (0.86, 0.85, 0.82)
 _POST_METRES = 9.0  # apart, under a canopy
@@ -136,14 +137,11 @@ def _add_pitched(
         place = ridge[0] + (ridge[1] - ridge[0]) * random.choice((0.1, 0.35, 0.9))
         place += along * 1j * random.uniform(-1.2, 1.2)
         stack = [0.85 * level for level in wall]
-        faces.box(
-            place,
-            along,
-            (0.7, random.uniform(1, 2), 2.4),
-            eaves + depth * rise - 1.4,
-            "plaster",
-            stack,
-        )
+        width, head = random.uniform(1, 2), eaves + depth * rise + 1.0
+        faces.box(place, along, (0.7, 0.9 + 0.2 * width, 2.4), head - 2.4, "plaster", stack)
+        faces.stand("chimney_pots", place, along, head)
+        if width > 1.65:
+            faces.stand("aerial", place + 0.4 * along, 1 + 0.2j, head)
         if (mansard or random.random() < 0.45) and not faces.skipping:
             _add_dormers(faces, rib, other, eaves, 0.55 if mansard else 1.3, materials[0], tint)
     return depth * rise + 1.0
@@ -227,7 +225,7 @@ def _well_inside(edges: Sequence[tuple[complex, complex]], point: complex, margi
 
 
 def _add_plant(faces: Faces, tier: Tier, grain: complex, wall: Tint, random: Random) -> float:
-    """A stair head, air units and perhaps a mast. Returns how far they rise."""
+    """A stair head, air handlers, and perhaps a tank or a mast. Returns how far they rise."""
     faces.begin(_PLANT_RANGE + 10 * tier.top)
     left, bottom, right, top = tier.footprint.bounds
     area = tier.footprint.area
@@ -248,8 +246,17 @@ def _add_plant(faces: Faces, tier: Tier, grain: complex, wall: Tint, random: Ran
             continue
         grey = random.uniform(0.55, 0.9)
         tint = [0.5 * level + 0.3 for level in wall] if not taken else (grey, grey, 1.03 * grey)
-        faces.box(place, grain, size, tier.top, "plaster", tint)
-        rise = max(rise, size[2])
+        if taken and side > 2.42 and 15 < tier.top < 90:
+            faces.stand("water_tank", place, grain, tier.top)
+            rise = max(rise, _TANK_METRES)
+        elif taken and side > 1.5:
+            faces.stand("air_handler", place, grain, tier.top)
+        else:
+            faces.box(place, grain, size, tier.top, "plaster", tint)
+        if not taken:
+            lid = size[0] + 0.3, size[1] + 0.3, 0.15
+            faces.box(place, grain, lid, tier.top + size[2] - 0.1, "flat_roof", (0.9,) * 3)
+        rise = max(rise, size[2] + 0.3)
         if not taken and tier.top > 90:
             rise += tier.top * random.uniform(0.05, 0.14)
             faces.box(place, grain, (0.5, 0.5, rise), tier.top, "plaster", _PALE)

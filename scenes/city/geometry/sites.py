@@ -12,16 +12,18 @@ from numpy.typing import NDArray
 
 from engine import CameraPath, Geometry
 from scenes.city.geometry import river
+from scenes.city.geometry.carriageways import street_crossings, street_traffic
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import COUNTRYSIDE_METRES, Grounds, lay_ground, lay_ground_between
 from scenes.city.geometry.massing import Massing
 from scenes.city.geometry.roofs import add_roofs
 from scenes.city.geometry.trees import street_trees
 from scenes.city.geometry.walls import Panel, prism_walls
-from scenes.city.plan.streets import Road
+from scenes.city.plan.streets import River, Road
 from scenes.city.plan.tours import make_paths, make_paths_over
 from scenes.city.plan.town import Building, choose_source, plan_town
 from scenes.city.sources.source import Source
+from scenes.city.traffic.planning import Plan
 from scenes.terrain.clearing import LEVEL, Clearing, Raster
 
 _STOREY_METRES = 3.3
@@ -55,6 +57,14 @@ class Site:
     ground: Raster = LEVEL
     clearing: Clearing | None = None
     hills: Geometry | None = None
+    traffic: Plan | None = None
+    crossings: list[tuple[complex, complex, float]] = field(default_factory=list)
+    river: River | None = None
+
+    def lay_streets(self, roads: list[Road], others: Sequence[Road] = ()) -> None:
+        """Seeded ones, with their traffic. That also uses the nearer half of `others`."""
+        self.roads, self.crossings = roads, street_crossings([*roads, *others])
+        self.traffic = street_traffic([*roads, *others], self.grounds)
 
     def add_roofs(self, faces: Faces, masonry: NDArray[np.float64], random: Random) -> float:
         """With `(N, 3)` `masonry` as each building's tint. Returns the highest point."""
@@ -77,7 +87,7 @@ class Site:
 
     def paths(self, clearance: float) -> dict[str, CameraPath]:
         if self.avenue:
-            return make_paths(*self.avenue, clearance)
+            return make_paths(*self.avenue, clearance, self.river, self.buildings)
         paths = make_paths_over(
             self.footprints, self.tops, _OVER_STREETS_METRES * ("street" in self.own_paths)
         )
@@ -112,7 +122,8 @@ def town_site(
 ) -> Site:
     town, bridges = plan_town(count, seed, sources, with_river), Faces()
     site = prism_site(town.buildings, lay_ground(town, bridges, random))
-    site.roads, site.trees, site.structures = town.roads, street_trees(town, random), bridges
+    site.river, site.trees, site.structures = town.river, street_trees(town, random), bridges
+    site.lay_streets(town.roads)
     if with_river:
         valley = (
             river.water_area(*river.banks(town.river, town.radius))

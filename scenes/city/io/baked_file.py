@@ -101,7 +101,8 @@ def write_baked(path: Path, baked: Baked) -> None:
             {"at": e.at, "seed": e.seed, "pins": [vars(pin) for pin in e.pins]} for e in baked.edits
         ],
         "sources": [
-            vars(source) | {"pixels": None, "hints": vars(source.hints)} for source in baked.sources
+            source.contents() | {"pixels": None, "hints": vars(source.hints)}
+            for source in baked.sources
         ],
     }
     groups: dict[str, Arrays] = {

@@ -17,6 +17,7 @@ from scenes.city.geometry.hillside import follow_ground, on_ground
 from scenes.city.geometry.sites import Site, prism_site
 from scenes.city.mapped import bridges, furnishing, grading, paths
 from scenes.city.mapped.buildings import plan_buildings
+from scenes.city.mapped.carriageways import crossings_on, map_traffic
 from scenes.city.mapped.draping import Surfaces, drape
 from scenes.city.mapped.facade_choice import FacadeChoice
 from scenes.city.mapped.habits import Habits
@@ -96,6 +97,8 @@ def _site(
         bridges.add_deck(surfaces, site.structures, *deck, ground, roads, beside)
     built = shapely.union_all(footprints)
     bridges.add_portals(site.structures, streets.ways, ground, built.union(roads))
+    grounds.carriageway, site.crossings = roads, crossings_on(streets.ways, streets.crossings)
+    site.traffic = map_traffic(streets.ways, decks, ground, roads)
     site.cars = furnishing.parked_cars(streets, footprints, roads, random)
     site.lamps = furnishing.street_lamps(streets, footprints, roads)
     shapely.prepare(built)

@@ -16,17 +16,24 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from engine import CameraPath, Pose
+from scenes.city.plan.fly_through import fly_through, turned
+from scenes.city.plan.streets import River
+from scenes.city.plan.town import Building
 
 _EYE_METRES = 2.2
-_KEYS_PER_SECOND = 2
 _ROOF_MARGIN_METRES = 12.0  # above and beside a wall, for its roof and more
 _ORBIT_BELOW_METRES = 350.0
 _FEWEST_TO_FLY_OVER = 40  # buildings
 
 
-def make_paths(east: complex, radius: float, clearance: float) -> dict[str, CameraPath]:
+def make_paths(
+    east: complex,
+    radius: float,
+    clearance: float,
+    river: River | None = None,
+    buildings: Sequence[Building] = (),
+) -> dict[str, CameraPath]:
     """Paths for a town whose first avenue runs along the unit vector `east`."""
-    turn = -math.degrees(cmath.phase(east))
     size = min(max(radius, 160.0), 800.0)
     high = clearance + 15
 
@@ -35,34 +42,10 @@ def make_paths(east: complex, radius: float, clearance: float) -> dict[str, Came
         return Pose((x, y, z), yaw, pitch)
 
     def path(*keys: tuple[float, Pose]) -> CameraPath:
-        """Joined in that frame, where the curve keeps to the avenues, and then turned."""
-        curve = CameraPath([time for time, _ in keys], [key for _, key in keys])
-        poses = []
-        for own in curve.spread(int(_KEYS_PER_SECOND * curve.duration) + 1):
-            point = east * complex(*own.position[:2])
-            poses.append(Pose((point.real, point.imag, own.position[2]), own.yaw + turn, own.pitch))
-        return CameraPath(np.linspace(0, curve.duration, len(poses)).tolist(), poses)
-
-    def facing_centre(degrees: float, distance: float, z: float) -> Pose:
-        """From the compass bearing `degrees`."""
-        x, y = (distance * f(math.radians(degrees)) for f in (math.sin, math.cos))
-        return pose(x, y, z, degrees - 180, -math.degrees(math.atan2(z - 15, distance)))
+        return turned(CameraPath([time for time, _ in keys], [key for _, key in keys]), east)
 
     opening = pose(0, -0.93 * size, 30 + 0.11 * size, 11, -9)
-    orbit = [(64 + 3 * i, facing_centre(90 + 15 * i, 0.8 * size, high + 25)) for i in range(1, 7)]
-    tour = path(
-        (0, opening),
-        (8, pose(0, -0.68 * size, 24, -12, -6)),
-        (16, pose(0, -0.48 * size, 5, 14, 3)),
-        (25, pose(0, -0.26 * size, _EYE_METRES + 1, -16, 9)),
-        (34, pose(0, -12, 5, 30, 15)),
-        (37, pose(12, 0, 7, 78, 12)),
-        (45, pose(0.3 * size, 0, 20, 104, -2)),
-        (53, pose(0.6 * size, 0, 0.45 * high, 10, -14)),
-        (64, facing_centre(90, 0.8 * size, high + 25)),
-        *orbit,
-        (92, opening),
-    )
+    tour = fly_through(east, size, opening, high, river, buildings)
     street = path(
         (0, pose(3, -0.8 * size, _EYE_METRES, 18, 7)),
         (20, pose(-3, -0.55 * size, _EYE_METRES, -22, 8)),

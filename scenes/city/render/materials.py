@@ -1,29 +1,26 @@
-"""The city's materials: its walls, its tiled ground and roofs, and its leaves."""
+"""The city's materials: its walls and their fittings, its tiled ground and roofs, and its leaves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from assets.facades.maps import Fitting
+from assets.materials import MATERIAL_METRES
 from engine import Resources
 from engine.gl.uniforms import Sampler, Uniforms, Vec2
 from engine.render.presets import Preset
 from engine.scene.materials import Material
 from scenes.city.geometry.finishes import FINISH_COUNT, finish_table
-from scenes.city.sources.source import ROOM_TEXELS, Source
+from scenes.city.render.effects import Budget
+from scenes.city.render.source_maps import GpuSources
+from scenes.city.sources.source import Source
 from scenes.city.surfaces.sheets import PLACES
 from scenes.city.view import TEXTURE_MODES
-from scenes.facade_decoding.buffers import SOURCE_LABEL, FacadeSources, stack_layers
 
-_LAYER_MULTIPLE = 64  # texels, so that the first six mipmaps halve exactly
 _STACKED_FLOORS = len(TEXTURE_MODES)  # the mode of `wall_texture.glsl` for distant walls
-
-
-@dataclass(frozen=True, eq=False)
-class _Rooms(Uniforms):
-    rooms: Sampler
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,27 +38,24 @@ class _Sheets(Uniforms):
 
 
 class CityMaterials:
-    """`tiled` has one for each mesh but the walls."""
+    """Each is made once for a set of `effects`, which is set before a frame's are asked for."""
 
     def __init__(
         self,
         resources: Resources,
         preset: Preset,
+        budget: Budget,
         sources: Sequence[Source],
         enriched: Sequence[NDArray[np.uint8]],
         pictures: Mapping[str, NDArray[Any]],
         hilly: bool,
     ) -> None:
         anisotropy = preset.anisotropy_on(resources.gpu)
-        images = enriched or [source.pixels for source in sources]
-        zoom = len(images[0]) // len(sources[0].pixels)
-        layers = stack_layers(images, _LAYER_MULTIPLE * zoom)
-        self.sources = FacadeSources.upload(resources, layers, anisotropy, zoom)
-        rooms = stack_layers([s.rooms() for s in sources], _LAYER_MULTIPLE // ROOM_TEXELS)
-        self._rooms = _Rooms(resources.texture(SOURCE_LABEL, rooms, smooth=False))
-        self._lit = {"LIGHT_MAP": 1, "HILLY": hilly}
+        self.sources = GpuSources(resources, sources, enriched, anisotropy, preset.hdr)
+        self.effects: Set[str] = budget.effects
+        self._budget, self._hilly, self._deep = budget, hilly, preset.hdr
         self._has_glass = any(source.mask_is_exact for source in sources)
-        self._walls: dict[tuple[int, bool], Material] = {}
+        self._made: dict[tuple[Any, ...], Material] = {}
 
         textures = {
             name: resources.texture(
@@ -70,43 +64,68 @@ class CityMaterials:
             for name in ("materials", "countryside", "foliage", "clouds")
         }
         self.clouds: Sampler = textures["clouds"]
+        self._leaves = _Foliage(textures["foliage"])
         mappings = pictures["mappings"]
-        shared = {"LAYERS": len(mappings), "FINISHES": FINISH_COUNT, **self._lit}
-        shared |= {
-            "WANG": bool(mappings[:, 2].any()),
-        }
+        shared = {"LAYERS": len(mappings), "FINISHES": FINISH_COUNT, "WANG": mappings[:, 2].any()}
         shared |= dict.fromkeys(("ROAD", "GROUND", "LAND", "WATER", "SMOOTH"), 0)
+        shared["PLASTER"] = list(MATERIAL_METRES).index("plaster")
         # Roofs and far fields show blur less than walls and roads do.
         plain = {"FILTER_TAPS": -(-preset.software_taps // 2)} if resources.gpu.is_software else {}
 
-        def solid(sheets: str, on_ground: bool, **defines: int) -> Material:
+        def solid(sheets: str, on_ground: bool, **defines: int) -> tuple[_Sheets, dict[str, int]]:
             texture = textures[sheets]
             texel = 1 / texture.width, 1 / texture.height
-            uniforms = _Sheets(texture, texel, mappings, finish_table(on_ground))
-            return Material("city/solid.vert", "city/solid.frag", shared | defines, (uniforms,))
+            return _Sheets(texture, texel, mappings, finish_table(on_ground)), shared | defines
 
         glossy = 2 * preset.hdr
-        leaves = (_Foliage(textures["foliage"]),)
-        self.tiled = {
+        self._solids = {
             "solids": solid("materials", False, SPECULAR=glossy, **plain),
             "ground": solid("materials", True, SPECULAR=glossy, GROUND=1),
-            "roads": solid("materials", True, SPECULAR=0, GROUND=1, ROAD=1),
-            "lanes": solid("materials", True, SPECULAR=0, GROUND=1, ROAD=2),
+            "roads": solid("materials", True, SPECULAR=glossy, GROUND=1, ROAD=1),
+            "lanes": solid("materials", True, SPECULAR=glossy, GROUND=1, ROAD=2),
             "water": solid("materials", True, SPECULAR=glossy or 1, WATER=1, **plain),
             "hills": solid("countryside", True, SPECULAR=0, LAND=1, SMOOTH=1, **plain),
             "land": solid("countryside", True, SPECULAR=0, LAND=1, **plain),
-            "foliage": Material(
-                "city/foliage.vert", "city/foliage.frag", self._lit, leaves, False, "mask"
-            ),
         }
+
+    @property
+    def defines(self) -> dict[str, int]:
+        return self._budget.defines(self.effects) | {"LIGHT_MAP": 1, "HILLY": self._hilly}
+
+    def foliage(self, swaying: bool = True) -> Material:
+        still = {} if swaying else {"WIND": 0}
+        return self.make("foliage", "foliage", (self._leaves,), alpha_mode="mask", **still)
+
+    def solid(self, name: str, distant: bool, fading: bool) -> Material:
+        sheets, defines = self._solids[name]
+        own = {"FADING": fading} | ({"NEIGHBOURS": 0} if distant else {})
+        return self.make("solid", "solid", (sheets,), **defines, **own)
 
     def walls(self, textures: str, show_cuts: bool, distant: bool) -> Material:
         mode = TEXTURE_MODES.index(textures)
         if distant and textures not in ("tiled", "stretched"):
             mode = _STACKED_FLOORS
-        if (key := (mode, show_cuts and not distant)) not in self._walls:
-            defines = {"TEXTURES": mode, "SHOW_CUTS": key[1], **self._lit}
-            defines["SPECULAR"] = self._has_glass
-            uniforms = self.sources, self._rooms
-            self._walls[key] = Material("city/wall.vert", "city/wall.frag", defines, uniforms)
-        return self._walls[key]
+        defines = {"TEXTURES": mode, "SHOW_CUTS": show_cuts and not distant}
+        defines["SPECULAR"] = 2 if self._deep else self._has_glass
+        defines |= {"FITTINGS": 0, "NEIGHBOURS": 0} if distant else {}
+        return self.make("wall", "deep_wall" if self._deep else "wall", (), **defines)
+
+    def fitting(self, kind: Fitting) -> Material:
+        thin = kind >= Fitting.RAILING
+        return self.make("fitting", "fitting", (), double_sided=thin, KIND=kind, SPECULAR=0)
+
+    def make(
+        self, vertex: str, fragment: str, uniforms: tuple[Uniforms, ...], **more: Any
+    ) -> Material:
+        """Of shaders in `city/`. `more` has defines, and in lower case a `Material`'s fields."""
+        key = vertex, fragment, uniforms, frozenset(self.effects), *more.items()
+        if key not in self._made:
+            defines = self.defines | {name: value for name, value in more.items() if name.isupper()}
+            self._made[key] = Material(
+                f"city/{vertex}.vert",
+                f"city/{fragment}.frag",
+                defines,
+                (*self.sources.uniforms, *uniforms),
+                **{name: value for name, value in more.items() if name.islower()},
+            )
+        return self._made[key]

@@ -1,6 +1,6 @@
 """A city on the GPU."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,7 +23,6 @@ from scenes.labels import LABEL_VALUES
 from scenes.landscape.anchored.place_renderer import PlaceRenderer
 from scenes.landscape.method import Staging
 
-_DETAIL = {"low": 0.5, "medium": 1.3, "high": 3.0}  # scales the ranges of small things
 _MIRRORED, _MIRRORED_DETAIL = ("walls", "solids", "foliage", "trees", "ground"), 0.2
 _TALLEST_METRES = 60.0  # that most buildings are under; the near plane keeps clear of them
 _SOFTWARE_TURN_SECONDS = 0.1
@@ -75,9 +74,8 @@ class CityScene(CityRenderer):
             if self._trees:
                 self._trees.gain = city._surroundings.greens()[1]
         self._ground = layout.ground
-        self._town = Part(
-            resources, meshes, layout.panels, layout.ground_map, layout.reach, ground=self._ground
-        )
+        own = layout.arrays, city._work.tables, city.settings.seed, self._deep
+        self._town = Part(resources, meshes, *own, layout.reach, ground=self._ground)
         self._props = resources.own(
             InstancedModels(
                 gpu, "props", LABEL_VALUES["object"], self._anisotropy, self._town.light_map
@@ -135,7 +133,7 @@ class CityScene(CityRenderer):
                 around.place.proxy,
                 (around.style,),
                 (),
-                self.view.hour,
+                self._hour,
                 self.view.lighting,
                 "picture",
             )
@@ -167,7 +165,7 @@ class CityScene(CityRenderer):
 
     def _draws(self, camera: Camera) -> list[Draw]:
         mirrored = self._land is not None and camera.position[2] < self._land.place.water_level
-        detail = _DETAIL[self.quality] * (_MIRRORED_DETAIL if mirrored else 1)
+        detail = self._spending.detail * (_MIRRORED_DETAIL if mirrored else 1)
         town = self._visible(camera, [self._town], self._choose_textures(), detail)
         return [
             *self._props.draws(camera),
@@ -175,7 +173,11 @@ class CityScene(CityRenderer):
         ]
 
     def _shadow_casters(self, eye_height: float) -> ShadowCasters:
-        return ShadowCasters(self._bounds, self._all_casters, lambda *_: 0, eye_height)
+        def key(_: Camera, metres: float) -> Hashable:
+            moving = self._shadow_key(metres)
+            return moving and (moving, self._facades_sent, self._edits_sent)  # which move fittings
+
+        return ShadowCasters(self._bounds, self._all_casters, key, eye_height)
 
     def _all_casters(self, sun: Camera, metres: float) -> Iterator[Draw]:
         yield from self._casters([self._town], sun, metres)
@@ -188,7 +190,7 @@ class CityScene(CityRenderer):
             self._baked = bake_atlas(
                 self._baked_resources,
                 self._city._layout.walls["size"],
-                (self._materials.sources, tables),
+                (self._materials.sources.colours, tables),
                 self._anisotropy,
                 self._baked_side,
             )

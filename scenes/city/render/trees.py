@@ -1,5 +1,6 @@
 """The city's trees as those of the library, which the landscape's woods have too."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -38,15 +39,16 @@ def _wood(foliage: Geometry) -> Wood:
 
 
 class CityTrees:
-    def __init__(self, resources: Resources) -> None:
-        self._forest = Forest(resources, tree_library().trees_only(), lamplit=True)
+    def __init__(self, resources: Resources, near: float) -> None:
+        self._forest = Forest(resources, tree_library().trees_only(), True, near)
         self._woods: WeakKeyDictionary[Part, Wood] = WeakKeyDictionary()
         self.gain = np.ones(3)  # on their leaves
 
-    def draws(self, camera: Camera, part: Part) -> list[Draw]:
+    def draws(self, camera: Camera, part: Part, defines: Mapping[str, int]) -> list[Draw]:
         """`camera` is relative to the part."""
         if part not in self._woods:
-            self._woods[part] = _wood(part.foliage)
+            self._woods[part] = _wood(part.geometries["foliage"])
+        self._forest.defines |= defines
         colours = replace(_COLOURS, leaf_gain=self.gain)
         draws = self._forest.draws(self._woods[part], colours, camera, _ROWS, NO_HORIZON, True)
         return [replace(draw, origin=part.origin, uniforms=(part.light_map,)) for draw in draws]

@@ -1,4 +1,4 @@
-"""A facade photo and the files beside it: its sidecar, its mask of windows and its map of parts."""
+"""A facade photo and the files beside it: its sidecar, and its maps of windows, parts and relief."""
 
 import hashlib
 from dataclasses import dataclass
@@ -12,7 +12,15 @@ from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 from scenes.io.file_model import FileModel
 from scenes.io.named_files import find_beside
 from scenes.io.toml_file import read_toml
-from synthesis import IMAGE_SUFFIXES, InputError, list_images, mask_levels, read_image, to_rgb8
+from synthesis import (
+    IMAGE_SUFFIXES,
+    InputError,
+    list_images,
+    mask_levels,
+    opaque_pixels,
+    read_image,
+    to_rgb8,
+)
 from synthesis.facade import OpaquePart
 from synthesis.image.reading import read_focal_length
 from synthesis.vision import NoFacadeError, PreparedFacade, prepare_facade
@@ -22,6 +30,7 @@ from synthesis.vision.classical import sky_rows
 FLOOR_METRES = 3.4  # assumed of a photo's floors
 SMALLEST_SIDE = 32
 MAPS = ("mask", "parts", "relief")  # as in NAME.mask.png
+RELIEF_METRES = 2.0  # from black to white
 CONTACT_SHEET = "contact-sheet.jpg"
 _Corners = tuple[tuple[float, float], tuple[float, float], tuple[float, float], tuple[float, float]]
 _MEASURES = {"pixels_per_metre", "floor_pixels", "street_pixels", "cornice_pixels", "crop"}
@@ -82,6 +91,15 @@ def digest(path: Path) -> str:
         raise NoFacadeError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def _read_map(path: Path | None, image: NDArray[Any]) -> NDArray[Any] | None:
+    own = read_image(path, as_stored=True) if path else None
+    if own is not None and own.shape[:2] != image.shape[:2]:
+        raise InputError(
+            f"{path}: is {own.shape[1]}x{len(own)} but its photo is {image.shape[1]}x{len(image)}"
+        )
+    return own
+
+
 @dataclass(frozen=True)
 class PhotoFiles:
     """A fault of the photo's own is a `NoFacadeError`; one of a file beside it is not."""
@@ -91,6 +109,7 @@ class PhotoFiles:
     sidecar_path: Path | None
     mask: Path | None
     parts: Path | None
+    relief: Path | None
 
     @classmethod
     def of(cls, photo: Path) -> Self:
@@ -99,9 +118,7 @@ class PhotoFiles:
             return next(filter(None, found), None)
 
         path = find_beside(photo, f"{photo.stem}.toml")
-        return cls(
-            photo, read_toml(path, Sidecar) if path else Sidecar(), path, *map(find, MAPS[:2])
-        )
+        return cls(photo, read_toml(path, Sidecar) if path else Sidecar(), path, *map(find, MAPS))
 
     @property
     def complete(self) -> bool:
@@ -114,20 +131,20 @@ class PhotoFiles:
             image = read_image(self.photo)
         except InputError as error:
             raise NoFacadeError(error) from None
-        mask, parts = (
-            read_image(path, as_stored=True) if path else None for path in (self.mask, self.parts)
-        )
-        for path, own in ((self.mask, mask), (self.parts, parts)):
-            if own is not None and own.shape[:2] != image.shape[:2]:
-                raise InputError(
-                    f"{path}: is {own.shape[1]}x{len(own)} but its photo is "
-                    f"{image.shape[1]}x{len(image)}"
-                )
+        mask, parts = (_read_map(path, image) for path in (self.mask, self.parts))
         return (
             image,
             None if mask is None else mask_levels(mask),
             None if parts is None else to_rgb8(parts),
         )
+
+    def read_relief(self, image: NDArray[Any]) -> NDArray[np.float32] | None:
+        """In metres out of the wall. Mid-grey is the wall, and so is what is transparent."""
+        if (levels := _read_map(self.relief, image)) is None:
+            return None
+        top = np.iinfo(levels.dtype).max
+        grey = np.atleast_3d(levels)[..., 0].astype(np.float32)
+        return (grey - (top + 1) // 2) * opaque_pixels(levels) * np.float32(RELIEF_METRES / top)
 
     def head_on(self, image: NDArray[Any], *maps: NDArray[Any] | None) -> list[Any]:
         """A measured photo and its maps: cropped, or less its sky; and with nothing transparent."""

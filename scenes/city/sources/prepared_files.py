@@ -5,13 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from scenes.city.sources.photo_files import MAPS, Origin, Sidecar, digest
+from scenes.city.sources.photo_files import MAPS, RELIEF_METRES, Origin, Sidecar, digest
 from scenes.io.toml_file import read_toml, write_toml
 from synthesis import InputError, map_threads, write_image
 from synthesis.vision import PreparedFacade
 from synthesis.vision.facade_structure import PART_COLOURS, relief_of
-
-_RELIEF_METRES = 2.0  # from black to white
 
 
 def files_of(folder: Path, name: str) -> list[Path]:
@@ -40,7 +38,7 @@ def write_prepared(
     files: list[Path], facade: PreparedFacade, sidecar: Sidecar, photo: Path
 ) -> None:
     assert sidecar.pixels_per_metre
-    relief = relief_of(facade.parts, sidecar.pixels_per_metre) / _RELIEF_METRES
+    relief = relief_of(facade.parts, sidecar.pixels_per_metre) / RELIEF_METRES
     levels = (32768 + 65535 * relief).astype(np.uint16)
     pictures = facade.pixels, facade.windows, PART_COLOURS.take(facade.parts, axis=0), levels
     list(map_threads(lambda n: write_image(files[n], pictures[n]), range(len(pictures))))

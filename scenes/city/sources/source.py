@@ -3,8 +3,9 @@
 import logging
 import math
 import threading
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from PIL import Image
 from scipy import ndimage
 
 from assets.facades import EXEMPLAR_NAMES, paint_exemplar
+from assets.facades.maps import FacadeMaps
 from scenes.city.sources import photo_analysis
 from scenes.city.sources.photo_files import (
     FLOOR_METRES,
@@ -23,11 +25,12 @@ from scenes.city.sources.photo_files import (
     digest,
     photos_in,
 )
-from synthesis import InputError, bleed, cached_arrays, make_key, map_threads
+from scenes.city.sources.photo_maps import maps_of_photo
+from synthesis import InputError, bleed, cached_arrays, make_key, map_threads, store_arrays
 from synthesis.facade import FacadeHints, estimate_periods
 from synthesis.vision import NoFacadeError
 from synthesis.vision.backbone import load_backbone
-from synthesis.vision.facade_structure import PART_COLOURS, SHOP
+from synthesis.vision.facade_structure import SHOP, parts_in
 from synthesis.vision.heads import weights_digest
 
 ROOM_TEXELS = 4  # source texels a side in one texel of the room map
@@ -44,7 +47,10 @@ _decoding = threading.Semaphore(4)  # a phone photo takes some hundred megabytes
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A facade image. `pixels` is `(H, W, 4)`, and its alpha marks the windows."""
+    """A facade image. `pixels` is `(H, W, 4)`, and its alpha marks the windows.
+
+    `load_maps` is called only for the presets that draw relief.
+    """
 
     name: str
     pixels: NDArray[np.uint8]
@@ -54,6 +60,16 @@ class Source:
     own_storeys: int
     pitched: bool
     mask_is_exact: bool
+    load_maps: Callable[[], FacadeMaps] | None = field(default=None, repr=False)
+
+    def contents(self) -> dict[str, Any]:
+        """All but its maps."""
+        return {name: value for name, value in vars(self).items() if name != "load_maps"}
+
+    def maps(self) -> FacadeMaps:
+        if self.load_maps:
+            return self.load_maps()
+        return maps_of_photo(self.pixels, self.texels_per_metre, self.hints)
 
     def height(self, storeys: int) -> float:
         """The height in metres of a wall with whole floors."""
@@ -103,10 +119,19 @@ def load_source(name: str | Path) -> Source:
     return _load_photo(name) if isinstance(name, Path) else _load_exemplar(name)
 
 
+def _maps_key(name: str) -> str:
+    return make_key("assets.facades", name, "maps")
+
+
+def _exemplar_maps(name: str) -> FacadeMaps:
+    return FacadeMaps(**cached_arrays(_maps_key(name), lambda: vars(paint_exemplar(name).maps)))
+
+
 def _load_exemplar(name: str) -> Source:
     def paint() -> dict[str, NDArray[Any]]:
-        exemplar = paint_exemplar(name)
-        return {key: np.asarray(value) for key, value in vars(exemplar).items()}
+        values = dict(vars(paint_exemplar(name)))
+        store_arrays(_maps_key(name), vars(values.pop("maps")))
+        return {key: np.asarray(value) for key, value in values.items()}
 
     painted = cached_arrays(make_key("assets.facades", name), paint)
     scale = float(painted["texels_per_metre"])
@@ -123,6 +148,7 @@ def _load_exemplar(name: str) -> Source:
         1 + round((len(pixels) - street - cornice) / floor),
         bool(painted["pitched"]),
         mask_is_exact=True,
+        load_maps=partial(_exemplar_maps, name),
     )
 
 
@@ -135,18 +161,19 @@ def _load_photo(path: Path) -> Source:
         with _decoding:
             image, mask, colours = files.read()
             if files.complete:
-                rgb, mask, colours = files.head_on(image, mask, colours)
-                shops = None if colours is None else (colours == PART_COLOURS[SHOP]).all(axis=2)
-                return _texture(files, rgb, mask, shops, sidecar)
+                relief = files.read_relief(image)
+                rgb, mask, colours, relief = files.head_on(image, mask, colours, relief)
+                parts = None if colours is None else parts_in(colours)
+                return _texture(files, rgb, mask, parts, relief, sidecar)
             facade = files.prepare(image, mask)
         windows = (
             facade.windows if by_model or files.mask else facade.windows // 255 * _GUESSED_ALPHA
         )
-        shops = None if files.mask else facade.parts == SHOP
-        return _texture(files, facade.pixels, windows, shops, files.measures(facade))
+        parts = None if files.mask else facade.parts
+        return _texture(files, facade.pixels, windows, parts, None, files.measures(facade))
 
     # By the files' bytes, since decoding a large photo takes longer than all else.
-    contents = [file and digest(file) for file in (path, files.mask, files.parts)]
+    contents = [file and digest(file) for file in (path, files.mask, files.parts, files.relief)]
     code = make_key("synthesis"), weights_digest(), by_model
     prepared = cached_arrays(make_key("scenes.city", code, *contents, sidecar), prepare)
     scale, floor, *ends = prepared["measures"].tolist()
@@ -154,15 +181,17 @@ def _load_photo(path: Path) -> Source:
     own = max(round(len(pixels) / floor - 0.4), 1)
     suits = (max(own - 2, 2), own + 3) if own < 7 else (own - 2, 3 * own + 6)
     street, cornice = (None if math.isnan(value) else value for value in ends)
+    hints, found = FacadeHints(floor, street, cornice), map(prepared.get, ("parts", "relief"))
     return Source(
         path.name,
         pixels,
         scale,
-        FacadeHints(floor, street, cornice),
+        hints,
         sidecar.storeys or suits,
         own,
         own < 7 if sidecar.pitched is None else sidecar.pitched,
         mask_is_exact=by_model or files.mask is not None,
+        load_maps=partial(maps_of_photo, pixels, scale, hints, *found),
     )
 
 
@@ -170,10 +199,11 @@ def _texture(
     files: PhotoFiles,
     rgb: NDArray[np.uint8],
     windows: NDArray[np.uint8],
-    shops: NDArray[np.bool_] | None,
+    parts: NDArray[np.uint8] | None,
+    relief: NDArray[np.float32] | None,
     sidecar: Sidecar,
 ) -> dict[str, NDArray[Any]]:
-    """Scale a wall by its floors, level it, and even its light. With no `shops`, the mask of
+    """Scale a wall by its floors, level it, and even its light. With no `parts`, the mask of
     `windows` is the user's own, and marks just the glass.
     """
     floor = sidecar.floor_pixels or estimate_periods(rgb)[1]
@@ -192,18 +222,20 @@ def _texture(
     def resized(image: NDArray[np.uint8]) -> Image.Image:
         return Image.fromarray(image).resize(size, Image.Resampling.LANCZOS, reducing_gap=2)
 
-    def levelled(image: Image.Image) -> NDArray[np.uint8]:
-        return np.asarray(
-            image.transform(size, Image.Transform.QUAD, lean, Image.Resampling.BICUBIC)
-        )
+    def levelled(image: Image.Image, way: Any = Image.Resampling.BICUBIC) -> NDArray[Any]:
+        return np.asarray(image.resize(size, way).transform(size, Image.Transform.QUAD, lean, way))
 
     photo = resized(rgb)
     lean = photo_analysis.level_floors(np.asarray(photo))
     colour = photo_analysis.even_light(levelled(photo))
     glass = levelled(resized(windows))
-    if shops is not None:
-        shops = levelled(resized(shops * np.uint8(255))) > 127
-        glass = photo_analysis.glazing(colour, glass, shops, floor * zoom)
+    found = {}
+    if parts is not None:
+        found["parts"] = levelled(Image.fromarray(parts), Image.Resampling.NEAREST)
+        glass = photo_analysis.glazing(colour, glass, found["parts"] == SHOP, floor * zoom)
+    if relief is not None:
+        metres = levelled(Image.fromarray(relief), Image.Resampling.BILINEAR)
+        found["relief"] = metres.astype(np.float16)
     heights = np.array([floor, sidecar.street_pixels, sidecar.cornice_pixels], float) * zoom
     measures = np.append(max(scale * zoom, _FEWEST_TEXELS_PER_METRE), heights)
-    return {"pixels": np.dstack([colour, glass]), "measures": measures}
+    return {"pixels": np.dstack([colour, glass]), "measures": measures} | found

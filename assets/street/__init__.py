@@ -1,0 +1,1 @@
+"""The built-in cars, street furniture and roof plant: meshes that share one painted atlas."""

@@ -1,0 +1,88 @@
+"""A part's street models at a time: those that stand, and those that drive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assets.street.catalogue import KINDS
+from scenes.city.geometry.things import NO_THINGS, random_cars
+from scenes.city.traffic.network import Network, signal_aspects
+from scenes.city.traffic.simulation import Traffic
+
+# As `shaders/city/street_model.vert` takes them. `pose` is the pitch, the metres driven, and the
+# range of the dither within which this level of detail is drawn.
+INSTANCE = np.dtype(
+    [
+        ("place", "f4", 4),
+        ("before", "f4", 4),
+        ("pose", "f4", 4),
+        ("lamps", "f4", 3),
+        ("paint", "u1", 4),
+        ("kind", "i4"),
+    ]
+)
+_HEAD, _TAIL, _BRAKE, _SIGNAL, _STREET_LAMP = 14.0, 1.6, 2.6, 3.5, 14.0  # radiance
+_WHEEL_TURNS_METRES = 1024.0  # after which the odometer starts again, for float32's sake
+
+
+@dataclass(frozen=True)
+class Instant:
+    """Motion vectors are measured from the time `before`. `night` is the sky's."""
+
+    time: float
+    before: float
+    night: float
+    driving: bool
+
+
+class Population:
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], seed: int) -> None:
+        things = arrays.get("things", NO_THINGS)
+        self._things = things[things["place"][:, 0].argsort(kind="stable")]
+        self._x, self._y = np.ascontiguousarray(self._things["place"][:, :2].T)
+        self._network, self._seed = Network.from_arrays(arrays), seed
+
+    @cached_property
+    def _traffic(self) -> tuple[Traffic, NDArray[Any]]:
+        assert self._network
+        traffic = Traffic(self._network, self._seed)
+        return traffic, random_cars(traffic.count, np.random.default_rng(self._seed % 2**31))
+
+    def within(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
+        """`INSTANCE` rows for those between these x and y."""
+        first, end = self._x.searchsorted((low[0], high[0]))
+        y = self._y[first:end]
+        things = self._things.take(first + np.flatnonzero((y > low[1]) & (y < high[1])))
+        rows, kind = _instances(things), things["kind"]
+        rows["lamps"][kind == KINDS["lamp"], 0] = _STREET_LAMP * now.night
+        signals = np.flatnonzero((kind == KINDS["signal"]) | (kind == KINDS["mast_signal"]))
+        rows["lamps"][signals, signal_aspects(things["green_at"][signals], now.time)] = _SIGNAL
+        if not (self._network and now.driving):
+            return rows
+        traffic, looks = self._traffic
+        before, cars = traffic.at(now.before), traffic.at(now.time)
+        x, y = cars.places[:, :2].T
+        near = np.flatnonzero((x > low[0]) & (x < high[0]) & (y > low[1]) & (y < high[1]))
+        moving = _instances(looks.take(near))
+        moving["place"], moving["before"] = cars.places[near], before.places[near]
+        moving["pose"][:, 0] = cars.pitches[near]
+        moving["pose"][:, 1] = cars.odometers[near] % _WHEEL_TURNS_METRES
+        lit = min(3 * now.night, 1)
+        moving["lamps"][:, 0] = _HEAD * lit + 0.5
+        moving["lamps"][:, 1] = _TAIL * lit + _BRAKE * cars.braking[near] * (0.4 + 0.6 * lit)
+        return np.concatenate([rows.view(np.uint8), moving.view(np.uint8)]).view(INSTANCE)
+
+
+def _instances(things: NDArray[Any]) -> NDArray[Any]:
+    rows = np.zeros(len(things), INSTANCE)
+    rows["place"] = rows["before"] = things["place"]
+    rows["pose"][:, 0], rows["paint"], rows["kind"] = (
+        things["pitch"],
+        things["paint"],
+        things["kind"],
+    )
+    return rows

@@ -1,0 +1,117 @@
+"""Draws the street's models: culled, at their levels of detail, with what cars cast on the road."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assets.street.catalogue import CAR_KINDS, RANGES
+from engine import Camera, Horizon, Resources
+from engine.gl.instancing import InstancedMesh, MeshInstances
+from engine.gl.uniforms import Sampler, Uniforms
+from engine.scene.materials import Material
+from engine.scene.world import Draw
+from scenes.city.geometry.things import street_models
+from scenes.city.render.materials import CityMaterials
+from scenes.city.render.part import Part
+from scenes.city.render.population import INSTANCE, Instant
+
+_LEVELS = max(map(len, RANGES.values()))
+_RANGES = np.array([np.pad(own, (0, _LEVELS - len(own)), "edge") for own in RANGES.values()], "f4")
+_FIRST_MESH = np.cumsum([0, *map(len, RANGES.values())])
+_FADE_SHARE = 0.2  # of a level's range
+_GROUND_METRES = 110.0  # at a detail of 1, within which cars shade and light the road
+_BEAM_METRES = 16.0
+_CORNERS = np.array(
+    [((x, y),) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))], [("corner", "f4", 2)]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Atlas(Uniforms):
+    street_atlas: Sampler
+
+
+class StreetModels:
+    """With `fading`, one level of detail is dithered into the next."""
+
+    def __init__(self, resources: Resources, materials: CityMaterials, fading: bool) -> None:
+        models, self._materials, self._fading = street_models(), materials, fading
+        self._atlas = (_Atlas(resources.texture("street", models["atlas"], mipmaps=True)),)
+        self._meshes, bounds = [], []
+        for (a, c), (b, d) in pairwise(models["starts"].tolist()):
+            vertices, triangles = models["vertices"][a:b], models["triangles"][c:d]
+            self._meshes.append(InstancedMesh(resources, "street", vertices, INSTANCE, triangles))
+            points = vertices["position"]
+            top = points[:, 2].max()
+            bounds.append((top, np.linalg.norm(points - (0, 0, top / 2), axis=1).max()))
+        self._tops, self._radii = np.array(bounds, np.float32)[_FIRST_MESH[:-1]].T
+        quad = np.array([(0, 1, 2), (0, 2, 3)], np.uint32)
+        self._quad = InstancedMesh(resources, "street", _CORNERS, INSTANCE, quad)
+
+    def draws(
+        self, part: Part, camera: Camera, horizon: Horizon, detail: float, now: Instant
+    ) -> Iterator[Draw]:
+        """`camera` is relative to the part."""
+        eye, reach = camera.position.astype(np.float32), detail * _RANGES.max()
+        rows = part.population.within(eye - reach, eye + reach, now)
+        away = np.linalg.norm(rows["place"][:, :3] - eye, axis=1) / detail
+        shown = np.flatnonzero(away < _RANGES[rows["kind"], -1])
+        spheres, tops = self._bounds(rows.take(shown))
+        spheres[:, 3] += (
+            _BEAM_METRES * (rows["lamps"][shown, 0] > 1) * (rows["kind"][shown] < CAR_KINDS)
+        )
+        seen = camera.sees(spheres)
+        shown = shown[seen][horizon.shows(spheres[seen], tops[seen])]
+        shown = shown[away[shown].argsort()]
+        rows, away = rows.take(shown), away[shown]
+        if len(cars := rows[(rows["kind"] < CAR_KINDS) & (away < _GROUND_METRES)]):
+            left = 1 - np.linalg.norm(cars["place"][:, :3] - eye, axis=1) / (
+                _GROUND_METRES * detail
+            )
+            cars["pose"][:, 3] = np.minimum(left / _FADE_SHARE, 1)
+            material = self._materials.make("under_car", "under_car", (), alpha_mode="sorted")
+            yield Draw(
+                "street", material, MeshInstances(self._quad, cars), part.origin, part.uniforms
+            )
+
+        # How far each level has given way to the next.
+        gone = away[:, None] / _RANGES[rows["kind"]] - 1
+        gone = (gone / _FADE_SHARE + 1).clip(0, 1) if self._fading else (gone >= 0).astype("f4")
+        share = 1 - np.pad(gone, ((0, 0), (1, 0)), constant_values=1)
+        row, level = np.nonzero(share[:, 1:] > share[:, :-1])
+        rows = rows.take(row)
+        rows["pose"][:, 2], rows["pose"][:, 3] = share[row, level], share[row, level + 1]
+        material = self._materials.make(
+            "street_model", "street_model", self._atlas, SPECULAR=1 + self._fading
+        )
+        yield from self._by_mesh(part, rows, _FIRST_MESH[rows["kind"]] + level, material)
+
+    def casters(self, part: Part, sun: Camera, distance: float, now: Instant) -> Iterator[Draw]:
+        """Those in the sun's view, as they would be drawn from `distance` at a detail of 1."""
+        rows = part.population.within(np.full(2, -np.inf), np.full(2, np.inf), now)
+        rows = rows.take(np.flatnonzero(distance < _RANGES[rows["kind"], -1]))
+        rows = rows.take(np.flatnonzero(sun.sees(self._bounds(rows)[0])))
+        meshes = _FIRST_MESH[rows["kind"]] + (distance >= _RANGES[rows["kind"]]).sum(axis=1)
+        material = Material("city/street_model.vert", "lib/depth.frag", {"SPECULAR": 0})
+        yield from self._by_mesh(part, rows, meshes, material)
+
+    def _bounds(self, rows: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """Spheres, and the highest z."""
+        spheres, heights = rows["place"].copy(), self._tops[rows["kind"]]
+        spheres[:, 2] += heights / 2
+        spheres[:, 3] = self._radii[rows["kind"]]
+        return spheres, spheres[:, 2] + heights / 2 + 0.5
+
+    def _by_mesh(
+        self, part: Part, rows: NDArray[Any], meshes: NDArray[Any], material: Material
+    ) -> Iterator[Draw]:
+        order, uniforms = meshes.argsort(kind="stable"), part.uniforms
+        rows, ends = rows.take(order), np.bincount(meshes).cumsum().tolist()
+        for mesh, (first, end) in zip(self._meshes, pairwise([0, *ends]), strict=False):
+            if end > first:
+                shape = MeshInstances(mesh, rows[first:end])
+                yield Draw("street", material, shape, part.origin, uniforms)

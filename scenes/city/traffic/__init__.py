@@ -1,0 +1,1 @@
+"""Traffic: the lanes of a city's streets, and the cars on them at any time."""

@@ -1,0 +1,17 @@
+// Which rooms are lit, and by what.
+#include "lib/hash.glsl"
+#include "lib/sky.glsl"
+
+const float LIT_ROOMS = 0.36, LIT_SHOPS = 0.85;
+const vec3 MEAN_ROOM_LIGHT = vec3(0.97, 0.66, 0.36) * 0.68 * LIT_ROOMS;
+
+// Rooms come on one by one as night falls, each with a short fade.
+vec3 room_lamp(vec3 random, float share) {
+    float lit = clamp((share - random.x) * 50.0, 0.0, 1.0) * (0.35 + random.y * random.y);
+    return lit * mix(vec3(1.0, 0.58, 0.23), vec3(0.85, 0.88, 0.8), random.z * random.z * random.z);
+}
+
+// Rooms smaller than a pixel would twinkle, so they fade to their mean.
+float room_blur(float pixel_metres) {
+    return smoothstep(0.8, 2.6, pixel_metres);
+}

@@ -1,0 +1,33 @@
+// A model of the street. A car's paint lies under a clear coat, which mirrors the street.
+#include "city/neighbours.glsl"
+#include "city/street_light.glsl"
+#include "lib/labels.glsl"
+
+uniform sampler2DArray u_street_atlas;
+in vec3 v_normal, v_before, v_uv;
+flat in vec4 v_paint;
+flat in vec3 v_lamps;
+flat in vec2 v_dither;
+
+void main() {
+    float bias = JITTERED == 1 ? -0.7 : -0.3;
+    vec4 ink = texture(u_street_atlas, vec3(v_uv.xy, 0.0), bias), finish = texture(u_street_atlas, vec3(v_uv.xy, 1.0), bias);
+#if HDR
+    float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.5;
+    if (noise < v_dither.x || noise >= v_dither.y) discard;
+#endif
+    vec3 albedo = to_linear(ink.rgb), normal = normalize(v_normal);
+    // Flakes of metal make a paint bright where it faces the eye, and dark at its edges.
+    float facing = max(dot(normal, normalize(u_eye - v_position)), 0.0);
+    vec3 paint = v_paint.rgb * mix(0.9, 0.3 + 0.8 * facing * facing, v_paint.a);
+    Surface s = surface(albedo * mix(vec3(1.0), paint, ink.a), normal, LABEL_OBJECT);
+    s.before = v_before;
+    s.roughness = finish.r;
+    s.reflectance = 0.05 + 0.07 * (1.0 - smoothstep(0.04, 0.08, finish.r)) + 0.12 * ink.a * v_paint.a * v_paint.g;
+    s.specular = smoothstep(0.0, 0.3, 0.8 - finish.r);
+    float height = over_ground(v_position);
+    enclose(s, mix(light_map(v_position).r, 1.0, clamp(height / 16.0, 0.0, 1.0)) * min(0.65 + 0.55 * max(v_uv.z, 0.0), 1.0));
+    s.emissive = albedo / (brightest(albedo) + 1e-3) * dot(finish.gba, v_lamps);
+    reflect_neighbours(s, finish.r < 0.25);
+    shade(s);
+}

@@ -1,0 +1,33 @@
+// A car, a lamp, a signal or the like: assets/street.
+#include "city/street_instance.glsl"
+#include "lib/colour.glsl"
+#include "lib/vertex.glsl"
+
+in vec3 in_position, in_normal;
+in vec2 in_uv, in_axle;
+in vec4 in_paint;  // alpha is how metallic it is
+#if !DEPTH_ONLY
+out vec3 v_normal, v_before;
+out vec3 v_uv;  // and the height over its foot
+flat out vec4 v_paint;
+flat out vec3 v_lamps;
+flat out vec2 v_dither;
+#endif
+
+void main() {
+    float turn = in_axle.y > 0.0 ? in_pose.y / in_axle.y : 0.0;
+    mat2 roll = mat2(cos(turn), -sin(turn), sin(turn), cos(turn));
+    vec3 own = in_position, normal = in_normal;
+    own.xz = in_axle + roll * (own.xz - in_axle);
+    normal.xz = roll * normal.xz;
+    mat3 frame = orientation(in_place.w);
+    emit_vertex(in_place.xyz + u_offset + frame * own);
+#if !DEPTH_ONLY
+    v_normal = frame * normal;
+    v_before = HDR == 1 ? in_before.xyz + u_offset + orientation(in_before.w) * own : vec3(0.0);
+    v_uv = vec3(in_uv, own.z);
+    v_paint = vec4(to_linear(in_paint.rgb), in_paint.a);
+    v_lamps = in_lamps;
+    v_dither = in_pose.zw;
+#endif
+}
