@@ -14,11 +14,11 @@ VARIANTS = 6  # of each `Room`; `shaders/city/interior.glsl` has the same
 _SIDE, _OVERSAMPLING = 256, 2
 _WIDTH_METRES, _HEIGHT_METRES = 4.0, 3.0
 _Colour = tuple[int, int, int]
-_WOODS = ((92, 64, 44), (150, 116, 80), (58, 44, 36), (205, 198, 184), (120, 86, 58))
+_WOODS = ((88, 70, 56), (150, 128, 100), (52, 46, 42), (205, 200, 190), (132, 132, 130))
 _CLOTHS = ((96, 104, 116), (150, 138, 118), (118, 60, 52), (70, 88, 76), (190, 184, 170))
 _WARES = (
-    *((196, 60, 48), (226, 178, 70), (232, 226, 210), (66, 104, 150), (92, 136, 78)),
-    *((176, 124, 72), (52, 50, 54), (206, 140, 140), (220, 208, 176), (120, 60, 50)),
+    *((164, 78, 66), (198, 170, 108), (226, 222, 212), (86, 108, 136), (104, 126, 98)),
+    *((164, 132, 98), (52, 50, 54), (178, 180, 184), (208, 200, 180), (108, 76, 66)),
 )
 
 
@@ -141,10 +141,13 @@ def _shop(wall: _Pen, card: _Pen, variant: int) -> None:
     rng = wall.rng
     item, radius = ((0.1, 0.0), (0.07, 0.08), (0.2, 0.2))[variant % 3]
     for x in (0.0, 1.35, 2.7):
-        if variant == 4 and x != 1.35:
-            wall.picture(x + 0.2, 1.1, 0.9, 1.1)
+        if variant in (1, 4, 5) and x != 1.35:
+            wall.box(x - 0.05, 0, (1.4, 1.0), wall.pick(_WOODS))
+            wall.picture(x + 0.25, 1.3, rng.uniform(0.5, 0.9), rng.uniform(0.6, 1.1))
+        elif variant == 4:
+            wall.door(x)
         else:
-            wall.shelves(x, 1.28, 2.35, item, radius)
+            wall.shelves(x, 1.28, rng.choice((1.7, 2.35, 2.8)), item, radius)
     if variant % 3 == 1:  # a cafe
         for x in (0.55, 2.55):
             card.table(x, 0.8)

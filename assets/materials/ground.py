@@ -17,7 +17,7 @@ from assets.materials.paint import (
     specks,
 )
 
-_CONCRETE = ((172, 167, 158), (170, 165, 157), (174, 168, 158))
+_CONCRETE = ((153, 150, 143), (151, 148, 142), (155, 151, 143))
 _GRANITE = ((140, 139, 137), (131, 132, 134), (147, 142, 134), (143, 133, 126), (124, 123, 121))
 _BLADE_COUNT = 60_000
 _BLADE_PX = 5
@@ -31,7 +31,7 @@ def asphalt(rng: Generator) -> Floats:
     tone = 0.065 * grain(rng) + 0.03 * noise(rng, 2, 9) + 0.02 * noise(rng, 9, 110)
     tone -= 0.04 * patch + 0.35 * patch * (1 - patch)
     tone -= 0.3 * cracks(rng, 11, 130) + 0.1 * specks(rng, 0.0003, 3.0)
-    picture = mix(shade((95, 95, 95), tone), (108, 104, 98), 0.2 * ramp(noise(rng, 6, 80), 0, 2))
+    picture = mix(shade((90, 90, 89), tone), (104, 100, 94), 0.2 * ramp(noise(rng, 6, 80), 0, 2))
     return mix(picture, (165, 161, 153), 0.5 * specks(rng, 0.03, 0.45))
 
 
@@ -47,7 +47,7 @@ def pavement(rng: Generator) -> Floats:
     tone = 0.022 * grain(rng) + 0.014 * noise(rng, 2, 12) + 0.013 * dirt + 0.009 * slabs.tilt(rng)
     tone -= 0.05 * ramp(inset + 2 * dirt, 7, -2) + 0.22 * cracks(rng, 5, 55)
     tone -= 0.22 * specks(rng, 0.0004, 1.3) + 0.18 * specks(rng, 0.008, 0.5)
-    picture = shade(slabs.colour(rng, _CONCRETE, 0.02), tone)
+    picture = shade(slabs.colour(rng, _CONCRETE, 0.03), tone)
     joints = mix(shade((104, 98, 89), 0.16 * dirt), (80, 88, 58), ramp(noise(rng, 6, 60), 0.5, 2))
     return mix(picture, joints, 0.85 * ramp(inset, 1.5, 0.1))
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-SIZE = (2048, 1024)
-_GUTTER, _OVERSAMPLING = 6, 2
+_SIDE = 2048
+_GUTTER, _OVERSAMPLING = 8, 3
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,15 @@ class Panel:
     def __init__(
         self, atlas: "Atlas", low: ArrayLike, high: ArrayLike, per_metre: float, ground: Ink
     ) -> None:
-        self._low, self._per_metre = np.asarray(low, float), per_metre
-        size = np.ceil((np.asarray(high) - self._low) * per_metre).astype(int) + 2 * _GUTTER
+        self._low, self._per_metre = np.asarray(low, float), per_metre * atlas.zoom
+        self._atlas_side, self._gutter = atlas.side, round(_GUTTER * atlas.zoom)
+        size = np.ceil((high - self._low) * self._per_metre).astype(int) + 2 * self._gutter
         self.corner = atlas.reserve(self, size)
         own = tuple((_OVERSAMPLING * size).tolist())
         self.images = [Image.new("CMYK", own, texel) for texel in ground.texels()]  # no alpha
 
     def uv(self, metres: NDArray[Any]) -> NDArray[np.float64]:
-        return np.asarray((self._texels(metres) + self.corner) / SIZE)
+        return np.asarray((self._texels(metres) + self.corner) / self._atlas_side)
 
     def polygon(self, points: ArrayLike, ink: Ink, outline: float = 0.0) -> None:
         """Filled, and grown by `outline` metres with round corners."""
@@ -69,15 +70,15 @@ class Panel:
 
     def text(self, x: float, y: float, words: str, height: float, ink: Ink) -> None:
         """Centred on that point."""
-        font = ImageFont.load_default(height * self._per_metre * _OVERSAMPLING)
+        font = ImageFont.load_default(font_pixels := height * self._per_metre * _OVERSAMPLING)
         mask, (across, up) = Image.new("L", self.images[0].size), self._flat([(x, y)])
         place = across, mask.height - up
-        ImageDraw.Draw(mask).text(place, words, 255, font, "mm", stroke_width=height > 0.2)
+        ImageDraw.Draw(mask).text(place, words, 255, font, "mm", stroke_width=round(font_pixels / 30))
         for image, texel in zip(self.images, ink.texels(), strict=True):
             image.paste(texel, mask=mask.transpose(Image.Transpose.FLIP_TOP_BOTTOM))
 
     def _texels(self, metres: ArrayLike) -> NDArray[np.float64]:
-        return np.asarray((np.asarray(metres) - self._low) * self._per_metre + _GUTTER)
+        return np.asarray((np.asarray(metres) - self._low) * self._per_metre + self._gutter)
 
     def _flat(self, points: ArrayLike) -> list[float]:
         return list((self._texels(points) * _OVERSAMPLING).ravel().tolist())
@@ -87,16 +88,17 @@ class Panel:
 
 
 class Atlas:
-    """Panels on shelves. Row 0 is at v = 0."""
+    """Panels on shelves. Row 0 is at v = 0. `zoom` scales its texels a metre."""
 
-    def __init__(self) -> None:
+    def __init__(self, zoom: float) -> None:
+        self.zoom, self.side = zoom, round(_SIDE * zoom)
         self._panels: list[Panel] = []
         self._swatches: dict[Ink, NDArray[np.float64]] = {}
         self._shelves: list[list[int]] = []  # its foot, its height, and how much of it is taken
 
     def reserve(self, panel: Panel, size: NDArray[Any]) -> tuple[int, int]:
         width, height = size.tolist()
-        fitting = [s for s in self._shelves if s[1] >= height and s[2] + width <= SIZE[0]]
+        fitting = [s for s in self._shelves if s[1] >= height and s[2] + width <= self.side]
         if not fitting:
             self._shelves.append([sum(shelf[1] for shelf in self._shelves), height, 0])
         shelf = min(fitting or self._shelves[-1:], key=lambda shelf: shelf[1])
@@ -112,7 +114,7 @@ class Atlas:
 
     def pixels(self) -> NDArray[np.uint8]:
         """`(2, H, W, 4)`: colour and paint; then roughness and the three circuits."""
-        layers = np.zeros((2, *SIZE[::-1], 4), np.uint8)
+        layers = np.zeros((2, self.side, self.side, 4), np.uint8)
         for panel in self._panels:
             x, y = panel.corner
             for layer, image in zip(layers, panel.images, strict=True):

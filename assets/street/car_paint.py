@@ -11,9 +11,10 @@ HEAD, TAIL = 0, 1  # circuits
 BODY, SEAM = Ink((255, 255, 255), 0.1, 1.0), Ink((70, 70, 70), 0.5, 1.0)
 GLASS, BLACK, RUBBER = Ink((22, 28, 31), 0.03), Ink((16, 16, 17), 0.45), Ink((30, 30, 31), 0.85)
 _CHROME, _ALLOY = Ink((190, 192, 196), 0.2), Ink((168, 170, 174), 0.35)
-_HEAD_LAMP, _TAIL_LAMP = Ink((226, 224, 212), 0.08, lamp=HEAD), Ink((140, 14, 12), 0.1, lamp=TAIL)
-_LENS, _PLATE = Ink((74, 78, 84), 0.05), Ink((222, 222, 214), 0.5)
-_PER_METRE = 88.0
+_HEAD_LAMP, _TAIL_LAMP = Ink((226, 224, 212), 0.08, lamp=HEAD), Ink((150, 14, 12), 0.1, lamp=TAIL)
+_TAIL_LENS = Ink((84, 10, 12), 0.06)
+_LENS, _PLATE = Ink((104, 110, 118), 0.05), Ink((222, 222, 214), 0.5)
+_PER_METRE = 130.0
 ROOF_SHARE = 0.72  # of the half width
 
 
@@ -32,7 +33,7 @@ def paint_car(atlas: Atlas, shape: CarShape) -> CarPanels:
         Panel(atlas, (-length, 0), (length, height), _PER_METRE, BODY),
         Panel(atlas, (-length, -width), (length, width), 0.7 * _PER_METRE, BODY),
         *(Panel(atlas, (-width, 0), (width, height), _PER_METRE, BODY) for _ in "fr"),
-        Panel(atlas, (-shape.wheel,) * 2, (shape.wheel,) * 2, 1.8 * _PER_METRE, RUBBER),
+        Panel(atlas, (-shape.wheel,) * 2, (shape.wheel,) * 2, 1.3 * _PER_METRE, RUBBER),
     )
     _side(panels.side, shape)
     _top(panels.top, shape)
@@ -81,10 +82,11 @@ def _side(panel: Panel, shape: CarShape) -> None:
         panel.disc(axle, shape.wheel, shape.wheel + 0.075 + 0.3 * (shape.sill - 0.2), BLACK)
         _wheel(panel, axle, shape.wheel, shape.wheel, 5)
     head, tail = _head_height(shape), _tail_height(shape)
-    lens = [(length + 0.1, head - 0.07), (length - 0.25, head - 0.04), (length - 0.5, head + 0.08)]
-    panel.polygon([*lens, (length + 0.1, head + 0.07)], _LENS, 0.008)
+    lens = [(length + 0.1, head - 0.07), (length - 0.25, head - 0.04), (length - 0.42, head + 0.05)]
+    panel.polygon([*lens, (length + 0.1, head + 0.055)], _LENS, 0.008)
     lamp = [(-length - 0.1, tail - 0.07), (0.2 - length, tail - 0.06), (0.38 - length, tail + 0.05)]
-    panel.polygon([*lamp, (-length - 0.1, tail + 0.06)], _TAIL_LAMP, 0.008)
+    panel.polygon([*lamp, (-length - 0.1, tail + 0.06)], _TAIL_LENS, 0.008)
+    panel.line([(-length, tail + 0.03), (0.3 - length, tail + 0.03)], _TAIL_LAMP, 0.028)
 
 
 def _head_height(shape: CarShape) -> float:
@@ -129,7 +131,7 @@ def _front(panel: Panel, shape: CarShape) -> None:
     for z in (head - 0.1, head - 0.04):
         panel.line([(-0.39, z), (0.39, z)], _CHROME, 0.01)
     for side in (-1, 1):
-        lens = (0.46, head - 0.08), (1, head - 0.06), (1, head + 0.08), (0.44, head + 0.02)
+        lens = (0.48, head - 0.08), (1, head - 0.075), (1, head + 0.055), (0.46, head + 0.035)
         panel.polygon(np.multiply(lens, (side, 1)), _LENS, 0.008)
         panel.box((side * 0.53, head - 0.06, side * 0.74, head + 0.025), _HEAD_LAMP, 0.035)
         panel.box((side * 0.6, sill + 0.1, side * 0.76, sill + 0.19), BLACK, 0.03)
@@ -143,7 +145,10 @@ def _rear(panel: Panel, shape: CarShape) -> None:
     panel.line(lid, SEAM, 0.012)
     for side in (-1, 1):
         lamp = (0.42, tail - 0.03), (1, tail - 0.07), (1, tail + 0.06), (0.38, tail + 0.05)
-        panel.polygon(np.multiply(lamp, (side, 1)), _TAIL_LAMP, 0.008)
+        panel.polygon(np.multiply(lamp, (side, 1)), _TAIL_LENS, 0.01)
+        panel.line([(side * 0.44, tail + 0.025), (side, tail + 0.03)], _TAIL_LAMP, 0.028)
+        panel.box((side * 0.6, tail - 0.04, side * 0.78, tail - 0.005), _TAIL_LAMP, 0.015)
+        panel.box((side * 0.45, tail - 0.03, side * 0.56, tail - 0.01), _CHROME, 0.008)
     if shape.cabin[1][0] - shape.cabin[0][0] < 0.2:  # upright doors
         panel.line([(0, sill), (0, 2)], SEAM, 0.014)
         for side in (-1, 1):
@@ -153,5 +158,5 @@ def _rear(panel: Panel, shape: CarShape) -> None:
 
 def _plate(panel: Panel, z: float) -> None:
     panel.box((-0.26, z - 0.055, 0.26, z + 0.055), _PLATE, 0.01)
-    for x in (-0.18, -0.125, -0.03, 0.025, 0.08, 0.135, 0.19):
-        panel.box((x - 0.014, z - 0.03, x + 0.014, z + 0.03), RUBBER)
+    panel.box((-0.26, z - 0.055, -0.215, z + 0.055), Ink((24, 60, 140), 0.5), 0.01)
+    panel.text(0.02, z, "AH 808 MT", 0.09, RUBBER)

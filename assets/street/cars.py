@@ -89,11 +89,14 @@ def _add_body(model: Model, shape: CarShape, panels: CarPanels, level: int) -> N
     end = steep & (np.abs(x) > shape.half_length - 0.3)
     uv = panels.side.uv(quads[..., ::2])
     uv[on_top] = panels.top.uv(quads[on_top][..., :2])
-    for panel, own in ((panels.front, end & (x > 0)), (panels.rear, end & (x < 0))):
-        uv[own] = panel.uv(quads[own][..., 1:])
+    other = uv.copy()  # of the right half
+    for panel, way in ((panels.front, 1), (panels.rear, -1)):
+        own = end & (way * x > 0)
+        uv[own] = panel.uv(quads[own][..., 1:] * (way, 1))
+        other[own] = panel.uv(quads[own][..., 1:] * (-way, 1))
     model.add(quads, uv, normals)
     mirror = np.s_[:, :, ::-1]
-    model.add(quads[mirror] * (1, -1, 1), uv[mirror], normals[mirror] * (1, -1, 1))
+    model.add(quads[mirror] * (1, -1, 1), other[mirror], normals[mirror] * (1, -1, 1))
 
 
 def _add_wheels(model: Model, shape: CarShape, panels: CarPanels, sides: int) -> None:

@@ -32,12 +32,12 @@ CAR_KINDS = len(CAR_SHAPES)
 _SIDES = (12, 4)
 
 
-def build_street_models() -> dict[str, NDArray[Any]]:
+def build_street_models(fine: bool) -> dict[str, NDArray[Any]]:
     """The `atlas`; and `vertices` and `triangles`, with where each mesh `starts` in both.
 
-    Meshes go kind by kind, finest first.
+    Meshes go kind by kind, finest first. An atlas that is not `fine` has half the texels each way.
     """
-    atlas = Atlas()
+    atlas = Atlas(1.0 if fine else 0.5)
     models = {name: build_car(atlas, shape) for name, shape in CAR_SHAPES.items()}
     for name, build in (street_furniture(atlas) | roof_plant(atlas)).items():
         models[name] = [Model(atlas) for _ in RANGES[name]]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from engine import CameraPath, Geometry
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground_map import paint_ground_map, shop_fronts
+from scenes.city.geometry.junction_marks import turning_tracks
 from scenes.city.geometry.massing import Massing, read_massing
 from scenes.city.geometry.sites import Site, massing_site, town_site
 from scenes.city.geometry.street_things import furnish_streets, lamp_lights
@@ -179,14 +180,14 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     walls, panels, wall_geometry, clearance = raise_buildings(
         site, sources, masonry_tints(sources), solids, random, rng
     )
-    paths = site.paths(clearance)
+    paths = site.paths(clearance, sources)
     walked = np.array([complex(*pose.position[:2]) for pose in paths["street"].spread(80)])
     feet, radii = plant_trees(site.trees, grounds.woods, walked, rng)
     stamped.add_trunks(solids, feet, rng)
     stamped.add_fountains(solids, grounds.fountains)
     streets = furnish_streets(site, rng)
     lamps = lamp_lights(site.roads, site.lamps) + grounds.fountains
-    shops = shop_fronts(walls, panels, sources)
+    shops, driven = shop_fronts(walls, panels, sources), turning_tracks(site.traffic)
 
     reach = float(np.abs(grounds.outline.bounds).max()) + _MARGIN_METRES
     reach = site.ground.reach if site.clearing else reach  # the two maps are read together
@@ -202,7 +203,7 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     arrays = streets | {
         "walls": walls,
         "panels": panels,
-        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, shops, rng),
+        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, shops, driven, rng),
         "measures": np.array([count, reach, clearance]),
     }
     for name, geometry in zip(MESHES, meshes, strict=True):

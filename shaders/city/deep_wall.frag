@@ -53,6 +53,11 @@ void main() {
 #if WEAR
     albedo *= 1.0 - grime(metres, over_ground(v_position)) * (1.0 - glass) * vec3(0.94, 1.0, 1.06);
 #endif
+    // From close by the picture is enlarged, and grain of the wall's own stands in for its detail.
+    float close = (1.0 - smoothstep(0.006, 0.022, pixel_metres)) * (1.0 - glass) * maps.g;
+    vec3 grain = close * (value_noise(metres * 130.0) + value_noise(metres * 47.0) - 1.0);
+    albedo *= 1.0 + 0.16 * grain.z;
+    slope += 0.16 * grain.xy;
     // No pane is flat, and no two lie in one plane.
     vec2 warp = 0.014 * (room.random.xy - 0.5) + 0.009 * (value_noise(metres * 1.1).xy - 0.5);
     vec3 normal = frame * normalize(vec3(mix(-slope, warp, smoothstep(0.1, 0.6, glass)), 1.0));
@@ -64,16 +69,16 @@ void main() {
     s.sunlit = sunlit * smoothstep(0.0, 0.03, to_sun.z);
     enclose(s, wall_openness());
     s.roughness = mix(maps.g, 0.0, smoothstep(0.1, 0.6, pane));
-    s.reflectance = mix(0.04, room.kind == OFFICE ? 1.6 * GLASS_REFLECTANCE : room.kind == SHOP ? 0.09 : GLASS_REFLECTANCE, pane);
+    s.reflectance = mix(0.04, room.kind == OFFICE ? 1.6 * GLASS_REFLECTANCE : room.kind == SHOP ? 0.12 : GLASS_REFLECTANCE, pane);
     s.specular = 1.0 - smoothstep(0.4, 1.0, s.roughness);  // a photo of a rough face has its sheen
 
-    vec3 lamp = room.lamp * u_night, inside = vec3(0.0);
+    vec3 lamp = room.lamp * lamps_on(), inside = vec3(0.0);
 #if ROOMS
     vec3 daylight = ambient_light(outward) * s.ambient_occlusion + 0.25 * u_sun_light * max(to_sun.z, 0.0);
     inside = room_radiance(room, view * vec3(-1.0, -1.0, 1.0), daylight, pixel_metres * max(view.z, 0.2));
-    inside = mix(inside, 0.06 * daylight + MEAN_ROOM_LIGHT * u_night, room_blur(pixel_metres));
+    inside = mix(inside, 0.06 * daylight + MEAN_ROOM_LIGHT * lamps_on(), room_blur(pixel_metres));
 #endif
-    lamp = mix(lamp, MEAN_ROOM_LIGHT * u_night, room_blur(pixel_metres));
+    lamp = mix(lamp, MEAN_ROOM_LIGHT * lamps_on(), room_blur(pixel_metres));
     vec3 veil = lamp * (0.1 + 1.6 * albedo) * max(glass - seen_through, 0.0);
     s.emissive = (inside * seen_through + veil) * (1.0 - fresnel(vec3(s.reflectance), max(view.z, 0.0)));
     reflect_neighbours(s, s.roughness < 0.32);

@@ -6,6 +6,7 @@
 #if !DEPTH_ONLY
 #include "city/street_light.glsl"
 #include "lib/labels.glsl"
+#include "lib/noise.glsl"
 
 in vec3 v_normal;
 flat in vec4 v_tint;
@@ -40,8 +41,11 @@ void main() {
 #if DEPTH_ONLY
     if (cover + iron < (KIND == RAILING ? 0.15 + 0.7 * interleaved_noise(gl_FragCoord.xy) : 0.5)) discard;
 #else
-    vec3 albedo = to_linear(decode_facade(v_at, v_at, v_facade.z).colour.rgb) * v_tint.rgb;
     vec3 normal = normalize(gl_FrontFacing ? v_normal : -v_normal);
+    // The facade has nothing of a level face but one row, which is blurred so as not to streak.
+    bool level = KIND <= CORNICE && abs(normal.z) > 0.95;
+    vec3 albedo = to_linear(decode_facade(v_at, level ? gl_FragCoord.xy * vec2(14.0, 2.0) : v_at, v_facade.z).colour.rgb);
+    albedo *= v_tint.rgb * (level ? 0.62 + 0.2 * value_noise(4.0 * (v_position - u_offset).xy).x : 1.0);
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.5;
     if ((cover + iron) * fitting_share(v_position, v_range) <= noise) discard;
     Surface s = surface(mix(albedo, vec3(0.015), iron / (iron + cover + 1e-4)), normal, LABEL_BUILDING);

@@ -26,7 +26,7 @@ void main() {
     float side = abs(in_normal.x) * sign(in_position.x) * (1.0 - in_position.y) * min(in_size.y, in_size.x);
     v_metres = vec3(own.x + in_size.w - side, own.z, in_size.z);
     vec2 share = vec2(clamp(0.5 + (own.x - side) / in_size.x, 0.0, 1.0), 1.0 - in_position.z);
-    vec2 inset = min(vec2(1.0), 0.4 * (in_box.zw - in_box.xy));
+    vec2 inset = min(vec2(1.0, 1.6), 0.4 * (in_box.zw - in_box.xy));
     v_at = mix(in_box.xy + inset, in_box.zw - inset, share);
     own.x += in_normal.w * own.y;
     emit_vertex(in_foot.xyz + u_offset + frame * own);

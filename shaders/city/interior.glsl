@@ -7,6 +7,8 @@
 uniform sampler2DArray u_interiors;
 
 const float OFFICE = 1.0, SHOP = 2.0, VARIANTS = 6.0;
+const vec3 PAINTS[6] = vec3[6](vec3(0.68, 0.66, 0.6), vec3(0.58, 0.5, 0.38), vec3(0.45, 0.45, 0.45),
+                               vec3(0.2, 0.25, 0.22), vec3(0.62, 0.58, 0.52), vec3(0.26, 0.18, 0.13));
 const vec2 PICTURE_METRES = vec2(4.0, 3.0);
 
 struct Room {
@@ -26,8 +28,8 @@ Room room_at(vec2 source, vec2 offset, float layer, float scale, int facade) {
     vec3 random = hash3(ivec3(facade, cell));
     // An office is lit by stretches of a floor.
     vec3 wiring = hash3(ivec3(facade, kind == OFFICE ? cell.x / 9 : cell.x, ~cell.y));
-    float share = kind == SHOP ? LIT_SHOPS : mix(kind == OFFICE ? 0.3 : 0.04, LIT_ROOMS, u_night);
-    wiring.yz = kind == SHOP ? vec2(0.8, 0.45) + vec2(0.4, 0.55) * wiring.yz : wiring.yz;
+    float share = kind == SHOP ? LIT_SHOPS : mix(kind == OFFICE ? 0.3 : 0.04, LIT_ROOMS, lamps_on());
+    wiring.yz = kind == SHOP ? vec2(0.55, 0.5) + vec2(0.6, 0.5) * wiring.yz : wiring.yz;
     wiring.z = kind == OFFICE ? 0.72 + 0.28 * wiring.z : wiring.z;
     float depth = 3.2 + 1.8 * random.x + 2.0 * min(kind, 1.0);
     vec3 inside = vec3(0.5 * size.x + (kind == OFFICE ? 4.0 : 0.25), size.y, depth);
@@ -43,7 +45,7 @@ vec4 interior_picture(Room room, vec2 metres, float card, float pixel_metres) {
 
 vec3 light_in_room(Room room, vec3 point, vec3 daylight) {
     vec3 to_lamp = (point - vec3(0.0, room.size.y - 0.7, 0.45 * room.size.z)) * vec3(room.kind == OFFICE ? 0.2 : 1.0, 1.0, 1.0);
-    float lamps = mix(0.75, 2.6, u_night) / (1.0 + (room.kind == SHOP ? 0.06 : 0.17) * dot(to_lamp, to_lamp));
+    float lamps = mix(0.42, room.kind == SHOP ? 1.25 : 2.0, lamps_on()) / (1.0 + (room.kind == SHOP ? 0.1 : 0.17) * dot(to_lamp, to_lamp));
     return daylight * (0.035 + 0.3 / (1.0 + 0.5 * point.z * point.z)) + room.lamp * lamps;
 }
 
@@ -55,13 +57,13 @@ vec3 room_radiance(Room room, vec3 ray, vec3 daylight, float pixel_metres) {
     float far = min(exits.x, min(exits.y, exits.z));
     vec3 point = start + ray * far, taste = fract(room.random * 17.0);
 
-    vec3 paint = mix(vec3(0.72, 0.68, 0.6), 0.2 + 0.45 * taste, 0.7 * step(0.6, taste.z) * float(room.kind != OFFICE));
+    vec3 paint = room.kind == OFFICE ? vec3(0.5, 0.5, 0.48) : PAINTS[int(5.99 * taste.z)];
     bool back = far == exits.z, level = far == exits.y;
     float blur = pixel_metres / max(abs(back ? ray.z : level ? ray.y : ray.x), 0.15);
     vec4 hung = interior_picture(room, vec2(back ? point.x : point.z + 1.7, point.y), 0.0, blur);
     vec3 albedo = mix(paint, hung.rgb, hung.a) * (back ? 1.0 : 0.85);
     vec3 floors = mix(vec3(0.2, 0.11, 0.055), vec3(0.22, 0.21, 0.2), step(0.6 - 0.6 * min(room.kind, 1.0), taste.x));
-    albedo = level ? (ray.y > 0.0 ? vec3(0.62) : floors) : albedo;
+    albedo = level ? (ray.y > 0.0 ? mix(paint, vec3(0.4), 0.5) * (room.kind == SHOP ? 0.2 + 0.7 * taste.y : 1.0) : floors) : albedo;
     // Corners are darker, which is what shows the room's shape.
     vec3 to_walls = abs(min(room.size - abs(point), vec3(9.0, point.y, 9.0)));
     float to_corner = to_walls.x + to_walls.y + to_walls.z - max(to_walls.x, max(to_walls.y, to_walls.z));

@@ -65,8 +65,8 @@ vec4 neighbour_radiance(vec3 start, vec3 ray, vec2 spread, bool wanted) {
     vec3 hit = start + ray * (wall ? met : min(to_ground, 500.0));
     vec3 radiance = lit_matte(albedo, hit, wall ? vec3(normal, 0.0) : vec3(0.0, 0.0, 1.0));
 #if NIGHT
-    vec3 lamp = room_lamp(hash3(ivec3(look.w, at / 140.0)), (LIT_ROOMS + step(over_ground(hit), 3.6)) * u_night);
-    radiance += mix(lamp, MEAN_ROOM_LIGHT * u_night, room_blur(blur)) * (wall ? 0.6 * texel.a : 0.0);
+    vec3 lamp = room_lamp(hash3(ivec3(look.w, at / 140.0)), (LIT_ROOMS + step(over_ground(hit), 3.6)) * lamps_on());
+    radiance += mix(lamp, MEAN_ROOM_LIGHT * lamps_on(), room_blur(blur)) * (wall ? 0.6 * texel.a : 0.0);
 #endif
     return vec4(radiance, wall || along > to_ground);
 }

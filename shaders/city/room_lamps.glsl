@@ -5,6 +5,11 @@
 const float LIT_ROOMS = 0.36, LIT_SHOPS = 0.85;
 const vec3 MEAN_ROOM_LIGHT = vec3(0.97, 0.66, 0.36) * 0.68 * LIT_ROOMS;
 
+// From 0 by day to 1, well before it is dark.
+float lamps_on() {
+    return min(1.6 * u_night, 1.0);
+}
+
 // Rooms come on one by one as night falls, each with a short fade.
 vec3 room_lamp(vec3 random, float share) {
     float lit = clamp((share - random.x) * 50.0, 0.0, 1.0) * (0.35 + random.y * random.y);

@@ -19,14 +19,14 @@ void main() {
     vec3 albedo = to_linear(ink.rgb), normal = normalize(v_normal);
     // Flakes of metal make a paint bright where it faces the eye, and dark at its edges.
     float facing = max(dot(normal, normalize(u_eye - v_position)), 0.0);
-    vec3 paint = v_paint.rgb * mix(0.9, 0.3 + 0.8 * facing * facing, v_paint.a);
+    vec3 paint = v_paint.rgb * mix(0.72 + 0.16 * facing, 0.2 + 0.9 * facing * facing, v_paint.a);
     Surface s = surface(albedo * mix(vec3(1.0), paint, ink.a), normal, LABEL_OBJECT);
     s.before = v_before;
     s.roughness = finish.r;
-    s.reflectance = 0.05 + 0.07 * (1.0 - smoothstep(0.04, 0.08, finish.r)) + 0.12 * ink.a * v_paint.a * v_paint.g;
+    s.reflectance = 0.06 + 0.06 * (1.0 - smoothstep(0.04, 0.08, finish.r)) + 0.12 * ink.a * v_paint.a * v_paint.g;
     s.specular = smoothstep(0.0, 0.3, 0.8 - finish.r);
     float height = over_ground(v_position);
-    enclose(s, mix(light_map(v_position).r, 1.0, clamp(height / 16.0, 0.0, 1.0)) * min(0.65 + 0.55 * max(v_uv.z, 0.0), 1.0));
+    enclose(s, mix(light_map(v_position).r, 1.0, clamp(height / 16.0, 0.0, 1.0)) * min(0.65 + 0.55 * max(v_uv.z, 0.0), 1.0) * (0.9 + 0.1 * normal.z));
     s.emissive = albedo / (brightest(albedo) + 1e-3) * dot(finish.gba, v_lamps);
     reflect_neighbours(s, finish.r < 0.25);
     shade(s);

@@ -11,7 +11,7 @@ vec3 room_light(Decoded texel) {
     vec3 random = hash3(ivec3(v_number * 256 + room_number(texel.source, v_facade.z), texel.offset));
     float share = over_ground(v_position) < 3.6 ? LIT_SHOPS : LIT_ROOMS;
     float blur = room_blur(length(fwidth(v_position)));
-    vec3 light = mix(room_lamp(random, share * u_night), MEAN_ROOM_LIGHT * u_night, blur);
+    vec3 light = mix(room_lamp(random, share * lamps_on()), MEAN_ROOM_LIGHT * lamps_on(), blur);
     return light * (0.18 + texel.colour.g * (0.8 + 2.5 * texel.colour.g));
 }
 

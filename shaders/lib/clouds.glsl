@@ -25,9 +25,17 @@ float drifting_shade(vec3 position) {
 vec3 clouded_sky(vec3 direction, out float cover) {
 #if CLOUDS
     vec2 overhead = direction.xy * (0.16 / (max(direction.z, 0.0) + 0.09));
-    vec2 cloud = texture(u_clouds, overhead + u_eye.xy * CLOUD_TILES_A_METRE - u_cloud_shift).rg;
+    vec2 place = overhead + u_eye.xy * CLOUD_TILES_A_METRE - u_cloud_shift;
+    vec2 cloud = texture(u_clouds, place).rg;
     cover = cloud.r * smoothstep(u_cloud_fade.x, u_cloud_fade.y, direction.z);
-    vec3 shaded = mix(u_cloud_light, 0.5 * (u_zenith + u_horizon), 0.75 * cloud.g);
+    float shade = 0.75 * cloud.g;
+#if HDR
+    // A cloud has height, so from afar its base shows under its top; and it is thicker away from the sun.
+    vec2 aside = 0.006 * u_to_sun.xy - 0.035 * direction.xy * (1.0 - direction.z) * length(overhead);
+    vec2 beside = texture(u_clouds, place + aside).rg;
+    shade = clamp(0.5 * cloud.g + 0.45 * beside.r * cloud.r + 0.3 * beside.g - 0.08, 0.0, 0.85);
+#endif
+    vec3 shaded = mix(u_cloud_light, 0.2 * u_zenith + 0.42 * u_horizon + 0.08 * u_cloud_light, shade);
     return mix(sky_colour(direction), shaded, cover);
 #else
     cover = 0.0;

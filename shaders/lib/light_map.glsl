@@ -2,7 +2,7 @@
 #include "lib/placement.glsl"
 #include "lib/sky.glsl"
 
-const vec3 LAMP_LIGHT = vec3(1.5, 0.95, 0.45);
+const vec3 LAMP_LIGHT = vec3(1.5, 1.04, 0.58);
 
 #ifndef LIGHT_MAP
 #define LIGHT_MAP 0
@@ -38,8 +38,23 @@ float over_ground(vec3 position) {
 vec3 lamp_light(vec3 position) {
 #if LIGHT_MAP && NIGHT
     float height = over_ground(position);
-    return LAMP_LIGHT * (u_night * light_map(position).g / (1.0 + height * height * 0.03));
+    return LAMP_LIGHT * (u_night * light_map(position).g / (1.0 + height * height * 0.045));
 #else
     return vec3(0.0);
+#endif
+}
+
+// A factor on that. A pool of light is a Gaussian, so its slope tells where its lamp hangs.
+float lamp_cosine(vec3 position, vec3 normal) {
+#if LIGHT_MAP && NIGHT && HDR
+    const float SPREAD = 4.2, LAMP_HEIGHT = 6.3;  // metres: scenes/city/geometry/ground_map.py
+    vec3 apart = vec3(1.5, 0.0, 0.0);
+    vec2 slope = vec2(light_map(position + apart).g - light_map(position - apart).g,
+                      light_map(position + apart.yxz).g - light_map(position - apart.yxz).g);
+    vec2 aside = SPREAD * SPREAD * slope / (2.0 * apart.x * (light_map(position).g + 0.08));
+    vec3 to_lamp = normalize(vec3(aside + 1.5 * normal.xy, LAMP_HEIGHT - over_ground(position) + 1e-3));
+    return 0.22 + 0.95 * max(dot(normal, to_lamp), 0.0);
+#else
+    return 1.0;
 #endif
 }

@@ -58,7 +58,8 @@ void shade(Surface s) {
     vec4 light = vec4(ambient_light(s.normal), max(dot(s.normal, u_to_sun), 0.0));
 #endif
     float normal_light = light.a;
-    vec3 sun = u_sun_light * (normal_light * visibility * s.sunlit * drifting_shade(v_position)), lamps = lamp_light(v_position);
+    vec3 sun = u_sun_light * (normal_light * visibility * s.sunlit * drifting_shade(v_position));
+    vec3 lamps = lamp_light(v_position) * lamp_cosine(v_position, s.normal);
     vec3 ambient = light.rgb * s.ambient_occlusion + s.bounce + lamps;
     vec3 albedo = s.base_colour, mirrored = vec3(0.0), glint = vec3(0.0), weight = vec3(0.0);
     float sky_share = s.sky_share < 0.0 ? s.ambient_occlusion * s.ambient_occlusion : s.sky_share;

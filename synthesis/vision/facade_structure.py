@@ -132,5 +132,51 @@ def _window_rows(parts: _Labels) -> NDArray[np.float64]:
 
 
 def relief_of(parts: _Labels, pixels_per_metre: float) -> NDArray[np.float32]:
-    """Metres out from the wall's plane, with a bevel of 2 cm."""
-    return np.asarray(ndimage.gaussian_filter(_RELIEF_METRES[parts], 0.02 * pixels_per_metre))
+    """Metres out from the wall's plane, with a bevel of 2 cm.
+
+    A ragged outline would look like broken stone, so each piece is built as the rectangle or the
+    arch that it nearly is. One that is neither only swells gently.
+    """
+    relief = 0.25 * ndimage.gaussian_filter(_RELIEF_METRES[parts], 0.15 * pixels_per_metre)
+    relief = relief.clip(-0.03, 0.03)
+    across, down = (np.ones(shape, bool) for shape in _bars(pixels_per_metre))
+    for names, bar in (
+        (("pillar",), down),
+        (("moulding",), across),
+        (("cornice",), across),
+        (("sill",), across),
+        (("shop",), None),
+        (("door",), None),
+        (("window", "blind"), None),
+        (("balcony",), across),
+    ):
+        found = np.isin(parts, [PARTS.index(name) for name in names])
+        if bar is not None:
+            found = ndimage.minimum_filter(found, footprint=bar)
+            found = ndimage.maximum_filter(found, footprint=bar)
+        pieces, _ = ndimage.label(found)
+        for number, box in enumerate(ndimage.find_objects(pieces), 1):
+            shape = _regular(pieces[box] == number, arched=bar is None)
+            relief[box][shape] = _LOOKS[names[0]][1]
+    return np.asarray(ndimage.gaussian_filter(relief, 0.02 * pixels_per_metre))
+
+
+def _bars(pixels_per_metre: float) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The shapes of the shortest level band, and of the shortest upright one."""
+    length = int(0.7 * pixels_per_metre) | 1
+    return (1, length), (length, 1)
+
+
+def _regular(piece: NDArray[np.bool_], arched: bool) -> NDArray[np.bool_]:
+    """The rectangle, or perhaps the arch, that fits it best; or nothing if none fits."""
+    rows, columns = (piece.mean(axis=axis) for axis in (1, 0))
+    ys, xs = (np.flatnonzero(share >= 0.5 * share.max()) for share in (rows, columns))
+    y, x = np.ogrid[: len(rows), : len(columns)]
+    within, half = (x >= xs[0]) & (x <= xs[-1]) & (y <= ys[-1]), (np.ptp(xs) + 1) / 2
+    shapes = [within & (y >= ys[0])]
+    if arched:
+        drop = half - np.sqrt(np.maximum(half**2 - (x - (xs[0] + xs[-1]) / 2) ** 2, 0))
+        shapes += [within & (y >= rise * drop) for rise in (0.5, 1.0)]
+    fits = [(piece & shape).sum() / (piece | shape).sum() for shape in shapes]
+    fits[0] += 0.02
+    return np.asarray(shapes[np.argmax(fits)] & (max(fits) > _RAGGED))

@@ -14,6 +14,7 @@ from scenes.city.facades.batches import BatchMaker
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import mark_roads, pave
 from scenes.city.geometry.ground_map import paint_ground_map, shop_fronts
+from scenes.city.geometry.junction_marks import turning_tracks
 from scenes.city.geometry.sites import prism_site
 from scenes.city.geometry.street_things import furnish_streets, lamp_lights
 from scenes.city.geometry.trees import make_crowns, plant_trees, street_trees
@@ -73,19 +74,20 @@ class DistrictMaker:
         feet, radii = plant_trees(site.trees, grounds.woods, np.empty(0, complex), rng)
         crowns = make_crowns(feet, radii, rng)
         lamps = lamp_lights(town.roads + other_roads) + grounds.fountains
-        shops = shop_fronts(walls, panels, sources)
+        if not piece.distant:
+            site.lay_streets(town.roads, other_roads)
+        shops, driven = shop_fronts(walls, panels, sources), turning_tracks(site.traffic)
 
         reach = np.abs(np.array(outline).view(float)).max() + _MAP_MARGIN_METRES
         coarseness = _DISTANT_METRES_PER_TEXEL if piece.distant else 1.0
         ground_map = paint_ground_map(
-            reach, site.footprints, site.tops, feet, lamps, shops, rng.spawn(1)[0], coarseness
+            reach, site.footprints, site.tops, feet, lamps, shops, driven, rng.spawn(1)[0], coarseness
         )
         _even_borders(ground_map, reach, outline, town)
         streets: Arrays = {}
         if not piece.distant:
             stamped.add_trunks(solids, feet, rng)
             stamped.add_fountains(solids, grounds.fountains)
-            site.lay_streets(town.roads, other_roads)
             streets = furnish_streets(site, rng)
 
         tables = self._tables(walls, piece.distant)

@@ -14,7 +14,8 @@ from scenes.city.sources.source import Source
 
 _LARGEST_SIDE = 4096
 _LAMP_SPREAD_METRES, _SHOP_SPREAD_METRES = 4.2, 1.9
-_SHOP_METRES, _SHOP_LIGHT = 2.5, 0.24  # apart along a shop front, and the light of each
+_SHOP_METRES, _SHOP_LIGHT = 2.5, 0.15  # apart along a shop front, and the light of each
+_SPILL = 0.9  # of that light, which walls throw further
 _GLAZED_SHARE = 0.3  # of a street floor at eye height, that makes it one of shops
 
 
@@ -45,10 +46,14 @@ def paint_ground_map(
     trees: NDArray[np.complex128],
     lamps: Sequence[complex],
     shops: NDArray[np.complex128],
+    driven: NDArray[np.complex128],
     rng: np.random.Generator,
     metres_per_texel: float = 1.0,
 ) -> NDArray[np.uint8]:
-    """`(S, S, 4)` for x and y from `-reach` to `reach`; row 0 is the south edge."""
+    """`(S, S, 4)` for x and y from `-reach` to `reach`; row 0 is the south edge.
+
+    `shops` are points that their light falls on, and `driven` points on the lines that cars follow.
+    """
     side = min(int(2 * reach / metres_per_texel), _LARGEST_SIDE)
     scale = side / (2 * reach)
     plan = Image.new("F", (side, side))
@@ -80,10 +85,11 @@ def paint_ground_map(
     ambient_occlusion = np.exp(-shut_in - 0.35 * pools(trees, 2.5))
     noise = rng.standard_normal((side, side), np.float32)
     variation = sum(layer / layer.std() for layer in (blurred(noise, 3), blurred(noise, 11)))
+    lit = 0.55 * pools(lamps, _LAMP_SPREAD_METRES) + _SHOP_LIGHT * pools(shops, _SHOP_SPREAD_METRES)
     channels = (
         ambient_occlusion,
-        0.7 * pools(lamps, _LAMP_SPREAD_METRES) + _SHOP_LIGHT * pools(shops, _SHOP_SPREAD_METRES),
-        0.5 + 0.055 * variation,
+        lit + _SPILL * blurred(lit, 8),
+        0.5 + 0.055 * variation - 0.2 * np.tanh(0.22 * pools(driven, 0.8) / scale**0.5),
         ambient_occlusion,
     )
     return (np.stack(channels, axis=-1).clip(0, 1) * 255 + 0.5).astype(np.uint8)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import KERB_TINT, ROAD_LEVEL
-from scenes.city.traffic.lines import stations_of
-from scenes.city.traffic.network import CAR_HALF_LENGTH
+from scenes.city.traffic.lines import TURN_POINTS, stations_of
+from scenes.city.traffic.network import CAR_HALF_LENGTH, FIRST_POINT
 from scenes.city.traffic.planning import LEADS, Plan
 from scenes.terrain.clearing import Raster
 
@@ -56,6 +56,17 @@ def mark_junctions(faces: Faces, plan: Plan, stop_lines: bool) -> None:
                 left = 1.48 if lane.place else min(max(lane.offset, 1.3), 1.8)
                 quads.append(_dashes(plan.network.line(len(lanes) + turn), left))
     faces.scatter(np.concatenate(quads), "asphalt", _PAINT, _RANGE_METRES)
+
+
+def turning_tracks(plan: Plan | None) -> NDArray[np.complex128]:
+    """Points along the turns, where tyres darken a junction."""
+    if plan is None:
+        return np.zeros(0, complex)
+    network = plan.network
+    points = network.points[network.links[network.lane_count, FIRST_POINT] :]
+    lines = (points[:, 0] + 1j * points[:, 1]).reshape(-1, TURN_POINTS)[:, 3:-2]
+    steps = np.diff(lines)[..., None] * np.linspace(0, 1, 4, endpoint=False)
+    return np.asarray(lines[:, :-1, None] + steps, complex).ravel()
 
 
 def _lifted(corners: NDArray[Any], heights: NDArray[Any]) -> NDArray[np.float64]:

@@ -85,9 +85,10 @@ class Site:
                 faces.add(triangle.tolist(), *look)
         return max(self.tops)
 
-    def paths(self, clearance: float) -> dict[str, CameraPath]:
+    def paths(self, clearance: float, sources: Sequence[Source]) -> dict[str, CameraPath]:
         if self.avenue:
-            return make_paths(*self.avenue, clearance, self.river, self.buildings)
+            glazing = [source.pixels[::4, ::4, 3].mean() / 255 for source in sources]
+            return make_paths(*self.avenue, clearance, self.river, self.buildings, glazing)
         paths = make_paths_over(
             self.footprints, self.tops, _OVER_STREETS_METRES * ("street" in self.own_paths)
         )

@@ -1,6 +1,5 @@
 """Where the street's models stand: parked cars, furniture and roof plant."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -32,9 +31,8 @@ _PAINTS = {
 _WHITE_VANS = 0.7
 
 
-@functools.cache
-def street_models() -> dict[str, NDArray[Any]]:
-    return cached_arrays(make_key("assets.street"), build_street_models)
+def street_models(fine: bool = False) -> dict[str, NDArray[Any]]:
+    return cached_arrays(make_key("assets.street", fine), lambda: build_street_models(fine))
 
 
 def things_at(

@@ -108,6 +108,11 @@ def neighbours(ways: Sequence[Way]) -> list[Any]:
     ]
 
 
+def deck_lift(way: Way) -> float:
+    """Metres over its heights: where two decks overlap, the wider shows."""
+    return 0.02 + 0.004 * way.width
+
+
 def add_deck(
     surfaces: Surfaces,
     solids: Faces,
@@ -121,7 +126,7 @@ def add_deck(
     """No pier stands on `roads`, and no parapet on the area `beside`."""
     lefts, floor, half = mitres(line), ground.at(line), way.width / 2
     shown = way.bridge | (np.maximum((heights - floor)[:-1], (heights - floor)[1:]) > 0.1)
-    heights = heights + 0.02 + 0.004 * way.width  # where two overlap, the wider shows
+    heights = heights + deck_lift(way)
     under = heights - _DECK_METRES if way.bridge else floor - 0.5
 
     def ribbon(*edges: tuple[float, Any]) -> NDArray[Any]:

@@ -14,6 +14,7 @@ from scipy import ndimage
 from scipy.cluster.hierarchy import DisjointSet
 
 from scenes.city.geometry.ground import ROAD_LEVEL
+from scenes.city.mapped.bridges import deck_lift
 from scenes.city.maps.ways import Way, node_of, number_nodes
 from scenes.city.traffic.lines import stations_of
 from scenes.city.traffic.network import Carriageway
@@ -95,8 +96,8 @@ def _split(
             heights = ground.at(points) + ROAD_LEVEL
             if way in raised:
                 line, deck = raised[way]
-                lifted = np.interp(stations, stations_of(line), deck)
-                heights = np.where(lifted > heights + 0.15, lifted, heights)
+                lifted = np.interp(stations, stations_of(line), deck) + deck_lift(way)
+                heights = np.where(lifted > heights + 0.25 * (not way.bridge), lifted, heights)
             yield _Run(points, heights, (int(own[a]), int(own[b])), way)
 
 

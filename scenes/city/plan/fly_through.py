@@ -2,18 +2,18 @@
 a tower, and out at dusk.
 
 It is planned in the avenues' own frame, x along the first and y along the second. It keeps over the
-river and the second avenue until it is above every roof.
+river and the avenues whenever it is under the highest roof.
 """
 
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
 from engine import CameraPath, Pose
+from scenes.city.plan.convex import points_of
 from scenes.city.plan.streets import River
 from scenes.city.plan.town import Building
 
@@ -21,7 +21,7 @@ _KEYS_PER_SECOND = 4
 _EYE_METRES = 2.2  # over a van's roof
 _FRONT_METRES = 14.5  # from the avenue's middle to its walls
 _OVER_TREES_METRES = 14.5
-_AFTERNOON, _EVENING, _DUSK = 15.0, 18.1, 19.3
+_AFTERNOON, _EVENING, _DUSK = 15.0, 18.0, 19.2
 
 
 def turned(curve: CameraPath, east: complex) -> CameraPath:
@@ -39,22 +39,47 @@ def turned(curve: CameraPath, east: complex) -> CameraPath:
     )
 
 
-def _tower(east: complex, buildings: Sequence[Building], beyond: float) -> tuple[complex, float]:
-    """The middle and the top of the tallest on the avenue, not far past the place `beyond`."""
-    best, score = complex(40, beyond + 30), 0.0
-    top = 25.0
+@dataclass(frozen=True)
+class _Front:
+    """A building on the second avenue: its `side` of it, where its front runs, and its heights."""
+
+    side: float
+    first: float
+    last: float
+    eaves: float
+    top: float
+    middle: complex  # of its top tier
+    masonry: float
+
+
+def _fronts(east: complex, buildings: Sequence[Building], glazing: Sequence[float]) -> list[_Front]:
+    fronts = []
     for building in buildings:
-        corners = shapely.get_coordinates(building.tiers[-1].footprint)[:-1] @ (1, 1j) / east
-        middle, height = complex(corners.mean()), building.tiers[-1].top
-        beside = np.abs(corners.real).min() < _FRONT_METRES + 14 and middle.imag > beyond + 30
-        # The afternoon sun is on the walls that face west.
-        if (
-            beside
-            and (own := height * (1 + 0.3 * (middle.real > 0)) - 0.25 * (middle.imag - beyond))
-            > score
-        ):
-            best, score, top = middle, own, height
-    return best, max(top, 25.0)
+        lowest, highest = building.tiers[0], building.tiers[-1]
+        foot, head = (np.array(points_of(t.footprint.exterior)) / east for t in (lowest, highest))
+        if len(near := foot[np.abs(foot.real) < _FRONT_METRES + 3]) > 1:
+            side, span = np.sign(foot.real.mean()), (near.imag.min(), near.imag.max())
+            masonry = 1 - glazing[building.source]
+            fronts.append(_Front(side, *span, lowest.top, highest.top, head.mean(), masonry))
+    return fronts
+
+
+class _Keys:
+    def __init__(self) -> None:
+        self.rows: list[tuple[float, Pose, float]] = []
+        self.point, self.hour = 0j, _AFTERNOON
+
+    def add(self, seconds: float, point: complex, z: float, yaw: float, pitch: float) -> None:
+        """That long after the last."""
+        time = seconds + (self.rows[-1][0] if self.rows else 0)
+        pose = Pose((float(point.real), float(point.imag), float(z)), float(yaw), pitch)
+        self.rows.append((float(time), pose, self.hour))
+        self.point = point
+
+    def go(self, speed: float, point: complex, z: float, yaw: float, pitch: float) -> None:
+        """At that many metres a second."""
+        metres = math.dist(self.rows[-1][1].position, (point.real, point.imag, z))
+        self.add(max(metres / speed, 2.5), point, z, yaw, pitch)
 
 
 def fly_through(
@@ -64,54 +89,60 @@ def fly_through(
     high: float,
     river: River | None,
     buildings: Sequence[Building],
+    glazing: Sequence[float],
 ) -> CameraPath:
-    """With no `river` it comes down the avenue from `opening`. `high` is above every roof."""
-    keys: list[tuple[float, Pose, float]] = []
+    """With no `river` it comes down the avenue from `opening`.
 
-    def key(
-        seconds: float, point: complex, z: float, yaw: float, pitch: float, hour: float = _AFTERNOON
-    ) -> None:
-        keys.append(
-            (
-                seconds + (keys[-1][0] if keys else 0),
-                Pose((point.real, point.imag, z), yaw, pitch),
-                hour,
-            )
-        )
-
-    gate = (river.bend / east).imag if river else -0.6 * size
+    `high` is above every roof. `glazing` is the share of each source that is glass.
+    """
+    keys, gate = _Keys(), (river.bend / east).imag if river else -0.6 * size
     if river:
         bend, west = 1j * gate, river.ways[0] / east
         downstream, reach = 90 - math.degrees(cmath.phase(-west)), min(0.72 * size, 400)
-        key(0, bend + west * reach, 34, downstream - 17, -1)
-        key(9, bend + west * 0.55 * reach, 13, downstream - 13, 3)
-        key(8, bend + west * 48, 12, downstream - 20, 4)
-        key(4, bend + west * 7 + 9j, 9, 28, 3)
+        keys.add(0, bend + west * reach, 34, downstream - 17, -1)
+        keys.go(21, bend + west * 0.55 * reach, 13, downstream - 13, 3)
+        keys.go(20, bend + west * 48, 12, downstream - 20, 4)
+        keys.go(11, bend + west * 7 + 9j, 9, 28, 3)
     else:
-        key(0, complex(*opening.position[:2]), opening.position[2], opening.yaw, opening.pitch)
-        key(13, 1j * (gate - 10), 16, -8, -3)
-    start = gate + 48
-    end = start + max(min(0.15 * size, 85), 30)
-    key(5, 1j * start, _EYE_METRES, 6, 4)
-    key((end - start) / 14, 0.5j * (start + end), _EYE_METRES, 24, 6)
-    key((end - start) / 14, 1j * end, _EYE_METRES, 10, 8)
+        keys.add(0, complex(*opening.position[:2]), opening.position[2], opening.yaw, opening.pitch)
+        keys.go(16, 1j * (gate - 10), 16, -8, -3)
+    start = gate + 45
+    keys.go(9, 1j * start, _EYE_METRES, 4, 4)
 
-    tower, top = _tower(east, buildings, end + 45)
-    side = math.copysign(1, tower.real)
-    key(4.5, complex(1.5 * side, end + 14), _OVER_TREES_METRES, 30 * side, 2)
-    key(3, complex(side * (_FRONT_METRES - 4.5), end + 24), _OVER_TREES_METRES + 0.5, 44 * side, -3)
-    key(6, complex(side * (_FRONT_METRES - 4.5), end + 45), _OVER_TREES_METRES + 1.5, 40 * side, 4)
-    foot = complex(-6 * side, max(tower.imag - 34, end + 52))
-    facing = 90 - math.degrees(cmath.phase(tower - foot))
-    facing = (facing + 180) % 360 - 180
-    key(4 + (foot.imag - end - 45) / 16, foot, 0.15 * top + 17, 0.8 * facing, 24, 15.6)
-    key(3 + top / 22, foot + 6j, top + 4, facing + 8 * side, -8, 17.3)
-    high = max(high, top + 12)
-    key(2.5 + (high - top) / 16, foot + 14j, high, facing + 45 * side, -17, _EVENING)
+    # Stone shows more relief than glass, and the afternoon sun is on the walls that face west.
+    fronts = [one for one in _fronts(east, buildings, glazing) if one.first > start + 0.2 * size]
+    wall = max(
+        (one for one in fronts if one.last - one.first > 10 and one.eaves > _OVER_TREES_METRES),
+        key=lambda one: one.masonry + 0.06 * one.side - 0.0016 * one.first,
+        default=_Front(1, start + 70, start + 95, 15, 15, complex(30, start + 80), 1),
+    )
+    side, close = wall.side, wall.side * (_FRONT_METRES - 4.5)
+    keys.go(8, 0.5j * (start + wall.first - 28), _EYE_METRES, 22, 6)
+    keys.go(8, 1j * (wall.first - 28), _EYE_METRES, 10 * side, 8)
+    keys.go(5, complex(1.5 * side, wall.first - 15), _OVER_TREES_METRES - 1, 32 * side, 4)
+    keys.go(4, complex(close, wall.first - 4), _OVER_TREES_METRES, 42 * side, -3)
+    last = max(min(wall.last - 12, wall.first + 18), wall.first + 2)
+    keys.go(3, complex(close, last), _OVER_TREES_METRES + 1, 46 * side, 3)
 
-    # It backs away from the sunset, which puts the towers against it.
-    sunset = 285 + math.degrees(cmath.phase(east)) - 360 * (side < 0)
-    away = -1j * cmath.exp(-1j * math.radians(sunset - 12))
-    key(9, 0.3 * size * away + 0.3 * foot, high + 8, sunset - 35 * side, -19, 18.75)
-    key(13, 0.8 * size * away, high + 10, sunset - 12, -11, _DUSK)
-    return turned(CameraPath(*zip(*keys, strict=True)), east)
+    tower = max(
+        (one for one in fronts if one.middle.imag > last + 30),
+        key=lambda one: one.top - 0.2 * one.middle.imag,
+        default=replace(wall, middle=complex(30 * side, last + 60)),
+    )
+    foot, top = complex(-7 * tower.side, max(tower.middle.imag - 45, last + 14)), max(tower.top, 30)
+    facing = math.degrees(cmath.phase(1j / (tower.middle - foot)))
+    keys.hour = 15.5
+    keys.go(11, foot, 0.12 * top + 17, 0.85 * facing, 24)
+    keys.hour = 17.0
+    keys.go(13, foot + 6j, top + 3, facing, -7)
+    keys.hour = _EVENING
+    high = max(high, top + 10)
+    keys.go(12, foot + 12j, high, facing - 25, -17)
+
+    # It backs away from the sunset, and comes down over the first avenue to put the towers on the sky.
+    sunset = -75 + math.degrees(cmath.phase(east))
+    keys.hour = 18.7
+    keys.add(11, 0.35 * size, high + 5, -80, -17)
+    keys.hour = _DUSK
+    keys.add(13, 0.85 * size, max(0.42 * high, 35), (sunset - 90) / 2, 0)
+    return turned(CameraPath(*zip(*keys.rows, strict=True)), east)

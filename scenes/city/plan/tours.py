@@ -32,6 +32,7 @@ def make_paths(
     clearance: float,
     river: River | None = None,
     buildings: Sequence[Building] = (),
+    glazing: Sequence[float] = (),
 ) -> dict[str, CameraPath]:
     """Paths for a town whose first avenue runs along the unit vector `east`."""
     size = min(max(radius, 160.0), 800.0)
@@ -45,7 +46,7 @@ def make_paths(
         return turned(CameraPath([time for time, _ in keys], [key for _, key in keys]), east)
 
     opening = pose(0, -0.93 * size, 30 + 0.11 * size, 11, -9)
-    tour = fly_through(east, size, opening, high, river, buildings)
+    tour = fly_through(east, size, opening, high, river, buildings, glazing)
     street = path(
         (0, pose(3, -0.8 * size, _EYE_METRES, 18, 7)),
         (20, pose(-3, -0.55 * size, _EYE_METRES, -22, 8)),

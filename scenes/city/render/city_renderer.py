@@ -46,6 +46,7 @@ _DRAW_ORDER = (
 _FADE_SHARE, _FADE_STEPS = 0.2, 4  # of an item's range, and the opacities that it goes through
 _SUN_STEP_HOURS = 0.125  # in a time-lapse at `low`, where each step draws every shadow again
 _UNCUT = ("tiled", "stretched")
+_STREET_STOPS, _TWILIGHT_STOPS = 0.35, 0.55
 _BLOOM = (0.025, 0.09)  # by day and at night
 
 
@@ -175,10 +176,14 @@ class CityRenderer(ABC):
         clouds: Clouds,
     ) -> World:
         sky, haze = self._sky, chosen_haze(self.view.lighting, haze)
-        return World(camera, sky, list(draws), haze, clouds, casters, self._film(sky))
+        return World(camera, sky, list(draws), haze, clouds, casters, self._film(sky, casters.eye_height))
 
-    def _film(self, sky: Sky) -> Film:
-        return Film(self.view.lighting.exposure, float(np.interp(sky.night, (0, 1), _BLOOM)))
+    def _film(self, sky: Sky, eye_height: float) -> Film:
+        """A camera opens up in a street, and in the twilight."""
+        street = _STREET_STOPS * (1 - sky.night) * np.interp(eye_height, (4, 18), (1, 0))
+        twilight = np.interp(sky.night, (0, 0.45, 1), (0, _TWILIGHT_STOPS, 0))
+        stops = self.view.lighting.exposure + float(street * self._deep + twilight)
+        return Film(stops, float(np.interp(sky.night, (0, 1), _BLOOM)))
 
     def _visible(
         self, camera: Camera, parts: Sequence[Part], textures: str, detail: float

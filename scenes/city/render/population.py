@@ -25,7 +25,7 @@ INSTANCE = np.dtype(
         ("kind", "i4"),
     ]
 )
-_HEAD, _TAIL, _BRAKE, _SIGNAL, _STREET_LAMP = 14.0, 1.6, 2.6, 3.5, 14.0  # radiance
+_HEAD, _TAIL, _BRAKE, _SIGNAL, _STREET_LAMP = 14.0, 2.0, 3.0, 2.2, 14.0  # radiance
 _WHEEL_TURNS_METRES = 1024.0  # after which the odometer starts again, for float32's sake
 
 
@@ -73,7 +73,7 @@ class Population:
         moving["pose"][:, 1] = cars.odometers[near] % _WHEEL_TURNS_METRES
         lit = min(3 * now.night, 1)
         moving["lamps"][:, 0] = _HEAD * lit + 0.5
-        moving["lamps"][:, 1] = _TAIL * lit + _BRAKE * cars.braking[near] * (0.4 + 0.6 * lit)
+        moving["lamps"][:, 1] = _TAIL * lit + _BRAKE * cars.braking[near] * (0.3 + 0.7 * lit)
         return np.concatenate([rows.view(np.uint8), moving.view(np.uint8)]).view(INSTANCE)
 
 

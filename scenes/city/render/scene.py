@@ -147,7 +147,7 @@ class CityScene(CityRenderer):
                 "picture",
                 near,
             )
-            return replace(world, film=self._film(world.sky))
+            return replace(world, film=self._film(world.sky, z - self._floor(x, y)))
         camera = self._camera(pose, size, layout.clearance, 2 * (COUNTRY_METRES + layout.reach))
         haze, clouds = Haze(edge=COUNTRY_METRES), Clouds(self._materials.clouds)
         return self._lit(camera, self._draws(camera), self._shadow_casters(z), haze, clouds)

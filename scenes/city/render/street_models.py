@@ -36,10 +36,10 @@ class _Atlas(Uniforms):
 
 
 class StreetModels:
-    """With `fading`, one level of detail is dithered into the next."""
+    """With `fading`, one level of detail is dithered into the next, and the atlas is sharper."""
 
     def __init__(self, resources: Resources, materials: CityMaterials, fading: bool) -> None:
-        models, self._materials, self._fading = street_models(), materials, fading
+        models, self._materials, self._fading = street_models(fine=fading), materials, fading
         self._atlas = (_Atlas(resources.texture("street", models["atlas"], mipmaps=True)),)
         self._meshes, bounds = [], []
         for (a, c), (b, d) in pairwise(models["starts"].tolist()):

@@ -18,7 +18,7 @@ from scenes.vegetation.library import number_of, tree_library
 from scenes.vegetation.planting import tree_rows
 
 _COLOURS = TreeColours((1.0, 1.0, 1.0), (0.42, 0.37, 0.29), 0.15, (0.0, 0.0, 0.0))
-_LEAVES = np.array([0.068, 0.108, 0.028])  # albedo, before a crown's tint
+_LEAVES = np.array([0.058, 0.088, 0.032])  # albedo, before a crown's tint
 _ROWS = 2400  # that woods are thinned for; a gap in an avenue would show
 _PARK_RADIUS_METRES = 3.9  # no tree on a pavement is wider
 
