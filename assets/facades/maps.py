@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 # `shaders/city/relief.glsl` has the same. What stands further out is a fitting.
 DEEPEST_METRES, PROUDEST_METRES = -0.36, 0.24
 STONE, BRICK, STUCCO, PANELS, PAINT, METAL = 0.72, 0.95, 0.85, 0.55, 0.36, 0.3  # roughness
-MOST_ROOMS = 254
+MOST_ROOMS, MOST_FITTINGS = 254, 2000  # of one facade
 
 
 class Fitting(IntEnum):

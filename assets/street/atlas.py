@@ -73,7 +73,9 @@ class Panel:
         font = ImageFont.load_default(font_pixels := height * self._per_metre * _OVERSAMPLING)
         mask, (across, up) = Image.new("L", self.images[0].size), self._flat([(x, y)])
         place = across, mask.height - up
-        ImageDraw.Draw(mask).text(place, words, 255, font, "mm", stroke_width=round(font_pixels / 30))
+        ImageDraw.Draw(mask).text(
+            place, words, 255, font, "mm", stroke_width=round(font_pixels / 30)
+        )
         for image, texel in zip(self.images, ink.texels(), strict=True):
             image.paste(texel, mask=mask.transpose(Image.Transpose.FLIP_TOP_BOTTOM))
 

@@ -13,7 +13,7 @@ GLASS, BLACK, RUBBER = Ink((22, 28, 31), 0.03), Ink((16, 16, 17), 0.45), Ink((30
 _CHROME, _ALLOY = Ink((190, 192, 196), 0.2), Ink((168, 170, 174), 0.35)
 _HEAD_LAMP, _TAIL_LAMP = Ink((226, 224, 212), 0.08, lamp=HEAD), Ink((150, 14, 12), 0.1, lamp=TAIL)
 _TAIL_LENS = Ink((84, 10, 12), 0.06)
-_LENS, _PLATE = Ink((104, 110, 118), 0.05), Ink((222, 222, 214), 0.5)
+_LENS, _PLATE = Ink((104, 110, 118), 0.05), Ink((200, 200, 194), 0.5)
 _PER_METRE = 130.0
 ROOF_SHARE = 0.72  # of the half width
 
@@ -135,7 +135,7 @@ def _front(panel: Panel, shape: CarShape) -> None:
         panel.polygon(np.multiply(lens, (side, 1)), _LENS, 0.008)
         panel.box((side * 0.53, head - 0.06, side * 0.74, head + 0.025), _HEAD_LAMP, 0.035)
         panel.box((side * 0.6, sill + 0.1, side * 0.76, sill + 0.19), BLACK, 0.03)
-    _plate(panel, sill + 0.21)
+    _plate(panel, sill + 0.21, shape)
 
 
 def _rear(panel: Panel, shape: CarShape) -> None:
@@ -153,10 +153,10 @@ def _rear(panel: Panel, shape: CarShape) -> None:
         panel.line([(0, sill), (0, 2)], SEAM, 0.014)
         for side in (-1, 1):
             panel.box((side * 0.07, 1.28, side * 0.56, 1.68), GLASS, 0.05)
-    _plate(panel, sill + 0.3)
+    _plate(panel, sill + 0.3, shape)
 
 
-def _plate(panel: Panel, z: float) -> None:
+def _plate(panel: Panel, z: float, shape: CarShape) -> None:
     panel.box((-0.26, z - 0.055, 0.26, z + 0.055), _PLATE, 0.01)
     panel.box((-0.26, z - 0.055, -0.215, z + 0.055), Ink((24, 60, 140), 0.5), 0.01)
-    panel.text(0.02, z, "AH 808 MT", 0.09, RUBBER)
+    panel.text(0.02, z, f"CS {round(7919 * shape.half_length) % 900 + 100} KT", 0.09, RUBBER)

@@ -124,9 +124,17 @@ def city(
     haze: HazeKm = None,
     exposure: Exposure = None,
     show_cuts: Annotated[bool, typer.Option("--show-cuts", help="Draw the cuts.")] = False,
+    without: Annotated[
+        str | None,
+        option(
+            "EFFECT,...",
+            "Leave out relief, rooms, fittings, neighbours, traffic, wear, bounce, wind or "
+            "cloud_shadows.",
+        ),
+    ] = None,
     size: FrameSize = "1280x720",
     quality: Annotated[
-        Quality | None, typer.Option(help="[default: low in software, high on a GPU]")
+        Quality | None, typer.Option(help="[default: high for a picture or on a GPU, else low]")
     ] = None,
     path: Annotated[
         str | None, option("NAME|FILE", f"{', '.join(_PATHS)}, or a TOML file.")
@@ -208,6 +216,8 @@ def city(
     if loaded:
         setup = CitySetup(view=loaded.view, quality=loaded.quality)
     viewing = given(textures=textures, hour=hour, show_cuts=show_cuts or None)
+    if without is not None:
+        viewing["without"] = tuple(filter(None, without.replace("-", "_").split(",")))
     viewing["lighting"] = chosen_lighting(setup.view.lighting, hour, sun, date, haze, exposure)
     setup = replace(_overridden(setup, making, viewing), **given(quality=quality, path=path))
     route = loaded.path if loaded and path is None else setup.path
@@ -216,6 +226,7 @@ def city(
         size, route, _PATHS, frames, output, report, inputs, [save, export], passes
     )
 
+    showing.time_lapse = hour is None
     own_sun = bool(terrain) and not (scene_file or given(hour=hour, sun=sun, date=date))
     job = CityJob(setup, showing, load or scene_file, loaded, own_sun)
     if endless:

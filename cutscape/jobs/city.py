@@ -78,16 +78,17 @@ class CityJob:
                     values["export"] = _export(gpu, town, glb)
             if not drawing:
                 return
+            quality = setup.quality or self.showing.usual_quality
             if cluster:
                 from cutscape.cluster.frames import render_on
 
                 baked = save or (self.file if self.loaded else None)
                 values |= render_on(
-                    cluster, town, baked, setup.quality, setup.view, self.showing, progress, watch
+                    cluster, town, baked, quality, setup.view, self.showing, progress, watch
                 )
             elif gpu:
                 with watch.stage("upload"):
-                    scene = CityScene(gpu, town, setup.quality, setup.view)
+                    scene = CityScene(gpu, town, quality, setup.view)
                 stack.callback(scene.release)
                 values |= self.showing.render(gpu, scene, progress, watch) | scene.statistics()
                 values["quality"] = scene.quality

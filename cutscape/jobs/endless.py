@@ -45,8 +45,9 @@ def show_endless(
     with ExitStack() as stack:
 
         def stage(gpu: Gpu, city: EndlessCity) -> EndlessScene:
+            quality = setup.quality or showing.usual_quality
             scene = EndlessScene(
-                gpu, city, setup.quality, setup.view, budget=1e6 * megabytes, size=showing.size
+                gpu, city, quality, setup.view, budget=1e6 * megabytes, size=showing.size
             )
             stack.callback(scene.release)
             return scene

@@ -37,6 +37,7 @@ class Showing:
     offscreen: bool
     path_file: Path | None
     passes: tuple[str, ...] = ()
+    time_lapse: bool = True  # whether a path may move the hour
     _no_display: bool = False
 
     @classmethod
@@ -73,6 +74,11 @@ class Showing:
         offscreen = bool(sink or report)
         return cls(parse_size(size, LONGEST_SIDE), route, frames, sink, offscreen, file, layers)
 
+    @property
+    def usual_quality(self) -> str | None:
+        """A single picture is worth the best on any renderer. None leaves it to the scene."""
+        return "high" if self.output and self.output.is_picture else None
+
     def open_window(
         self, title: str, frame_rate: float | None = None, edit: bool = False
     ) -> Viewer | None:
@@ -93,7 +99,8 @@ class Showing:
             return self.path
         if self.path not in paths:
             raise InputError(f"--path: this scene has no {self.path}; give a camera path file")
-        return paths[self.path]
+        path = paths[self.path]
+        return path if self.time_lapse else CameraPath(path.times, path.poses)
 
     def render(
         self,

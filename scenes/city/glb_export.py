@@ -12,9 +12,11 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from assets.materials import MATERIAL_METRES
+from assets.street.catalogue import RANGES
 from engine import Geometry, Gpu, Resources
 from engine.scene.materials import TextureMap
 from scenes.city.facades.baking import bake_page
+from scenes.city.geometry.things import NO_THINGS, plan_of, street_models
 from scenes.city.model import City
 from scenes.facade_decoding.buffers import FacadeSources, FacadeTables, stack_layers
 from synthesis import InputError, atomic_path, check_writable
@@ -143,6 +145,7 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
         yield _loose(list(MATERIAL_METRES)[layer], table, pictures["materials"][layer, ..., :3])
 
     yield from _props(city, region)
+    yield from _street_models(layout.arrays.get("things", NO_THINGS), region)
 
     foliage = layout.meshes["foliage"]
     leaves = foliage.vertices[_chosen(foliage, _within(foliage.spheres, region))].ravel()
@@ -164,6 +167,25 @@ def _surroundings(city: City, region: Region | None, walls: NDArray[np.bool_]) -
         table = _table(corners.ravel(), 2)
         table[:, 3:5] *= pictures["mappings"][-1, :2]
         yield _loose("countryside", table, pictures["countryside"][0, ..., :3])
+
+
+def _street_models(things: NDArray[Any], region: Region | None) -> Iterator[_Part]:
+    """Those that stand, at their coarsest. A car's paint tints the whole of it."""
+    things, models, tables = things[_within(things["place"], region)], street_models(), []
+    ends = np.cumsum([len(ranges) for ranges in RANGES.values()])
+    for kind, (end, ranges) in enumerate(zip(ends, RANGES.values(), strict=True)):
+        if len(own := things[things["kind"] == kind]) and ranges[-1] > _SEEN_FROM_METRES:
+            (first, start), (_, stop) = models["starts"][end - 1 : end + 1]
+            corners = models["vertices"][first + models["triangles"][start:stop].ravel()]
+            x, y, z = corners["position"].T
+            plan = plan_of(own)[:, None] + np.exp(1j * own["place"][:, 3:]) * (x + 1j * y)
+            table = np.empty((*plan.shape, 8), np.float32)
+            table[..., 0], table[..., 1], table[..., 3:5] = plan.real, plan.imag, corners["uv"]
+            table[..., 2] = own["place"][:, 2:3] + z + x * own["pitch"][:, None]
+            table[..., 5:] = (own["paint"][:, None, :3] / 255) ** 2.2
+            tables.append(table.reshape(-1, 8))
+    if tables:
+        yield _loose("street", np.concatenate(tables), models["atlas"][0, ..., :3])
 
 
 def _props(city: City, region: Region | None) -> Iterator[_Part]:

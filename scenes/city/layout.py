@@ -203,7 +203,9 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     arrays = streets | {
         "walls": walls,
         "panels": panels,
-        "ground_map": paint_ground_map(reach, site.footprints, site.tops, feet, lamps, shops, driven, rng),
+        "ground_map": paint_ground_map(
+            reach, site.footprints, site.tops, feet, lamps, shops, driven, rng
+        ),
         "measures": np.array([count, reach, clearance]),
     }
     for name, geometry in zip(MESHES, meshes, strict=True):

@@ -32,7 +32,7 @@ void main() {
     float facing = 0.8 * smoothstep(-0.6, 0.9, dot(v_normal, u_to_sun));  // leaves let light through
     // A cascade that moved would make a whole clump jump from light to shade.
     vec3 light = u_sun_light * facing * sun_visibility(probe, vec3(0.0), LAST_CASCADE_ONLY);
-    light += ambient_light(v_normal) + 0.6 * lamp_light(middle + offset);
+    light += ambient_light(v_normal) + 1.6 * lamp_light(middle + offset);
     vec4 air = haze(middle);
     v_light = light * 2.0 * in_tint.rgb * clamp(0.9 + 0.3 * outward.z, 0.5, 1.15) * air.a;
     v_air = air.rgb;

@@ -20,7 +20,7 @@ struct Room {
 
 // It is known by where its middle falls in the facade, so both sides of a cut agree.
 Room room_at(vec2 source, vec2 offset, float layer, float scale, int facade) {
-    int row = ROOM_TABLE_TEXELS * int(layer) + 2 * room_number(source, layer);
+    int row = ROOM_TABLE_TEXELS * int(layer) + 2 * int(nearest_room(source, layer).x);
     vec4 box = table_fetch(u_room_table, row);
     float kind = table_fetch(u_room_table, row + 1).x;
     vec2 foot = vec2(0.5 * (box.x + box.z), box.w), size = (box.zw - box.xy) / scale;

@@ -102,7 +102,7 @@ void main() {
 #if NIGHT
     s.emissive = LAMP_LIGHT * (v_finish.z * u_night);
 #endif
-#if LAND || WATER
+#if LAND && !SMOOTH || WATER
     s.haze = haze(v_position);
 #endif
 #if FADING

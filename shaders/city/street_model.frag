@@ -12,10 +12,8 @@ flat in vec2 v_dither;
 void main() {
     float bias = JITTERED == 1 ? -0.7 : -0.3;
     vec4 ink = texture(u_street_atlas, vec3(v_uv.xy, 0.0), bias), finish = texture(u_street_atlas, vec3(v_uv.xy, 1.0), bias);
-#if HDR
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.5;
     if (noise < v_dither.x || noise >= v_dither.y) discard;
-#endif
     vec3 albedo = to_linear(ink.rgb), normal = normalize(v_normal);
     // Flakes of metal make a paint bright where it faces the eye, and dark at its edges.
     float facing = max(dot(normal, normalize(u_eye - v_position)), 0.0);

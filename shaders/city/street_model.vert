@@ -1,6 +1,8 @@
 // A car, a lamp, a signal or the like: assets/street.
 #include "city/street_instance.glsl"
+#include "lib/brdf.glsl"
 #include "lib/colour.glsl"
+#include "lib/light_map.glsl"
 #include "lib/vertex.glsl"
 
 in vec3 in_position, in_normal;
@@ -12,6 +14,10 @@ out vec3 v_uv;  // and the height over its foot
 flat out vec4 v_paint;
 flat out vec3 v_lamps;
 flat out vec2 v_dither;
+#if !HDR
+out vec3 v_light, v_mirrored;
+flat out vec3 v_air;
+#endif
 #endif
 
 void main() {
@@ -29,5 +35,13 @@ void main() {
     v_paint = vec4(to_linear(in_paint.rgb), in_paint.a);
     v_lamps = in_lamps;
     v_dither = in_pose.zw;
+#if !HDR
+    vec3 view = normalize(u_eye - v_position), ray = reflect(-view, v_normal);
+    float sun = max(dot(v_normal, u_to_sun), 0.0) * sun_visibility(v_position + 0.3 * u_to_sun, v_normal, 0.0);
+    v_light = (0.75 * ambient_light(v_normal) + u_sun_light * sun + lamp_light(v_position)) * v_haze.a;
+    v_light *= 0.8 * min(0.6 + 0.7 * max(own.z, 0.0), 1.0);
+    v_mirrored = mix(u_ground, 0.7 * sky_colour(ray), smoothstep(0.0, 0.5, ray.z)) * fresnel(vec3(0.06), abs(dot(v_normal, view)));
+    v_air = v_haze.rgb;
+#endif
 #endif
 }

@@ -8,10 +8,14 @@
 #include "lib/labels.glsl"
 
 vec3 room_light(Decoded texel) {
-    vec3 random = hash3(ivec3(v_number * 256 + room_number(texel.source, v_facade.z), texel.offset));
-    float share = over_ground(v_position) < 3.6 ? LIT_SHOPS : LIT_ROOMS;
-    float blur = room_blur(length(fwidth(v_position)));
-    vec3 light = mix(room_lamp(random, share * lamps_on()), MEAN_ROOM_LIGHT * lamps_on(), blur);
+    vec2 room = nearest_room(texel.source, v_facade.z);
+    vec3 random = hash3(ivec3(v_number * 256 + int(room.x), texel.offset));
+    float share = over_ground(v_position) < 3.6 ? LIT_SHOPS : LIT_ROOMS, pixel = length(fwidth(v_position));
+    // A pixel that reaches into the next room, or over a cut, would flip between two lamps.
+    float margin = min(room.y, 0.02 * min(abs(texel.past_cut.x), abs(texel.past_cut.y)));
+    vec3 mean = MEAN_ROOM_LIGHT * lamps_on(), own = room_lamp(random, share * lamps_on());
+    own = mix(mean * smoothstep(0.3, 2.0, pixel), own, min((margin + 0.04) / (0.45 * pixel), 1.0));
+    vec3 light = mix(own, mean, room_blur(pixel));
     return light * (0.18 + texel.colour.g * (0.8 + 2.5 * texel.colour.g));
 }
 

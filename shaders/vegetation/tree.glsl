@@ -49,7 +49,7 @@ void light_tree(TreeView view, float rise) {
     float side = dot(u_to_sun, view.right);
     vec3 sun = u_sun_light * (0.5 * lit * cloud_light(in_foot.xyz) * drifting_shade(view.middle)) * (0.68 + 0.36 * dot(u_to_sun, view.towards));
     vec3 sky = 0.5 * ambient_light(UP) * (0.45 + 0.7 * rise);
-    sky += 0.5 * lamp_light(view.middle + in_foot.w * (rise - 0.5) * UP);
+    sky += 0.7 * lamp_light(view.middle + in_foot.w * (rise - 0.5) * UP);
     vec3 left = sky + sun * (0.5 - 0.55 * side), right = sky + sun * (0.5 + 0.55 * side);
     vec3 leaves = in_leaves.rgb * u_leaf_gain * v_haze.a;
     float away = distance(u_eye, view.middle), heights = away / in_foot.w, mean_light = u_mean_lights[int(in_shape.y)];

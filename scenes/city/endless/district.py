@@ -81,7 +81,15 @@ class DistrictMaker:
         reach = np.abs(np.array(outline).view(float)).max() + _MAP_MARGIN_METRES
         coarseness = _DISTANT_METRES_PER_TEXEL if piece.distant else 1.0
         ground_map = paint_ground_map(
-            reach, site.footprints, site.tops, feet, lamps, shops, driven, rng.spawn(1)[0], coarseness
+            reach,
+            site.footprints,
+            site.tops,
+            feet,
+            lamps,
+            shops,
+            driven,
+            rng.spawn(1)[0],
+            coarseness,
         )
         _even_borders(ground_map, reach, outline, town)
         streets: Arrays = {}

@@ -12,7 +12,7 @@ from scenes.city.plan.town import Building, Roof, Tier
 
 _EAVE_METRES = 0.4
 _TRIM_RANGE = 330.0  # metres, within which parapets, chimneys and dormers are drawn
-_PLANT_RANGE = 650.0
+_PLANT_RANGE, _LID_RANGE = 650.0, 200.0
 _TANK_METRES = 5.1
 _DARK_GLASS = (0.2, 0.23, 0.27)
 _PALE = (0.86, 0.85, 0.82)
@@ -231,7 +231,7 @@ def _add_plant(faces: Faces, tier: Tier, grain: complex, wall: Tint, random: Ran
     area = tier.footprint.area
     edges = [edge for ring in rings_of(tier.footprint) for edge in edges_of(points_of(ring))]
     taken: list[tuple[complex, float]] = []
-    rise = 0.4
+    rise, lids = 0.4, []
     for attempt in range(min(int(6 + area / 22), 40)):
         place = complex(random.uniform(left, right), random.uniform(bottom, top))
         side = (
@@ -254,11 +254,13 @@ def _add_plant(faces: Faces, tier: Tier, grain: complex, wall: Tint, random: Ran
         else:
             faces.box(place, grain, size, tier.top, "plaster", tint)
         if not taken:
-            lid = size[0] + 0.3, size[1] + 0.3, 0.15
-            faces.box(place, grain, lid, tier.top + size[2] - 0.1, "flat_roof", (0.9,) * 3)
+            lids = [(place, grain, (size[0] + 0.3, size[1] + 0.3, 0.15), tier.top + size[2] - 0.1)]
         rise = max(rise, size[2] + 0.3)
         if not taken and tier.top > 90:
             rise += tier.top * random.uniform(0.05, 0.14)
             faces.box(place, grain, (0.5, 0.5, rise), tier.top, "plaster", _PALE)
         taken.append((place, side))
+    faces.begin(_LID_RANGE)
+    for lid in lids:
+        faces.box(*lid, "flat_roof", (0.9,) * 3)
     return rise

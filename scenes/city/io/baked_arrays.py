@@ -10,12 +10,16 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from assets.facades.maps import MOST_FITTINGS, MOST_ROOMS, FacadeMaps, Fitting, Room
 from assets.materials import MATERIAL_METRES
+from assets.street.catalogue import KINDS
 from engine import Geometry
 from engine.scene.model import MODEL_VERTEX
 from scenes.city.geometry import trees, walls
 from scenes.city.geometry.faces import SOLID_VERTEX
+from scenes.city.geometry.things import NO_THINGS, THING
 from scenes.city.layout import FURTHER_MESHES, MESHES, Arrays, Layout
+from scenes.city.traffic.network import Network
 from scenes.io.toml_file import MOST_TABLES
 from scenes.landscape.proxy.proxy import LABELS
 from synthesis.facade import MAX_SIDE, CutTables
@@ -48,11 +52,21 @@ _PATH: _Form = ("f8", (range(1, MOST_TABLES + 1), 7))
 _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its group
     "sources": ("u1", (_SIDE, _SIDE, 4)),
     "enriched": ("u1", (_SIDE, _SIDE, 4)),
+    "source_surface": ("u1", (_SIDE, _SIDE, 4)),
+    "source_bare": ("u1", (range(16_385), range(16_385), 4)),
+    "source_fittings": ("f4", (range(MOST_FITTINGS + 1), 6)),
+    "source_rooms": ("f4", (range(MOST_ROOMS + 1), 5)),
     "view": _PATH,
     "layout": _PATH,
     "layout/walls": (walls.WALL, (_TEXELS,)),
     "layout/panels": (walls.PANEL, (_TEXELS,)),
     "layout/ground_map": ("u1", (_SIDE, _SIDE, 4)),
+    "layout/things": (THING, (_ROWS,)),
+    "layout/tour_hours": ("f8", (range(1, MOST_TABLES + 1),)),
+    "layout/traffic_links": ("i4", (_ROWS, 7)),
+    "layout/traffic_measures": ("f8", (_ROWS, 4)),
+    "layout/traffic_points": ("f4", (_ROWS, 4)),
+    "layout/traffic_conflicts": ("i4", (_ROWS,)),
     "layout/measures": ("f8", (3,)),
     "layout/terrain_axis": ("f8", (_SAMPLES,)),
     "layout/terrain_heights": ("f8", (_SAMPLES, _SAMPLES)),
@@ -143,8 +157,19 @@ def check_layout(layout: Layout, sources: int) -> None:
     _require(np.array_equal(np.unique(layout.panels["wall"]), np.arange(len(walls))), "its panels")
     for name in layout.meshes.keys() & {"solids", "ground", "roads", *FURTHER_MESHES}:
         _require(_within(layout.meshes[name].vertices["tint"][:, 3], _LAYERS), "a face's material")
+    _require(_within(layout.arrays.get("things", NO_THINGS)["kind"], len(KINDS)), "a model's kind")
+    network = Network.from_arrays(layout.arrays)
+    _require(network is None or network.is_sound(), "its traffic")
     if layout.on_terrain:
         _check_terrain(layout.arrays)
+
+
+def check_maps(maps: FacadeMaps, pixels: NDArray[np.uint8]) -> None:
+    bare = maps.bare if maps.bare.size else pixels
+    _require(maps.surface.shape == bare.shape == pixels.shape, "the size of a source's maps")
+    for things, kinds in ((maps.fittings, Fitting), (maps.rooms, Room)):
+        boxes = things[:, 2:4] > things[:, :2]
+        _require(boxes.all() and np.isin(things[:, 4], list(kinds)).all(), "a source's maps")
 
 
 def _check_terrain(arrays: Arrays) -> None:

@@ -2,7 +2,8 @@
 
 import json
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, Field
 
+from assets.facades.maps import FacadeMaps
 from engine import CameraPath
 from engine.scene.model import Instances
 from scenes.city.io import baked_props
-from scenes.city.io.baked_arrays import check_layout, check_tables, read_groups
+from scenes.city.io.baked_arrays import check_layout, check_maps, check_tables, read_groups
 from scenes.city.layout import MESHES, Arrays, Layout
 from scenes.city.settings import MOST_BUILDINGS, MOST_PROPS, PATHS, WallEdit
 from scenes.city.sources.source import Source
@@ -26,7 +28,7 @@ from synthesis import InputError, atomic_path, check_writable
 from synthesis.facade import CutTables, FacadeHints, Pin
 
 _FORMAT = "cutscape city"
-_VERSIONS = (1, 2)  # a city that needs nothing of the second is written as the first
+_VERSIONS = (1, 2, 3)  # a city is written as the first that can hold it
 _MOST_BYTES = 8_000_000_000  # unpacked
 _MOST_HEADER_BYTES = 32_000_000
 _MOST_MEMBERS = 1000
@@ -55,7 +57,7 @@ class _EditEntry(FileModel):
 class _Header(FileModel):
     model_config = ConfigDict(extra="ignore")  # a later release may add keys
 
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     seed: int
     view: CityView
     quality: Literal["low", "medium", "high"] | None
@@ -90,11 +92,12 @@ class Baked:
 def write_baked(path: Path, baked: Baked) -> None:
     check_writable(path)
     second = bool(baked.props) or baked.layout.on_terrain or len(baked.layout.meshes) > len(MESHES)
+    version = 3 if "things" in baked.layout.arrays else 1 + second
     header: dict[str, Any] = {
         "format": _FORMAT,
-        "version": _VERSIONS[second],
+        "version": version,
         "seed": baked.seed,
-        "view": {key: value for key, value in vars(baked.view).items() if key != "lighting"},
+        "view": {k: v for k, v in vars(baked.view).items() if k != "lighting" and v != ()},
         "quality": baked.quality,
         "path": baked.path if isinstance(baked.path, str) else "tour",
         "edits": [
@@ -110,10 +113,13 @@ def write_baked(path: Path, baked: Baked) -> None:
         "enriched": {str(number): pixels for number, pixels in enumerate(baked.enriched)},
         "layout": baked.layout.arrays,
         "pictures": baked.pictures,
-        "props": {} if second else baked_props.no_props_of_version_1(),
+        "props": {} if version > 1 else baked_props.no_props_of_version_1(),
         "tables": baked.tables.in_order().to_arrays(),
         "view": {} if isinstance(baked.path, str) else {"path": path_rows(baked.path)},
     }
+    for number, source in enumerate(baked.sources):
+        for name, array in vars(source.maps()).items() if source.load_maps else ():
+            groups.setdefault(f"source_{name}", {})[str(number)] = array
     if lighting := LightingTable.of(baked.view.lighting):
         header["lighting"] = lighting.model_dump(mode="json")
     header |= {key: value for key in ("origin", "credit") if (value := getattr(baked, key))}
@@ -169,7 +175,7 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> _Header:
 
 def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
     sources = [
-        replace(Source(**dict(entry)), pixels=groups["sources"][str(number)])
+        _source(entry, groups, str(number))
         for number, entry in enumerate(header.sources)
     ]
     layout = Layout.from_arrays("baked", groups["layout"])
@@ -206,6 +212,15 @@ def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
         header.origin,
         header.credit,
     )
+
+
+def _source(entry: _SourceEntry, groups: dict[str, Arrays], number: str) -> Source:
+    source = replace(Source(**dict(entry)), pixels=groups["sources"][number])
+    if number not in groups.get("source_surface", ()):
+        return source
+    maps = FacadeMaps(*(groups[f"source_{field.name}"][number] for field in fields(FacadeMaps)))
+    check_maps(maps, source.pixels)
+    return replace(source, load_maps=partial(replace, maps))
 
 
 def _enriched(arrays: Arrays, sources: list[Source]) -> list[NDArray[np.uint8]]:

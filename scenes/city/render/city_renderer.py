@@ -39,8 +39,8 @@ _HILLY_CASCADES = {
     "high": ((2048, 110.0), (2048, 700.0), (4096, 4200.0)),
 }
 _MOVING_SHADOW_METRES = 150.0  # the widest cascade that has cars, fittings and the wind
-_DRAW_ORDER = (
-    *("street", "fittings", "solids", "walls", "foliage"),
+_DRAW_ORDER = (  # cheap pixels first, which spare dearer ones behind them
+    *("street", "foliage", "fittings", "solids", "walls"),
     *("ground", "roads", "lanes", "water", "hills", "land"),
 )
 _FADE_SHARE, _FADE_STEPS = 0.2, 4  # of an item's range, and the opacities that it goes through
@@ -176,7 +176,9 @@ class CityRenderer(ABC):
         clouds: Clouds,
     ) -> World:
         sky, haze = self._sky, chosen_haze(self.view.lighting, haze)
-        return World(camera, sky, list(draws), haze, clouds, casters, self._film(sky, casters.eye_height))
+        return World(
+            camera, sky, list(draws), haze, clouds, casters, self._film(sky, casters.eye_height)
+        )
 
     def _film(self, sky: Sky, eye_height: float) -> Film:
         """A camera opens up in a street, and in the twilight."""

@@ -25,7 +25,7 @@ class Budget:
 
 
 BUDGETS = {
-    "low": Budget(frozenset({"traffic", "wind", "bounce"}), 0.5),
+    "low": Budget(frozenset({"traffic", "wind"}), 0.5),
     "medium": Budget(frozenset(EFFECTS), 1.3, 12, 20, 90.0, 1.0),
     "high": Budget(frozenset(EFFECTS), 3.0, 28, 36, 170.0, 2.2),
 }

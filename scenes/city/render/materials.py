@@ -84,7 +84,7 @@ class CityMaterials:
             "roads": solid("materials", True, SPECULAR=glossy, GROUND=1, ROAD=1),
             "lanes": solid("materials", True, SPECULAR=glossy, GROUND=1, ROAD=2),
             "water": solid("materials", True, SPECULAR=glossy or 1, WATER=1, **plain),
-            "hills": solid("countryside", True, SPECULAR=0, LAND=1, SMOOTH=1, **plain),
+            "hills": solid("countryside", True, SPECULAR=0, LAND=1, SMOOTH=1, CASCADES=0, **plain),
             "land": solid("countryside", True, SPECULAR=0, LAND=1, **plain),
         }
 
@@ -113,6 +113,10 @@ class CityMaterials:
     def fitting(self, kind: Fitting) -> Material:
         thin = kind >= Fitting.RAILING
         return self.make("fitting", "fitting", (), double_sided=thin, KIND=kind, SPECULAR=0)
+
+    def street_model(self, atlas: Uniforms) -> Material:
+        fragment = "street_model" if self._deep else "plain_model"
+        return self.make("street_model", fragment, (atlas,), SPECULAR=2 * self._deep)
 
     def make(
         self, vertex: str, fragment: str, uniforms: tuple[Uniforms, ...], **more: Any

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from assets.facades.interiors import paint_interiors
 from assets.facades.maps import FacadeMaps, Room
@@ -15,7 +16,7 @@ from scenes.facade_decoding.buffers import SOURCE_LABEL, FacadeSources, stack_la
 from synthesis import cached_arrays, make_key, map_threads
 
 _LAYER_MULTIPLE = 64  # texels, so that the first six mipmaps halve exactly
-_TABLE_TEXELS = 512
+_TABLE_TEXELS, _MARGIN_METRES = 512, 2.0  # the shader has the same
 MAPS_LABEL = "facade_maps"
 
 
@@ -55,7 +56,9 @@ class GpuSources:
         layers = stack_layers(images, _LAYER_MULTIPLE * zoom)
         self.colours = FacadeSources.upload(resources, layers, anisotropy, zoom)
         numbers = list(map(_room_numbers, maps)) or [source.rooms() for source in sources]
-        rooms = stack_layers(numbers, _LAYER_MULTIPLE // ROOM_TEXELS)
+        rooms = stack_layers(
+            list(map(_with_margins, numbers, sources)), _LAYER_MULTIPLE // ROOM_TEXELS
+        )
         self.uniforms: tuple[Uniforms, ...] = (
             self.colours,
             _Rooms(resources.texture(SOURCE_LABEL, rooms, smooth=False)),
@@ -92,6 +95,12 @@ def _room_numbers(maps: FacadeMaps) -> NDArray[np.uint8]:
     y, x = ((np.arange(-(-n // ROOM_TEXELS)) + 0.5) * ROOM_TEXELS for n in maps.surface.shape[:2])
     across = np.maximum(boxes[:, 0] - x, x - boxes[:, 2]).astype(np.float32)
     down = np.maximum(boxes[:, 1] - y, y - boxes[:, 3]).astype(np.float32)
-    return np.array([np.maximum(across, row[:, None]).argmin(axis=0) for row in down.T], "u1")[
-        ..., None
-    ]
+    return np.array([np.maximum(across, row[:, None]).argmin(axis=0) for row in down.T], np.uint8)
+
+
+def _with_margins(numbers: NDArray[np.uint8], source: Source) -> NDArray[np.uint8]:
+    """And in a second channel, how far each texel is from another room."""
+    inside = ndimage.morphological_gradient(numbers, 3) == 0
+    inside[[0, -1]] = inside[:, [0, -1]] = False
+    metres = ndimage.distance_transform_cdt(inside) * ROOM_TEXELS / source.texels_per_metre
+    return np.dstack([numbers, 255 * np.minimum(metres / _MARGIN_METRES, 1)]).astype(np.uint8)

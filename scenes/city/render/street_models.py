@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ _FIRST_MESH = np.cumsum([0, *map(len, RANGES.values())])
 _FADE_SHARE = 0.2  # of a level's range
 _GROUND_METRES = 110.0  # at a detail of 1, within which cars shade and light the road
 _BEAM_METRES = 16.0
+_CLIP_CORNERS = np.array([(*corner, 1) for corner in product((-1, 1), repeat=3)])
 _CORNERS = np.array(
     [((x, y),) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))], [("corner", "f4", 2)]
 )
@@ -40,7 +41,8 @@ class StreetModels:
 
     def __init__(self, resources: Resources, materials: CityMaterials, fading: bool) -> None:
         models, self._materials, self._fading = street_models(fine=fading), materials, fading
-        self._atlas = (_Atlas(resources.texture("street", models["atlas"], mipmaps=True)),)
+        texture = resources.texture("street", models["atlas"], mipmaps=True)
+        self._atlas = _Atlas(texture)
         self._meshes, bounds = [], []
         for (a, c), (b, d) in pairwise(models["starts"].tolist()):
             vertices, triangles = models["vertices"][a:b], models["triangles"][c:d]
@@ -81,22 +83,22 @@ class StreetModels:
         # How far each level has given way to the next.
         gone = away[:, None] / _RANGES[rows["kind"]] - 1
         gone = (gone / _FADE_SHARE + 1).clip(0, 1) if self._fading else (gone >= 0).astype("f4")
-        share = 1 - np.pad(gone, ((0, 0), (1, 0)), constant_values=1)
+        share = np.column_stack([np.zeros(len(gone)), 1 - gone])
         row, level = np.nonzero(share[:, 1:] > share[:, :-1])
         rows = rows.take(row)
         rows["pose"][:, 2], rows["pose"][:, 3] = share[row, level], share[row, level + 1]
-        material = self._materials.make(
-            "street_model", "street_model", self._atlas, SPECULAR=1 + self._fading
-        )
+        material = self._materials.street_model(self._atlas)
         yield from self._by_mesh(part, rows, _FIRST_MESH[rows["kind"]] + level, material)
 
     def casters(self, part: Part, sun: Camera, distance: float, now: Instant) -> Iterator[Draw]:
         """Those in the sun's view, as they would be drawn from `distance` at a detail of 1."""
-        rows = part.population.within(np.full(2, -np.inf), np.full(2, np.inf), now)
+        corners = (_CLIP_CORNERS @ np.linalg.inv(sun.view_projection))[:, :2]
+        margin = self._radii.max()
+        rows = part.population.within(corners.min(0) - margin, corners.max(0) + margin, now)
         rows = rows.take(np.flatnonzero(distance < _RANGES[rows["kind"], -1]))
         rows = rows.take(np.flatnonzero(sun.sees(self._bounds(rows)[0])))
         meshes = _FIRST_MESH[rows["kind"]] + (distance >= _RANGES[rows["kind"]]).sum(axis=1)
-        material = Material("city/street_model.vert", "lib/depth.frag", {"SPECULAR": 0})
+        material = Material("city/street_model.vert", "lib/depth.frag")
         yield from self._by_mesh(part, rows, meshes, material)
 
     def _bounds(self, rows: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:

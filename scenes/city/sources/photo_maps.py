@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from assets.facades import maps
-from assets.facades.maps import FacadeMaps, Fitting, Room
+from assets.facades.maps import MOST_FITTINGS, FacadeMaps, Fitting, Room
 from synthesis.facade import FacadeHints
 from synthesis.vision.facade_structure import BLIND, DOOR, SHOP, WALL, WINDOW, boxes_of, relief_of
 from synthesis.vision.heads import PARTS
@@ -63,7 +63,7 @@ def maps_of_photo(
     return FacadeMaps(
         maps.pack_surface(relief, roughness, seen_through, covered),
         bare if covered.any() else maps.NOT_BARE,
-        np.array(fittings, np.float32),
+        np.array(fittings[-MOST_FITTINGS:], np.float32),
         _rooms(parts, scale, hints.floor_height or 3.4 * scale),
     )
 

@@ -77,10 +77,10 @@ class Source:
         return (len(self.pixels) + (storeys - self.own_storeys) * floor) / self.texels_per_metre
 
     def rooms(self) -> NDArray[np.uint8]:
-        """`(H / 4, W / 4, 1)`: the number of the nearest window, so each can be lit alone."""
+        """`(H / 4, W / 4)`: the number of the nearest window, so each can be lit alone."""
         glass = ndimage.maximum_filter(self.pixels[::2, ::2, 3] > 100, 2)
         labels = ndimage.label(glass)[0][1 :: ROOM_TEXELS // 2, 1 :: ROOM_TEXELS // 2]
-        return (bleed(labels, labels > 0) % 256).astype(np.uint8)[..., None]
+        return (bleed(labels, labels > 0) % 256).astype(np.uint8)
 
 
 def source_names(folder: Path | None) -> Sequence[str | Path]:
