@@ -10,7 +10,7 @@ from assets.street.modelling import Model, circle
 Builder = Callable[[Model, int], None]
 
 IRON, STEEL = Ink((36, 41, 40), 0.55), Ink((128, 132, 134), 0.45)
-_BLACK, _WHITE = Ink((18, 18, 19), 0.5), Ink((232, 232, 226), 0.35)
+_BLACK, _WHITE = Ink((18, 18, 19), 0.7), Ink((232, 232, 226), 0.35)
 _RED, _BLUE, _WOOD = Ink((178, 30, 28), 0.35), Ink((24, 68, 150), 0.35), Ink((118, 84, 56), 0.7)
 _LANTERN = Ink((214, 196, 160), 0.2, lamp=0)
 _ASPECTS = tuple(

@@ -94,7 +94,8 @@ def landscape(
     view: Annotated[View, typer.Option(help="What to show.")] = View.picture,
     size: FrameSize = "1280x720",
     quality: Annotated[
-        Quality | None, typer.Option(help="Shadows and anti-aliasing. [default: high for a picture, else low]")
+        Quality | None,
+        typer.Option(help="Shadows and anti-aliasing. [default: high for a picture, else low]"),
     ] = None,
     seed: Annotated[int | None, option("S", "Another seed gives another result.")] = None,
     path: Annotated[

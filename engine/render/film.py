@@ -43,12 +43,19 @@ class _Blend(Uniforms):
     opacity: float
 
 
+@dataclass(frozen=True, eq=False)
+class _Grade(Uniforms):
+    contrast: float
+    saturation: float
+
+
 class ToneMappingPass:
     def run(self, frame: Frame) -> None:
-        share = frame.world.film.bloom
+        film = frame.world.film
+        share, grade = film.bloom, _Grade(film.contrast, film.saturation)
         bloom = [_Bloom(frame.gbuffer.buffer("bloom", 1).texture, share)] if share else []
         with frame.gpu.timed("tone mapping"):
             frame.use_target()
             frame.context.enable_only(moderngl.NOTHING)
             source = Source.of(frame.colour.texture)
-            frame.full_screen("post/tone_mapping.frag", source, *bloom, BLOOM=bool(bloom))
+            frame.full_screen("post/tone_mapping.frag", source, grade, *bloom, BLOOM=bool(bloom))

@@ -58,10 +58,15 @@ class ShadowCasters:
 
 @dataclass(frozen=True)
 class Film:
-    """`exposure` is in stops. `bloom` is the share of the light that the lens scatters."""
+    """`exposure` is in stops. `bloom` is the share of the light that the lens scatters.
+
+    `contrast` is a power about mid-grey. It, `saturation` and bloom need a preset with HDR.
+    """
 
     exposure: float = 0.0
     bloom: float = 0.0
+    contrast: float = 1.0
+    saturation: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

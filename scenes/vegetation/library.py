@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenes.vegetation.impostors import bake_impostors, crown_radius
-from scenes.vegetation.species import grow_broadleaf, grow_conifer, grow_standard
+from scenes.vegetation.species import (
+    grow_broadleaf,
+    grow_conifer,
+    grow_plane,
+    grow_poplar,
+    grow_standard,
+)
 from scenes.vegetation.sprays import paint_sprays
 from scenes.vegetation.undergrowth import break_stone, grow_herb, grow_tussock, grow_twigs
 from synthesis import cached_arrays, make_key, map_threads
@@ -17,6 +23,8 @@ _KINDS = {
     "conifer": (grow_conifer, 5),
     "broadleaf": (grow_broadleaf, 4),
     "standard": (grow_standard, 3),
+    "plane": (grow_plane, 2),
+    "poplar": (grow_poplar, 1),
     "tussock": (grow_tussock, 3),
     "herb": (grow_herb, 3),
     "twigs": (grow_twigs, 2),

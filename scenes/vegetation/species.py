@@ -132,6 +132,51 @@ def grow_standard(rng: np.random.Generator) -> NDArray[Any]:
     return grow_broadleaf(rng, 4.4)
 
 
+def grow_poplar(rng: np.random.Generator) -> NDArray[Any]:
+    """As `grow_conifer`: a column, whose shoots all sweep upward from one stem."""
+    tree, heights = _Tree(rng), np.array([-1.5, 0.1, 0.9, 4, 11, 18.5])
+    tree.limb(heights[:, None] * _UP, np.array([0.45, 0.3, 0.23, 0.2, 0.12, 0.02]), 8)
+    for number, share in enumerate(np.linspace(0, 1, 84)):
+        turn = 2.39996 * number + rng.normal(0, 0.3)
+        out = np.array([np.cos(turn), np.sin(turn), 0])
+        reach = 2.1 * np.sin(np.pi * (0.2 + 0.76 * share)) ** 0.7 * rng.uniform(0.6, 1.1)
+        root = (2.6 + 13.6 * share) * _UP
+        tip = root + reach * out + 2.6 * _UP
+        if number % 3 == 0:
+            elbow = root + 0.7 * reach * out + _UP
+            tree.limb(np.array([root, elbow, tip]), np.array([0.06, 0.035, 0.01]), 3)
+        for _ in range(6):
+            way, start = _UP + 0.3 * out + rng.normal(0, 0.3, 3), tip - rng.uniform(0.3, 1.6) * _UP
+            face, picture = out + rng.normal(0, 0.6, 3), int(rng.choice(sprays.LEAVES))
+            tree.spray(start + rng.normal(0, 0.3, 3), way, face, rng.uniform(1.2, 1.8), picture)
+    return tree.vertices()
+
+
+def grow_plane(rng: np.random.Generator) -> NDArray[Any]:
+    """As `grow_conifer`: a stem that forks and forks again, into an open, spreading crown."""
+    tree = _Tree(rng)
+    stem = np.array([-1.5, 0.1, 0.9, 5.6])[:, None] * _UP
+    tree.limb(stem, np.array([0.55, 0.4, 0.31, 0.29]), 8)
+
+    def bough(root: _Vector, way: _Vector, length: float, radius: float, order: int) -> None:
+        middle = root + 0.5 * length * way + rng.normal(0, 0.06 * length, 3)
+        way = _unit(way + 0.25 * _UP * (order < 2))
+        tip = middle + 0.5 * length * way
+        tree.limb(np.array([root, middle, tip]), radius * np.array([1, 0.8, 0.6]), 6 - order)
+        for outward in _unit(rng.normal(size=((0, 2, 5, 7)[order], 3)) + 0.4 * way):
+            along = _unit(np.cross(outward, rng.normal(size=3)) + 0.7 * outward - 0.35 * _UP)
+            face, picture = outward + 0.6 * _UP, int(rng.choice(sprays.LEAVES))
+            tree.spray(tip + outward - 0.8 * along, along, face, rng.uniform(1.8, 2.6), picture)
+        for aside in _unit(np.cross(way, rng.normal(size=(3 * (order < 3), 3)))):
+            onward = _unit(way + rng.uniform(0.5, 1.1) * aside)
+            bough(tip, onward, length * rng.uniform(0.6, 0.85), 0.55 * radius, order + 1)
+
+    for turn in np.arange(3) * 2.1 + rng.normal(0, 0.25, 3):
+        way = _unit(np.array([np.cos(turn), np.sin(turn), rng.uniform(1.3, 2.2)]))
+        bough(stem[-1] - 0.3 * _UP, way, rng.uniform(4, 5), 0.22, 0)
+    return tree.vertices()
+
+
 def grow_broadleaf(rng: np.random.Generator, stem: float = 0.0) -> NDArray[Any]:
     """As `grow_conifer`. Boughs reach for lobes on an uneven crown, and twigs fill the lobes.
 

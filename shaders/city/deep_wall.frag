@@ -79,7 +79,7 @@ void main() {
     inside = mix(inside, 0.06 * daylight + MEAN_ROOM_LIGHT * lamps_on(), room_blur(pixel_metres));
 #endif
     lamp = mix(lamp, MEAN_ROOM_LIGHT * lamps_on(), room_blur(pixel_metres));
-    vec3 veil = lamp * (0.1 + 1.6 * albedo) * max(glass - seen_through, 0.0);
+    vec3 veil = lamp * (0.14 + 2.2 * albedo) * max(glass - seen_through, 0.0);
     s.emissive = (inside * seen_through + veil) * (1.0 - fresnel(vec3(s.reflectance), max(view.z, 0.0)));
     reflect_neighbours(s, s.roughness < 0.32);
     show_cuts(s, texel);

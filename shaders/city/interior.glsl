@@ -45,7 +45,7 @@ vec4 interior_picture(Room room, vec2 metres, float card, float pixel_metres) {
 
 vec3 light_in_room(Room room, vec3 point, vec3 daylight) {
     vec3 to_lamp = (point - vec3(0.0, room.size.y - 0.7, 0.45 * room.size.z)) * vec3(room.kind == OFFICE ? 0.2 : 1.0, 1.0, 1.0);
-    float lamps = mix(0.42, room.kind == SHOP ? 1.25 : 2.0, lamps_on()) / (1.0 + (room.kind == SHOP ? 0.1 : 0.17) * dot(to_lamp, to_lamp));
+    float lamps = mix(0.42, room.kind == SHOP ? 1.4 : 3.4, lamps_on()) / (1.0 + (room.kind == SHOP ? 0.1 : 0.17) * dot(to_lamp, to_lamp));
     return daylight * (0.035 + 0.3 / (1.0 + 0.5 * point.z * point.z)) + room.lamp * lamps;
 }
 

@@ -65,7 +65,7 @@ void main() {
     // Kerbstones are about a metre long, whichever way they run.
     vec2 joints = vec2(stripes(metres.x, 1.3, 0.012, fwidth(metres.x) + 1e-3), stripes(metres.y, 1.3, 0.012, fwidth(metres.y) + 1e-3));
     paving *= v_tint.a == float(PLASTER) ? 1.0 - 0.6 * max(joints.x, joints.y) : 1.0;
-    albedo *= v_finish.x == LABEL_ROAD ? asphalt : paving;
+    albedo *= v_finish.x == LABEL_ROAD ? asphalt : 0.88 * paving;
 #elif WEAR && !LAND && !WATER
     vec3 stains = value_noise(0.35 * metres + 0.2 * v_position.z);
     albedo *= 0.84 + 0.2 * stains.x + 0.1 * value_noise(1.3 * metres).y;
@@ -81,7 +81,7 @@ void main() {
     vec2 slope = ripple_slope(metres, lost);
     slope += towards * (0.012 + 0.03 * lost);
     s.roughness = 0.07 + 0.12 * lost;
-    s.reflectance = 0.04;
+    s.reflectance = 0.07;
 #else
     vec2 drift = vec2(0.021, 0.008) * u_time;
     vec3 fine = texture(u_materials, vec3(0.7 * v_uv - drift, v_tint.a)).rgb, broad = texture(u_materials, vec3(0.13 * v_uv.yx + 0.4 * drift, v_tint.a)).rgb;
@@ -90,7 +90,7 @@ void main() {
     s.reflectance = 0.07;
 #endif
     s.normal = normalize(vec3(slope, 1.0));
-    s.base_colour *= HDR == 1 ? vec3(0.5, 0.42, 0.28) : vec3(0.6);
+    s.base_colour *= HDR == 1 ? vec3(0.62, 0.42, 0.3) : vec3(0.6);
     reflect_neighbours(s, true);
 #elif GROUND
     vec3 ground = light_map(v_position);

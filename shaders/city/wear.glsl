@@ -58,6 +58,9 @@ float worn_paint(vec2 at) {
 // A factor on paving: stains, and the dirt that gathers `to_wall` metres from a wall.
 float worn_paving(vec2 at, float to_wall) {
     vec3 broad = value_noise(at * 0.33), fine = value_noise(at * 1.7 + broad.xy);
-    float stains = 0.14 * smoothstep(0.55, 0.85, fine.x * 0.5 + broad.y * 0.5);
+    float stains = 0.24 * smoothstep(0.5, 0.8, fine.x * 0.5 + broad.y * 0.5);
+    vec3 spot = hash3(ivec3(floor(at * 2.5), 3));
+    float from_spot = distance(fract(at * 2.5), 0.15 + 0.7 * spot.xy), blur = 2.5 * length(fwidth(at)) + 0.02;
+    stains += step(spot.z, 0.22) * 0.4 * band(from_spot, -0.05, 0.05, blur) * min(0.1 / blur, 1.0);  // gum
     return (0.88 + 0.2 * broad.x - stains) * (1.0 - 0.55 * exp(-to_wall / (0.08 + 0.3 * fine.y)));
 }

@@ -32,7 +32,9 @@ def street_traffic(roads: Sequence[Road], grounds: Grounds) -> Plan | None:
     )[:, None]
     lines = shapely.linestrings(across.reshape(-1, 2, 1).view(float))
     junctions: Any = -1 - np.arange(ends.size)
-    end, junction = shapely.STRtree(grounds.junctions).query(lines, "intersects")
+    # Without the slivers beside roads, which would join one junction to the next.
+    cores = shapely.get_parts(shapely.buffer(grounds.junctions, -1, quad_segs=1))
+    end, junction = shapely.STRtree(cores).query(lines, "dwithin", 1.0)
     junctions[end] = junction
     shapely.prepare(grounds.carriageway)
     found = []

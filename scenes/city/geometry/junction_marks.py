@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import KERB_TINT, ROAD_LEVEL
-from scenes.city.traffic.lines import TURN_POINTS, stations_of
-from scenes.city.traffic.network import CAR_HALF_LENGTH, FIRST_POINT
+from scenes.city.traffic.lines import TURN_POINTS, Line, directions_of, stations_of
+from scenes.city.traffic.network import CAR_HALF_LENGTH
+from scenes.city.traffic.packing import STRAIGHT
 from scenes.city.traffic.planning import LEADS, Plan
 from scenes.terrain.clearing import Raster
 
 _PAINT, _BLISTERS = (1.96, 1.96, 1.92), (1.22, 1.08, 0.8)
 _RANGE_METRES, _LIFT_METRES = 170.0, 0.018
 _DASH_METRES, _LINE_METRES = 1.1, 0.13
-_STRAIGHT = 0.6  # radians
 # Quads, as metres ahead of a waiting car's middle and to its left.
 _SHAFT = np.array([[-6 - 0.08j, -3.6 - 0.08j, -3.6 + 0.08j, -6 + 0.08j]])
 _AHEAD = np.array(
@@ -37,11 +37,13 @@ def mark_junctions(faces: Faces, plan: Plan, stop_lines: bool) -> None:
     quads, lanes = [np.zeros((0, 4, 3))], plan.lanes
     firsts = np.searchsorted(plan.turns[:, 0], np.arange(len(lanes) + 1))
     for number, lane in enumerate(lanes):
+        if lane.shown[-1] < 1:
+            continue
         own = range(firsts[number], firsts[number + 1])
         angles, signalled = plan.turns[own, 2], plan.green_at(number) >= 0
         shapes = [_STOP] * (stop_lines and signalled)
         if signalled and abs(lane.points[-1] - lane.points[0]) > 8:
-            ways = (np.abs(angles) < _STRAIGHT, angles >= _STRAIGHT, angles <= -_STRAIGHT)
+            ways = (np.abs(angles) < STRAIGHT, angles >= STRAIGHT, angles <= -STRAIGHT)
             heads = _AHEAD, _LEFT, _LEFT.conj()[:, ::-1]
             shapes += [_SHAFT, *(head for head, way in zip(heads, ways, strict=True) if way.any())]
         for shape in shapes:
@@ -50,22 +52,19 @@ def mark_junctions(faces: Faces, plan: Plan, stop_lines: bool) -> None:
             quads.append(_lifted(corners, lane.heights[-1] + slope * shape.real))
         for turn in own:
             target = lanes[int(plan.turns[turn, 1])]
-            through = abs(plan.turns[turn, 2]) < _STRAIGHT and target.place == lane.place
+            through = abs(plan.turns[turn, 2]) < STRAIGHT and target.place == lane.place
             # The middle line is the same for both ways, so one of them paints it.
             if through and (lane.place or (lane.direction(-1) * (1 - 0.3j)).real > 0):
                 left = 1.48 if lane.place else min(max(lane.offset, 1.3), 1.8)
-                quads.append(_dashes(plan.network.line(len(lanes) + turn), left))
+                quads.append(_dashes(plan.turn_lines[turn], left))
     faces.scatter(np.concatenate(quads), "asphalt", _PAINT, _RANGE_METRES)
 
 
 def turning_tracks(plan: Plan | None) -> NDArray[np.complex128]:
     """Points along the turns, where tyres darken a junction."""
-    if plan is None:
-        return np.zeros(0, complex)
-    network = plan.network
-    points = network.points[network.links[network.lane_count, FIRST_POINT] :]
-    lines = (points[:, 0] + 1j * points[:, 1]).reshape(-1, TURN_POINTS)[:, 3:-2]
-    steps = np.diff(lines)[..., None] * np.linspace(0, 1, 4, endpoint=False)
+    turns = [line.points for line in plan.turn_lines if line.shown.min() > 0] if plan else []
+    lines = np.array(turns, complex).reshape(-1, TURN_POINTS)[:, 4:-3]
+    steps = np.diff(lines)[..., None] * np.linspace(0, 1, 3, endpoint=False)
     return np.asarray(lines[:, :-1, None] + steps, complex).ravel()
 
 
@@ -73,14 +72,14 @@ def _lifted(corners: NDArray[Any], heights: NDArray[Any]) -> NDArray[np.float64]
     return np.stack([corners.real, corners.imag, heights + _LIFT_METRES], axis=-1)
 
 
-def _dashes(line: NDArray[Any], left: float) -> NDArray[np.float64]:
-    points = line[:, 0] + 1j * line[:, 1]
-    stations = stations_of(points)
+def _dashes(line: Line, left: float) -> NDArray[np.float64]:
+    stations = stations_of(line.points)
     starts = np.arange(LEADS[0] + 0.7, stations[-1] - LEADS[1] - _DASH_METRES, 2.4 * _DASH_METRES)
     along = starts[:, None] + _DASH_METRES * np.array([0, 1, 1, 0])
     aside = left + _LINE_METRES * np.array([-0.5, -0.5, 0.5, 0.5])
-    middle, heights, headings = (np.interp(along, stations, v) for v in (points, *line.T[2:]))
-    return _lifted(middle + 1j * np.exp(1j * headings) * aside, heights)
+    values = line.points, line.heights, directions_of(line.points)
+    middle, heights, ways = (np.interp(along, stations, own) for own in values)
+    return _lifted(middle + 1j * ways * aside, heights)
 
 
 def add_ramps(

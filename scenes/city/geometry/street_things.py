@@ -109,7 +109,7 @@ def _parked_cars(site: Site, rng: np.random.Generator) -> NDArray[Any]:
 def _kerb_lanes(plan: Plan) -> Iterator[tuple[int, Lane, float]]:
     """Each with its number, and the metres from it to the kerb."""
     for number, lane in enumerate(plan.lanes):
-        if lane.place == lane.count - 1 and lane.road.kerbs:
+        if lane.place == lane.count - 1 and lane.road.kerbs and lane.shown.min() == 1:
             yield number, lane, lane.road.half_width - lane.offset
 
 

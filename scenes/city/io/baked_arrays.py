@@ -65,7 +65,7 @@ _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its grou
     "layout/tour_hours": ("f8", (range(1, MOST_TABLES + 1),)),
     "layout/traffic_links": ("i4", (_ROWS, 7)),
     "layout/traffic_measures": ("f8", (_ROWS, 4)),
-    "layout/traffic_points": ("f4", (_ROWS, 4)),
+    "layout/traffic_points": ("f4", (_ROWS, 5)),
     "layout/traffic_conflicts": ("i4", (_ROWS,)),
     "layout/measures": ("f8", (3,)),
     "layout/terrain_axis": ("f8", (_SAMPLES,)),

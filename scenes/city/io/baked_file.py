@@ -174,10 +174,7 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> _Header:
 
 
 def _assemble(header: _Header, groups: dict[str, Arrays]) -> Baked:
-    sources = [
-        _source(entry, groups, str(number))
-        for number, entry in enumerate(header.sources)
-    ]
+    sources = [_source(entry, groups, str(number)) for number, entry in enumerate(header.sources)]
     layout = Layout.from_arrays("baked", groups["layout"])
     props = (
         baked_props.props_of_version_1(groups["props"])

@@ -1,6 +1,6 @@
 """A map's streets as traffic takes them: from junction to junction, with their lanes."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,14 +16,14 @@ from scipy.cluster.hierarchy import DisjointSet
 from scenes.city.geometry.ground import ROAD_LEVEL
 from scenes.city.mapped.bridges import deck_lift
 from scenes.city.maps.ways import Way, node_of, number_nodes
-from scenes.city.traffic.lines import stations_of
+from scenes.city.traffic.lines import directions_of, stations_of
 from scenes.city.traffic.network import Carriageway
 from scenes.city.traffic.planning import SHORTEST_METRES, Plan, plan_traffic
 from scenes.terrain.clearing import Raster
 
 _STEP_METRES = 2.0
 _NARROWEST_LANE_METRES, _WIDEST_LANE_METRES = 2.4, 3.6
-_PARKING_METRES = 2.0
+_PARKING_METRES, _PORTAL_METRES = 2.0, 6.0
 
 _Deck = tuple[Way, NDArray[Any], NDArray[Any]]
 
@@ -34,18 +34,21 @@ class _Run:
 
     points: NDArray[np.complex128]
     heights: NDArray[np.float64]
+    shown: NDArray[np.float64]
     ends: tuple[int, int]
     way: Way
 
     def reversed(self) -> "_Run":
-        return _Run(self.points[::-1], self.heights[::-1], self.ends[::-1], self.way)
+        return _Run(
+            self.points[::-1], self.heights[::-1], self.shown[::-1], self.ends[::-1], self.way
+        )
 
 
 def map_traffic(
     ways: Sequence[Way], decks: Sequence[_Deck], ground: Raster, carriageway: Any
 ) -> Plan | None:
-    """Over bridges, but not through tunnels."""
-    streets = [way for way in ways if way.is_street and not way.tunnel]
+    """Over bridges, and through tunnels, where cars are not shown."""
+    streets = [way for way in ways if way.is_street]
     raised = {way: (points, heights) for way, points, heights in decks if way.is_street}
     runs = list(_joined(list(_split(streets, raised, ground))))
     widest: dict[int, list[float]] = defaultdict(list)
@@ -63,21 +66,26 @@ def map_traffic(
             roads.append(_carriageway(run, stations, reach[a], length))
         else:
             junctions.merge(a, b)
-            inner[a].append(b)
-            inner[b] += [] if run.way.one_way else [a]
+            for own in (run,) if run.way.one_way else (run, run.reversed()):
+                inner[own.ends[0]].append(own)
 
     @cache
-    def reached(node: int) -> set[int]:
-        found, fresh = {node}, [node]
+    def routes_from(start: int) -> dict[int, NDArray[Any]]:
+        """By the fewest runs."""
+        found, fresh = {start: np.zeros(0, complex)}, deque([start])
         while fresh:
-            fresh = [n for one in fresh for n in inner[one] if n not in found]
-            found.update(fresh)
+            for run in inner[node := fresh.popleft()]:
+                if run.ends[1] not in found:
+                    aside = 0 if run.way.one_way else min(run.way.width / 4, 1.7)
+                    lane = run.points - 1j * aside * directions_of(run.points)
+                    found[run.ends[1]] = np.append(found[node], lane[1:-1])
+                    fresh.append(run.ends[1])
         return found
 
-    spans = (way.line.buffer(way.width / 2, quad_segs=2) for way in raised)
-    drivable = shapely.union_all([carriageway, *spans])
+    aloft = (way for way in streets if way.tunnel or way in raised)
+    drivable = shapely.union_all([carriageway, *(w.line.buffer(w.width / 2, 2) for w in aloft)])
     return plan_traffic(
-        roads, drivable, junctions.__getitem__, lambda a, b: b in reached(a), ground
+        roads, drivable, junctions.__getitem__, lambda a, b: routes_from(a).get(b), ground, True
     )
 
 
@@ -98,7 +106,11 @@ def _split(
                 line, deck = raised[way]
                 lifted = np.interp(stations, stations_of(line), deck) + deck_lift(way)
                 heights = np.where(lifted > heights + 0.25 * (not way.bridge), lifted, heights)
-            yield _Run(points, heights, (int(own[a]), int(own[b])), way)
+            # A car fades within a portal, and then passes under everything.
+            inside = np.minimum(stations, way.stations[-1] - stations) * way.tunnel
+            shown = np.clip(1 - inside / _PORTAL_METRES, 0, 1)
+            heights -= np.clip(inside - _PORTAL_METRES - _STEP_METRES, 0, 8)
+            yield _Run(points, heights, shown, (int(own[a]), int(own[b])), way)
 
 
 def _joined(runs: Sequence[_Run]) -> Iterator[_Run]:
@@ -125,6 +137,7 @@ def _joined(runs: Sequence[_Run]) -> Iterator[_Run]:
                 whole = _Run(
                     np.append(whole.points, run.points[1:]),
                     np.append(whole.heights, run.heights[1:]),
+                    np.append(whole.shown, run.shown[1:]),
                     (whole.ends[0], run.ends[1]),
                     replace(narrowest, bridge=whole.way.bridge or run.way.bridge),
                 )
@@ -139,14 +152,22 @@ def _carriageway(run: _Run, stations: NDArray[Any], start: float, length: float)
     count = max(way.lanes, 2 - way.one_way)
     each = min(way.width / count, _WIDEST_LANE_METRES)  # as `shaders/city/lane_paint.glsl` marks
     middles = (np.arange(count) - (count - 1) / 2) * each
-    # Lanes give way to parked cars, as far as they can.
-    room = way.width / 2 - _PARKING_METRES * bool(way.parking) - 1.25
-    least = _NARROWEST_LANE_METRES / each
-    middles *= max(min(room / max(middles[-1], 1e-6), 1), least)
-    ahead = tuple(middles[way.one_way | (middles > 0.1)].tolist())
+    # Lanes give way to parked cars as far as they can: to those on both sides, or else on the right.
+    squeezed = middles * min(_NARROWEST_LANE_METRES / each, 1)
+    spare = way.width / 2 - squeezed[-1] - _PARKING_METRES - 1.15
+    shift = 0.0
+    if way.parking and spare >= 0:
+        middles = np.sign(middles) * np.minimum(np.abs(middles), np.abs(squeezed) + spare)
+    elif way.parking and way.lanes < 2 and spare > -1.05:
+        middles, shift = squeezed, -spare
+    middles = np.where(
+        each < _NARROWEST_LANE_METRES, middles * _NARROWEST_LANE_METRES / each, middles
+    )
+    own = middles[way.one_way | (middles > 0.1)]
+    ahead, back = tuple((own - shift).tolist()), tuple((own + shift).tolist()) * (not way.one_way)
     heights, kerbs = np.interp(even, stations, run.heights), way.pavement > 1.4 and not way.bridge
-    back = () if way.one_way else ahead
-    return Carriageway(points, heights, way.width / 2, ahead, back, run.ends, kerbs)
+    shown = np.interp(even, stations, run.shown)
+    return Carriageway(points, heights, way.width / 2, ahead, back, run.ends, kerbs, shown)
 
 
 def crossings_on(ways: Sequence[Way], nodes: Any) -> list[tuple[complex, complex, float]]:

@@ -46,8 +46,9 @@ _DRAW_ORDER = (  # cheap pixels first, which spare dearer ones behind them
 _FADE_SHARE, _FADE_STEPS = 0.2, 4  # of an item's range, and the opacities that it goes through
 _SUN_STEP_HOURS = 0.125  # in a time-lapse at `low`, where each step draws every shadow again
 _UNCUT = ("tiled", "stretched")
-_STREET_STOPS, _TWILIGHT_STOPS = 0.35, 0.55
-_BLOOM = (0.025, 0.09)  # by day and at night
+_STREET_STOPS, _TWILIGHT_STOPS = 0.3, 0.6
+_SATURATION = 0.92
+_BLOOM, _CONTRAST = (0.025, 0.09), (1.2, 1.04)  # by day and at night
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +186,8 @@ class CityRenderer(ABC):
         street = _STREET_STOPS * (1 - sky.night) * np.interp(eye_height, (4, 18), (1, 0))
         twilight = np.interp(sky.night, (0, 0.45, 1), (0, _TWILIGHT_STOPS, 0))
         stops = self.view.lighting.exposure + float(street * self._deep + twilight)
-        return Film(stops, float(np.interp(sky.night, (0, 1), _BLOOM)))
+        bloom, contrast = (float(np.interp(sky.night, (0, 1), own)) for own in (_BLOOM, _CONTRAST))
+        return Film(stops, bloom, contrast, _SATURATION)
 
     def _visible(
         self, camera: Camera, parts: Sequence[Part], textures: str, detail: float

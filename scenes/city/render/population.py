@@ -66,10 +66,11 @@ class Population:
         traffic, looks = self._traffic
         before, cars = traffic.at(now.before), traffic.at(now.time)
         x, y = cars.places[:, :2].T
-        near = np.flatnonzero((x > low[0]) & (x < high[0]) & (y > low[1]) & (y < high[1]))
+        inside = (x > low[0]) & (x < high[0]) & (y > low[1]) & (y < high[1])
+        near = np.flatnonzero(inside & (cars.shown > 0))
         moving = _instances(looks.take(near))
         moving["place"], moving["before"] = cars.places[near], before.places[near]
-        moving["pose"][:, 0] = cars.pitches[near]
+        moving["pose"][:, 0], moving["pose"][:, 3] = cars.pitches[near], cars.shown[near]
         moving["pose"][:, 1] = cars.odometers[near] % _WHEEL_TURNS_METRES
         lit = min(3 * now.night, 1)
         moving["lamps"][:, 0] = _HEAD * lit + 0.5
@@ -80,6 +81,7 @@ class Population:
 def _instances(things: NDArray[Any]) -> NDArray[Any]:
     rows = np.zeros(len(things), INSTANCE)
     rows["place"] = rows["before"] = things["place"]
+    rows["pose"][:, 3] = 1
     rows["pose"][:, 0], rows["paint"], rows["kind"] = (
         things["pitch"],
         things["paint"],

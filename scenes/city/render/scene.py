@@ -9,7 +9,7 @@ import numpy as np
 from engine import Camera, CameraPath, Gpu, Pose, Resources
 from engine.scene.instanced_models import InstancedModels
 from engine.scene.lights import Clouds, Haze
-from engine.scene.world import Draw, ShadowCasters, World
+from engine.scene.world import Draw, Film, ShadowCasters, World
 from scenes.city.facades.baking import BakedAtlas, bake_atlas
 from scenes.city.geometry.finishes import with_finishes
 from scenes.city.geometry.ground import COUNTRY_METRES
@@ -147,7 +147,9 @@ class CityScene(CityRenderer):
                 "picture",
                 near,
             )
-            return replace(world, film=self._film(world.sky, z - self._floor(x, y)))
+            film = self._film(world.sky, z - self._floor(x, y))
+            # The terrain is a photograph already, and takes no grade.
+            return replace(world, film=Film(film.exposure, film.bloom))
         camera = self._camera(pose, size, layout.clearance, 2 * (COUNTRY_METRES + layout.reach))
         haze, clouds = Haze(edge=COUNTRY_METRES), Clouds(self._materials.clouds)
         return self._lit(camera, self._draws(camera), self._shadow_casters(z), haze, clouds)

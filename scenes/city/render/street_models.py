@@ -74,7 +74,7 @@ class StreetModels:
             left = 1 - np.linalg.norm(cars["place"][:, :3] - eye, axis=1) / (
                 _GROUND_METRES * detail
             )
-            cars["pose"][:, 3] = np.minimum(left / _FADE_SHARE, 1)
+            cars["pose"][:, 3] *= np.minimum(left / _FADE_SHARE, 1)
             material = self._materials.make("under_car", "under_car", (), alpha_mode="sorted")
             yield Draw(
                 "street", material, MeshInstances(self._quad, cars), part.origin, part.uniforms
@@ -84,6 +84,7 @@ class StreetModels:
         gone = away[:, None] / _RANGES[rows["kind"]] - 1
         gone = (gone / _FADE_SHARE + 1).clip(0, 1) if self._fading else (gone >= 0).astype("f4")
         share = np.column_stack([np.zeros(len(gone)), 1 - gone])
+        share *= rows["pose"][:, 3:] if self._fading else rows["pose"][:, 3:].round()
         row, level = np.nonzero(share[:, 1:] > share[:, :-1])
         rows = rows.take(row)
         rows["pose"][:, 2], rows["pose"][:, 3] = share[row, level], share[row, level + 1]
@@ -95,7 +96,8 @@ class StreetModels:
         corners = (_CLIP_CORNERS @ np.linalg.inv(sun.view_projection))[:, :2]
         margin = self._radii.max()
         rows = part.population.within(corners.min(0) - margin, corners.max(0) + margin, now)
-        rows = rows.take(np.flatnonzero(distance < _RANGES[rows["kind"], -1]))
+        shown = (distance < _RANGES[rows["kind"], -1]) & (rows["pose"][:, 3] > 0.5)
+        rows = rows.take(np.flatnonzero(shown))
         rows = rows.take(np.flatnonzero(sun.sees(self._bounds(rows)[0])))
         meshes = _FIRST_MESH[rows["kind"]] + (distance >= _RANGES[rows["kind"]]).sum(axis=1)
         material = Material("city/street_model.vert", "lib/depth.frag")

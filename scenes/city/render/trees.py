@@ -21,21 +21,31 @@ _COLOURS = TreeColours((1.0, 1.0, 1.0), (0.42, 0.37, 0.29), 0.15, (0.0, 0.0, 0.0
 _LEAVES = np.array([0.058, 0.088, 0.032])  # albedo, before a crown's tint
 _ROWS = 2400  # that woods are thinned for; a gap in an avenue would show
 _PARK_RADIUS_METRES = 3.9  # no tree on a pavement is wider
+_ROW_METRES, _STREET_SHARE = 130.0, 0.5  # the species up to that share are planted in streets
+_USUAL_TINT = np.array([0.82, 0.74, 0.78])
+_SPECIES = {  # its share; and factors on a crown's height, radius and albedo
+    "standard": (0.2, 1.0, 1.5, 1.0),
+    "plane": (0.3, 1.12, 1.65, 1.12),
+    "broadleaf": (0.25, 1.0, 1.5, 0.9),
+    "poplar": (0.1, 1.55, 0.8, 1.1),
+    "conifer": (0.15, 1.3, 1.0, 0.6),
+}
 
 
 def _wood(foliage: Geometry) -> Wood:
     """Each stands where a crown of clumps does, and is as large."""
     feet, radii, tints = crowns_in(foliage)
     dice = random_at(np.rint(8 * feet[:, 0]), np.rint(8 * feet[:, 1]), 4, 0)
-    kind = dice[:, 0] * (radii > _PARK_RADIUS_METRES)
-    numbers = (number_of(name, dice[:, 1]) for name in ("conifer", "broadleaf", "standard"))
-    number = np.where(kind > 0.8, next(numbers), np.where(kind > 0.3, *numbers))
-    conifer = kind > 0.8
-    height = (3.2 + 2.2 * radii) * (1 + 0.3 * conifer)
-    colours = _LEAVES * tints * (1 - 0.4 * conifer[:, None])
-    return Wood(
-        tree_rows(feet, height, (1.5 - 0.5 * conifer) * radii, number, dice[:, 2:], colours)
-    )
+    # A street keeps to one species for a block or so, and a park has all of them.
+    street = random_at(*np.floor(feet[:, :2].T / _ROW_METRES), 1, 1)[:, 0]
+    choice = np.where(radii > _PARK_RADIUS_METRES, dice[:, 0], _STREET_SHARE * street)
+    names, table = list(_SPECIES), np.array(list(_SPECIES.values()))
+    species = np.searchsorted(table[:, 0].cumsum(), choice).clip(max=len(names) - 1)
+    number = np.choose(species, [number_of(name, dice[:, 1]) for name in names])
+    _, taller, wider, lighter = table[species].T
+    colours = _LEAVES * (0.5 * tints + 0.5 * _USUAL_TINT) * lighter[:, None]
+    height = (3.2 + 2.2 * radii) * taller
+    return Wood(tree_rows(feet, height, wider * radii, number, dice[:, 2:], colours))
 
 
 class CityTrees:

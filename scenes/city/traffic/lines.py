@@ -1,16 +1,28 @@
 """The lines that cars follow, as complex points: along a road, and through a junction."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from scenes.city.traffic.network import CAR_HALF_LENGTH, CAR_HALF_WIDTH
 
-TURN_POINTS = 24
+TURN_POINTS = 32
 _HANDLES = (0.62, 0.85, 0.45, 1.05, 0.3)  # shares of the way to where the tangents meet
-_TIGHTEST_METRES = 2.2  # radius
+_ROUNDINGS = (2.5, 1.2)  # points
+_STRAIGHT_METRES = (5.4, 2.5)  # a turn starts to bend over the crossing, as drivers do
+_TIGHTEST_METRES, _LONGEST_METRES = 2.2, 150.0  # its radius, and its length
+
+
+class Line(NamedTuple):
+    """With the height at each point, and how far a car there is shown."""
+
+    points: NDArray[np.complex128]
+    heights: NDArray[np.float64]
+    shown: NDArray[np.float64]
 
 
 def stations_of(points: NDArray[Any]) -> NDArray[np.float64]:
@@ -31,6 +43,15 @@ def tightest_radius(points: NDArray[Any]) -> NDArray[np.float64]:
     return np.asarray(np.abs(steps).mean(axis=-1) / bend)
 
 
+def doubles_back(points: NDArray[Any]) -> bool:
+    """Whether two cars on it could touch, round a hairpin."""
+    if len(points) < 3 or np.ptp(np.unwrap(np.angle(np.diff(points)))) < 2:
+        return False
+    stations = stations_of(points)
+    apart, along = np.abs(points[:, None] - points), stations[:, None] - stations
+    return bool(((along > 6.5) & (apart < 2 * CAR_HALF_LENGTH + 0.2)).any())
+
+
 def swept(lines: list[NDArray[Any]]) -> Any:
     """For each, the lines of a car's middle, nose and tail. Its body is within a half width."""
     points, ways = np.concatenate(lines), np.concatenate([directions_of(line) for line in lines])
@@ -44,33 +65,49 @@ def swept(lines: list[NDArray[Any]]) -> Any:
 
 
 def turn_lines(
-    ends: NDArray[np.complex128], leads: NDArray[np.float64], drivable: Any
+    ends: NDArray[np.complex128], routes: Sequence[NDArray[Any]], drivable: Any
 ) -> tuple[NDArray[np.complex128], NDArray[np.bool_]]:
     """`(N, TURN_POINTS)` evenly spaced, and which of them keep to `drivable` and can be steered.
 
-    `ends` has rows of a start, its direction, an end and its direction. A line runs straight for
-    `leads` metres at each end, and is a cubic Bézier curve between.
+    `ends` has rows of a start, its direction, an end and its direction. A line runs straight at each
+    end, and is a cubic Bézier curve between; or if none will do, it follows its route's points.
     """
     lines, fits = np.zeros((len(ends), TURN_POINTS), complex), np.zeros(len(ends), bool)
-    share = np.linspace(0, 1, 2 * TURN_POINTS)
-    basis = np.array([(1 - share) ** (3 - n) * share**n * (1, 3, 3, 1)[n] for n in range(4)])
-    for handle in _HANDLES:
-        if not len(left := np.flatnonzero(~fits)):
-            break
-        start, way_in, end, way_out = ends[left].T
-        a, b = start + way_in * leads[left, 0], end - way_out * leads[left, 1]
-        chord, cross = np.abs(b - a), (way_in.conj() * way_out).imag
-        bent = np.abs(cross) > 0.3
-        to_corner = np.array([((b - a).conj() * way_out).imag, (way_in.conj() * (b - a)).imag])
-        reach = np.where(bent, to_corner / np.where(bent, cross, 1), 0.55 * chord)
-        reach = handle * reach.clip(0.2 * chord, 1.2 * chord)
-        curve = np.column_stack([a, a + way_in * reach[0], b - way_out * reach[1], b]) @ basis
-        whole = np.column_stack([start, curve, end])
-        stations = stations_of(whole)
-        stations = stations / stations[:, -1:] + 2 * np.arange(len(left))[:, None]
-        even = stations[:, :1] + np.linspace(0, 1, TURN_POINTS)
-        lines[left] = own = np.interp(even, stations.ravel(), whole.ravel())
+    start, way_in, end, way_out = ends.T
+    a, b = start + way_in * _STRAIGHT_METRES[0], end - way_out * _STRAIGHT_METRES[1]
+
+    def attempt(which: NDArray[np.intp], between: Any) -> None:
+        lines[which] = own = _evenly(np.column_stack([start[which], between, end[which]]))
         sides = own + 1j * CAR_HALF_WIDTH * directions_of(own) * np.array([-1, 1])[:, None, None]
         on_road = shapely.contains_xy(drivable, sides.real, sides.imag).all(axis=(0, 2))
-        fits[left] = on_road & (tightest_radius(own) > _TIGHTEST_METRES)
+        length = stations_of(own)[:, -1]
+        direct = (length < _LONGEST_METRES) & (np.abs(own[:, -1] - own[:, 0]) > 0.45 * length)
+        least = np.maximum(_TIGHTEST_METRES, 1.5 * length / TURN_POINTS)
+        fits[which] = on_road & direct & (tightest_radius(own) > least)
+
+    share = np.linspace(0, 1, 2 * TURN_POINTS)
+    basis = np.array([(1 - share) ** (3 - n) * share**n * (1, 3, 3, 1)[n] for n in range(4)])
+    chord, cross = np.abs(b - a), (way_in.conj() * way_out).imag
+    bent = np.abs(cross) > 0.3
+    to_corner = np.array([((b - a).conj() * way_out).imag, (way_in.conj() * (b - a)).imag])
+    reach = np.where(bent, to_corner / np.where(bent, cross, 1), 0.55 * chord)
+    reach = reach.clip(0.2 * chord, 1.2 * chord)
+    for handle in _HANDLES:
+        if len(left := np.flatnonzero(~fits)):
+            ahead, behind = handle * reach * (way_in, way_out)
+            attempt(left, np.column_stack([a, a + ahead, b - behind, b])[left] @ basis)
+    if routed := [n for n in np.flatnonzero(~fits) if len(routes[n])]:
+        through = np.vstack([_evenly(np.hstack([a[n], routes[n], b[n]])[None]) for n in routed])
+        for blur in _ROUNDINGS:
+            if (still := ~fits[routed]).any():
+                rounded = ndimage.gaussian_filter1d(through[still], blur, mode="nearest")
+                attempt(np.array(routed)[still], rounded)
     return lines, fits
+
+
+def _evenly(lines: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Each row as `TURN_POINTS` with even steps."""
+    stations = stations_of(lines)
+    stations = stations / stations[:, -1:] + 2 * np.arange(len(lines))[:, None]
+    even = stations[:, :1] + np.linspace(0, 1, TURN_POINTS)
+    return np.asarray(np.interp(even, stations.ravel(), lines.ravel()))

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 CAR_HALF_LENGTH, CAR_HALF_WIDTH = 2.5, 1.0  # metres, of the largest
 # Columns of `Network.links`. A lane has TURN_COUNT turns from FIRST_TURN on; a turn has a TARGET.
 FIRST_POINT, POINT_COUNT, FIRST_TURN, TURN_COUNT, TARGET, FIRST_CONFLICT, CONFLICT_COUNT = range(7)
-# Columns of `Network.measures`. GREEN_AT is seconds into the cycle, or negative with no signal.
+# Columns of `Network.measures`. WEIGHT is the usual flow, about 1 on a side street.
+# GREEN_AT is seconds into the cycle, or negative with no signal.
 LENGTH, SPEED_LIMIT, WEIGHT, GREEN_AT = range(4)
 CYCLE_SECONDS, GREEN_SECONDS, AMBER_SECONDS = 40.0, 14.0, 3.0
 
@@ -24,7 +25,8 @@ class Carriageway:
     """A road between the edges of two junctions, which `ends` names.
 
     `ahead` and `back` are its lanes each way, as metres to the driver's right of its middle,
-    rising. `kerbs` tells whether a pavement lies beside it.
+    rising. `kerbs` tells whether a pavement lies beside it. Cars are `shown`, from 0 to 1, at each
+    point, which they are not in a tunnel.
     """
 
     points: NDArray[np.complex128]
@@ -34,11 +36,14 @@ class Carriageway:
     back: tuple[float, ...]
     ends: tuple[int, int]
     kerbs: bool = True
+    shown: NDArray[np.float64] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Lanes come first. A link's `points` are x, y, z and heading, evenly spaced along it."""
+    """Lanes come first. A link's `points` are evenly spaced: x, y, z, heading, and how far a car
+    there is shown. A hidden turn takes cars from where the streets end to where they begin.
+    """
 
     links: NDArray[np.int32]
     measures: NDArray[np.float64]

@@ -32,12 +32,12 @@ from scenes.city.traffic.network import (
     Network,
 )
 
-PERIOD_SECONDS = 3600.0  # after which it starts again; a whole number of the signals' cycles
+PERIOD_SECONDS = 1200.0  # after which it starts again; a whole number of the signals' cycles
 _STEP_SECONDS, _WARM_UP_STEPS, _CHECKPOINT_STEPS, _MOST_CHECKPOINTS = 0.25, 320, 120, 24
 _SPACING_METRES = 6.6  # from middle to middle, in a queue
-_METRES_A_CAR = 42.0  # of a lane whose weight is 1
+_METRES_A_CAR = 52.0  # of a lane whose weight is 1
 _ACCELERATION, _BRAKING, _HEADWAY_SECONDS = 1.9, 2.6, 0.7
-_PATIENCE_STEPS = 28  # at a green light, before it tries another turn
+_PATIENCE_STEPS = 20  # at a green light, before it takes any turn that is free
 # A car's floats. Its odometer reads ENTERED where its link began, and CLEARED at the end of the
 # last lane whose turn it has left. For each of two leaders, the leader's odometer plus SHIFT is
 # its own at that place, until the leader has CLEARED UNTIL.
@@ -56,6 +56,7 @@ class Cars:
     """`(N, 4)` x, y, z and heading, anticlockwise from east; and the rest for each."""
 
     places: NDArray[Any]
+    shown: NDArray[Any]
     pitches: NDArray[Any]
     odometers: NDArray[Any]
     braking: NDArray[Any]
@@ -76,7 +77,7 @@ class Traffic:
         if seconds not in self._recent:
             steps, share = divmod(seconds % PERIOD_SECONDS / _STEP_SECONDS, 1)
             self._seek(int(steps))
-            poses, network = np.empty((self.count, 7)), self._network
+            poses, network = np.empty((self.count, 8)), self._network
             _pose(network.links, network.measures, network.points, *self._state[:2], share, poses)
             self._recent = dict(list(self._recent.items())[-2:])
             self._recent[seconds] = Cars(poses[:, :4], *poses[:, 4:].T)
@@ -108,7 +109,10 @@ def _start(network: Network, rng: np.random.Generator) -> _State:
     places = (lengths / _SPACING_METRES).astype(int) + 1
     lanes = np.arange(len(places)).repeat(places)
     rank = np.arange(len(lanes)) - (places.cumsum() - places)[lanes]
-    taken = rng.random(len(lanes)) < _SPACING_METRES / _METRES_A_CAR * np.sqrt(weights[lanes])
+    taken = (
+        rng.random(len(lanes))
+        < _SPACING_METRES / _METRES_A_CAR * np.minimum(weights, np.sqrt(weights))[lanes]
+    )
     lanes, along = lanes[taken], (lengths[lanes] - rank * _SPACING_METRES)[taken]
     numbers, counts = np.arange(len(lanes)), np.bincount(lanes, minlength=len(network.links))
     tickets = numbers - (counts.cumsum() - counts)[lanes]
@@ -116,11 +120,8 @@ def _start(network: Network, rng: np.random.Generator) -> _State:
     floats, integers = np.zeros((len(lanes), 10)), np.full((len(lanes), 7), -1, np.int64)
     floats[:, _ODOMETER], floats[:, _UNTIL] = along, lengths[lanes]
     floats[:, _HASTE] = 0.85 + 0.3 * rng.random(len(lanes))
-    integers[:, _LINK], integers[:, _TICKET], integers[:, _CHOICES : _WAITED + 1] = (
-        lanes,
-        tickets,
-        0,
-    )
+    integers[:, _LINK], integers[:, _TICKET] = lanes, tickets
+    integers[:, _CHOICES] = integers[:, _WAITED] = 0
     integers[:, _LEADER] = np.where(tickets > 0, numbers - 1, -1)
     queues = np.zeros((len(counts), 4), np.int64)
     queues[:, _ISSUED], queues[:, _LAST_CAR] = counts, np.where(counts, counts.cumsum() - 1, -1)
@@ -128,18 +129,36 @@ def _start(network: Network, rng: np.random.Generator) -> _State:
 
 
 @kernel
-def _choose_turn(links: NDArray[np.int32], measures: _Floats, lane: int, key: int) -> int:
+def _liking(
+    links: NDArray[np.int32], measures: _Floats, queues: _Integers, turn: int, impatient: bool
+) -> float:
+    """Drivers avoid a crowded lane, which spreads them out."""
+    lane = links[turn, TARGET]
+    crowding = (queues[lane, _ISSUED] - queues[lane, _SERVED]) / (measures[lane, LENGTH] + 20)
+    crowding *= 0.6 * _METRES_A_CAR / max(measures[lane, WEIGHT], 0.6)
+    return float(1.0 if impatient else measures[turn, WEIGHT]) / (
+        1 + crowding * crowding * crowding
+    )
+
+
+@kernel
+def _choose_turn(
+    links: NDArray[np.int32], measures: _Floats, queues: _Integers, lane: int, key: int, waited: int
+) -> int:
+    impatient = waited > _PATIENCE_STEPS
+    key += 611953 * waited * impatient
     for factor in (0x2C1B3C6D, 0x297A2D39):
         key = ((key ^ (key >> 15)) & 0xFFFFFFFF) * factor & 0xFFFFFFFF
-    turn, total = links[lane, FIRST_TURN], 0.0
-    last = turn + links[lane, TURN_COUNT] - 1
-    for other in range(turn, last + 1):
-        total += measures[other, WEIGHT]
+    first, total = links[lane, FIRST_TURN], 0.0
+    last = first + links[lane, TURN_COUNT] - 1
+    for turn in range(first, last + 1):
+        total += _liking(links, measures, queues, turn, impatient)
     left = total * (key >> 8) / 2.0**24
-    while turn < last and left >= measures[turn, WEIGHT]:
-        left -= measures[turn, WEIGHT]
-        turn += 1
-    return int(turn)
+    for turn in range(first, last):
+        left -= _liking(links, measures, queues, turn, impatient)
+        if left < 0:
+            return turn
+    return int(last)
 
 
 @kernel
@@ -187,18 +206,16 @@ def _advance(
                 green_at < 0 or (step * _STEP_SECONDS - green_at) % CYCLE_SECONDS < GREEN_SECONDS
             )
             if ids[_TURN] < 0 and near and green and ids[_TICKET] == queues[link, _SERVED]:
-                turn = _choose_turn(
-                    links, measures, link, seed + 7919 * car + 104729 * ids[_CHOICES]
-                )
+                key = seed + 7919 * car + 104729 * ids[_CHOICES]
+                turn = _choose_turn(links, measures, queues, link, key, ids[_WAITED])
                 lane = links[turn, TARGET]
                 waiting = queues[lane, _ISSUED] - queues[lane, _SERVED]
                 free = waiting * _SPACING_METRES <= measures[lane, LENGTH]
                 for other in range(links[turn, CONFLICT_COUNT]):
                     free &= queues[conflicts[links[turn, FIRST_CONFLICT] + other], _HOLDERS] == 0
                 ids[_WAITED] += 1
-                if free or ids[_WAITED] > _PATIENCE_STEPS:
-                    ids[_CHOICES], ids[_WAITED] = ids[_CHOICES] + 1, 0
                 if free:
+                    ids[_CHOICES], ids[_WAITED] = ids[_CHOICES] + 1, 0
                     entry = own[_ODOMETER] + left + measures[turn, LENGTH]
                     ids[_LEADER + 1], ids[_LEADER] = ids[_LEADER], queues[lane, _LAST_CAR]
                     own[_SHIFT + 1], own[_SHIFT] = own[_SHIFT], entry - last_entered[lane]
@@ -251,9 +268,9 @@ def _pose(
         at = min(along / measures[link, LENGTH], 1.0) * spans
         span = min(int(at), spans - 1)
         point = links[link, FIRST_POINT] + span
-        for axis in range(4):
+        for axis in range(5):
             change = points[point + 1, axis] - points[point, axis]
             poses[car, axis] = points[point, axis] + (at - span) * change
         rise = (points[point + 1, 2] - points[point, 2]) * spans / measures[link, LENGTH]
-        poses[car, 4], poses[car, 5] = math.atan(rise), odometer
-        poses[car, 6] = gain < -0.15 or own[_NEXT_SPEED] < 0.3
+        poses[car, 5], poses[car, 6] = math.atan(rise), odometer
+        poses[car, 7] = gain < -0.15 or own[_NEXT_SPEED] < 0.3
