@@ -1,4 +1,4 @@
-"""The insides of rooms, for interior mapping: a wall, and a card of furniture that stands before it.
+"""The insides of rooms, for interior mapping: a wall, and a card of furniture before it.
 
 Each picture is 4 m wide and 3 m high, and repeats sideways. Alpha is coverage, so that a wall's own
 paint shows round its furniture.

@@ -8,7 +8,7 @@ from assets.street.atlas import Atlas, Ink, Panel
 from assets.street.car_shapes import CarShape
 
 HEAD, TAIL = 0, 1  # circuits
-BODY, SEAM = Ink((255, 255, 255), 0.1, 1.0), Ink((70, 70, 70), 0.5, 1.0)
+BODY, SEAM = Ink((255, 255, 255), 0.1, 1.0), Ink((120, 120, 120), 0.3, 1.0)
 GLASS, BLACK, RUBBER = Ink((22, 28, 31), 0.03), Ink((16, 16, 17), 0.45), Ink((30, 30, 31), 0.85)
 _CHROME, _ALLOY = Ink((190, 192, 196), 0.2), Ink((168, 170, 174), 0.35)
 _HEAD_LAMP, _TAIL_LAMP = Ink((226, 224, 212), 0.08, lamp=HEAD), Ink((150, 14, 12), 0.1, lamp=TAIL)
@@ -90,7 +90,7 @@ def _side(panel: Panel, shape: CarShape) -> None:
 
 
 def _head_height(shape: CarShape) -> float:
-    return shape.belt[-2][1] - 0.13
+    return shape.belt[-2][1] - 0.17
 
 
 def _tail_height(shape: CarShape) -> float:
@@ -127,14 +127,15 @@ def _front(panel: Panel, shape: CarShape) -> None:
     width, head, sill = shape.half_width, _head_height(shape), shape.sill
     panel.box((-width - 0.1, -0.1, width + 0.1, sill + 0.06), BLACK)
     panel.box((-0.5, sill + 0.09, 0.5, sill + 0.22), BLACK, 0.05)
-    panel.box((-0.42, head - 0.16, 0.42, head + 0.03), BLACK, 0.05)
-    for z in (head - 0.1, head - 0.04):
-        panel.line([(-0.39, z), (0.39, z)], _CHROME, 0.01)
+    panel.box((-0.43, head - 0.13, 0.43, head + 0.04), BLACK, 0.05)
+    for z in (head - 0.09, head - 0.045, head):
+        panel.line([(-0.39, z), (0.39, z)], _LENS, 0.008)
     for side in (-1, 1):
         lens = (0.48, head - 0.08), (1, head - 0.075), (1, head + 0.055), (0.46, head + 0.035)
         panel.polygon(np.multiply(lens, (side, 1)), _LENS, 0.008)
         panel.box((side * 0.53, head - 0.06, side * 0.74, head + 0.025), _HEAD_LAMP, 0.035)
         panel.box((side * 0.6, sill + 0.1, side * 0.76, sill + 0.19), BLACK, 0.03)
+    panel.disc(0, head - 0.04, 0.045, _CHROME)
     _plate(panel, sill + 0.21, shape)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.street.atlas import Atlas
+from assets.street.atlas import Atlas, Ink
 from assets.street.car_paint import BLACK, BODY, ROOF_SHARE, RUBBER, CarPanels, paint_car
 from assets.street.car_shapes import CarShape
 from assets.street.modelling import Model, circle, face_normals, quads_of, smooth_normals
@@ -13,6 +13,8 @@ from assets.street.modelling import Model, circle, face_normals, quads_of, smoot
 # For each level of detail, the points of a section that it keeps. The top starts at the seventh.
 _SECTION_POINTS = (range(10), (0, 2, 5, 6, 7, 9), (0, 5, 6, 9))
 _FIRST_OF_TOP = 6
+_CLOTH, _COAT = Ink((84, 82, 80), 1.0), Ink((96, 108, 124), 1.0)
+_SKIN, _HAIR = Ink((190, 146, 120), 1.0), Ink((44, 34, 28), 1.0)
 _ARCH_METRES, _TYRE_METRES = 0.045, 0.22
 
 
@@ -25,12 +27,37 @@ def build_car(atlas: Atlas, shape: CarShape) -> list[Model]:
     _add_wheels(models[1], shape, panels, 8)
     inner, length = shape.half_width - _TYRE_METRES - 0.04, shape.half_length - 0.3
     models[0].box((-length, -inner, shape.sill - 0.04), (length, inner, 0.78), BLACK)
+    _add_cabin(models[0], shape)
     x = shape.doors[-1] - 0.12
     for side in (-1, 1):
         root = np.array([x, side * 0.9 * shape.half_width, shape.belt_at(x) + 0.07])
         line = root + np.outer((0, 0.05, 0.08, 0.17, 0.2), (0, side, 0))
         models[0].tube(line, (0.025, 0.025, 0.06, 0.055, 0), BODY, 8)
     return models
+
+
+def _add_cabin(model: Model, shape: CarShape) -> None:
+    """Seats, the dashboard, and a driver."""
+    dash, belt = shape.cabin[3][0], float(shape.belt_at(0))
+    seat = shape.doors[-2] + 0.05
+    model.box((dash - 0.5, -0.72, 0.7), (dash - 0.05, 0.72, belt - 0.06), BLACK)
+    for x in (seat, seat - 0.9) if shape.glass_from < 0 else (seat,):
+        for y in (-0.36, 0.36):
+            model.box((x - 0.14, y - 0.23, 0.7), (x, y + 0.23, belt + 0.04), _CLOTH)
+            rest = [
+                (0.02, belt),
+                (0.03, belt + 0.07),
+                (0.1, belt + 0.1),
+                (0.1, belt + 0.22),
+                (0, belt + 0.26),
+            ]
+            model.turned(rest, _CLOTH, 6, (x - 0.1, y))
+    with model.of_driver():
+        foot = seat + 0.16, 0.36
+        model.turned([(0.2, 0.7), (0.22, belt - 0.02), (0.06, belt + 0.07)], _COAT, 8, foot)
+        face = [(0.05, belt + 0.05), (0.08, belt + 0.12), (0.09, belt + 0.21)]
+        model.turned(face, _SKIN, 8, foot)
+        model.turned([(0.095, belt + 0.21), (0.075, belt + 0.28), (0, belt + 0.31)], _HAIR, 8, foot)
 
 
 def _stations(shape: CarShape, level: int) -> NDArray[np.float64]:

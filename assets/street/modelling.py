@@ -1,6 +1,7 @@
 """Builds a model from lofted, turned and flat parts. Metres: x ahead, y to the left, z up."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from assets.street.atlas import Atlas, Ink, Panel
 
-# `axle` is x and z of the axle that a wheel turns on; z is 0 for what does not turn.
+# `axle` is x and z of the axle that a wheel turns on; z is 0 for what does not turn, and -1 for
+# what is there only while a car is driven.
 STREET_VERTEX = np.dtype(
     [("position", "f4", 3), ("normal", "f4", 3), ("uv", "f4", 2), ("axle", "f4", 2)]
 )
@@ -48,6 +50,13 @@ class Model:
         vertices["position"], vertices["uv"], vertices["axle"] = corners, uv, axle
         vertices["normal"] = face_normals(corners)[..., None, :] if normals is None else normals
         self._quads.append(vertices.reshape(-1, 4))
+
+    @contextmanager
+    def of_driver(self) -> Iterator[None]:
+        first = len(self._quads)
+        yield
+        for quads in self._quads[first:]:
+            quads["axle"] = 0, -1
 
     def box(self, low: ArrayLike, high: ArrayLike, ink: Ink) -> None:
         corners = np.where(np.indices((2, 2, 2)).transpose(1, 2, 3, 0), high, low)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 
 from cutscape.bench.figure import Chart, Figure, Options
-from engine import FrameTimes, Gpu, Pose, Scene, render_frames
+from engine import FrameTimes, Gpu, Moment, Pose, Scene, render_frames
 
 _Size = tuple[int, int]
 _WARM_UP_FRAMES = 3
@@ -13,31 +13,37 @@ _WARM_UP_FRAMES = 3
 def take_turns(
     gpu: Gpu,
     scenes: Sequence[Scene],
-    poses: Sequence[Pose],
+    poses: Sequence[Pose | Moment],
     size: _Size,
     options: Options,
     repeats: int = 1,
+    live: bool = False,
 ) -> list[list[FrameTimes]]:
     """For each scene, the times of each repeat. They take turns frame by frame."""
-    return take_own_turns(gpu, scenes, [poses] * len(scenes), size, options, repeats)
+    return take_own_turns(gpu, scenes, [poses] * len(scenes), size, options, repeats, live)
 
 
 def take_own_turns(
     gpu: Gpu,
     scenes: Sequence[Scene],
-    routes: Sequence[Sequence[Pose]],
+    routes: Sequence[Sequence[Pose | Moment]],
     size: _Size,
     options: Options,
     repeats: int,
+    live: bool = False,
 ) -> list[list[FrameTimes]]:
     """The same, with as many poses of its own for each scene."""
     for scene, poses in zip(scenes, routes, strict=True):  # compiles shaders
-        list(render_frames(gpu, scene, poses[:: -(-len(poses) // _WARM_UP_FRAMES)], size))
+        list(
+            render_frames(gpu, scene, poses[:: -(-len(poses) // _WARM_UP_FRAMES)], size, live=live)
+        )
     times = [[FrameTimes() for _ in range(repeats)] for _ in scenes]
     for repeat in range(repeats):
         with ExitStack() as stack:
             runs = [
-                stack.enter_context(closing(render_frames(gpu, scene, poses, size, kept[repeat])))
+                stack.enter_context(
+                    closing(render_frames(gpu, scene, poses, size, kept[repeat], live=live))
+                )
                 for scene, poses, kept in zip(scenes, routes, times, strict=True)
             ]
             for done, _ in enumerate(zip(*runs, strict=True), repeat * len(poses)):
@@ -61,10 +67,12 @@ def frame_figures(
     yield Figure.of(f"{title}: 1% low", lows, "FPS")
 
 
-def pass_charts(gpu: Gpu, scene: Scene, poses: Sequence[Pose], size: _Size) -> Iterator[Chart]:
+def pass_charts(
+    gpu: Gpu, scene: Scene, poses: Sequence[Pose | Moment], size: _Size, live: bool = False
+) -> Iterator[Chart]:
     """Mean time a frame in each pass. The clock also counts the CPU's and the driver's part."""
     with gpu.profile() as passes:
-        list(render_frames(gpu, scene, poses, size))
+        list(render_frames(gpu, scene, poses, size, live=live))
     ordered = sorted(passes, key=lambda name: -passes[name][1])
     for column, clock in enumerate(("GPU timer queries", "the clock")):
         means = {name: round(passes[name][column] / len(poses), 3) for name in ordered}

@@ -45,7 +45,7 @@ class _LightSpace:
     """x and y in metres across the sun's rays, and z from -1 above the casters to 1 below them."""
 
     def __init__(self, to_sun: _Floats, heights: _Floats) -> None:
-        self.pose = Pose.looking_at((0, 0, 0), -to_sun)
+        self.pose, self.sine = Pose.looking_at((0, 0, 0), -to_sun), float(to_sun[2])
         right, up, _ = self.pose.axes()
         middle, half = heights.mean(), (0.5 + _MARGIN) * np.ptp(heights) + 0.5
         self.matrix = np.eye(4)
@@ -96,7 +96,8 @@ class ShadowPass:
         if casters is None or not sun.colour.any() or sun.direction[2] < _LOWEST_SUN:
             return
         with frame.gpu.timed("shadows"):
-            light = _LightSpace(sun.direction, casters.bounds[:, 2])
+            to_sun = sun.direction if casters.to_sun is None else casters.to_sun
+            light = _LightSpace(to_sun, casters.bounds[:, 2])
             if relit := self._light is None or light.key != self._light.key:
                 self._light, self._drawn = light, {}
             assert self._light
@@ -152,7 +153,7 @@ class ShadowPass:
         self, frame: Frame, casters: ShadowCasters, light: _LightSpace, most_tiles: float
     ) -> tuple[_Floats, _Floats, _Floats]:
         """Renew the nearest tiles. Returns the middle, the extent and `ShadowBlock.shadow_roll`."""
-        sine, width = frame.world.sky.sun.direction[2], casters.rolling_metres
+        sine, width = light.sine, casters.rolling_metres
         extent = np.array([width, min(width * sine + 3 * casters.bounds[1, 2], width)])
         side, texels = extent / _TILES, _LAST_TEXELS // _TILES
         eye = light.across(frame.world.camera.position * (1, 1, 0)) / side

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import moderngl
 import numpy as np
 from numpy.typing import NDArray
 

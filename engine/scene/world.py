@@ -46,6 +46,7 @@ class ShadowCasters:
     Given the same, `key` names what would be drawn; a map is kept while that stays equal.
     `eye_height` is the camera's over the ground. In a world with no edge only the heights in
     `bounds` count, shadows reach `rolling_metres` across, and a frame renews `most_tiles` of them.
+    `to_sun` stands in for the sun's own direction, so that a moving sun need not renew every map.
     """
 
     bounds: NDArray[np.float64]
@@ -54,6 +55,7 @@ class ShadowCasters:
     eye_height: float
     rolling_metres: float = 0.0
     most_tiles: float = math.inf
+    to_sun: NDArray[np.float64] | None = None
 
 
 @dataclass(frozen=True)

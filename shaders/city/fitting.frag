@@ -13,7 +13,7 @@ flat in vec4 v_tint;
 flat in float v_range;
 #endif
 in vec2 v_at;
-in vec3 v_metres;
+in vec4 v_metres;
 
 const float BAR_METRES = 0.115;  // apart
 
@@ -36,6 +36,7 @@ void main() {
     cover = smoothstep(0.25, 0.75, cover);
 #endif
 #if KIND == RAILING
+    cover *= 1.0 - v_metres.w;
     iron = ironwork() * (1.0 - cover);
 #endif
 #if DEPTH_ONLY

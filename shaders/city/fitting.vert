@@ -11,7 +11,7 @@ in vec4 in_box;       // in the facade's texels
 in vec4 in_tint;
 in int in_facade;
 out vec2 v_at;
-out vec3 v_metres;    // along the fitting, up it, and its height
+out vec4 v_metres;    // along the fitting, up it, and its height; and 1 on its ends
 #if !DEPTH_ONLY
 out vec3 v_normal;
 flat out vec4 v_tint;
@@ -24,7 +24,7 @@ void main() {
     vec3 own = in_position * in_size.xyz;
     // Round a corner the picture is folded back on itself.
     float side = abs(in_normal.x) * sign(in_position.x) * (1.0 - in_position.y) * min(in_size.y, in_size.x);
-    v_metres = vec3(own.x + in_size.w - side, own.z, in_size.z);
+    v_metres = vec4(own.x + in_size.w - side, own.z, in_size.z, abs(in_normal.x));
     vec2 share = vec2(clamp(0.5 + (own.x - side) / in_size.x, 0.0, 1.0), 1.0 - in_position.z);
     vec2 inset = min(vec2(1.0, 1.6), 0.4 * (in_box.zw - in_box.xy));
     v_at = mix(in_box.xy + inset, in_box.zw - inset, share);

@@ -77,7 +77,7 @@ void reflect_neighbours(inout Surface s, bool wanted) {
 #if NEIGHBOURS
     vec3 to_here = s.position - u_eye;
     float away = length(to_here), pixel = 2.0 * u_view_spread.y / u_view_pixels.y;
-    vec2 spread = vec2(pixel * away, pixel + 0.5 * s.roughness * s.roughness);
+    vec2 spread = vec2(pixel * away, pixel + 0.5 * s.roughness * s.roughness + min(length(fwidth(s.normal)), 0.1));
     s.surroundings = neighbour_radiance(v_position, reflect(to_here / away, s.normal), spread, wanted);
     s.sky_share = wanted ? 1.0 : s.sky_share;
 #endif

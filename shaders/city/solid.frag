@@ -70,6 +70,12 @@ void main() {
     vec3 stains = value_noise(0.35 * metres + 0.2 * v_position.z);
     albedo *= 0.84 + 0.2 * stains.x + 0.1 * value_noise(1.3 * metres).y;
 #endif
+#if WEAR && !LAND && !WATER && !ROAD
+    // What stands in water is stained by it, and streaked above.
+    float streaks = value_noise(vec2(metres.x + 0.7 * metres.y, 0.25 * v_position.z)).x, depth = -over_ground(v_position);
+    albedo *= mix(vec3(1.0), vec3(0.26, 0.3, 0.2), smoothstep(2.9, 3.5, depth + 0.4 * streaks));
+    albedo *= 1.0 - 0.4 * streaks * smoothstep(0.2, 1.5, depth);
+#endif
     Surface s = surface(albedo, v_normal, v_finish.x);
     s.roughness = v_finish.y;
     s.specular = 1.0 - smoothstep(0.4, 1.0, s.roughness);  // a photo of a rough face has its sheen

@@ -1,4 +1,5 @@
-// A model of the street. A car's paint lies under a clear coat, which mirrors the street.
+// A model of the street. A car's paint lies under a clear coat, which mirrors the street. With CABIN,
+// every other sample goes through its glass.
 #include "city/neighbours.glsl"
 #include "city/street_light.glsl"
 #include "lib/labels.glsl"
@@ -14,7 +15,15 @@ void main() {
     vec4 ink = texture(u_street_atlas, vec3(v_uv.xy, 0.0), bias), finish = texture(u_street_atlas, vec3(v_uv.xy, 1.0), bias);
     float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.5;
     if (noise < v_dither.x || noise >= v_dither.y) discard;
+    float glass = CABIN == 1 ? 1.0 - smoothstep(0.04, 0.07, finish.r) : 0.0;
+    if (JITTERED == 1 && glass > 0.5 && fract(2.0 * noise) < 0.5) discard;
     vec3 albedo = to_linear(ink.rgb), normal = normalize(v_normal);
+    if (!gl_FrontFacing) {  // the lining
+        albedo = vec3(0.04);
+        normal = -normal;
+        ink.a = glass = 0.0;
+        finish = vec4(1.0, 0.0, 0.0, 0.0);
+    }
     // Flakes of metal make a paint bright where it faces the eye, and dark at its edges.
     float facing = max(dot(normal, normalize(u_eye - v_position)), 0.0);
     vec3 paint = v_paint.rgb * mix(0.72 + 0.16 * facing, 0.2 + 0.9 * facing * facing, v_paint.a);
@@ -22,6 +31,7 @@ void main() {
     s.before = v_before;
     s.roughness = finish.r;
     s.reflectance = 0.06 + 0.06 * (1.0 - smoothstep(0.04, 0.08, finish.r)) + 0.12 * ink.a * v_paint.a * v_paint.g;
+    s.reflectance *= 1.0 + 0.8 * glass;
     s.specular = smoothstep(0.0, 0.3, 0.8 - finish.r);
     float height = over_ground(v_position);
     enclose(s, mix(light_map(v_position).r, 1.0, clamp(height / 16.0, 0.0, 1.0)) * min(0.65 + 0.55 * max(v_uv.z, 0.0), 1.0) * (0.9 + 0.1 * normal.z));

@@ -14,7 +14,7 @@ out vec3 v_uv;  // and the height over its foot
 flat out vec4 v_paint;
 flat out vec3 v_lamps;
 flat out vec2 v_dither;
-#if !HDR
+#if !SPECULAR
 out vec3 v_light, v_mirrored;
 flat out vec3 v_air;
 #endif
@@ -25,6 +25,7 @@ void main() {
     mat2 roll = mat2(cos(turn), -sin(turn), sin(turn), cos(turn));
     vec3 own = in_position, normal = in_normal;
     own.xz = in_axle + roll * (own.xz - in_axle);
+    own *= in_axle.y < 0.0 && in_lamps.x == 0.0 ? 0.0 : 1.0;
     normal.xz = roll * normal.xz;
     mat3 frame = orientation(in_place.w);
     emit_vertex(in_place.xyz + u_offset + frame * own);
@@ -35,7 +36,7 @@ void main() {
     v_paint = vec4(to_linear(in_paint.rgb), in_paint.a);
     v_lamps = in_lamps;
     v_dither = in_pose.zw;
-#if !HDR
+#if !SPECULAR
     vec3 view = normalize(u_eye - v_position), ray = reflect(-view, v_normal);
     float sun = max(dot(v_normal, u_to_sun), 0.0) * sun_visibility(v_position + 0.3 * u_to_sun, v_normal, 0.0);
     v_light = (0.75 * ambient_light(v_normal) + u_sun_light * sun + lamp_light(v_position)) * v_haze.a;

@@ -13,8 +13,8 @@ void main() {
     float shade = 0.86 * v_strength.x * (1.0 - smoothstep(0.15, 0.85, outside)) * v_haze.a;
     float ahead = max(v_metres.x - 2.2, 0.0), aside = v_metres.y / (0.7 + 0.17 * ahead);
     float beams = smoothstep(0.0, 2.5, ahead) * (1.0 - smoothstep(1.0, 15.5, ahead)) * max(1.0 - aside * aside, 0.0);
-    float tail = 1.0 - smoothstep(0.0, 1.9, distance(v_metres, vec2(-2.9, 0.0)));
-    vec3 light = vec3(0.2, 0.18, 0.14) * v_strength.y * beams * beams + vec3(0.016, 0.0005, 0.0003) * v_strength.z * tail * tail;
+    float tail = 1.0 - smoothstep(0.0, 1.9, distance(v_metres, vec2(-2.4, 0.0)));
+    vec3 light = vec3(0.2, 0.18, 0.14) * v_strength.y * beams * beams + vec3(0.006, 0.0002, 0.0001) * v_strength.z * tail * tail;
     write_radiance(light * v_haze.a * (HDR == 1 ? 1.0 : 0.5), 0.0, 1.0);
     o_colour.a = HDR == 1 ? shade : 0.7 * shade;
 }

@@ -2,7 +2,6 @@
 #define FLAT_FACES
 #include "city/room_lamps.glsl"
 #include "city/source_maps.glsl"
-#include "city/street_light.glsl"
 #include "city/wall_texture.glsl"
 #include "city/wall_varyings.glsl"
 #include "lib/labels.glsl"
@@ -23,7 +22,7 @@ void main() {
     vec2 at = v_uv * wall_extent();
     Decoded texel = wall_texture(at, at, v_facade.z);
     Surface s = surface(to_linear(texel.colour.rgb) * v_tint.rgb, vec3(v_glass.xy, 0.0), LABEL_BUILDING);
-    enclose(s, wall_openness());
+    s.ambient_occlusion = wall_openness();
     s.specular = v_glass.z * texel.colour.a;
     s.reflectance = GLASS_REFLECTANCE;
     s.roughness = 0.0;

@@ -1,4 +1,7 @@
-// From wall.vert.
+// What wall.vert hands to both kinds of wall.
+#include "lib/shading.glsl"
+#include "synthesis/cut_decode.glsl"
+
 in vec2 v_uv;
 flat in vec4 v_tint;
 flat in vec3 v_glass;

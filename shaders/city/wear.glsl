@@ -18,9 +18,9 @@ float worn_asphalt(vec2 at, int key) {
     own += 0.05 * (fine.xy - 0.5);
     float mended = step(dice.x, 0.3), inside = mended * in_box(own, half_size, blur);
     float seam = mended * in_box(own, half_size + 0.045, blur) - inside;
-    float field = broad.y + 0.045 * fine.z;
-    float cracks = band(field, 0.52, 0.525, max(fwidth(field), 1e-4)) * smoothstep(0.5, 0.62, broad.z) * (1.0 - inside);
-    return (0.8 + 0.34 * broad.x + 0.08 * fine.x) * mix(1.0, 0.66 + 0.55 * size.z, inside) * (1.0 - 0.5 * max(seam, cracks));
+    float field = broad.y + 0.04 * fine.z + 0.012 * value_noise(at * 4.7).x;
+    float cracks = 0.7 * band(field, 0.52, 0.523, max(fwidth(field), 1e-4)) * smoothstep(0.5, 0.62, broad.z) * (1.0 - inside);
+    return (0.74 + 0.42 * broad.x + 0.08 * fine.x) * mix(1.0, size.z < 0.7 ? 0.58 + 0.3 * size.z : 1.22, inside) * (1.0 - 0.5 * max(0.6 * seam, cracks)) * (1.0 - 0.3 * smoothstep(0.62, 0.85, fine.y * 0.6 + broad.z * 0.4));
 }
 
 // A factor for one lane's middle: wheels polish a track each side, and oil drips between them.

@@ -33,7 +33,8 @@ vec3 clouded_sky(vec3 direction, out float cover) {
     // A cloud has height, so from afar its base shows under its top; and it is thicker away from the sun.
     vec2 aside = 0.006 * u_to_sun.xy - 0.035 * direction.xy * (1.0 - direction.z) * length(overhead);
     vec2 beside = texture(u_clouds, place + aside).rg;
-    shade = clamp(0.5 * cloud.g + 0.45 * beside.r * cloud.r + 0.3 * beside.g - 0.08, 0.0, 0.85);
+    float billows = texture(u_clouds, 5.0 * place + 0.37).r;
+    shade = max(0.4 * cloud.g + 0.3 * beside.r * cloud.r + 0.2 * beside.g - 0.05, 0.0) * (0.62 + 0.5 * billows);
 #endif
     vec3 shaded = mix(u_cloud_light, 0.2 * u_zenith + 0.42 * u_horizon + 0.08 * u_cloud_light, shade);
     return mix(sky_colour(direction), shaded, cover);

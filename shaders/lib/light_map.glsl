@@ -3,7 +3,7 @@
 #include "lib/sky.glsl"
 
 const vec3 LAMP_LIGHT = vec3(1.5, 1.04, 0.58);
-const float SKY_GLOW = 0.014;  // of that, which the air over a town scatters back
+const vec3 SKY_GLOW = vec3(0.016, 0.015, 0.015);  // what the air over a town scatters back
 
 #ifndef LIGHT_MAP
 #define LIGHT_MAP 0
@@ -39,7 +39,7 @@ float over_ground(vec3 position) {
 vec3 lamp_light(vec3 position) {
 #if LIGHT_MAP && NIGHT
     float height = over_ground(position);
-    return LAMP_LIGHT * u_night * (SKY_GLOW + 0.85 * light_map(position).g / (1.0 + height * height * 0.045));
+    return u_night * (SKY_GLOW + LAMP_LIGHT * 0.85 * light_map(position).g / (1.0 + height * height * 0.045));
 #else
     return vec3(0.0);
 #endif

@@ -10,7 +10,7 @@ out vec2 v_uv;
 out vec3 v_normal;
 flat out float v_card, v_label;
 
-const float LEAST_LIGHT = 0.03;
+const float LEAST_LIGHT = LIGHT_MAP == 1 ? 0.08 : 0.03;  // a street is more open than a wood
 
 void main() {
     TreeView view = tree_view();

@@ -11,8 +11,10 @@ from scipy import ndimage
 from cutscape.bench.figure import QUICK_BUILDINGS, Chart, Figure, Finding, Options, Pictures
 from cutscape.bench.frames import frame_figures, ledger_chart, medians, pass_charts, take_turns
 from cutscape.bench.stability import psnr
+from cutscape.bench.street import effect_costs, night_twinkle
 from engine import Gpu, Pose, Scene, render_frames
 from scenes.city import City, CityScene, CitySettings, CityView
+from scenes.city.view import EFFECTS
 
 _SIZE, _PAPER_SIZE, _QUICK_SIZE = (1280, 720), (1600, 1200), (640, 360)
 _MODES = ("cuts", "tiled", "stretched", "baked")
@@ -43,6 +45,9 @@ def measure(options: Options) -> Iterator[Finding]:
     town.synthesize(options.progress)
     with Gpu() as gpu:
         yield from _modes(gpu, town, options)
+        size = _QUICK_SIZE if options.quick else _SIZE
+        yield from effect_costs(gpu, town, size, options)
+        yield from night_twinkle(gpu, town, size, options)
     with Gpu() as gpu:
         few = replace(settings, buildings=4 if options.quick else _WHOLLY_BAKED_BUILDINGS)
         yield from _image_error(gpu, City(few), options)
@@ -50,7 +55,8 @@ def measure(options: Options) -> Iterator[Finding]:
 
 def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
     size = _QUICK_SIZE if options.quick else _SIZE
-    poses = town.paths["tour"].spread(5 if options.quick else 100)
+    moments = town.paths["tour"].spread_moments(5 if options.quick else 100)
+    poses = [replace(moment, hour=None) for moment in moments]  # a new sun redraws every shadow
     scenes = [CityScene(gpu, town, "low")]
     held, facts = gpu.bytes_by_resource(), scenes[0].statistics()
     side = 2048 if options.quick else _BAKED_SIDE
@@ -107,7 +113,7 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
 
 
 def _image_error(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
-    """On walls only, against facades baked in full and drawn with 16 samples a pixel."""
+    """On flat walls only, against facades baked in full and drawn with 16 samples a pixel."""
     options.progress("Image error")
     town.synthesize()
     width, height = size = (240, 136) if options.quick else _QUICK_SIZE
@@ -121,9 +127,9 @@ def _image_error(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
         eye = np.add(wall.at, (*(aside * along + off * along[::-1] * (1, -1)), off / 4))
         pose, frames = Pose.looking_at(eye, wall.at), {}
         for mode in ("cuts", "baked", "stretched"):
-            scene.view = CityView(mode)
+            scene.view = CityView(mode, without=EFFECTS)
             frames[mode] = _frame(gpu, scene, pose, size)
-        scene.view = CityView("baked")
+        scene.view = CityView("baked", without=EFFECTS)
         large = _frame(gpu, scene, pose, (_SUPERSAMPLING * width, _SUPERSAMPLING * height))
         truth = np.asarray(Image.fromarray(large).reduce(_SUPERSAMPLING))
         walls = ndimage.binary_erosion((frames["stretched"] != frames["baked"]).any(axis=2))

@@ -4,6 +4,7 @@ A facade stores none: they are found from its strip lists when its wall comes ne
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ def fitting_mesh(kind: Fitting) -> NDArray[Any]:
     """Three vertices a triangle: its profile drawn along the wall, and an end on each side."""
     profile, end = _PROFILES[kind], _ENDS.get(kind, _PROFILES[kind])
     triangles = []
-    for low, high in zip(profile, profile[1:], strict=False):
+    for low, high in pairwise(profile):
         quad = (-0.5, *low), (0.5, *low), (0.5, *high), (-0.5, *high)
         triangles += [quad[:3], (quad[0], *quad[2:])]
     for side in (-1, 1):

@@ -15,7 +15,7 @@ from scenes.city.sources.source import Source
 _LARGEST_SIDE = 4096
 _LAMP_SPREAD_METRES, _SHOP_SPREAD_METRES = 4.2, 1.9
 _SHOP_METRES, _SHOP_LIGHT = 2.5, 0.15  # apart along a shop front, and the light of each
-_SPILL = 0.9  # of that light, which walls throw further
+_SPILL = 0.6  # of that light, which walls throw further
 _GLAZED_SHARE = 0.3  # of a street floor at eye height, that makes it one of shops
 
 
@@ -85,7 +85,7 @@ def paint_ground_map(
     ambient_occlusion = np.exp(-shut_in - 0.35 * pools(trees, 2.5))
     noise = rng.standard_normal((side, side), np.float32)
     variation = sum(layer / layer.std() for layer in (blurred(noise, 3), blurred(noise, 11)))
-    lit = 0.55 * pools(lamps, _LAMP_SPREAD_METRES) + _SHOP_LIGHT * pools(shops, _SHOP_SPREAD_METRES)
+    lit = 0.62 * pools(lamps, _LAMP_SPREAD_METRES) + _SHOP_LIGHT * pools(shops, _SHOP_SPREAD_METRES)
     channels = (
         ambient_occlusion,
         lit + _SPILL * blurred(lit, 8),

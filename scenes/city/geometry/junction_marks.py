@@ -1,4 +1,4 @@
-"""Paint that follows the traffic: guide lines through junctions, arrows and stop lines; and ramps."""
+"""What follows the traffic: guide lines, arrows, stop lines and tyre tracks; and kerb ramps."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -52,9 +52,10 @@ def mark_junctions(faces: Faces, plan: Plan, stop_lines: bool) -> None:
             quads.append(_lifted(corners, lane.heights[-1] + slope * shape.real))
         for turn in own:
             target = lanes[int(plan.turns[turn, 1])]
+            main = lane.count > 1 or (signalled and lane.weight > 1)
             through = abs(plan.turns[turn, 2]) < STRAIGHT and target.place == lane.place
             # The middle line is the same for both ways, so one of them paints it.
-            if through and (lane.place or (lane.direction(-1) * (1 - 0.3j)).real > 0):
+            if through and main and (lane.place or (lane.direction(-1) * (1 - 0.3j)).real > 0):
                 left = 1.48 if lane.place else min(max(lane.offset, 1.3), 1.8)
                 quads.append(_dashes(plan.turn_lines[turn], left))
     faces.scatter(np.concatenate(quads), "asphalt", _PAINT, _RANGE_METRES)
@@ -90,9 +91,7 @@ def add_ramps(
     outward = np.append(1j * way, -1j * way)
     kerb = np.tile(middle, 2) + outward * np.tile(half, 2)
     # Only where the kerb is straight, and lies where it should.
-    probes = (
-        kerb[:, None] + outward[:, None] * (np.array([[-0.25], [0.25]]) + (-0.8j, 0.8j)).ravel()
-    )
+    probes = kerb[:, None] + outward[:, None] * np.add.outer((-0.25, 0.25), (-0.8j, 0.8j)).ravel()
     on_road = shapely.contains_xy(road, probes.real, probes.imag)
     found = on_road[:, :2].all(axis=1) & ~on_road[:, 2:].any(axis=1)
     kerb, outward = kerb[found, None], outward[found, None]

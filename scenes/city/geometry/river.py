@@ -23,8 +23,8 @@ from scenes.terrain.noise import fractal_noise, smoothstep
 
 WATER_LEVEL = -4.0
 _STONE, _QUAY, _VAULT = (
-    ("cobbles", (1.55, 1.46, 1.28)),
-    ("cobbles", (1.3, 1.24, 1.1)),
+    ("pavement", (1.12, 1.07, 0.96)),
+    ("pavement", (0.98, 0.94, 0.86)),
     ("plaster", (0.5, 0.48, 0.44)),
 )
 _SPAN_METRES, _VAULT_METRES, _PIER_SHARE = 19.0, 14.0, 0.06

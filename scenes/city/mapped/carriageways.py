@@ -152,7 +152,7 @@ def _carriageway(run: _Run, stations: NDArray[Any], start: float, length: float)
     count = max(way.lanes, 2 - way.one_way)
     each = min(way.width / count, _WIDEST_LANE_METRES)  # as `shaders/city/lane_paint.glsl` marks
     middles = (np.arange(count) - (count - 1) / 2) * each
-    # Lanes give way to parked cars as far as they can: to those on both sides, or else on the right.
+    # Lanes give way to parked cars if they can: to those on both sides, or else on the right.
     squeezed = middles * min(_NARROWEST_LANE_METRES / each, 1)
     spare = way.width / 2 - squeezed[-1] - _PARKING_METRES - 1.15
     shift = 0.0

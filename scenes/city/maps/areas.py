@@ -120,7 +120,9 @@ def _area(feature: Feature, window: Any) -> tuple[Any, Cover] | None:
     else:
         found = (own[tags[key]] for key, own in _LINE_METRES.items() if tags.get(key) in own)
         cover, width = next(found, (None, 0.0))
-        shape = cover and shape.buffer((parse_height(tags.get("width")) or width) / 2, 2, "flat")
+        shape = cover and shape.buffer(
+            (parse_height(tags.get("width")) or width) / 2, 2, cap_style="flat"
+        )
     # Mappers put water on a lower layer so that bridges pass over it.
     under = is_underground(tags) and not (cover is WATER and parse_layer(tags) == -1)
     if cover is None or under or (shape := shape.intersection(window)).area < 1:

@@ -109,6 +109,7 @@ def find_ways(features: Sequence[Feature], window: Any) -> Iterator[Way]:
             for line in shapely.get_parts(shapely.clip_by_rect(feature.shape, *window.bounds)):
                 points = shapely.get_coordinates(line) @ (1, 1j)
                 points = points[np.append(True, np.abs(np.diff(points)) > 0.05)]
+                points = points[::-1] if tags.get("oneway") in ("-1", "reverse") else points
                 if len(points) > 1:
                     yield Way(
                         points, **look, bridge=bridge, tunnel=tunnel and not bridge, layer=layer

@@ -1,5 +1,5 @@
-"""The seeded town's tour: in along the river, down the avenue at eye height, close past a facade, up
-a tower, and out at dusk.
+"""The seeded town's tour: in along the river, down the avenue at eye height, close past a facade,
+up a tower, and out at dusk.
 
 It is planned in the avenues' own frame, x along the first and y along the second. It keeps over the
 river and the avenues whenever it is under the highest roof.
@@ -139,7 +139,7 @@ def fly_through(
     high = max(high, top + 10)
     keys.go(12, foot + 12j, high, facing - 25, -17)
 
-    # It backs away from the sunset, and comes down over the first avenue to put the towers on the sky.
+    # It backs away from the sunset, and sinks over the first avenue to put the towers on the sky.
     sunset = -75 + math.degrees(cmath.phase(east))
     keys.hour = 18.7
     keys.add(11, 0.35 * size, high + 5, -80, -17)

@@ -44,9 +44,10 @@ _DRAW_ORDER = (  # cheap pixels first, which spare dearer ones behind them
     *("ground", "roads", "lanes", "water", "hills", "land"),
 )
 _FADE_SHARE, _FADE_STEPS = 0.2, 4  # of an item's range, and the opacities that it goes through
-_SUN_STEP_HOURS = 0.125  # in a time-lapse at `low`, where each step draws every shadow again
+_SUN_STEP_HOURS = 0.375  # in a time-lapse at `low`, where each step draws every shadow again
 _UNCUT = ("tiled", "stretched")
 _STREET_STOPS, _TWILIGHT_STOPS = 0.3, 0.6
+_VISIBILITY_METRES = 24_000.0
 _SATURATION = 0.92
 _BLOOM, _CONTRAST = (0.025, 0.09), (1.2, 1.04)  # by day and at night
 
@@ -137,10 +138,6 @@ class CityRenderer(ABC):
         # Fittings stand where the cuts put them, so walls that show no cuts have none.
         self._materials.effects = effects - {"fittings"} if view.textures in _UNCUT else effects
         self._sky = clear_sky(to_sun(view.lighting, self._hour))
-        if not self._deep and self._hour != view.hour:
-            hour = round(self._hour / _SUN_STEP_HOURS) * _SUN_STEP_HOURS
-            direction = clear_sky(to_sun(view.lighting, hour)).sun.direction
-            self._sky = replace(self._sky, sun=replace(self._sky.sun, direction=direction))
         self._now = Instant(time, before, self._sky.night, "traffic" in effects)
 
     @property
@@ -176,14 +173,19 @@ class CityRenderer(ABC):
         haze: Haze,
         clouds: Clouds,
     ) -> World:
-        sky, haze = self._sky, chosen_haze(self.view.lighting, haze)
+        sky = self._sky
+        haze = chosen_haze(self.view.lighting, replace(haze, visibility=_VISIBILITY_METRES))
+        if not self._deep and self._hour != self.view.hour:
+            hour = self._hour // _SUN_STEP_HOURS * _SUN_STEP_HOURS
+            stepped = clear_sky(to_sun(self.view.lighting, hour)).sun.direction
+            casters = replace(casters, to_sun=stepped)
         return World(
             camera, sky, list(draws), haze, clouds, casters, self._film(sky, casters.eye_height)
         )
 
     def _film(self, sky: Sky, eye_height: float) -> Film:
         """A camera opens up in a street, and in the twilight."""
-        street = _STREET_STOPS * (1 - sky.night) * np.interp(eye_height, (4, 18), (1, 0))
+        street = _STREET_STOPS * (1 + sky.night) * np.interp(eye_height, (4, 18), (1, 0))
         twilight = np.interp(sky.night, (0, 0.45, 1), (0, _TWILIGHT_STOPS, 0))
         stops = self.view.lighting.exposure + float(street * self._deep + twilight)
         bloom, contrast = (float(np.interp(sky.night, (0, 1), own)) for own in (_BLOOM, _CONTRAST))

@@ -1,4 +1,4 @@
-"""The city's materials: its walls and their fittings, its tiled ground and roofs, and its leaves."""
+"""The city's materials: walls and their fittings, tiled ground and roofs, models and leaves."""
 
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -114,9 +114,17 @@ class CityMaterials:
         thin = kind >= Fitting.RAILING
         return self.make("fitting", "fitting", (), double_sided=thin, KIND=kind, SPECULAR=0)
 
-    def street_model(self, atlas: Uniforms) -> Material:
+    def street_model(self, atlas: Uniforms, near_car: bool) -> Material:
+        cabin = near_car and self._deep
         fragment = "street_model" if self._deep else "plain_model"
-        return self.make("street_model", fragment, (atlas,), SPECULAR=2 * self._deep)
+        return self.make(
+            "street_model",
+            fragment,
+            (atlas,),
+            double_sided=cabin,
+            CABIN=cabin,
+            SPECULAR=2 * self._deep,
+        )
 
     def make(
         self, vertex: str, fragment: str, uniforms: tuple[Uniforms, ...], **more: Any

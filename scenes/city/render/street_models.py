@@ -88,8 +88,16 @@ class StreetModels:
         row, level = np.nonzero(share[:, 1:] > share[:, :-1])
         rows = rows.take(row)
         rows["pose"][:, 2], rows["pose"][:, 3] = share[row, level], share[row, level + 1]
-        material = self._materials.street_model(self._atlas)
-        yield from self._by_mesh(part, rows, _FIRST_MESH[rows["kind"]] + level, material)
+        meshes, near_cars = (
+            _FIRST_MESH[rows["kind"]] + level,
+            (rows["kind"] < CAR_KINDS) & (level == 0),
+        )
+        for near in (True, False):
+            own, material = (
+                np.flatnonzero(near_cars == near),
+                self._materials.street_model(self._atlas, near),
+            )
+            yield from self._by_mesh(part, rows.take(own), meshes[own], material)
 
     def casters(self, part: Part, sun: Camera, distance: float, now: Instant) -> Iterator[Draw]:
         """Those in the sun's view, as they would be drawn from `distance` at a detail of 1."""

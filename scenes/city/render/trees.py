@@ -17,8 +17,8 @@ from scenes.vegetation.forest import Forest, TreeColours
 from scenes.vegetation.library import number_of, tree_library
 from scenes.vegetation.planting import tree_rows
 
-_COLOURS = TreeColours((1.0, 1.0, 1.0), (0.42, 0.37, 0.29), 0.15, (0.0, 0.0, 0.0))
-_LEAVES = np.array([0.058, 0.088, 0.032])  # albedo, before a crown's tint
+_COLOURS = TreeColours((1.0, 1.0, 1.0), (0.36, 0.32, 0.25), 0.25, (0.0, 0.0, 0.0))
+_LEAVES = np.array([0.06, 0.083, 0.024])  # albedo, before a crown's tint
 _ROWS = 2400  # that woods are thinned for; a gap in an avenue would show
 _PARK_RADIUS_METRES = 3.9  # no tree on a pavement is wider
 _ROW_METRES, _STREET_SHARE = 130.0, 0.5  # the species up to that share are planted in streets

@@ -1,4 +1,4 @@
-"""A facade photo and the files beside it: its sidecar, and its maps of windows, parts and relief."""
+"""A facade photo and the files beside it: its sidecar, and maps of windows, parts and relief."""
 
 import hashlib
 from dataclasses import dataclass

@@ -69,8 +69,8 @@ def turn_lines(
 ) -> tuple[NDArray[np.complex128], NDArray[np.bool_]]:
     """`(N, TURN_POINTS)` evenly spaced, and which of them keep to `drivable` and can be steered.
 
-    `ends` has rows of a start, its direction, an end and its direction. A line runs straight at each
-    end, and is a cubic Bézier curve between; or if none will do, it follows its route's points.
+    `ends` has rows of a start, its direction, an end and its direction. A line runs straight at
+    each end, and is a cubic Bézier curve between; if none will do, it follows its route.
     """
     lines, fits = np.zeros((len(ends), TURN_POINTS), complex), np.zeros(len(ends), bool)
     start, way_in, end, way_out = ends.T
