@@ -15,6 +15,8 @@ _HEAD_LAMP, _TAIL_LAMP = Ink((226, 224, 212), 0.08, lamp=HEAD), Ink((150, 14, 12
 _TAIL_LENS = Ink((84, 10, 12), 0.06)
 _LENS, _PLATE = Ink((104, 110, 118), 0.05), Ink((200, 200, 194), 0.5)
 _PER_METRE = 130.0
+PLATE, PLATE_PITCH = (0.26, 0.055), 0.55  # half its width and height; and from one to the next
+_PLATES = 24  # as `shaders/city/street_model.vert` has it
 ROOF_SHARE = 0.72  # of the half width
 
 
@@ -136,7 +138,7 @@ def _front(panel: Panel, shape: CarShape) -> None:
         panel.box((side * 0.53, head - 0.06, side * 0.74, head + 0.025), _HEAD_LAMP, 0.035)
         panel.box((side * 0.6, sill + 0.1, side * 0.76, sill + 0.19), BLACK, 0.03)
     panel.disc(0, head - 0.04, 0.045, _CHROME)
-    _plate(panel, sill + 0.21, shape)
+    _plate(panel, 0, plate_heights(shape)[0])
 
 
 def _rear(panel: Panel, shape: CarShape) -> None:
@@ -154,10 +156,26 @@ def _rear(panel: Panel, shape: CarShape) -> None:
         panel.line([(0, sill), (0, 2)], SEAM, 0.014)
         for side in (-1, 1):
             panel.box((side * 0.07, 1.28, side * 0.56, 1.68), GLASS, 0.05)
-    _plate(panel, sill + 0.3, shape)
+    _plate(panel, 0, plate_heights(shape)[1])
 
 
-def _plate(panel: Panel, z: float, shape: CarShape) -> None:
-    panel.box((-0.26, z - 0.055, 0.26, z + 0.055), _PLATE, 0.01)
-    panel.box((-0.26, z - 0.055, -0.215, z + 0.055), Ink((24, 60, 140), 0.5), 0.01)
-    panel.text(0.02, z, f"CS {round(7919 * shape.half_length) % 900 + 100} KT", 0.09, RUBBER)
+def plate_heights(shape: CarShape) -> tuple[float, float]:
+    """Of the front one's middle, and of the rear one's."""
+    return shape.sill + 0.21, shape.sill + 0.3
+
+
+def paint_plates(atlas: Atlas) -> Panel:
+    """A row of number plates. The first has its middle at 0, 0."""
+    high = PLATE_PITCH * (_PLATES - 1) + PLATE[0], PLATE[1]
+    panel, rng = Panel(atlas, np.negative(PLATE), high, 150, BLACK), np.random.default_rng(0)
+    for number in range(_PLATES):
+        a, b, c, d = rng.choice(list("ABCEFHKLNPRSTVXZ"), 4)
+        _plate(panel, number * PLATE_PITCH, 0, f"{a}{b} {rng.integers(100, 1000)} {c}{d}")
+    return panel
+
+
+def _plate(panel: Panel, x: float, z: float, number: str = "CS 408 KT") -> None:
+    width, height = PLATE
+    panel.box((x - width, z - height, x + width, z + height), _PLATE, 0.01)
+    panel.box((x - width, z - height, x - width + 0.045, z + height), Ink((24, 60, 140), 0.5), 0.01)
+    panel.text(x + 0.02, z, number, 0.088, RUBBER)

@@ -5,8 +5,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.street.atlas import Atlas, Ink
-from assets.street.car_paint import BLACK, BODY, ROOF_SHARE, RUBBER, CarPanels, paint_car
+from assets.street.atlas import Atlas, Ink, Panel
+from assets.street.car_paint import (
+    BLACK,
+    BODY,
+    PLATE,
+    PLATE_PITCH,
+    ROOF_SHARE,
+    RUBBER,
+    CarPanels,
+    paint_car,
+    plate_heights,
+)
 from assets.street.car_shapes import CarShape
 from assets.street.modelling import Model, circle, face_normals, quads_of, smooth_normals
 
@@ -18,7 +28,7 @@ _SKIN, _HAIR = Ink((190, 146, 120), 1.0), Ink((44, 34, 28), 1.0)
 _ARCH_METRES, _TYRE_METRES = 0.045, 0.22
 
 
-def build_car(atlas: Atlas, shape: CarShape) -> list[Model]:
+def build_car(atlas: Atlas, shape: CarShape, plates: Panel) -> list[Model]:
     """From its finest level of detail to its coarsest."""
     panels, models = paint_car(atlas, shape), [Model(atlas) for _ in _SECTION_POINTS]
     for level, model in enumerate(models):
@@ -28,12 +38,22 @@ def build_car(atlas: Atlas, shape: CarShape) -> list[Model]:
     inner, length = shape.half_width - _TYRE_METRES - 0.04, shape.half_length - 0.3
     models[0].box((-length, -inner, shape.sill - 0.04), (length, inner, 0.78), BLACK)
     _add_cabin(models[0], shape)
+    _add_plates(models[0], shape, plates)
     x = shape.doors[-1] - 0.12
     for side in (-1, 1):
         root = np.array([x, side * 0.9 * shape.half_width, shape.belt_at(x) + 0.07])
         line = root + np.outer((0, 0.05, 0.08, 0.17, 0.2), (0, side, 0))
         models[0].tube(line, (0.025, 0.025, 0.06, 0.055, 0), BODY, 8)
     return models
+
+
+def _add_plates(model: Model, shape: CarShape, plates: Panel) -> None:
+    corners = np.multiply(PLATE, ((-1, -1), (1, -1), (1, 1), (-1, 1)))
+    to_next = np.diff(plates.uv(np.array([(0, 0), (PLATE_PITCH, 0)]))[:, 0]).item()
+    for way, z in zip((1, -1), plate_heights(shape), strict=True):
+        x = np.full(4, shape.half_length + 0.035)
+        quad = np.column_stack([way * x, way * corners[:, 0], z + corners[:, 1]])
+        model.add(quad, plates.uv(corners), axle=(to_next, 0))
 
 
 def _add_cabin(model: Model, shape: CarShape) -> None:

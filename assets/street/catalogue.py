@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assets.street.atlas import Atlas
+from assets.street.car_paint import paint_plates
 from assets.street.car_shapes import CAR_SHAPES
 from assets.street.cars import build_car
 from assets.street.furniture import street_furniture
 from assets.street.modelling import Model
+from assets.street.people import BUILDS, build_people
 from assets.street.roof_plant import roof_plant
 
 # For each, the metres at which its levels end, at a detail of 1. Baked cities store their places
@@ -26,9 +28,11 @@ RANGES: dict[str, tuple[float, ...]] = {
     "water_tank": (50, 330),
     "chimney_pots": (20, 70),
     "aerial": (50,),
+    **dict.fromkeys(BUILDS, (16, 75)),
 }
 KINDS = {name: number for number, name in enumerate(RANGES)}
 CAR_KINDS = len(CAR_SHAPES)
+PEOPLE_KINDS = [KINDS[name] for name in BUILDS]
 _SIDES = (12, 4)
 
 
@@ -38,7 +42,9 @@ def build_street_models(fine: bool) -> dict[str, NDArray[Any]]:
     Meshes go kind by kind, finest first. An atlas that is not `fine` has half the texels each way.
     """
     atlas = Atlas(1.0 if fine else 0.5)
-    models = {name: build_car(atlas, shape) for name, shape in CAR_SHAPES.items()}
+    plates = paint_plates(atlas)
+    models = {name: build_car(atlas, shape, plates) for name, shape in CAR_SHAPES.items()}
+    models |= build_people(atlas)
     for name, build in (street_furniture(atlas) | roof_plant(atlas)).items():
         models[name] = [Model(atlas) for _ in RANGES[name]]
         for model, sides in zip(models[name], _SIDES, strict=False):

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from assets.street.atlas import Atlas, Ink, Panel
 
 # `axle` is x and z of the axle that a wheel turns on; z is 0 for what does not turn, and -1 for
-# what is there only while a car is driven.
+# what is there only while a car is driven. A number plate's x is the step in u to the next one.
+# A person has the limb, and minus the scale.
 STREET_VERTEX = np.dtype(
     [("position", "f4", 3), ("normal", "f4", 3), ("uv", "f4", 2), ("axle", "f4", 2)]
 )

@@ -9,7 +9,7 @@ from synthesis import InputError
 TEXTURE_MODES = ("cuts", "tiled", "stretched", "baked")  # in the order of wall_texture.glsl
 # What may be switched off. Each quality preset has those that it can afford.
 EFFECTS = (
-    *("relief", "rooms", "fittings", "neighbours", "traffic"),
+    *("relief", "rooms", "fittings", "neighbours", "traffic", "people"),
     *("wear", "bounce", "wind", "cloud_shadows"),
 )
 

@@ -9,6 +9,9 @@ in vec3 v_normal, v_before, v_uv;
 flat in vec4 v_paint;
 flat in vec3 v_lamps;
 flat in vec2 v_dither;
+#if WALKING
+flat in mat3 v_dress;
+#endif
 
 void main() {
     float bias = JITTERED == 1 ? -0.7 : -0.3;
@@ -18,6 +21,9 @@ void main() {
     float glass = CABIN == 1 ? 1.0 - smoothstep(0.04, 0.07, finish.r) : 0.0;
     if (JITTERED == 1 && glass > 0.5 && fract(2.0 * noise) < 0.5) discard;
     vec3 albedo = to_linear(ink.rgb), normal = normalize(v_normal);
+#if WALKING
+    albedo *= v_dress * finish.gba + max(1.0 - dot(finish.gba, vec3(1.0)), 0.0);
+#endif
     if (!gl_FrontFacing) {  // the lining
         albedo = vec3(0.04);
         normal = -normal;
@@ -36,6 +42,8 @@ void main() {
     float height = over_ground(v_position);
     enclose(s, mix(light_map(v_position).r, 1.0, clamp(height / 16.0, 0.0, 1.0)) * min(0.65 + 0.55 * max(v_uv.z, 0.0), 1.0) * (0.9 + 0.1 * normal.z));
     s.emissive = albedo / (brightest(albedo) + 1e-3) * dot(finish.gba, v_lamps);
+#if !WALKING
     reflect_neighbours(s, finish.r < 0.25);
+#endif
     shade(s);
 }

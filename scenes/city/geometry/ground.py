@@ -29,6 +29,7 @@ _LANE_METRES = 6000.0
 _VERGE_METRES = 12.0
 KERB_TINT = (0.68, 0.68, 0.67)
 KERB_RANGE = 260.0
+_KERBSIDE_METRES = 0.9  # of a pavement, which is left to posts and trees
 _PATH_METRES = 3.4
 _APRON_METRES = 1.5
 _LANE_GAP_METRES = 13.0
@@ -46,6 +47,7 @@ class Grounds:
     water: Faces | None = None
     lanes: Faces | None = None  # of mapped roads
     carriageway: Any = None  # the area where cars may drive
+    pavements: list[Any] = field(default_factory=list)  # the areas where people may walk
     junctions: Any = ()  # the parts of it between the seeded roads
 
 
@@ -134,6 +136,7 @@ def _lay_block(grounds: Grounds, block: Block, kerb: Any, random: Random) -> Non
     edge = points_of(kerb.exterior)
     land = polygon(block.plot.points).intersection(kerb.buffer(-1.0))
     built = shapely.union_all([building.tiers[0].footprint for building in block.buildings])
+    grounds.pavements.append(kerb.buffer(-_KERBSIDE_METRES).difference(polygon(block.plot.points)))
     faces.begin(KERB_RANGE)
     stones = [
         p + 0.28 * unit(1j * (unit(p - edge[i - 1]) + unit(n - p)))

@@ -15,7 +15,7 @@ from scenes.city.sources.source import Source
 _LARGEST_SIDE = 4096
 _LAMP_SPREAD_METRES, _SHOP_SPREAD_METRES = 4.2, 1.9
 _SHOP_METRES, _SHOP_LIGHT = 2.5, 0.15  # apart along a shop front, and the light of each
-_SPILL = 0.6  # of that light, which walls throw further
+_SPILL, _GLOW = 0.3, 0.7  # of that light, which walls throw further, and right across a junction
 _GLAZED_SHARE = 0.3  # of a street floor at eye height, that makes it one of shops
 
 
@@ -88,7 +88,7 @@ def paint_ground_map(
     lit = 0.62 * pools(lamps, _LAMP_SPREAD_METRES) + _SHOP_LIGHT * pools(shops, _SHOP_SPREAD_METRES)
     channels = (
         ambient_occlusion,
-        lit + _SPILL * blurred(lit, 8),
+        lit + _SPILL * blurred(lit, 8) + _GLOW * blurred(lit, 24),
         0.5 + 0.055 * variation - 0.2 * np.tanh(0.22 * pools(driven, 0.8) / scale**0.5),
         ambient_occlusion,
     )

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from assets.street.catalogue import CAR_KINDS, KINDS
 from scenes.city.geometry.ground import ROAD_LEVEL
 from scenes.city.geometry.junction_marks import add_ramps, mark_junctions
 from scenes.city.geometry.sites import Site
@@ -15,6 +16,7 @@ from scenes.city.geometry.things import NO_THINGS, plan_of, random_cars, things_
 from scenes.city.plan.streets import Road
 from scenes.city.traffic.lines import directions_of, stations_of
 from scenes.city.traffic.network import CAR_HALF_LENGTH, CAR_HALF_WIDTH
+from scenes.city.traffic.pedestrians import plan_walks
 from scenes.city.traffic.planning import Lane, Plan
 
 _Place = tuple[complex, complex, float]  # a position, a direction and a height over the ground
@@ -23,10 +25,14 @@ _LAMP_SPACING_METRES = 30.0
 _SMALL_THINGS = ("bin", "bench", "parking", "hydrant", "bin", "speed")
 _SMALL_SPACING_METRES = 17.0
 _APART_METRES = 1.1
+_POST_METRES, _BENCH_METRES = 0.12 + 0.12j, 0.25 + 0.85j  # half their depth and width
 
 
 def furnish_streets(site: Site, rng: np.random.Generator) -> dict[str, NDArray[Any]]:
-    """The arrays of its `things`, roof plant included, and its traffic. It also marks junctions."""
+    """The arrays of its `things`, roof plant included, its `walks` and its traffic.
+
+    It also marks junctions.
+    """
     grounds, plan = site.grounds, site.traffic
     lamps = _standing(site, "lamp", [*lamp_places(site.roads), *site.lamps])
     things = [_parked_cars(site, rng), lamps, site.structures.things()]
@@ -47,7 +53,26 @@ def furnish_streets(site: Site, rng: np.random.Generator) -> dict[str, NDArray[A
         taken = [plan_of(lamps), plan_of(signals), [foot for foot, _ in site.trees]]
         tree = KDTree(np.concatenate(taken).astype(complex)[:, None].view(float))
         things += [signals, others[tree.query(others["place"][:, :2])[0] > _APART_METRES]]
-    return {"things": np.concatenate(things)} | (plan.network.to_arrays() if plan else {})
+    arrays = {"things": np.concatenate(things)}
+    if grounds.pavements:
+        arrays["walks"] = plan_walks(
+            grounds.pavements, _obstacles(site, arrays["things"]), site.ground
+        )
+    return arrays | (plan.network.to_arrays() if plan else {})
+
+
+def _obstacles(site: Site, things: NDArray[Any]) -> list[Any]:
+    """What people walk round, in plan."""
+    things = things[things["kind"] != KINDS["tree_grate"]]
+    things = things[things["place"][:, 2] < site.ground.at(plan_of(things)) + 2]
+    halves = np.full(len(things) + len(site.trees), _POST_METRES)
+    halves[np.flatnonzero(things["kind"] < CAR_KINDS)] = complex(CAR_HALF_LENGTH, CAR_HALF_WIDTH)
+    halves[np.flatnonzero(things["kind"] == KINDS["bench"])] = _BENCH_METRES
+    middles = np.append(plan_of(things), [foot for foot, _ in site.trees])
+    ways = np.exp(1j * np.pad(things["place"][:, 3], (0, len(site.trees))))
+    own = np.column_stack([halves, -halves.conj(), -halves, halves.conj()])
+    corners = middles[:, None] + ways[:, None] * own
+    return [*site.footprints, *shapely.polygons(corners[..., None].view(float))]
 
 
 def lamp_places(roads: Sequence[Road]) -> list[_Place]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from assets.street.catalogue import CAR_KINDS, KINDS, build_street_models
+from assets.street.catalogue import CAR_KINDS, KINDS, PEOPLE_KINDS, build_street_models
 from synthesis import cached_arrays, make_key
 
 # `place` is x, y, z and heading. `green_at` is a signal's, as `traffic.network` has it.
@@ -29,6 +29,17 @@ _PAINTS = {
     (218, 164, 30, 0): 2,
 }
 _WHITE_VANS = 0.7
+_COATS = (
+    *((30, 31, 34), (38, 40, 46), (36, 46, 72), (78, 80, 84), (70, 76, 56), (150, 126, 96)),
+    *(
+        (196, 190, 178),
+        (208, 208, 210),
+        (124, 40, 38),
+        (92, 120, 152),
+        (176, 136, 58),
+        (84, 60, 46),
+    ),
+)
 
 
 def street_models(fine: bool = False) -> dict[str, NDArray[Any]]:
@@ -54,7 +65,18 @@ def random_cars(count: int, rng: np.random.Generator) -> NDArray[Any]:
     paints = rng.choice(len(shares), count, p=shares / shares.sum())
     paints[(cars["kind"] == KINDS["van"]) & (rng.random(count) < _WHITE_VANS)] = 0
     cars["paint"] = np.array(list(_PAINTS))[paints]
+    cars["paint"][:, :3] ^= rng.integers(4, size=(count, 3), dtype=np.uint8)  # its number plate
     return cars
+
+
+def random_people(count: int, rng: np.random.Generator) -> NDArray[Any]:
+    """With a build and a coat, but no place."""
+    people = np.zeros(count, THING)
+    people["kind"], people["paint"][:, :3] = (
+        rng.choice(PEOPLE_KINDS, count),
+        rng.choice(_COATS, count),
+    )
+    return people
 
 
 def plan_of(things: NDArray[Any]) -> NDArray[np.complex128]:

@@ -62,6 +62,7 @@ _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its grou
     "layout/panels": (walls.PANEL, (_TEXELS,)),
     "layout/ground_map": ("u1", (_SIDE, _SIDE, 4)),
     "layout/things": (THING, (_ROWS,)),
+    "layout/walks": ("f4", (_ROWS, 4)),
     "layout/tour_hours": ("f8", (range(1, MOST_TABLES + 1),)),
     "layout/traffic_links": ("i4", (_ROWS, 7)),
     "layout/traffic_measures": ("f8", (_ROWS, 4)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ class LandUse:
     outline: Any
     areas: list[tuple[Any, Cover]]
     carriageway: Any
+    pavements: list[Any]  # and paths
     sea: Any  # less what is built out into it
 
 
@@ -89,6 +91,10 @@ def divide_land(streets: StreetMap, footprints: Sequence[Any], on_terrain: bool)
     )
     areas = sorted(streets.areas, key=lambda area: area[0].area)  # the smaller lies on the larger
     rough = [_ways_of(ways, "road", material) for material in ("cobbles", "gravel")]
+    walked = [
+        (pavements, PAVED),
+        *(_ways_of(ways, "path", material) for material in ("pavement", "cobbles", "gravel")),
+    ]
     layers = [
         *(
             (shape.buffer(0.3, quad_segs=1).intersection(carriageway), cover)
@@ -97,8 +103,7 @@ def divide_land(streets: StreetMap, footprints: Sequence[Any], on_terrain: bool)
         (carriageway, way_cover("road", "asphalt")),
         (shapely.union_all([shape for shape, cover in areas if cover is PIER]), PIER),
         _ways_of(ways, "rail", "gravel"),
-        (pavements, PAVED),
-        *(_ways_of(ways, "path", material) for material in ("pavement", "cobbles", "gravel")),
+        *walked,
         (streets.sea.difference(shapely.union_all(footprints)), SEA),
         *(area for area in areas if area[1] is not PIER),
         (yards.union(quays), PAVED),
@@ -113,9 +118,9 @@ def divide_land(streets: StreetMap, footprints: Sequence[Any], on_terrain: bool)
         (shape, layers[n][1]) for shape, n in zip(shown, owners, strict=True) if not shape.is_empty
     ]
     seas = [shape for shape, cover in own if cover is SEA]
-    return LandUse(
-        shapes[-1], own, carriageway, shapely.union_all([*seas, streets.sea.difference(shapes[-1])])
-    )
+    sea = shapely.union_all([*seas, streets.sea.difference(shapes[-1])])
+    afoot = [n for n, layer in enumerate(layers) if any(layer is own for own in walked)]
+    return LandUse(shapes[-1], own, carriageway, list(compress(shown, np.isin(owners, afoot))), sea)
 
 
 def _uncovered(parts: Any, layers: Any, outline: Any) -> list[Any]:

@@ -76,7 +76,7 @@ def _site(
         surfaces,
     )
     grounds = Grounds(surfaces.paved, _woods(use, footprints), outline=use.outline)
-    grounds.water, grounds.lanes = surfaces.water, surfaces.lanes
+    grounds.water, grounds.lanes, grounds.pavements = surfaces.water, surfaces.lanes, use.pavements
     beyond = (
         _exported_terrain(clearing.heights, land)
         if clearing and land

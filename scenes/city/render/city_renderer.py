@@ -92,7 +92,7 @@ class CityRenderer(ABC):
         self._fittings = Fittings(
             resources, self._materials.sources.fittings, budget.fitting_metres
         )
-        self._now, self._path_hour = Instant(0.0, 0.0, 0.0, False), cast(float | None, None)
+        self._now, self._path_hour = Instant(0.0, 0.0, 0.0), cast(float | None, None)
         self._renderer = self._resources.own(Renderer(gpu, preset))
 
     @property
@@ -138,7 +138,9 @@ class CityRenderer(ABC):
         # Fittings stand where the cuts put them, so walls that show no cuts have none.
         self._materials.effects = effects - {"fittings"} if view.textures in _UNCUT else effects
         self._sky = clear_sky(to_sun(view.lighting, self._hour))
-        self._now = Instant(time, before, self._sky.night, "traffic" in effects)
+        self._now = Instant(
+            time, before, self._sky.night, "traffic" in effects, "people" in effects
+        )
 
     @property
     def _hour(self) -> float:
@@ -270,7 +272,7 @@ class CityRenderer(ABC):
             for part, camera in zip(parts, cameras, strict=True):
                 if len(items := part.meshes[name].select_as_from(camera, distance)):
                     yield part.draw(name, material, items)
-        now = replace(self._now, driving=moving and self._now.driving)
+        now = self._now if moving else replace(self._now, driving=False, walking=False)
         for part, camera in zip(parts, cameras, strict=True):
             if metres < 1000 and not part.distant:
                 yield from self._street.casters(part, camera, 0.7 * metres, now)

@@ -114,7 +114,7 @@ class CityMaterials:
         thin = kind >= Fitting.RAILING
         return self.make("fitting", "fitting", (), double_sided=thin, KIND=kind, SPECULAR=0)
 
-    def street_model(self, atlas: Uniforms, near_car: bool) -> Material:
+    def street_model(self, atlas: Uniforms, near_car: bool, walking: bool) -> Material:
         cabin = near_car and self._deep
         fragment = "street_model" if self._deep else "plain_model"
         return self.make(
@@ -123,6 +123,7 @@ class CityMaterials:
             (atlas,),
             double_sided=cabin,
             CABIN=cabin,
+            WALKING=walking,
             SPECULAR=2 * self._deep,
         )
 

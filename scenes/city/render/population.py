@@ -1,4 +1,4 @@
-"""A part's street models at a time: those that stand, and those that drive."""
+"""A part's street models at a time: those that stand, drive and walk."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assets.street.catalogue import KINDS
-from scenes.city.geometry.things import NO_THINGS, random_cars
+from scenes.city.geometry.things import NO_THINGS, random_cars, random_people
 from scenes.city.traffic.network import Network, signal_aspects
+from scenes.city.traffic.pedestrians import Pedestrians
 from scenes.city.traffic.simulation import Traffic
 
 # As `shaders/city/street_model.vert` takes them. `pose` is the pitch, the metres driven, and the
-# range of the dither within which this level of detail is drawn.
+# range of the dither within which this level of detail is drawn. A person's `lamps` choose the
+# colours of trousers, skin and hair.
 INSTANCE = np.dtype(
     [
         ("place", "f4", 4),
@@ -36,7 +38,8 @@ class Instant:
     time: float
     before: float
     night: float
-    driving: bool
+    driving: bool = False
+    walking: bool = False
 
 
 class Population:
@@ -45,6 +48,7 @@ class Population:
         self._things = things[things["place"][:, 0].argsort(kind="stable")]
         self._x, self._y = np.ascontiguousarray(self._things["place"][:, :2].T)
         self._network, self._seed = Network.from_arrays(arrays), seed
+        self._walks = arrays.get("walks", np.zeros((0, 4), np.float32))
 
     @cached_property
     def _traffic(self) -> tuple[Traffic, NDArray[Any]]:
@@ -52,8 +56,24 @@ class Population:
         traffic = Traffic(self._network, self._seed)
         return traffic, random_cars(traffic.count, np.random.default_rng(self._seed % 2**31))
 
+    @cached_property
+    def _people(self) -> tuple[Pedestrians, NDArray[Any]]:
+        rng = np.random.default_rng(self._seed % 2**31)
+        pedestrians = Pedestrians(self._walks, rng)
+        rows = _instances(random_people(pedestrians.count, rng))
+        rows["lamps"] = rng.random((len(rows), 3))
+        return pedestrians, rows
+
     def within(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
         """`INSTANCE` rows for those between these x and y."""
+        groups = [self._standing(low, high, now)]
+        if self._network and now.driving:
+            groups.append(self._driving(low, high, now))
+        if len(self._walks) and now.walking:
+            groups.append(self._walking(low, high, now))
+        return np.concatenate([rows.view(np.uint8) for rows in groups]).view(INSTANCE)
+
+    def _standing(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
         first, end = self._x.searchsorted((low[0], high[0]))
         y = self._y[first:end]
         things = self._things.take(first + np.flatnonzero((y > low[1]) & (y < high[1])))
@@ -61,8 +81,9 @@ class Population:
         rows["lamps"][kind == KINDS["lamp"], 0] = _STREET_LAMP * now.night
         signals = np.flatnonzero((kind == KINDS["signal"]) | (kind == KINDS["mast_signal"]))
         rows["lamps"][signals, signal_aspects(things["green_at"][signals], now.time)] = _SIGNAL
-        if not (self._network and now.driving):
-            return rows
+        return rows
+
+    def _driving(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
         traffic, looks = self._traffic
         before, cars = traffic.at(now.before), traffic.at(now.time)
         x, y = cars.places[:, :2].T
@@ -75,7 +96,16 @@ class Population:
         lit = min(3 * now.night, 1)
         moving["lamps"][:, 0] = _HEAD * lit + 0.5
         moving["lamps"][:, 1] = _TAIL * lit + _BRAKE * cars.braking[near] * (0.3 + 0.7 * lit)
-        return np.concatenate([rows.view(np.uint8), moving.view(np.uint8)]).view(INSTANCE)
+        return moving
+
+    def _walking(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
+        pedestrians, looks = self._people
+        who = pedestrians.near(low, high)
+        rows = looks.take(who)
+        rows["place"], walked = pedestrians.at(now.time, who)
+        rows["before"] = pedestrians.at(now.before, who)[0]
+        rows["pose"][:, 1] = walked % _WHEEL_TURNS_METRES
+        return rows
 
 
 def _instances(things: NDArray[Any]) -> NDArray[Any]:

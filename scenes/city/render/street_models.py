@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.street.catalogue import CAR_KINDS, RANGES
+from assets.street.catalogue import CAR_KINDS, PEOPLE_KINDS, RANGES
 from engine import Camera, Horizon, Resources
 from engine.gl.instancing import InstancedMesh, MeshInstances
 from engine.gl.uniforms import Sampler, Uniforms
@@ -22,6 +22,8 @@ from scenes.city.render.population import INSTANCE, Instant
 _LEVELS = max(map(len, RANGES.values()))
 _RANGES = np.array([np.pad(own, (0, _LEVELS - len(own)), "edge") for own in RANGES.values()], "f4")
 _FIRST_MESH = np.cumsum([0, *map(len, RANGES.values())])
+_IS_PERSON = np.isin(range(len(RANGES)), PEOPLE_KINDS)
+_CASTERS = [Material("city/street_model.vert", "lib/depth.frag", {"WALKING": on}) for on in (0, 1)]
 _FADE_SHARE = 0.2  # of a level's range
 _GROUND_METRES = 110.0  # at a detail of 1, within which cars shade and light the road
 _BEAM_METRES = 16.0
@@ -92,12 +94,11 @@ class StreetModels:
             _FIRST_MESH[rows["kind"]] + level,
             (rows["kind"] < CAR_KINDS) & (level == 0),
         )
-        for near in (True, False):
-            own, material = (
-                np.flatnonzero(near_cars == near),
-                self._materials.street_model(self._atlas, near),
-            )
-            yield from self._by_mesh(part, rows.take(own), meshes[own], material)
+        people = _IS_PERSON[rows["kind"]]
+        for near, walking in ((True, False), (False, True), (False, False)):
+            if len(own := np.flatnonzero((near_cars == near) & (people == walking))):
+                material = self._materials.street_model(self._atlas, near, walking)
+                yield from self._by_mesh(part, rows.take(own), meshes[own], material)
 
     def casters(self, part: Part, sun: Camera, distance: float, now: Instant) -> Iterator[Draw]:
         """Those in the sun's view, as they would be drawn from `distance` at a detail of 1."""
@@ -108,8 +109,9 @@ class StreetModels:
         rows = rows.take(np.flatnonzero(shown))
         rows = rows.take(np.flatnonzero(sun.sees(self._bounds(rows)[0])))
         meshes = _FIRST_MESH[rows["kind"]] + (distance >= _RANGES[rows["kind"]]).sum(axis=1)
-        material = Material("city/street_model.vert", "lib/depth.frag")
-        yield from self._by_mesh(part, rows, meshes, material)
+        for walking, material in enumerate(_CASTERS):
+            own = np.flatnonzero(_IS_PERSON[rows["kind"]] == walking)
+            yield from self._by_mesh(part, rows.take(own), meshes[own], material)
 
     def _bounds(self, rows: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """Spheres, and the highest z."""

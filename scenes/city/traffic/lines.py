@@ -96,7 +96,7 @@ def turn_lines(
         if len(left := np.flatnonzero(~fits)):
             ahead, behind = handle * reach * (way_in, way_out)
             attempt(left, np.column_stack([a, a + ahead, b - behind, b])[left] @ basis)
-    if routed := [n for n in np.flatnonzero(~fits) if len(routes[n])]:
+    if routed := [n for n in np.flatnonzero(~fits).tolist() if len(routes[n])]:
         through = np.vstack([_evenly(np.hstack([a[n], routes[n], b[n]])[None]) for n in routed])
         for blur in _ROUNDINGS:
             if (still := ~fits[routed]).any():

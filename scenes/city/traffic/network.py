@@ -79,7 +79,9 @@ class Network:
             and within(links[:, FIRST_POINT], links[:, POINT_COUNT], 2, 0, len(self.points))
             and within(links[:lanes, FIRST_TURN], links[:lanes, TURN_COUNT], 1, lanes, len(links))
             and within(links[lanes:, TARGET], 1, 1, 0, lanes)
-            and within(*links[:, FIRST_CONFLICT:].T, 0, 0, len(self.conflicts))
+            and within(
+                links[:, FIRST_CONFLICT], links[:, CONFLICT_COUNT], 0, 0, len(self.conflicts)
+            )
             and within(self.conflicts.astype(np.int64), 1, 1, lanes, len(links))
             and bool((self.measures[:, :GREEN_AT] > 0.01).all())
             and bool(self.measures[:, LENGTH].sum() < 1e8)

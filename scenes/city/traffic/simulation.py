@@ -47,7 +47,8 @@ _LINK, _TURN, _TICKET, _CHOICES, _WAITED, _LEADER = range(6)
 # A link's. A lane issues tickets, and serves them in order; a turn counts its HOLDERS.
 _ISSUED, _SERVED, _LAST_CAR, _HOLDERS = range(4)
 
-_Floats, _Integers = NDArray[np.float64], NDArray[np.int64]
+_Floats = NDArray[np.float64]
+_Integers = NDArray[np.int64]
 _State = tuple[_Floats, _Integers, _Integers, _Floats]  # the last is the last car's ENTERED
 
 
