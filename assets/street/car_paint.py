@@ -34,7 +34,8 @@ def paint_car(atlas: Atlas, shape: CarShape) -> CarPanels:
     panels = CarPanels(
         Panel(atlas, (-length, 0), (length, height), _PER_METRE, BODY),
         Panel(atlas, (-length, -width), (length, width), 0.7 * _PER_METRE, BODY),
-        *(Panel(atlas, (-width, 0), (width, height), _PER_METRE, BODY) for _ in "fr"),
+        Panel(atlas, (-width, 0), (width, height), _PER_METRE, BODY),
+        Panel(atlas, (-width, 0), (width, height), _PER_METRE, BODY),
         Panel(atlas, (-shape.wheel,) * 2, (shape.wheel,) * 2, 1.3 * _PER_METRE, RUBBER),
     )
     _side(panels.side, shape)

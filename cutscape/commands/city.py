@@ -128,8 +128,8 @@ def city(
         str | None,
         option(
             "EFFECT,...",
-            "Leave out relief, rooms, fittings, neighbours, traffic, wear, bounce, wind or "
-            "cloud_shadows.",
+            "Leave out relief, rooms, fittings, neighbours, traffic, people, wear, bounce, wind "
+            "or cloud_shadows.",
         ),
     ] = None,
     size: FrameSize = "1280x720",

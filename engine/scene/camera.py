@@ -128,7 +128,7 @@ class Camera:
             "u_view_spread": self.spread,
         }
 
-    def sees(self, spheres: _Vector) -> NDArray[np.bool_]:
+    def sees(self, spheres: NDArray[np.floating]) -> NDArray[np.bool_]:
         """The frustum test: which of `(N, 4)` spheres reach into the view."""
         depths = spheres[:, :3] @ self.planes[:, :3].T + self.planes[:, 3] + spheres[:, 3:]
         return np.asarray((depths > 0).all(axis=1))

@@ -18,12 +18,12 @@ class Pilot:
     """Follows a path until the user moves or looks; flies freely from there.
 
     `time` is the scene's: the path's own on a tour, and running on from there in free flight.
-    `hour` is the path's, which stands still when the tour does.
+    It stands still while the tour is paused, and so does `hour`, which is the path's.
     """
 
     def __init__(self, path: CameraPath, speed: float) -> None:
         self.pose = path.at(0)
-        self.touring = True
+        self.touring, self._flying = True, False
         self.speed = speed
         self._path, self.clock, self.time = path, 0.0, float(path.times[0])
 
@@ -31,9 +31,12 @@ class Pilot:
     def hour(self) -> float | None:
         return self._path.hour_at(self._path.times[0] + self.clock)
 
+    def toggle_tour(self) -> None:
+        self.touring, self._flying = not self.touring, False
+
     def look(self, right: float, up: float) -> None:
         """Turn by a mouse movement."""
-        self.touring = False
+        self.touring, self._flying = False, True
         pitch = self.pose.pitch + up * _DEGREES_PER_POINT
         self.pose = replace(
             self.pose,
@@ -56,13 +59,14 @@ class Pilot:
             ("Q",): np.array([0, 0, -1.0]),
         }
         direction = sum((move for keys, move in moves.items() if held & set(keys)), np.zeros(3))
-        length, self.time = float(np.linalg.norm(direction)), self.time + seconds
+        length = float(np.linalg.norm(direction))
+        self.time += seconds * self._flying
         if length > 1e-9:
-            self.touring = False
+            self.touring, self._flying = False, True
             speed = self.speed * (_SPRINT if held & {"LSHIFT", "RSHIFT"} else 1)
             x, y, z = (self.pose.position + direction * speed * seconds / length).tolist()
             self.pose = replace(self.pose, position=(x, y, z))
         elif self.touring:
             self.clock = (self.clock + seconds) % (self._path.duration or 1)
             self.pose = self._path.at(self.clock)
-            self.time = self._path.times[0] + self.clock if self._path.duration else self.time
+            self.time = self._path.times[0] + min(self.clock, self._path.duration)

@@ -271,7 +271,7 @@ class Viewer:
 
     def _act(self, key: str, scene: Scene) -> None:
         if key == "T":
-            self._pilot.touring = not self._pilot.touring
+            self._pilot.toggle_tour()
         elif key in ("H", "F1"):
             self._show_help = not self._show_help
         elif key == "O":

@@ -53,7 +53,7 @@ def test_the_height_is_a_crown_whole_floors_and_a_street(name):
 def test_the_picture_repeats_at_the_floor_height(name):
     exemplar = painted(name)
     cornice, floor, street = texels(exemplar)
-    profile = exemplar.pixels[cornice:-street, :, :3].mean(axis=(1, 2))
+    profile = exemplar.pixels[cornice:-street].mean(axis=1)
     shifts = range(floor // 2, floor * 3 // 2)
     errors = [np.abs(profile[shift:] - profile[:-shift]).mean() for shift in shifts]
     assert shifts[np.argmin(errors)] == floor

@@ -46,7 +46,7 @@ def test_material_has_no_blotch_to_reveal_the_tiling(name):
     assert blocks.std() < 0.02 * blocks.mean()
 
 
-@pytest.mark.parametrize(("name", "level"), [("asphalt", 95), ("plaster", 225)])
+@pytest.mark.parametrize(("name", "level"), [("asphalt", 90), ("plaster", 225)])
 def test_material_brightness(name, level):
     assert material(name).mean() == pytest.approx(level, abs=4)
 

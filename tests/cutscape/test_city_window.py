@@ -15,7 +15,7 @@ def test_keys_mouse_resize_and_overlay(launch, facade_folder, tmp_path, monkeypa
         "version = 1\nkeys = [{position = [0, -10, 12], yaw = 110}]"
     )
     city += ["--path", str(tmp_path / "pose.toml")]
-    assert run([*city, "-o", str(tmp_path / "offscreen.png")]) == 0
+    assert run([*city, "--quality", "low", "-o", str(tmp_path / "offscreen.png")]) == 0
     offscreen = read_image(tmp_path / "offscreen.png")
 
     monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path / "empty cache"))

@@ -72,8 +72,13 @@ def test_a_saved_city_loads_alone_and_draws_the_same(folder, monkeypatch):
     assert (folder / "town.glb").read_bytes()[:4] == b"glTF"
 
 
+def test_a_single_picture_is_drawn_at_high(folder):
+    assert run(f"{CITY} -o still.png --report r.json".split()) == 0
+    assert json.loads((folder / "r.json").read_text())["quality"] == "high"
+
+
 def test_city_to_picture_folder_video_and_report(folder):
-    assert run(f"{CITY} -o first.png".split()) == 0
+    assert run(f"{CITY} --quality low -o first.png".split()) == 0
     assert run(f"{CITY} -o frames/ --frames 3 --report r.json".split()) == 0
     assert run(f"{CITY} -o film.mp4 --frames 5".split()) == 0
     assert sorted(p.name for p in (folder / "frames").iterdir()) == [

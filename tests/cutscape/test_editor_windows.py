@@ -73,6 +73,8 @@ def test_city_wall_is_picked_rerolled_edited_and_saved(launch, facade_folder, tm
                     str(tmp_path / "scene.toml"),
                     "--size",
                     "800x600",
+                    "--quality",
+                    "low",
                     "-o",
                     str(tmp_path / "o.png"),
                 ]

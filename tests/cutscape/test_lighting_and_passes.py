@@ -31,7 +31,7 @@ def command(request, tmp_path, monkeypatch, valley, facade_folder):
     write_image("labels.png", valley[1])
     Path("truck.toml").write_text(TRUCK)
     own = {
-        "city": f"city --buildings 40 --facades {facade_folder}",
+        "city": f"city --buildings 40 --facades {facade_folder} --without traffic,people,wind",
         "landscape": "landscape plain --photo photo.png --labels labels.png",
     }[request.param]
     return lambda more: run(f"{own} --size 320x180 --path truck.toml {more}".split())

@@ -27,6 +27,17 @@ def test_paths_hit_their_keys_without_overshoot():
     assert min(pose.position[2] for pose in spread) >= 2 - 1e-9
 
 
+def test_the_time_runs_on_in_free_flight_and_stands_while_the_tour_is_paused():
+    pilot = Pilot(CameraPath([5, 15], [Pose((0, 0, 5)), Pose((0, 100, 5))]), speed=10)
+    pilot.advance(2, set())
+    pilot.toggle_tour()
+    pilot.advance(1, set())
+    assert pilot.time == 7
+    pilot.look(1, 0)
+    pilot.advance(20, set())
+    assert pilot.time == 27
+
+
 def test_pilot_leaves_the_tour_and_moves_at_its_speed():
     pilot = Pilot(CameraPath([0, 10], [Pose((0, 0, 5), 90), Pose((0, 100, 5), 90)]), speed=10)
     pilot.advance(1, set())

@@ -50,7 +50,7 @@ _ENDS: dict[Fitting, Sequence[tuple[float, float]]] = {
 def fitting_mesh(kind: Fitting) -> NDArray[Any]:
     """Three vertices a triangle: its profile drawn along the wall, and an end on each side."""
     profile, end = _PROFILES[kind], _ENDS.get(kind, _PROFILES[kind])
-    triangles = []
+    triangles: list[tuple[Any, ...]] = []
     for low, high in pairwise(profile):
         quad = (-0.5, *low), (0.5, *low), (0.5, *high), (-0.5, *high)
         triangles += [quad[:3], (quad[0], *quad[2:])]

@@ -183,7 +183,7 @@ class Faces:
     def things(self) -> NDArray[Any]:
         """Those models, as `THING` rows."""
         places = {name: np.array(own).T for name, own in self._models.items()}
-        rows = (things_at(name, *own[:2], own[2].real) for name, own in places.items())
+        rows = (things_at(name, own[0], own[1], own[2].real) for name, own in places.items())
         return np.concatenate([NO_THINGS, *rows])
 
     def copies(

@@ -79,7 +79,7 @@ def _dashes(line: Line, left: float) -> NDArray[np.float64]:
     along = starts[:, None] + _DASH_METRES * np.array([0, 1, 1, 0])
     aside = left + _LINE_METRES * np.array([-0.5, -0.5, 0.5, 0.5])
     values = line.points, line.heights, directions_of(line.points)
-    middle, heights, ways = (np.interp(along, stations, own) for own in values)
+    middle, heights, ways = (np.asarray(np.interp(along, stations, own)) for own in values)
     return _lifted(middle + 1j * ways * aside, heights)
 
 

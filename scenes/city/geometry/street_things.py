@@ -50,8 +50,12 @@ def furnish_streets(site: Site, rng: np.random.Generator) -> dict[str, NDArray[A
     if plan:
         mark_junctions(grounds.paved, plan, not site.roads)
         signals, others = _at_stop_lines(site, plan), _along_kerbs(site, plan, rng)
-        taken = [plan_of(lamps), plan_of(signals), [foot for foot, _ in site.trees]]
-        tree = KDTree(np.concatenate(taken).astype(complex)[:, None].view(float))
+        taken = [
+            plan_of(lamps),
+            plan_of(signals),
+            np.array([foot for foot, _ in site.trees], complex),
+        ]
+        tree = KDTree(np.concatenate(taken)[:, None].view(float))
         things += [signals, others[tree.query(others["place"][:, :2])[0] > _APART_METRES]]
     arrays = {"things": np.concatenate(things)}
     if grounds.pavements:

@@ -66,7 +66,11 @@ class CityMaterials:
         self.clouds: Sampler = textures["clouds"]
         self._leaves = _Foliage(textures["foliage"])
         mappings = pictures["mappings"]
-        shared = {"LAYERS": len(mappings), "FINISHES": FINISH_COUNT, "WANG": mappings[:, 2].any()}
+        shared: dict[str, int] = {
+            "LAYERS": len(mappings),
+            "FINISHES": FINISH_COUNT,
+            "WANG": bool(mappings[:, 2].any()),
+        }
         shared |= dict.fromkeys(("ROAD", "GROUND", "LAND", "WATER", "SMOOTH"), 0)
         shared["PLASTER"] = list(MATERIAL_METRES).index("plaster")
         # Roofs and far fields show blur less than walls and roads do.

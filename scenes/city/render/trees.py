@@ -37,7 +37,8 @@ def _wood(foliage: Geometry) -> Wood:
     feet, radii, tints = crowns_in(foliage)
     dice = random_at(np.rint(8 * feet[:, 0]), np.rint(8 * feet[:, 1]), 4, 0)
     # A street keeps to one species for a block or so, and a park has all of them.
-    street = random_at(*np.floor(feet[:, :2].T / _ROW_METRES), 1, 1)[:, 0]
+    column, row = np.floor(feet[:, :2].T / _ROW_METRES)
+    street = random_at(column, row, 1, 1)[:, 0]
     choice = np.where(radii > _PARK_RADIUS_METRES, dice[:, 0], _STREET_SHARE * street)
     names, table = list(_SPECIES), np.array(list(_SPECIES.values()))
     species = np.searchsorted(table[:, 0].cumsum(), choice).clip(max=len(names) - 1)

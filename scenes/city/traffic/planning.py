@@ -111,8 +111,8 @@ def plan_traffic(
     starts, stops = (np.array([one.end(end) for one in lanes]) for end in (0, -1))
     starts, stops = starts[target], stops[source]
     curves, fits = turn_lines(np.hstack([stops[:, :2], starts[:, :2]]), routes, drivable)
-    over = [(end[:, 2].real - ground.at(end[:, 0])) for end in (stops, starts)]
-    heights = ground.at(curves) + np.linspace(*over, TURN_POINTS, axis=1)
+    first, last = (end[:, 2].real - ground.at(end[:, 0]) for end in (stops, starts))
+    heights = ground.at(curves) + np.linspace(first, last, TURN_POINTS, axis=1)
     shown = np.linspace(stops[:, 3].real, starts[:, 3].real, TURN_POINTS, axis=1)
     lines = [Line(one.points, one.heights, one.shown) for one in lanes]
     lines += map(Line, curves, heights, shown)

@@ -161,8 +161,9 @@ def test_streaming_keeps_the_budget_and_ends_in_the_offscreen_frame(city, gpu, m
     monkeypatch.setattr(_budget.Sight, "bytes_needed", lambda *_: 0)
     monkeypatch.setattr("scenes.city.endless.residents.AHEAD_METRES", 0)
     pose, ample = over(city, (0, 0)), EndlessScene(gpu, city, "low", size=SIZE)
+    fixed = ample._fixed_bytes(SIZE)
     list(render_frames(gpu, ample, [pose], SIZE))
-    budget = ample._fixed_bytes(SIZE) + ample._residents.bytes - 1
+    budget = fixed + ample._residents.bytes - 1
     ample.release()
     scene, waiting = (EndlessScene(gpu, city, "low", budget=budget, size=SIZE) for _ in range(2))
     [complete] = [target.read() for target in render_frames(gpu, waiting, [pose], SIZE)]

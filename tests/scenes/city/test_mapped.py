@@ -123,7 +123,6 @@ def test_what_lies_where(gpu, level):
         (-70, -6.5): ("pavement", 0),
         (0, 0): ("road", -0.13),
         (-100, -30): ("ground", 0),
-        (-170, 90): ("grass", 0),  # over the tunnel
         (60, 120): ("water", -0.9),
         (0, -160): ("water", -1.8),
         (0, -2000): ("water", -1.8),
@@ -134,6 +133,10 @@ def test_what_lies_where(gpu, level):
     }
     for point, (label, height) in expected.items():
         assert from_above(scene, *point) == (label, pytest.approx(height, abs=0.06)), point
+    over_the_tunnel = [from_above(scene, -170, y) for y in range(70, 111, 10)]
+    open_ground = [found for found in over_the_tunnel if found[0] != "trees"]
+    assert len(open_ground) > 1
+    assert open_ground == [("grass", pytest.approx(0, abs=0.06))] * len(open_ground)
     assert from_above(scene, 25, 25)[1] >= 89.9
     assert from_above(scene, 150, 50)[0] != "building"
     assert from_above(scene, -60, 150)[0] == "trees"

@@ -144,14 +144,16 @@ def test_glass_reflects_the_building_behind_the_camera(gpu, recessed):
     for effects in ((), ("neighbours",)):
         scene.view = CityView(hour=7, without=only(*effects))
         frames += draw(gpu, scene, pose)
-    redder = np.subtract(*(frame[..., 0] - frame[..., 2] for frame in frames[::-1]))
+    plain, redness = (frame[..., 0] - frame[..., 1] for frame in frames)
     ray = rays(pose)
     points = pose.position + 6 * ray / ray[..., 1:2]
     glass = ndimage.binary_erosion(heights_on(wall)(points) < 0.01 - RECESS, iterations=3)
+    glass &= scene.frame_passes(Moment(pose), SIZE).labels == LABEL_VALUES["building"]  # no leaves
     met = points[..., 2] + 14 * ray[..., 2] / ray[..., 1]  # its height, across the street
     red = glass & (met > 2.2) & (met < 3.8)
-    assert red.sum() > 100 and redder[red].mean() > redder[glass & (met > 5)].mean() + 8
-    assert np.abs(redder[heights_on(wall)(points) == 0]).mean() < 0.5
+    assert red.sum() > 100 and np.median(redness[red]) > 3
+    assert np.median(plain[red]) < 0 and np.median(redness[glass & (met > 5)]) < 0
+    assert np.abs(redness - plain)[heights_on(wall)(points) == 0].mean() < 0.5
 
 
 def test_the_height_map_holds_the_buildings_and_not_the_street(recessed):
