@@ -12,7 +12,7 @@ from assets.street.modelling import Model, quads_of, smooth_normals
 _TOP, _CUFF = Ink((255, 255, 255), 0.95, 1.0), Ink((170, 170, 170), 0.95, 1.0)
 _TROUSERS, _SKIN, _HAIR = (Ink((255, 255, 255), 0.85, lamp=circuit) for circuit in range(3))
 _EYE, _LIPS = Ink((120, 110, 110), 0.8, lamp=1), Ink((225, 180, 180), 0.8, lamp=1)
-_SHIRT, _LEATHER = Ink((186, 186, 184), 0.9), Ink((44, 34, 30), 0.7)
+_SHIRT, _LEATHER = Ink((140, 144, 152), 0.9), Ink((44, 34, 30), 0.7)
 _TRAINER, _CANVAS = Ink((176, 174, 170), 0.8), Ink((52, 58, 62), 0.9)
 _LEG, _ARM = 1, 2  # as the shader has them
 _SIDES = (10, 5)

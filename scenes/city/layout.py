@@ -13,9 +13,10 @@ from engine import CameraPath, Geometry
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground_map import paint_ground_map, shop_fronts
 from scenes.city.geometry.junction_marks import turning_tracks
+from scenes.city.geometry.kerbside import lamp_lights
 from scenes.city.geometry.massing import Massing, read_massing
 from scenes.city.geometry.sites import Site, massing_site, town_site
-from scenes.city.geometry.street_things import furnish_streets, lamp_lights
+from scenes.city.geometry.street_things import furnish_streets
 from scenes.city.geometry.trees import make_crowns, plant_trees
 from scenes.city.geometry.walls import make_walls
 from scenes.city.mapped.facade_choice import FacadeChoice

@@ -15,9 +15,10 @@ from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import mark_roads, pave
 from scenes.city.geometry.ground_map import paint_ground_map, shop_fronts
 from scenes.city.geometry.junction_marks import turning_tracks
+from scenes.city.geometry.kerbside import lamp_lights
 from scenes.city.geometry.sites import prism_site
-from scenes.city.geometry.street_things import furnish_streets, lamp_lights
-from scenes.city.geometry.trees import make_crowns, plant_trees, street_trees
+from scenes.city.geometry.street_things import furnish_streets
+from scenes.city.geometry.trees import make_crowns, plant_trees
 from scenes.city.layout import Arrays, geometry_arrays, masonry_tints, raise_buildings
 from scenes.city.plan.convex import edges_of, polygon, unit
 from scenes.city.plan.town import Town
@@ -70,10 +71,11 @@ class DistrictMaker:
             site, sources, self._masonry, solids, random, rng
         )
         walls["batch"] += _MOST_BATCHES * random.getrandbits(20)  # which seeds its facades
-        site.trees, site.structures = street_trees(town, random), solids
+        site.structures = solids
+        site.line_streets(town, random, other_roads)
         feet, radii = plant_trees(site.trees, grounds.woods, np.empty(0, complex), rng)
         crowns = make_crowns(feet, radii, rng)
-        lamps = lamp_lights(town.roads + other_roads) + grounds.fountains
+        lamps = lamp_lights(town.roads + other_roads, site.lamps) + grounds.fountains
         if not piece.distant:
             site.lay_streets(town.roads, other_roads)
         shops, driven = shop_fronts(walls, panels, sources), turning_tracks(site.traffic)

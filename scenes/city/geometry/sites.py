@@ -15,13 +15,14 @@ from scenes.city.geometry import river
 from scenes.city.geometry.carriageways import street_crossings, street_traffic
 from scenes.city.geometry.faces import Faces
 from scenes.city.geometry.ground import COUNTRYSIDE_METRES, Grounds, lay_ground, lay_ground_between
+from scenes.city.geometry.kerbside import beside_junctions
 from scenes.city.geometry.massing import Massing
 from scenes.city.geometry.roofs import add_roofs
 from scenes.city.geometry.trees import street_trees
 from scenes.city.geometry.walls import Panel, prism_walls
 from scenes.city.plan.streets import River, Road
 from scenes.city.plan.tours import make_paths, make_paths_over
-from scenes.city.plan.town import Building, choose_source, plan_town
+from scenes.city.plan.town import Building, Town, choose_source, plan_town
 from scenes.city.sources.source import Source
 from scenes.city.traffic.planning import Plan
 from scenes.terrain.clearing import LEVEL, Clearing, Raster
@@ -65,6 +66,13 @@ class Site:
         """Seeded ones, with their traffic. That also uses the nearer half of `others`."""
         self.roads, self.crossings = roads, street_crossings([*roads, *others])
         self.traffic = street_traffic([*roads, *others], self.grounds)
+
+    def line_streets(self, town: Town, random: Random, others: Sequence[Road] = ()) -> None:
+        """With trees, and with the lamps and cars beside its junctions."""
+        self.trees = street_trees(town, random)
+        self.lamps, self.cars = beside_junctions(
+            town.blocks, [*town.roads, *others], self.grounds.junctions, [f for f, _ in self.trees]
+        )
 
     def add_roofs(self, faces: Faces, masonry: NDArray[np.float64], random: Random) -> float:
         """With `(N, 3)` `masonry` as each building's tint. Returns the highest point."""
@@ -123,7 +131,8 @@ def town_site(
 ) -> Site:
     town, bridges = plan_town(count, seed, sources, with_river), Faces()
     site = prism_site(town.buildings, lay_ground(town, bridges, random))
-    site.river, site.trees, site.structures = town.river, street_trees(town, random), bridges
+    site.river, site.structures = town.river, bridges
+    site.line_streets(town, random)
     site.lay_streets(town.roads)
     if with_river:
         valley = (

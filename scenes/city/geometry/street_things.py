@@ -9,19 +9,15 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from assets.street.catalogue import CAR_KINDS, KINDS
-from scenes.city.geometry.ground import ROAD_LEVEL
 from scenes.city.geometry.junction_marks import add_ramps, mark_junctions
+from scenes.city.geometry.kerbside import Place, lamp_places, parking_places
 from scenes.city.geometry.sites import Site
 from scenes.city.geometry.things import NO_THINGS, plan_of, random_cars, things_at
-from scenes.city.plan.streets import Road
 from scenes.city.traffic.lines import directions_of, stations_of
 from scenes.city.traffic.network import CAR_HALF_LENGTH, CAR_HALF_WIDTH
 from scenes.city.traffic.pedestrians import plan_walks
 from scenes.city.traffic.planning import Lane, Plan
 
-_Place = tuple[complex, complex, float]  # a position, a direction and a height over the ground
-_PARKING_METRES, _PARKED_SHARE = 5.9, 0.62
-_LAMP_SPACING_METRES = 30.0
 _SMALL_THINGS = ("bin", "bench", "parking", "hydrant", "bin", "speed")
 _SMALL_SPACING_METRES = 17.0
 _APART_METRES = 1.1
@@ -79,24 +75,7 @@ def _obstacles(site: Site, things: NDArray[Any]) -> list[Any]:
     return [*site.footprints, *shapely.polygons(corners[..., None].view(float))]
 
 
-def lamp_places(roads: Sequence[Road]) -> list[_Place]:
-    places: list[_Place] = []
-    for road in roads:
-        length, street = abs(road.end - road.start), road.street
-        count = max(round(length / _LAMP_SPACING_METRES), 1)
-        for index, along in enumerate(np.linspace(7, length - 7, count + 1)):
-            for side in (1, -1) if street.road > 6 else (1 - 2 * (index % 2),):
-                foot = road.start + street.direction * complex(along, side * (street.road + 0.6))
-                places.append((foot, -1j * side * street.direction, 0))
-    return places
-
-
-def lamp_lights(roads: Sequence[Road], more: Sequence[_Place] = ()) -> list[complex]:
-    """Where the light of the lamps along `roads` falls."""
-    return [foot + 1.25 * direction for foot, direction, _ in (*lamp_places(roads), *more)]
-
-
-def _standing(site: Site, name: str, places: Sequence[_Place]) -> NDArray[Any]:
+def _standing(site: Site, name: str, places: Sequence[Place]) -> NDArray[Any]:
     points, directions, heights = np.array(places, complex).reshape(-1, 3).T
     return things_at(name, points, directions, site.ground.at(points) + heights.real)
 
@@ -109,16 +88,7 @@ def _on_pavement(site: Site, things: NDArray[Any]) -> NDArray[Any]:
 
 
 def _parked_cars(site: Site, rng: np.random.Generator) -> NDArray[Any]:
-    places = list(site.cars)
-    for road in site.roads:
-        direction, kerb = road.street.direction, road.street.road
-        for along in np.arange(11, abs(road.end - road.start) - 11, _PARKING_METRES).tolist():
-            for side in (1, -1):
-                chance, ahead, aside, skew = rng.uniform(-1, 1, 4).tolist()
-                if abs(chance) < _PARKED_SHARE:
-                    spot = complex(along + 0.35 * ahead, -side * (kerb - 1.08 + 0.05 * aside))
-                    facing = direction * side * complex(1, 0.012 * skew)
-                    places.append((road.start + direction * spot, facing, ROAD_LEVEL))
+    places = [*site.cars, *parking_places(site.roads, rng)]
     cars = random_cars(len(places), rng)
     cars["place"] = _standing(site, "saloon", places)["place"]
     ends = (
@@ -156,7 +126,7 @@ def _at_stop_lines(site: Site, plan: Plan) -> NDArray[Any]:
 
 
 def _along_kerbs(site: Site, plan: Plan, rng: np.random.Generator) -> NDArray[Any]:
-    places: dict[str, list[_Place]] = {name: [] for name in (*_SMALL_THINGS, "bollard")}
+    places: dict[str, list[Place]] = {name: [] for name in (*_SMALL_THINGS, "bollard")}
     for _, lane, kerb in _kerb_lanes(plan):
         stations, ways = stations_of(lane.points), directions_of(lane.points)
         for along in np.arange(rng.uniform(3, 12), stations[-1] - 3, _SMALL_SPACING_METRES):
