@@ -8,11 +8,11 @@ from assets.street.atlas import Atlas, Ink, Panel
 from assets.street.car_shapes import CarShape
 
 HEAD, TAIL = 0, 1  # circuits
-BODY, SEAM = Ink((255, 255, 255), 0.1, 1.0), Ink((120, 120, 120), 0.3, 1.0)
+BODY, SEAM = Ink((255, 255, 255), 0.1, 1.0), Ink((84, 84, 84), 0.3, 1.0)
 GLASS, BLACK, RUBBER = Ink((22, 28, 31), 0.03), Ink((16, 16, 17), 0.45), Ink((30, 30, 31), 0.85)
 _CHROME, _ALLOY = Ink((190, 192, 196), 0.2), Ink((168, 170, 174), 0.35)
 _HEAD_LAMP, _TAIL_LAMP = Ink((226, 224, 212), 0.08, lamp=HEAD), Ink((150, 14, 12), 0.1, lamp=TAIL)
-_TAIL_LENS = Ink((84, 10, 12), 0.06)
+_TAIL_LENS, _SLAT = Ink((84, 10, 12), 0.06), Ink((62, 66, 72), 0.1)
 _LENS, _PLATE = Ink((104, 110, 118), 0.05), Ink((200, 200, 194), 0.5)
 _PER_METRE = 130.0
 PLATE, PLATE_PITCH = (0.26, 0.055), 0.55  # half its width and height; and from one to the next
@@ -86,7 +86,7 @@ def _side(panel: Panel, shape: CarShape) -> None:
         _wheel(panel, axle, shape.wheel, shape.wheel, 5)
     head, tail = _head_height(shape), _tail_height(shape)
     lens = [(length + 0.1, head - 0.07), (length - 0.25, head - 0.04), (length - 0.42, head + 0.05)]
-    panel.polygon([*lens, (length + 0.1, head + 0.055)], _LENS, 0.008)
+    panel.polygon([*lens, (length + 0.1, head + 0.055)], _SLAT, 0.008)
     lamp = [(-length - 0.1, tail - 0.07), (0.2 - length, tail - 0.06), (0.38 - length, tail + 0.05)]
     panel.polygon([*lamp, (-length - 0.1, tail + 0.06)], _TAIL_LENS, 0.008)
     panel.line([(-length, tail + 0.03), (0.3 - length, tail + 0.03)], _TAIL_LAMP, 0.028)
@@ -130,15 +130,23 @@ def _front(panel: Panel, shape: CarShape) -> None:
     width, head, sill = shape.half_width, _head_height(shape), shape.sill
     panel.box((-width - 0.1, -0.1, width + 0.1, sill + 0.06), BLACK)
     panel.box((-0.5, sill + 0.09, 0.5, sill + 0.22), BLACK, 0.05)
-    panel.box((-0.43, head - 0.13, 0.43, head + 0.04), BLACK, 0.05)
-    for z in (head - 0.09, head - 0.045, head):
-        panel.line([(-0.39, z), (0.39, z)], _LENS, 0.008)
+    (upper, lower, height, lamps), top = shape.grille, head + 0.035
+    grille = (upper, top), (lower, top - height), (-lower, top - height), (-upper, top)
+    panel.polygon(grille, _LENS, 0.012)
+    panel.polygon(grille, BLACK, 0.005)
+    for z in np.arange(top - height + 0.03, top, 0.04):
+        panel.line([(0.03 - min(lower, upper), z), (min(lower, upper) - 0.03, z)], _SLAT, 0.01)
     for side in (-1, 1):
-        lens = (0.48, head - 0.08), (1, head - 0.075), (1, head + 0.055), (0.46, head + 0.035)
-        panel.polygon(np.multiply(lens, (side, 1)), _LENS, 0.008)
-        panel.box((side * 0.53, head - 0.06, side * 0.74, head + 0.025), _HEAD_LAMP, 0.035)
-        panel.box((side * 0.6, sill + 0.1, side * 0.76, sill + 0.19), BLACK, 0.03)
-    panel.disc(0, head - 0.04, 0.045, _CHROME)
+        lens = (0.48, top), (0.55, top - lamps), (1, top - lamps + 0.01), (1, top + 0.02)
+        panel.polygon(np.multiply(lens, (side, 1)), BLACK, 0.014)
+        panel.polygon(np.multiply(lens, (side, 1)), _SLAT)
+        for across in (0.61, 0.72):
+            panel.disc(side * across, top - lamps / 2, min(0.42 * lamps, 0.045), _HEAD_LAMP)
+        panel.line([(side * 0.51, top - 0.004), (side * 0.85, top + 0.008)], _HEAD_LAMP, 0.012)
+        vent = (0.62, sill + 0.1), (0.77, sill + 0.1), (0.77, sill + 0.16 + lamps)
+        panel.polygon(np.multiply(vent, (side, 1)), BLACK, 0.012)
+        panel.line([(side * 0.74, top - lamps - 0.02), (side, sill + 0.3)], SEAM, 0.008)
+    panel.disc(0, top - min(height / 2, 0.08), 0.036, _CHROME)
     _plate(panel, 0, plate_heights(shape)[0])
 
 

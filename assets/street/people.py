@@ -12,7 +12,7 @@ from assets.street.modelling import Model, quads_of, smooth_normals
 _TOP, _CUFF = Ink((255, 255, 255), 0.95, 1.0), Ink((170, 170, 170), 0.95, 1.0)
 _TROUSERS, _SKIN, _HAIR = (Ink((255, 255, 255), 0.85, lamp=circuit) for circuit in range(3))
 _EYE, _LIPS = Ink((120, 110, 110), 0.8, lamp=1), Ink((225, 180, 180), 0.8, lamp=1)
-_SHIRT, _LEATHER = Ink((140, 144, 152), 0.9), Ink((44, 34, 30), 0.7)
+_SHIRT, _LEATHER = Ink((112, 116, 124), 0.9), Ink((44, 34, 30), 0.7)
 _TRAINER, _CANVAS = Ink((176, 174, 170), 0.8), Ink((52, 58, 62), 0.9)
 _LEG, _ARM = 1, 2  # as the shader has them
 _SIDES = (10, 5)
@@ -165,5 +165,5 @@ def _paint_top(atlas: Atlas, build: Build) -> Panel:
     panel.box((-0.3, 0.5, 0.3, build.hem + 0.025), _CUFF)
     panel.line([(0.05, 0.97), (0.09, 1.06)], _CUFF, 0.014)
     panel.line([(-0.1, 1.47), (0.03, 1.45), (0.12, 1.25)], _CUFF, 0.016)
-    panel.polygon([(0.03, 1.53), (0.075, 1.4), (0.133, 1.22), (0.25, 1.22), (0.25, 1.53)], _SHIRT)
+    panel.polygon([(0.03, 1.53), (0.04, 1.47), (0.088, 1.4), (0.25, 1.36), (0.25, 1.53)], _SHIRT)
     return panel

@@ -47,11 +47,13 @@ void main() {
     bool level = KIND <= CORNICE && abs(normal.z) > 0.95;
     vec3 albedo = to_linear(decode_facade(v_at, level ? gl_FragCoord.xy * vec2(14.0, 2.0) : v_at, v_facade.z).colour.rgb);
     albedo *= v_tint.rgb * (level ? 0.62 + 0.2 * value_noise(4.0 * (v_position - u_offset).xy).x : 1.0);
-    float noise = JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.5;
+    float noise = JITTERED == 1 ? coverage_noise(gl_FragCoord.xy) : 0.5;
     if ((cover + iron) * fitting_share(v_position, v_range) <= noise) discard;
     Surface s = surface(mix(albedo, vec3(0.015), iron / (iron + cover + 1e-4)), normal, LABEL_BUILDING);
     s.specular = 0.0;
     enclose(s, mix(0.72, 1.0, clamp(over_ground(v_position) * v_tint.a, 0.0, 1.0)));
+    s.bounce *= 1.0 + 0.45 * min(normal.z, 0.0);  // its own wall hides half of the street from a soffit
+    s.ambient_occlusion *= 1.0 + 0.45 * min(normal.z, 0.0);
 #if KIND == AWNING
     // Cloth lets some of the day through.
     float through = max(-dot(normal, u_to_sun), 0.0) * sun_visibility(v_position, -normal, noise);

@@ -30,9 +30,9 @@ vec3 walked(vec3 point, inout vec3 normal, float limb, float height, float metre
 
 // The colours of trousers, skin and hair, from three numbers between 0 and 1.
 mat3 dress(vec3 choice) {
-    const vec3 TROUSERS[5] = vec3[](vec3(30, 31, 35), vec3(44, 56, 80), vec3(76, 96, 124), vec3(64, 64, 66), vec3(142, 128, 104));
-    const vec3 HAIR[5] = vec3[](vec3(28, 24, 22), vec3(40, 30, 25), vec3(74, 52, 36), vec3(148, 120, 80), vec3(140, 138, 134));
-    vec3 skin = mix(vec3(206, 160, 136), vec3(92, 60, 44), choice.y * choice.y * choice.y);
+    const vec3 TROUSERS[5] = vec3[](vec3(30, 31, 35), vec3(44, 56, 80), vec3(66, 80, 102), vec3(64, 64, 66), vec3(116, 106, 90));
+    const vec3 HAIR[5] = vec3[](vec3(28, 24, 22), vec3(40, 30, 25), vec3(74, 52, 36), vec3(120, 96, 64), vec3(96, 94, 92));
+    vec3 skin = mix(vec3(190, 148, 126), vec3(92, 60, 44), choice.y * choice.y * choice.y);
     vec3 hair = HAIR[int(4.99 * choice.z * (1.0 - 0.7 * choice.y * choice.y))];
     return mat3(to_linear(TROUSERS[int(4.99 * choice.x)] / 255.0), to_linear(skin / 255.0), to_linear(hair / 255.0));
 }

@@ -10,7 +10,7 @@ in vec3 in_position, in_normal;
 in vec2 in_uv, in_axle;
 in vec4 in_paint;  // alpha is how metallic it is
 #if !DEPTH_ONLY
-out vec3 v_normal, v_before;
+out vec3 v_normal, v_before, v_rest;
 out vec3 v_uv;  // and the height over its foot
 flat out vec4 v_paint;
 flat out vec3 v_lamps;
@@ -45,6 +45,7 @@ void main() {
     v_normal = frame * normal;
     v_before = HDR == 1 ? in_before.xyz + u_offset + orientation(in_before.w) * was : vec3(0.0);
     v_uv = vec3(in_uv, own.z);
+    v_rest = in_position;
     // The two lowest bits of each channel of its paint choose a car's number plate.
     float serial = dot(vec3(ivec3(in_paint.rgb * 255.0 + 0.5) & 3), vec3(1.0, 4.0, 16.0));
     v_uv.x += in_axle.y == 0.0 ? in_axle.x * floor(serial * 24.0 / 64.0) : 0.0;

@@ -24,3 +24,8 @@ float interleaved_noise(vec2 pixel) {
     float own = 52.9829189 * fract(dot(pixel, vec2(0.06711056, 0.00583715)));
     return fract(own + 0.618034 * u_sample_number);
 }
+
+// For stochastic transparency: over eight samples, each eighth of its range comes once.
+float coverage_noise(vec2 pixel) {
+    return fract(interleaved_noise(pixel) + (0.625 - 0.618034) * u_sample_number);
+}

@@ -1,4 +1,5 @@
 // The sky, behind everything.
+#define STARLIGHT 0.15  // a town's glow hides most
 #include "lib/clouds.glsl"
 #include "lib/haze.glsl"
 #include "lib/output.glsl"

@@ -2,6 +2,10 @@
 #include "lib/hash.glsl"
 #include "lib/sky.glsl"
 
+#ifndef STARLIGHT
+#define STARLIGHT 1.0
+#endif
+
 vec3 sun_and_stars(vec3 direction, float cloud_cover) {
     float from_sun = 1.0 - dot(direction, u_to_sun);
     float disc = 30.0 - 30.0 * smoothstep(0.9e-4, 1.3e-4, from_sun);
@@ -11,7 +15,7 @@ vec3 sun_and_stars(vec3 direction, float cloud_cover) {
     vec3 cell = direction * 160.0;
     vec3 star = hash3(ivec3(floor(cell)));
     float shine = step(0.985, star.x) * (1.0 - smoothstep(0.0, 0.3, length(fract(cell) - 0.5)));
-    light += shine * star.y * u_night * u_night * (1.0 - cloud_cover) * max(direction.z, 0.0);
+    light += STARLIGHT * shine * star.y * u_night * u_night * (1.0 - cloud_cover) * max(direction.z, 0.0);
 #endif
     return light;
 }

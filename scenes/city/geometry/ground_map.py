@@ -15,7 +15,7 @@ from scenes.city.sources.source import Source
 _LARGEST_SIDE = 4096
 _LAMP_SPREAD_METRES, _SHOP_SPREAD_METRES = 4.2, 1.9
 _SHOP_METRES, _SHOP_LIGHT = 2.5, 0.15  # apart along a shop front, and the light of each
-_SPILL, _GLOW = 0.3, 0.7  # of that light, which walls throw further, and right across a junction
+_SPILL, _GLOW = 0.35, 0.3  # of that light, which walls throw further, and right across a junction
 _GLAZED_SHARE = 0.3  # of a street floor at eye height, that makes it one of shops
 
 

@@ -15,7 +15,7 @@ from scenes.city.traffic.packing import STRAIGHT
 from scenes.city.traffic.planning import LEADS, Plan
 from scenes.terrain.clearing import Raster
 
-_PAINT, _BLISTERS = (1.96, 1.96, 1.92), (1.22, 1.08, 0.8)
+_PAINT, _BLISTERS = (1.96, 1.96, 1.92), (0.92, 0.85, 0.7)
 _RANGE_METRES, _LIFT_METRES = 170.0, 0.018
 _DASH_METRES, _LINE_METRES = 1.1, 0.13
 # Quads, as metres ahead of a waiting car's middle and to its left.
@@ -103,11 +103,11 @@ def add_ramps(
 
     low, high = ROAD_LEVEL + 0.004, 0.026
     lay(
-        (-0.6 - 0.9j, 0.1 - 0.9j, 0.1 + 0.9j, -0.6 + 0.9j),
+        (-0.35 - 0.9j, 0.1 - 0.9j, 0.1 + 0.9j, -0.35 + 0.9j),
         (low, high, high, low),
         "plaster",
         KERB_TINT,
     )
-    lay((-0.6 - 0.9j, 0.1 - 1.5j, 0.1 - 0.9j), (low, low, high), "plaster", KERB_TINT)
-    lay((-0.6 + 0.9j, 0.1 + 0.9j, 0.1 + 1.5j), (low, high, low), "plaster", KERB_TINT)
-    lay((0.3 - 0.9j, 1.1 - 0.9j, 1.1 + 0.9j, 0.3 + 0.9j), (0.02,) * 4, "cobbles", _BLISTERS)
+    lay((-0.35 - 0.9j, 0.1 - 1.5j, 0.1 - 0.9j), (low, low, high), "plaster", KERB_TINT)
+    lay((-0.35 + 0.9j, 0.1 + 0.9j, 0.1 + 1.5j), (low, high, low), "plaster", KERB_TINT)
+    lay((0.3 - 0.9j, 1.1 - 0.9j, 1.1 + 0.9j, 0.3 + 0.9j), (0.02,) * 4, "gravel", _BLISTERS)

@@ -120,9 +120,9 @@ def fly_through(
     keys.go(8, 0.5j * (start + wall.first - 28), _EYE_METRES, 22, 6)
     keys.go(8, 1j * (wall.first - 28), _EYE_METRES, 10 * side, 8)
     keys.go(5, complex(1.5 * side, wall.first - 15), _OVER_TREES_METRES - 1, 32 * side, 4)
-    keys.go(4, complex(close, wall.first - 4), _OVER_TREES_METRES, 42 * side, -3)
+    keys.go(4, complex(close, wall.first - 4), _OVER_TREES_METRES, 30 * side, -6)
     last = max(min(wall.last - 12, wall.first + 18), wall.first + 2)
-    keys.go(3, complex(close, last), _OVER_TREES_METRES + 1, 46 * side, 3)
+    keys.go(4, complex(close, last), _OVER_TREES_METRES + 1, 33 * side, 0)
 
     tower = max(
         (one for one in fronts if one.middle.imag > last + 30),
@@ -137,12 +137,12 @@ def fly_through(
     keys.go(13, foot + 6j, top + 3, facing, -7)
     keys.hour = _EVENING
     high = max(high, top + 10)
-    keys.go(12, foot + 12j, high, facing - 25, -17)
+    keys.go(12, foot + 12j, high, facing - 25, -26)
 
     # It backs away from the sunset, and sinks over the first avenue to put the towers on the sky.
     sunset = -75 + math.degrees(cmath.phase(east))
     keys.hour = 18.7
-    keys.add(11, 0.35 * size, high + 5, -80, -17)
+    keys.add(11, 0.35 * size, high + 5, -80, -21)
     keys.hour = _DUSK
     keys.add(13, 0.85 * size, max(0.42 * high, 35), (sunset - 90) / 2, 0)
     return turned(CameraPath(*zip(*keys.rows, strict=True)), east)

@@ -94,7 +94,7 @@ class Population:
         moving["pose"][:, 0], moving["pose"][:, 3] = cars.pitches[near], cars.shown[near]
         moving["pose"][:, 1] = cars.odometers[near] % _WHEEL_TURNS_METRES
         lit = min(3 * now.night, 1)
-        moving["lamps"][:, 0] = _HEAD * lit + 0.5
+        moving["lamps"][:, 0] = _HEAD * lit + 0.12
         moving["lamps"][:, 1] = _TAIL * lit + _BRAKE * cars.braking[near] * (0.3 + 0.7 * lit)
         return moving
 

@@ -18,14 +18,14 @@ from scenes.vegetation.library import number_of, tree_library
 from scenes.vegetation.planting import tree_rows
 
 _COLOURS = TreeColours((1.0, 1.0, 1.0), (0.36, 0.32, 0.25), 0.25, (0.0, 0.0, 0.0))
-_LEAVES = np.array([0.06, 0.083, 0.024])  # albedo, before a crown's tint
+_LEAVES = np.array([0.048, 0.07, 0.025])  # albedo, before a crown's tint
 _ROWS = 2400  # that woods are thinned for; a gap in an avenue would show
 _PARK_RADIUS_METRES = 3.9  # no tree on a pavement is wider
 _ROW_METRES, _STREET_SHARE = 130.0, 0.5  # the species up to that share are planted in streets
 _USUAL_TINT = np.array([0.82, 0.74, 0.78])
 _SPECIES = {  # its share; and factors on a crown's height, radius and albedo
     "standard": (0.2, 1.0, 1.5, 1.0),
-    "plane": (0.3, 1.12, 1.65, 1.12),
+    "plane": (0.3, 1.12, 1.65, 1.0),
     "broadleaf": (0.25, 1.0, 1.5, 0.9),
     "poplar": (0.1, 1.55, 0.8, 1.1),
     "conifer": (0.15, 1.3, 1.0, 0.6),
@@ -44,6 +44,7 @@ def _wood(foliage: Geometry) -> Wood:
     species = np.searchsorted(table[:, 0].cumsum(), choice).clip(max=len(names) - 1)
     number = np.choose(species, [number_of(name, dice[:, 1]) for name in names])
     _, taller, wider, lighter = table[species].T
+    lighter = lighter * (0.8 + 0.4 * dice[:, 3])
     colours = _LEAVES * (0.5 * tints + 0.5 * _USUAL_TINT) * lighter[:, None]
     height = (3.2 + 2.2 * radii) * taller
     return Wood(tree_rows(feet, height, wider * radii, number, dice[:, 2:], colours))
