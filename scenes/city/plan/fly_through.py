@@ -137,12 +137,12 @@ def fly_through(
     keys.go(13, foot + 6j, top + 3, facing, -7)
     keys.hour = _EVENING
     high = max(high, top + 10)
-    keys.go(12, foot + 12j, high, facing - 25, -26)
+    keys.go(14, foot + 12j, high, facing - 25, -22)
 
     # It backs away from the sunset, and sinks over the first avenue to put the towers on the sky.
     sunset = -75 + math.degrees(cmath.phase(east))
     keys.hour = 18.7
-    keys.add(11, 0.35 * size, high + 5, -80, -21)
+    keys.add(8, 0.35 * size, high + 5, -80, -21)
     keys.hour = _DUSK
     keys.add(13, 0.85 * size, max(0.42 * high, 35), (sunset - 90) / 2, 0)
     return turned(CameraPath(*zip(*keys.rows, strict=True)), east)
