@@ -130,6 +130,32 @@ def test_damaged_newer_and_pickled_archives_are_refused(facade_folder, tmp_path)
             City.load(tmp_path / f"{name}.city")
 
 
+@pytest.mark.parametrize(
+    ("member", "damage", "cause"),
+    [
+        ("layout/traffic_links", lambda links: links + 100_000, "its traffic"),
+        ("layout/traffic_measures", np.zeros_like, "its traffic"),
+        ("layout/walks", lambda walks: walks[:, :3], "layout/walks"),
+        ("source_surface/0", lambda surface: surface[1:], "a source's maps"),
+        ("source_rooms/0", np.zeros_like, "a source's maps"),
+    ],
+)
+def test_damaged_lanes_and_maps_are_refused(facade_folder, tmp_path, member, damage, cause):
+    City(CitySettings(40, 1, facade_folder)).save(tmp_path / "whole.city")
+    with (
+        zipfile.ZipFile(tmp_path / "whole.city") as whole,
+        zipfile.ZipFile(tmp_path / "bad.city", "w") as bad,
+    ):
+        for name in whole.namelist():
+            with whole.open(name) as source, bad.open(name, "w") as copy:
+                if name == f"{member}.npy":
+                    np.save(copy, damage(np.load(source)))
+                else:
+                    shutil.copyfileobj(source, copy)
+    with pytest.raises(InputError, match=f"bad.city: .*{cause}"):
+        City.load(tmp_path / "bad.city")
+
+
 def test_export_reloads_within_its_budget_and_region(gpu, settings, tmp_path):
     city = City(settings)
     whole = export_glb(gpu, city, tmp_path / "all.glb", budget=3)

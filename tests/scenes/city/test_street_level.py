@@ -288,3 +288,14 @@ def test_a_relief_file_is_read_in_metres(tmp_path, grid_facade, kind):
 def test_an_unknown_effect_is_refused_by_name():
     with pytest.raises(InputError, match=r"without.*trafic"):
         CityView(without=("trafic",))
+
+
+def test_a_baked_city_keeps_its_depth_its_traffic_and_its_people(gpu, town, tmp_path):
+    town.save(tmp_path / "town.city")
+    moment = Moment(town.paths["street"].at(45), 31.3)
+    made, loaded = (CityScene(gpu, c, "medium") for c in (town, City.load(tmp_path / "town.city")))
+    frame = draw(gpu, loaded, moment)[0]
+    np.testing.assert_array_equal(frame, draw(gpu, made, moment)[0])
+    for effect in ("traffic", "people"):
+        loaded.view = CityView(without=(effect,))
+        assert (np.abs(draw(gpu, loaded, moment)[0] - frame) > 20).sum() > 10, effect
