@@ -34,13 +34,34 @@ Frames = Annotated[
     int | None, typer.Option(metavar="N", help="Poses to render, spread along the path.")
 ]
 FrameOut = Annotated[
-    str | None, typer.Option("-o", "--output", metavar="OUT", help="FILE.png, FOLDER/ or FILE.mp4.")
+    str | None,
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="FILE.png, FOLDER/, FILE.mp4, FILE.exr or FILE.####.exr.",
+    ),
 ]
 Fps = Annotated[
     float | None,
     typer.Option(
         metavar="N", min=1, max=1000, help="In the window, lower the resolution to hold this rate."
     ),
+]
+FrameRate = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N", help="Of the film, such as 25 or 23.976. [default: the path's, or 24]"
+    ),
+]
+ExportCamera = Annotated[
+    Path | None, typer.Option(metavar="F.chan|F.glb", help="Write the camera, with a key a frame.")
+]
+ExportGlb = Annotated[
+    Path | None, typer.Option(metavar="F.glb", help="Write a glTF file with baked textures.")
+]
+TextureBudget = Annotated[
+    float, typer.Option(metavar="MILLIONS", help="Texels in all of the export's textures.")
 ]
 Passes = Annotated[
     str | None,
@@ -115,6 +136,22 @@ def parse_numbers(option: str, text: str, form: str, kind: Callable[[str], Any])
     ):
         raise InputError(f"{option}: {text!r} is not {form}" + " in whole pixels" * (kind is int))
     return numbers
+
+
+def parse_frame_rate(text: str | None) -> float | None:
+    """A number, or a fraction such as 30000/1001."""
+    from engine.scene.camera_path import exact_frame_rate
+    from synthesis import InputError
+
+    if text is None:
+        return None
+    frames, _, seconds = text.partition("/")
+    with suppress(ValueError, ZeroDivisionError):
+        if 1 <= (rate := float(frames) / float(seconds or 1)) <= 1000:
+            return exact_frame_rate(rate)
+    raise InputError(
+        f"--frame-rate: {text!r} is not from 1 to 1000 frames a second, such as 23.976"
+    )
 
 
 def parse_around(text: str | None) -> tuple[float, float] | None:

@@ -7,7 +7,8 @@ from engine.gl.target import Target
 from engine.render.gbuffer import FramePasses
 from engine.render.offscreen import FrameTimes, Scene, render_frames
 from engine.render.two_level_shadows import RollingShadowMap, ShadowMap
-from engine.scene.camera import Camera, CameraPath, Moment, Pose
+from engine.scene.camera import Camera, Moment, Pose
+from engine.scene.camera_path import CameraPath
 from engine.scene.mesh import Geometry, Mesh
 from engine.scene.occlusion_culling import Horizon
 from engine.window.viewer import NoDisplayError, Panels, Viewer

@@ -44,12 +44,12 @@ def effect_costs(
         views["tiled"] = CityView("tiled")
         views |= {name: CityView(without=(name,)) for name in EFFECTS}
     scene = CityScene(gpu, town, "high")
-    moments = town.paths["street"].spread_moments(2 if options.quick else 10)
-    # Far shadows are kept, and the first to come to a place pays for them, so one more goes ahead.
-    variants = [cast(Scene, _Variant(scene, view)) for view in (CityView(), *views.values())]
+    moments = town.paths["street"].spread_moments(2 if options.quick else 6)
+    # Far shadows and materials are kept, so each view is timed straight after a frame of its own.
+    variants = [cast(Scene, _Variant(scene, view)) for view in views.values() for _ in range(2)]
     # Each is a little later than the last, so that none finds its moving shadows drawn already.
     routes = [[replace(m, time=m.time + 1e-3 * n) for m in moments] for n in range(len(variants))]
-    frames = take_own_turns(gpu, variants, routes, size, options, options.repeats, live=True)[1:]
+    frames = take_own_turns(gpu, variants, routes, size, options, options.repeats, live=True)[1::2]
     times = {
         name: np.array([t.milliseconds for t in own])
         for name, own in zip(views, frames, strict=True)

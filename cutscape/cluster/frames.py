@@ -9,13 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cutscape.cluster.client import Cluster
+from cutscape.output.exr import write_exr
 from cutscape.output.frames import Frame
 from cutscape.output.passes import write_passes
 from cutscape.output.report import Stopwatch
 from cutscape.output.showing import Showing
 from cutscape.progress import ProgressLine
 from engine import FramePasses, FrameTimes, Gpu, Moment, render_frames
+from engine.scene.camera_path import USUAL_FRAME_RATE
 from scenes.city import City, CityScene, CityView
 from synthesis import map_threads
 
@@ -30,11 +35,13 @@ class _Shot:
     size: tuple[int, int]
     keep_pixels: bool
     keep_passes: bool
+    linear: bool
 
 
 @dataclass(frozen=True)
 class _Drawn:
     pixels: Frame | None
+    radiance: NDArray[np.float32] | None
     passes: FramePasses | None
     milliseconds: float
     figures: dict[str, Any]  # for the report
@@ -58,10 +65,12 @@ class _Stage:
 
     def draw(self, moment: Moment) -> _Drawn:
         gpu, shot, times = self._gpu, self._shot, FrameTimes()
-        with closing(render_frames(gpu, self._scene, [moment], shot.size, times)) as frames:
+        frames = render_frames(gpu, self._scene, [moment], shot.size, times, linear=shot.linear)
+        with closing(frames):
             target = next(frames)
             return _Drawn(
                 target.read() if shot.keep_pixels else None,
+                target.radiance,
                 self._scene.frame_passes(moment, shot.size) if shot.keep_passes else None,
                 times.summary()["max"],
                 self._figures | {"renderer": gpu.renderer, "gpu_bytes": gpu.bytes_by_resource()},
@@ -109,6 +118,8 @@ def render_on(
     # Settled here, since workers left to choose would each go by their own renderer.
     software = any(facts["software"] for facts in cluster.workers.values())
     quality = quality or ("low" if software else "high")
+    output = showing.output
+    linear = bool(output and output.is_exr)
     progress("Sending the city")
     with watch.stage("upload"), tempfile.TemporaryDirectory(prefix="cutscape-") as folder:
         if baked is None:
@@ -118,17 +129,19 @@ def render_on(
             quality,
             view,
             showing.size,
-            bool(showing.output),
-            bool(showing.passes),
+            bool(output) and not linear,
+            bool(showing.passes) or linear,
+            linear,
         )
-    moments, output = showing.moments(showing.route(city.paths)), showing.output
+    route = showing.route(city.paths)
+    moments, frame_rate = showing.moments(route), route.frame_rate or USUAL_FRAME_RATE
     times = FrameTimes()
     figures: dict[str, Any] = {}
 
     with watch.stage("rendering"), ExitStack() as stack:
         if output:
             output.tell_of_earlier(len(moments), passes=showing.passes)
-            write = stack.enter_context(output.open(showing.size))
+            write = stack.enter_context(output.open(showing.size, frame_rate=frame_rate))
 
         frames = stack.enter_context(closing(cluster.map(_Painter(shot), moments, threaded=False)))
 
@@ -138,7 +151,10 @@ def render_on(
                 times.add(drawn.milliseconds)
                 figures.update(drawn.figures)
                 progress("Rendering", number + 1, len(moments))
-                if output and drawn.passes:
+                if output and drawn.passes and drawn.radiance is not None:
+                    own = drawn.radiance, drawn.passes, moments[number], frame_rate
+                    write_exr(output.file(number), *own)
+                elif output and drawn.passes:
                     write_passes(output, showing.passes, number, drawn.passes)
                 if drawn.pixels is not None:
                     yield number, drawn.pixels

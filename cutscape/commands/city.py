@@ -11,9 +11,12 @@ import typer
 from cutscape.options import (
     Around,
     Date,
+    ExportCamera,
+    ExportGlb,
     Exposure,
     Fps,
     FrameOut,
+    FrameRate,
     Frames,
     FrameSize,
     HazeKm,
@@ -22,11 +25,13 @@ from cutscape.options import (
     Quality,
     Report,
     SunPlace,
+    TextureBudget,
     choose_model,
     chosen_lighting,
     given,
     option,
     parse_around,
+    parse_frame_rate,
     parse_numbers,
 )
 
@@ -137,21 +142,22 @@ def city(
         Quality | None, typer.Option(help="[default: high for a picture or on a GPU, else low]")
     ] = None,
     path: Annotated[
-        str | None, option("NAME|FILE", f"{', '.join(_PATHS)}, or a TOML file.")
+        str | None, option("NAME|FILE", f"{', '.join(_PATHS)}, or a TOML, .chan or glTF file.")
     ] = None,
     fps: Fps = None,
     frames: Frames = None,
+    frame_rate: FrameRate = None,
     output: FrameOut = None,
     passes: Passes = None,
     report: Report = None,
     save: Annotated[Path | None, option("CITY", "Write the whole baked city as one file.")] = None,
     load: Annotated[Path | None, option("CITY", "Open such a file, with no synthesis.")] = None,
-    export: Annotated[
-        Path | None, option("F.glb", "Write a glTF file with baked textures.")
+    export: ExportGlb = None,
+    export_camera: ExportCamera = None,
+    export_kit: Annotated[
+        Path | None, option("FOLDER", "Write the cut tables for another engine, and a web page.")
     ] = None,
-    texture_budget: Annotated[
-        float, option("MILLIONS", "Texels in all of the export's textures.")
-    ] = 64.0,
+    texture_budget: TextureBudget = 64.0,
     region: Annotated[str | None, option("W,S,E,N", "Export only this part, in metres.")] = None,
     scheduler: Annotated[
         str | None, option("ADDRESS", "Make facades and frames on this Dask cluster.")
@@ -159,7 +165,7 @@ def city(
 ) -> None:
     """Fly through a city in which every wall has its own facade.
 
-    Opens a window, unless -o, --report, --save or --export is given.
+    Opens a window, unless -o, --report, --save or an export is given.
     """
     from cutscape.output.report import Stopwatch
 
@@ -168,6 +174,7 @@ def city(
     from cutscape.jobs.city import CityJob
     from cutscape.output.showing import Showing
     from scenes.city import City, CitySetup, read_city_scene
+    from scenes.city.export.kit import check_kit_folder
     from synthesis import InputError
 
     making = given(
@@ -192,6 +199,7 @@ def city(
     if endless:
         whole = given(buildings=buildings, footprints=footprints, mesh=mesh, load=load, save=save)
         whole |= given(mesh_scale=mesh_scale, mesh_up=mesh_up, export=export, scheduler=scheduler)
+        whole |= given(export_kit=export_kit)
         whole |= given(
             osm=osm, around=around, width=width, terrain=terrain, style=style, river=river
         )
@@ -205,11 +213,13 @@ def city(
     if load and (making or scene_file):
         other = f"--{next(iter(making)).replace('_', '-')}" if making else "a scene file"
         raise InputError(f"--load: a baked city is already made, so {other} cannot change it")
-    if scheduler is not None and not (output or report or save or export):
+    if scheduler is not None and not (output or report or save or export or export_kit):
         raise InputError("--scheduler: goes with --save, -o, --report or --export, not the window")
     if scene_file and scene_file.suffix.lower() == ".city":
         raise InputError(f"{scene_file}: a baked city is opened with --load")
     glb = _glb_request(export, texture_budget, region)
+    if export_kit:
+        check_kit_folder(export_kit)
 
     loaded = City.load(load) if load else None
     setup = read_city_scene(scene_file) if scene_file else CitySetup(_usual(terrain, endless))
@@ -223,7 +233,17 @@ def city(
     route = loaded.path if loaded and path is None else setup.path
     inputs = [scene_file, load, *setup.files()]
     showing = Showing.parse(
-        size, route, _PATHS, frames, output, report, inputs, [save, export], passes
+        size,
+        route,
+        _PATHS,
+        frames,
+        output,
+        report,
+        inputs,
+        [save, export, export_kit and export_kit / "kit.json"],
+        passes,
+        parse_frame_rate(frame_rate),
+        export_camera,
     )
 
     showing.time_lapse = hour is None
@@ -233,10 +253,10 @@ def city(
         from cutscape.jobs.endless import show_endless
 
         show_endless(setup, gpu_budget or 1000, showing, fps, report, watch)
-    elif not (save or export) and (viewer := showing.open_window("city", fps)):
+    elif viewer := showing.open_window("city", fps):
         job.edit(viewer)
     else:
-        job.write(save, glb, report, scheduler, watch)
+        job.write(save, glb, export_kit, report, scheduler, watch)
 
 
 def _usual(terrain: str | None, endless: bool) -> "CitySettings":

@@ -10,9 +10,12 @@ import typer
 from cutscape.options import (
     Around,
     Date,
+    ExportCamera,
+    ExportGlb,
     Exposure,
     Fps,
     FrameOut,
+    FrameRate,
     Frames,
     FrameSize,
     HazeKm,
@@ -21,11 +24,13 @@ from cutscape.options import (
     Quality,
     Report,
     SunPlace,
+    TextureBudget,
     choose_model,
     chosen_lighting,
     given,
     option,
     parse_around,
+    parse_frame_rate,
 )
 
 _PATHS = ("tour", "still", "loop", "walk", "crane", "truck", "skim")
@@ -99,26 +104,32 @@ def landscape(
     ] = None,
     seed: Annotated[int | None, option("S", "Another seed gives another result.")] = None,
     path: Annotated[
-        str | None, option("NAME|FILE", f"{', '.join(_PATHS)}, the scene's shot, or a TOML file.")
+        str | None,
+        option("NAME|FILE", f"{', '.join(_PATHS)}, the scene's shot, or a camera's file."),
     ] = None,
     fps: Fps = None,
     frames: Frames = None,
+    frame_rate: FrameRate = None,
     output: FrameOut = None,
     passes: Passes = None,
     final: Annotated[
         bool, typer.Option("--final", help="One still, up to 4K, at the best quality.")
     ] = False,
     report: Report = None,
+    export: ExportGlb = None,
+    export_camera: ExportCamera = None,
+    texture_budget: TextureBudget = 64.0,
 ) -> None:
     """Shape a place, and walk through it painted from a photo.
 
-    Opens a window, or renders offscreen with -o or --report.
+    Opens a window, unless -o, --report or an export is given.
     """
     from cutscape.output.report import Stopwatch
 
     watch = Stopwatch()
     from cutscape.jobs.landscape import LandscapeJob
     from cutscape.output.showing import Showing
+    from scenes.io.gltf_staging import check_texture_budget
     from scenes.landscape import PLACE_NAMES, LandscapeSetup, read_landscape_scene
     from scenes.landscape.traced.photo_place import PHOTO_PLACE
     from synthesis import InputError
@@ -130,8 +141,11 @@ def landscape(
     choose_model(model)
     if hour is not None and not 0 <= hour <= 24:
         raise InputError(f"--hour: {hour} is outside 0 to 24")
-    if edit and (output or report):
-        raise InputError("--edit: opens the window, so it takes no -o or --report")
+    if edit and (output or report or export or export_camera):
+        raise InputError("--edit: opens the window, so it takes no -o, --report or export")
+    if export and export.suffix.lower() != ".glb":
+        raise InputError(f"--export: {export} should end in .glb")
+    check_texture_budget(texture_budget)
     is_file = Path(place).suffix or (
         place not in (*PLACE_NAMES, PHOTO_PLACE) and Path(place).is_file()
     )
@@ -161,10 +175,24 @@ def landscape(
         setup, lighting=chosen_lighting(setup.lighting, hour, sun, date, haze, exposure)
     )
     inputs = [file, *setup.files()]
-    showing = Showing.parse(size, setup.path, names, frames, output, report, inputs, (), passes)
+    showing = Showing.parse(
+        size,
+        setup.path,
+        names,
+        frames,
+        output,
+        report,
+        inputs,
+        [export],
+        passes,
+        parse_frame_rate(frame_rate),
+        export_camera,
+    )
+    if export and setup.method == "frames":
+        raise InputError("--export: needs the lasting place of --method anchored")
 
     job = LandscapeJob(setup, showing, view.value, final)
     if viewer := showing.open_window("landscape", fps, edit):
         job.edit(viewer, file, edit, at_saved_pose=not path)
     else:
-        job.render(watch, report)
+        job.render(watch, report, export, texture_budget)

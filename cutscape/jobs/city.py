@@ -12,7 +12,8 @@ from cutscape.output.showing import Showing
 from cutscape.precompile import precompiling
 from cutscape.progress import ProgressLine
 from engine import Gpu, Viewer
-from scenes.city import City, CityScene, CitySetup, export_glb
+from scenes import Shot
+from scenes.city import City, CityScene, CitySetup, CityView, export_glb, export_kit
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class CityJob:
         self,
         save: Path | None,
         glb: GlbRequest | None,
+        kit: Path | None,
         report: Path | None,
         scheduler: str | None,
         watch: Stopwatch,
@@ -66,7 +68,11 @@ class CityJob:
                 cluster = stack.enter_context(Cluster(scheduler, drawing, progress))
             town = self._city(progress)
             setup = self._lit(town)
-            town.synthesize(progress, cluster)
+            if glb or kit or self.showing.camera_file:
+                shot = self.showing.shot(self.showing.route(town.paths))
+                self.showing.export_camera(shot)
+            if drawing or save or glb or kit:
+                town.synthesize(progress, cluster)
             values: dict[str, Any] = {"textures": setup.view.textures}
             if save:
                 progress("Saving")
@@ -75,7 +81,11 @@ class CityJob:
             if gpu and glb:
                 progress("Exporting")
                 with watch.stage("export"):
-                    values["export"] = _export(gpu, town, glb)
+                    values["export"] = _export(gpu, town, glb, setup.view, shot)
+            if kit:
+                progress("Packing the kit")
+                with watch.stage("kit"):
+                    values["kit"] = _export_kit(town, kit, setup.view, shot)
             if not drawing:
                 return
             quality = setup.quality or self.showing.usual_quality
@@ -110,10 +120,19 @@ class CityJob:
         return town
 
 
-def _export(gpu: Gpu, town: City, glb: GlbRequest) -> dict[str, Any]:
-    written = export_glb(gpu, town, glb.path, glb.budget, glb.region)
+def _export(gpu: Gpu, town: City, glb: GlbRequest, view: CityView, shot: Shot) -> dict[str, Any]:
+    written = export_glb(gpu, town, glb.path, glb.budget, glb.region, view=view, shot=shot)
     typer.echo(
         f"{glb.path}: {written['facades']:,} facades at {written['texels_per_metre']:g} "
         f"texels a metre; {written['texels'] / 1e6:.1f} of {glb.budget:g} million"
+    )
+    return written
+
+
+def _export_kit(town: City, folder: Path, view: CityView, shot: Shot) -> dict[str, Any]:
+    written = export_kit(town, folder, view=view, shot=shot)
+    typer.echo(
+        f"{folder}: {written['facades']:,} facades in {written['bytes'] / 1e6:.0f} MB, in place of "
+        f"{written['baked_bytes'] / 1e6:,.0f} MB of textures; open {folder / 'index.html'}"
     )
     return written

@@ -22,11 +22,11 @@ class _Export(Export):
         self._endless, self._progress = scene, progress
 
     def run(
-        self, moments: Sequence[Moment], watch: Stopwatch
+        self, moments: Sequence[Moment], watch: Stopwatch, frame_rate: float | None = None
     ) -> Generator[tuple[int, Target], None, None]:
         with watch.stage("districts"):
             self._endless.prepare(moments[0].pose, self._progress)
-        with closing(super().run(moments, watch)) as steps:
+        with closing(super().run(moments, watch, frame_rate)) as steps:
             for done, target in steps:
                 yield done, target
                 if done < len(moments):
@@ -52,6 +52,11 @@ def show_endless(
             stack.callback(scene.release)
             return scene
 
+        if showing.camera_file and not showing.output and not report:
+            with ProgressLine() as progress:
+                paths = EndlessCity(setup.settings, progress).paths
+            showing.export_camera(showing.shot(showing.route(paths)))
+            return
         if viewer := showing.open_window("endless city", fps):
             stack.enter_context(viewer)
             with ProgressLine() as progress:
@@ -65,6 +70,8 @@ def show_endless(
 
         gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
         city = EndlessCity(setup.settings, progress)
+        if showing.camera_file:
+            showing.export_camera(showing.shot(showing.route(city.paths)))
         with watch.stage("upload"):
             scene = stage(gpu, city)
         values = showing.render(gpu, scene, progress, watch, _Export(gpu, scene, showing, progress))

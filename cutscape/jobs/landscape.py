@@ -2,6 +2,7 @@
 
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,8 @@ class LandscapeJob:
         output = showing.output
         if showing.passes and setup.compare:
             raise InputError("--passes: needs -o, and no --compare")
-        if final and not (output and output.is_picture and not setup.compare and view == "picture"):
+        picture = output and output.is_picture and not output.is_exr
+        if final and not (picture and not setup.compare and view == "picture"):
             raise InputError(
                 "--final: makes one picture; give -o FILE.png, and no --compare or --view"
             )
@@ -68,7 +70,9 @@ class LandscapeJob:
                 panels.close()
                 studio.close()
 
-    def render(self, watch: Stopwatch, report: Path | None) -> None:
+    def render(
+        self, watch: Stopwatch, report: Path | None, glb: Path | None, budget: float
+    ) -> None:
         showing = self._showing
         with ExitStack() as stack:
             gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
@@ -77,6 +81,16 @@ class LandscapeJob:
             scene = self._scene(gpu, styles, False, progress)
             stack.callback(scene.release)
             export = ShotExport(gpu, scene, showing.size, showing.output, self._passes)
+            written = {}
+            if glb or showing.camera_file:
+                shot = showing.shot(self._route)
+                showing.export_camera(replace(shot, moments=scene.as_drawn(shot.moments)))
+            if glb:
+                progress("Exporting")
+                with watch.stage("export"):
+                    written["export"] = scene.export_glb(glb, shot, budget)
+            if not (showing.output or report):
+                return
             if self._final:
                 values = self._final_still(gpu, scene, export, progress, watch)
             else:
@@ -85,6 +99,7 @@ class LandscapeJob:
             if dem := self._proxy.dem:
                 values |= {"origin": dem.origin} if dem.origin else {}
                 values |= {"altitude": round(dem.altitude, 2), "spacing": round(dem.spacing, 3)}
+            values |= written
             write_report(report, watch, values | {"quality": scene.quality, "kept": export.kept})
 
     def _styles(self, progress: ProgressLine) -> list[LandscapeStyle]:

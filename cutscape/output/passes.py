@@ -10,7 +10,7 @@ from engine import FramePasses, Moment, Scene
 from scenes.labels import LABEL_COLOURS
 from synthesis import InputError, write_depths, write_image
 
-_SKY_METRES = 1e6  # compositors cannot filter infinity
+SKY_METRES = 1e6  # compositors cannot filter infinity
 
 
 class SceneWithPasses(Scene, Protocol):
@@ -33,7 +33,7 @@ def write_passes(
         if name == "labels":
             write_image(path, LABEL_COLOURS[passes.labels], note)
         elif name == "depth":
-            write_depths(path, np.minimum(passes.depth, _SKY_METRES), note)
+            write_depths(path, np.minimum(passes.depth, SKY_METRES), note)
         elif name == "normals":
             write_depths(path, passes.normals, note)
         else:

@@ -37,6 +37,8 @@ class ShotExport(Export):
         output: FrameOutput | None,
         passes: Sequence[str] = (),
     ) -> None:
+        if output and output.is_exr and (scene.compare or scene.view != "picture"):
+            raise InputError(f"{output.path}: holds the picture of one style; write a PNG")
         if passes and scene.compare:
             raise InputError("passes: are of one style; leave out the second")
         super().__init__(gpu, scene, size, output, passes)

@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -38,16 +39,20 @@ def _has_x264(ffmpeg: str) -> bool:
 
 @contextmanager
 def encoder(
-    path: Path, size: tuple[int, int], rate: int
+    path: Path, size: tuple[int, int], rate: float
 ) -> Iterator[Callable[[NDArray[np.uint8]], None]]:
     """Yields the function that takes the next RGB frame."""
     if (ffmpeg := find_ffmpeg()) is None:
         raise OSError(f"{path}: no ffmpeg found; install it, or write a FOLDER/")
-    # Players want 4:2:0, which needs even sides.
+    # Players want 4:2:0, which needs even sides. Old builds take the tags from the options, and new
+    # ones from the frames.
     settings = (
-        f"-v error -f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {rate} -i - "
-        "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709 -colorspace bt709 "
-        "-c:v libx264 -preset fast -crf 18 -pix_fmt yuv420p -movflags +faststart -y"
+        f"-v error -f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} "
+        f"-r {Fraction(rate).limit_denominator(1001)} -i - "
+        "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709:out_range=tv,"
+        "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1 "
+        "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 "
+        "-c:v libx264 -preset fast -crf 18 -pix_fmt yuv420p -movflags +faststart+write_colr -y"
     )
     with atomic_path(path) as scratch, tempfile.TemporaryFile() as log:
         command = [ffmpeg, *settings.split(), str(scratch.absolute())]

@@ -49,6 +49,11 @@ class DataTable:
         self._texture.use(unit)
 
 
+def padded_table(texels: NDArray[Any]) -> NDArray[Any]:
+    """As the texture holds them."""
+    return _to_rows(texels, max(-(-len(texels) // _WIDTH), 1))
+
+
 def _to_rows(texels: NDArray[Any], count: int) -> NDArray[Any]:
     rows = np.zeros((count * _WIDTH, 4), texels.dtype)
     rows[: len(texels)] = texels

@@ -11,7 +11,7 @@ _INCLUDE = re.compile(r'^#include "([\w./]+)"$', re.MULTILINE)
 
 
 @functools.cache
-def _read(name: str) -> str:
+def read_source(name: str) -> str:
     """A name with no folder, as programs for the first release give it, is sought in each."""
     root = resources.files(shaders)
     folders = [root] if "/" in name else [root, *filter(lambda f: f.is_dir(), root.iterdir())]
@@ -29,7 +29,7 @@ def load_source(name: str, defines: Mapping[str, int]) -> str:
         if file in seen:
             return ""
         seen.add(file)
-        return _INCLUDE.sub(lambda match: expand(match[1]), _read(file))
+        return _INCLUDE.sub(lambda match: expand(match[1]), read_source(file))
 
     header = [f"#define {key} {int(value)}" for key, value in defines.items()]
     return "\n".join(["#version 330 core", *header, expand(name)])

@@ -17,13 +17,25 @@ class Target:
     0 is no anti-aliasing, 1 smooths edges in a pass afterwards, and more is multisampling, as far
     as the GPU goes. `time` is the scene's time in the next frame, in seconds, and `hour` is its
     camera path's. The frames of a `live` target follow one another on a screen, so each may draw
-    on the one before.
+    on the one before. A `linear` target gets each frame's `radiance`: `(H, W, 3)`, exposed, and
+    before bloom and the tone curve.
+
+    A frame with motion blur is drawn once for each `shutter_step`. 0 opens the shutter, the next
+    each add the light since the step before, and the last shows the sum.
     """
 
     def __init__(
-        self, gpu: Gpu, size: tuple[int, int], samples: int = 0, *, live: bool = False
+        self,
+        gpu: Gpu,
+        size: tuple[int, int],
+        samples: int = 0,
+        *,
+        live: bool = False,
+        linear: bool = False,
     ) -> None:
-        self.size, self.live, self.time = size, live, 0.0
+        self.size, self.live, self.linear, self.time = size, live, linear, 0.0
+        self.shutter_step: int | None = None
+        self.radiance: NDArray[np.float32] | None = None
         self.hour: float | None = None
         self.samples = samples = min(samples, max(gpu.context.max_samples, 1))
         self._context = gpu.context
@@ -41,6 +53,11 @@ class Target:
         self.framebuffer = resources.framebuffer(self._colour, depth)
         # With no depth, since a copy to a window whose depth has another format draws nothing.
         self._resolved = resources.framebuffer(self._frame)
+
+    @property
+    def follows_on(self) -> bool:
+        """Whether the next draw moves on from the last, which its motion is then measured from."""
+        return self.live or bool(self.shutter_step)
 
     @property
     def texture(self) -> Any:

@@ -5,11 +5,26 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import moderngl
+import numpy as np
 
+from engine.gl.target import Target
 from engine.gl.uniforms import Sampler, Source, Uniforms
 from engine.render.frame import Frame
 
 _COARSEST_ROWS = 12  # of the bloom's pyramid, so that its width is a share of the frame's
+
+
+@dataclass(frozen=True)
+class RadiancePass:
+    """Hands a `linear` target the exposed light."""
+
+    target: Target
+
+    def run(self, frame: Frame) -> None:
+        if self.target.linear:
+            light = np.frombuffer(frame.colour.texture.read(), np.float16).astype(np.float32)
+            light = light.reshape(frame.size[1], frame.size[0], 4)[::-1, :, :3]
+            self.target.radiance = light * np.float32(2.0**frame.world.film.exposure)
 
 
 @dataclass(frozen=True, eq=False)

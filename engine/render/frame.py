@@ -1,6 +1,6 @@
 """The state that one frame's passes share, and how they draw with it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Protocol
@@ -95,7 +95,7 @@ class Frame:
         self._sample = (0.0, 0.0), 0
         grid = _ORIGIN_GRID_METRES
         self.origin = np.rint(world.camera.position / grid) * (grid, grid, 0)
-        self._cameras = world.camera.relative_to(self.origin), previous.relative_to(self.origin)
+        self._previous, self._eye_shift = previous, np.zeros(3)
         self.uniforms: tuple[Uniforms, ...] = (world.clouds,) if world.clouds else ()
         self.defines: dict[str, int] = {
             "HDR": gbuffer is not None,
@@ -133,9 +133,20 @@ class Frame:
         self.share(SkyBlock.of(self.world, self.time, self.origin))
         return inner
 
-    def aim(self, jitter: tuple[float, float], sample_number: int) -> None:
-        """Shift the next geometry by `jitter` pixels, and give its passes other noise."""
-        self._sample = jitter, sample_number
+    def aim(
+        self,
+        jitter: tuple[float, float],
+        sample_number: int,
+        on_aperture: Sequence[float] = (0.0, 0.0),
+    ) -> None:
+        """Shift the next geometry by `jitter` pixels, and give its passes other noise.
+
+        The eye moves `on_aperture` metres right and up, while the sharp plane stays in place.
+        """
+        camera, (right, up) = self.world.camera, on_aperture
+        pixels = self.size[1] / 2 / camera.spread[1] / camera.pose.focus
+        self._eye_shift = right * camera.right + up * camera.up
+        self._sample = (jitter[0] + pixels * right, jitter[1] + pixels * up), sample_number
 
     def use_target(self) -> moderngl.Framebuffer:
         assert self._target
@@ -145,7 +156,9 @@ class Frame:
 
     def begin_geometry(self) -> None:
         """Look through the world's camera, and clear and use what surfaces are drawn into."""
-        self.share(CameraBlock.of(*self._cameras, self.size, self.time, *self._sample))
+        origin = self.origin - self._eye_shift
+        now, before = self.world.camera.relative_to(origin), self._previous.relative_to(origin)
+        self.share(CameraBlock.of(now, before, self.size, self.time, *self._sample))
         if self._gbuffer:
             self._colour = None
             self._gbuffer.framebuffer.use()

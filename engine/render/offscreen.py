@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.gl.gpu import Gpu
 from engine.gl.target import Target
-from engine.scene.camera import CameraPath, Moment, Pose
+from engine.scene.camera import Moment, Pose
+from engine.scene.camera_path import CameraPath
 
 
 class Scene(Protocol):
@@ -71,17 +72,22 @@ def render_frames(
     times: FrameTimes | None = None,
     *,
     live: bool = False,
+    linear: bool = False,
 ) -> Generator[Target, None, None]:
     """Draw each pose and yield the target that holds it. `times` gets the finished GPU work.
 
     A bare pose is drawn at time 0. With `live`, frames are drawn as a window draws them.
+    With `linear`, the target also gets each frame's `radiance`.
     """
-    target = Target(gpu, size, scene.samples, live=live)
+    target = Target(gpu, size, scene.samples, live=live, linear=linear)
     try:
         for pose in poses:
             moment = pose if isinstance(pose, Moment) else Moment(pose)
-            start, target.time, target.hour = time.perf_counter(), moment.time, moment.hour
-            scene.draw(target, moment.pose)
+            start, target.hour = time.perf_counter(), moment.hour
+            exposure = () if live else moment.exposure
+            for step, (view, when) in enumerate((*exposure, (moment.pose, moment.time))):
+                target.time, target.shutter_step = when, step if exposure else None
+                scene.draw(target, view)
             gpu.context.finish()
             gpu.check("drawing")
             if times is not None:

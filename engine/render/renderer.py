@@ -1,6 +1,7 @@
 """The renderer: an ordered list of passes that draws a world into a target."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from engine.gl.gpu import Gpu
 from engine.gl.resources import Resources
@@ -8,15 +9,21 @@ from engine.gl.target import Target
 from engine.gl.uniforms import Uniforms
 from engine.render.antialiasing import Accumulation, TemporalAntiAliasing
 from engine.render.cascaded_shadows import ShadowPass
-from engine.render.film import BloomPass, ToneMappingPass
+from engine.render.film import BloomPass, RadiancePass, ToneMappingPass
 from engine.render.frame import Frame, Pass, SharedBuffers, Viewport
 from engine.render.gbuffer import FramePasses, GBuffer
 from engine.render.planar_reflection import PlanarReflectionPass
 from engine.render.presets import Preset
 from engine.render.screen_space import AmbientOcclusionPass, ReflectionPass
 from engine.render.surface_passes import BlendedPass, OpaquePass, SkyPass
-from engine.scene.camera import Camera, Moment
-from engine.scene.world import World
+from engine.scene.camera import Camera, Moment, Pose
+from engine.scene.camera_path import SHUTTER_STEPS
+from engine.scene.world import Film, World
+
+
+def needs_hdr(pose: Pose, target: Target) -> bool:
+    """Whether a frame needs linear light and true depth, at any preset."""
+    return bool(pose.f_stop) or target.linear or target.shutter_step is not None
 
 
 class Renderer:
@@ -48,24 +55,32 @@ class Renderer:
         `overlays` are the scene's own passes, over the tone-mapped picture.
         """
         viewport = viewport or (0, 0, *target.size)
-        gbuffer = self._fit_gbuffer(viewport[2:]) if self.preset.hdr else None
-        previous = (target.live and self._last_camera) or world.camera
+        hdr = self.preset.hdr or needs_hdr(world.camera.pose, target)
+        if hdr and not self.preset.hdr:  # so that it keeps the preset's look
+            world = replace(world, film=Film(world.film.exposure))
+        gbuffer = self._fit_gbuffer(viewport[2:]) if hdr else None
+        previous = (target.follows_on and self._last_camera) or world.camera
         self._last_camera = world.camera
         frame = Frame(
             self._shared, self.preset, world, previous, target.time, gbuffer, target, viewport
         )
-        for one in (*self._passes(world, target.live), *overlays):
+        for one in (*self._passes(world, target, hdr), *overlays):
             one.run(frame)
         target.framebuffer.viewport = (0, 0, *target.size)
 
-    def _passes(self, world: World, live: bool) -> list[Pass]:
-        if not self.preset.hdr:
-            return [self._shadows, self._mirror, *self._shading]
-        if world.only_backdrop:  # which has no edges, and takes no effects
-            sampling: Pass = OpaquePass()
+    def _passes(self, world: World, target: Target, hdr: bool) -> list[Pass]:
+        step = target.shutter_step
+        lighting: list[Pass] = [self._shadows, self._mirror]
+        if not hdr:
+            return [*lighting, *self._shading]
+        if world.only_backdrop and not world.camera.pose.f_stop and step is None:
+            sampling: Pass = OpaquePass()  # it has no edges, and takes no effects
         else:
-            sampling = self._temporal if live else Accumulation(self._shading)
-        return [self._shadows, self._mirror, sampling, BloomPass(), ToneMappingPass()]
+            sampling = self._temporal if target.live else Accumulation(self._shading, step)
+        film: list[Pass] = [RadiancePass(target), BloomPass(), ToneMappingPass()]
+        if step is None:
+            return [*lighting, sampling, *film]
+        return [*lighting * (step > 0), sampling] if step <= SHUTTER_STEPS else [sampling, *film]
 
     def frame_passes(self, world: World, size: tuple[int, int], moment: Moment) -> FramePasses:
         """Depth, labels, normals and motion. No shadow or effect is drawn."""

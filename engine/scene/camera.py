@@ -1,10 +1,8 @@
-"""Poses, cameras and camera paths. The only module that uses pyrr and its row vectors."""
+"""Poses and cameras. The only module that uses pyrr and its row vectors."""
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,17 +10,28 @@ from numpy.typing import ArrayLike, NDArray
 from pyrr import matrix44
 
 _Vector = NDArray[np.float64]
-_SENSOR_MM = 24.0
+_USUAL_FOCUS_METRES = 10.0
 
 
 @dataclass(frozen=True)
 class Pose:
-    """Where a camera is and looks. Degrees: `yaw` clockwise from north, `pitch` upward."""
+    """Where a camera is and looks, and its lens.
+
+    Degrees: `yaw` clockwise from north, `pitch` upward, `roll` clockwise as the operator sees it.
+    A camera path keeps a pose aimed at its `target`. With no `f_stop` everything is sharp.
+    `shutter` is the angle for which it is open, of a frame's 360 degrees.
+    """
 
     position: tuple[float, float, float]
     yaw: float = 0.0
     pitch: float = 0.0
     field_of_view: float = 50.0  # vertical
+    roll: float = 0.0
+    sensor_height: float = 24.0  # millimetres
+    focus_distance: float | None = None
+    f_stop: float | None = None
+    shutter: float = 0.0
+    target: tuple[float, float, float] | None = None
 
     @classmethod
     def looking_at(cls, position: ArrayLike, target: ArrayLike) -> Self:
@@ -31,15 +40,39 @@ class Pose:
         yaw, pitch = math.atan2(east, north), math.atan2(up, math.hypot(east, north))
         return cls((x, y, z), math.degrees(yaw), math.degrees(pitch))
 
+    @classmethod
+    def from_axes(cls, position: ArrayLike, up: ArrayLike, forward: ArrayLike) -> Self:
+        """The inverse of `axes`. Straight up or down, the whole turn is yaw."""
+        forward = np.divide(forward, np.linalg.norm(forward))
+        right = np.cross(forward, np.asarray(up))
+        pose = cls.looking_at(position, np.add(position, forward))
+        if math.hypot(*forward[:2]) < 1e-6:
+            return replace(pose, yaw=math.degrees(math.atan2(-right[1], right[0])))
+        level, upright, _ = pose.axes()
+        return replace(pose, roll=math.degrees(math.atan2(-right @ upright, right @ level)))
+
     @property
     def focal_length(self) -> float:
-        """In millimetres, on a sensor 24 mm high."""
-        return _SENSOR_MM / 2 / math.tan(math.radians(self.field_of_view) / 2)
+        """In millimetres."""
+        return self.sensor_height / 2 / math.tan(math.radians(self.field_of_view) / 2)
+
+    @property
+    def focus(self) -> float:
+        """Metres to the sharp plane: `focus_distance`, or else to the target, or else 10."""
+        to_target = self.target and math.dist(self.position, self.target)
+        return self.focus_distance or to_target or _USUAL_FOCUS_METRES
 
     def with_focal_length(self, millimetres: float) -> Self:
-        return replace(
-            self, field_of_view=2 * math.degrees(math.atan(_SENSOR_MM / 2 / millimetres))
-        )
+        half = math.atan(self.sensor_height / 2 / millimetres)
+        return replace(self, field_of_view=2 * math.degrees(half))
+
+    def aimed(self, near_yaw: float | None = None) -> Self:
+        """Turned to its target, if it has one, within half a turn of that yaw or its own."""
+        if self.target is None or self.target == self.position:
+            return self
+        aim = self.looking_at(self.position, self.target)
+        turns = round(((self.yaw if near_yaw is None else near_yaw) - aim.yaw) / 360)
+        return replace(self, yaw=aim.yaw + 360 * turns, pitch=aim.pitch)
 
     def axes(self) -> tuple[_Vector, _Vector, _Vector]:
         """Unit vectors: right, up and forward."""
@@ -47,7 +80,15 @@ class Pose:
         level = math.cos(pitch)
         forward = np.array([math.sin(yaw) * level, math.cos(yaw) * level, math.sin(pitch)])
         right = np.array([math.cos(yaw), -math.sin(yaw), 0.0])
+        if roll := math.radians(self.roll % 360):
+            right = math.cos(roll) * right - math.sin(roll) * np.cross(right, forward)
         return right, np.cross(right, forward), forward
+
+    def ray(self, x: float, y: float, aspect: float) -> _Vector:
+        """To one metre ahead, through a point of the view from 0 to 1 from the top left."""
+        right, up, forward = self.axes()
+        half = math.tan(math.radians(self.field_of_view) / 2)
+        return forward + half * ((2 * x - 1) * aspect * right + (1 - 2 * y) * up)
 
 
 @dataclass(frozen=True)
@@ -55,6 +96,7 @@ class Moment:
     """A pose at a `time` of the scene, in seconds.
 
     Motion vectors are measured from `previous`, at `previous_time`. `hour` is its path's, if any.
+    `exposure` holds the poses and times, evenly spaced, from the shutter's opening to its closing.
     """
 
     pose: Pose
@@ -62,6 +104,7 @@ class Moment:
     previous: Pose | None = None
     previous_time: float | None = None
     hour: float | None = None
+    exposure: tuple[tuple[Pose, float], ...] = ()
 
 
 class Camera:
@@ -132,55 +175,3 @@ class Camera:
         """The frustum test: which of `(N, 4)` spheres reach into the view."""
         depths = spheres[:, :3] @ self.planes[:, :3].T + self.planes[:, 3] + spheres[:, 3:]
         return np.asarray((depths > 0).all(axis=1))
-
-
-class CameraPath:
-    """Poses at increasing times in seconds, joined smoothly and without overshoot.
-
-    Yaw is taken as written, so 0 to 360 is a full turn. A time-lapse has `hours`: the time of
-    day at each key.
-    """
-
-    def __init__(
-        self, times: Sequence[float], poses: Sequence[Pose], hours: Sequence[float] = ()
-    ) -> None:
-        if len(hours) not in (0, len(times)) or not all(0 <= hour <= 24 for hour in hours):
-            raise ValueError("a camera path's hours must be one for each pose, from 0 to 24")
-        if not poses or len(times) != len(poses) or np.any(np.diff(times) <= 0):
-            raise ValueError("a camera path needs one or more poses, at increasing times")
-        if not np.isfinite([(*p.position, p.yaw, p.pitch, p.field_of_view) for p in poses]).all():
-            raise ValueError("a camera path's poses must be finite")
-        self.times, self.poses, self.hours = tuple(times), tuple(poses), tuple(hours)
-        self.duration = float(times[-1] - times[0])
-
-    @cached_property
-    def _curve(self) -> Callable[[float], _Vector]:
-        from scipy.interpolate import PchipInterpolator  # slow to import, and a still needs none
-
-        values = [(*p.position, p.yaw, p.pitch, p.field_of_view) for p in self.poses]
-        return PchipInterpolator(self.times, values)
-
-    def at(self, seconds: float) -> Pose:
-        """The pose this long after the first. The ends hold."""
-        if not 0 < seconds < self.duration:
-            return self.poses[0 if seconds <= 0 else -1]
-        x, y, z, yaw, pitch, field_of_view = self._curve(self.times[0] + seconds).tolist()
-        return Pose((x, y, z), yaw, pitch, field_of_view)
-
-    def spread(self, count: int) -> list[Pose]:
-        """`count` poses at even times from the first to the last."""
-        return [self.at(seconds) for seconds in np.linspace(0, self.duration, count)]
-
-    def moments(self, seconds: Iterable[float]) -> list[Moment]:
-        """Frames this long after the first pose. The scene's time is the time of the keys."""
-        timed = [(self.at(after), float(self.times[0] + after)) for after in seconds]
-        pairs = zip(timed, [(None, None), *timed], strict=False)
-        return [Moment(*now, *before, self.hour_at(now[1])) for now, before in pairs]
-
-    def hour_at(self, time: float) -> float | None:
-        """At that time of the keys."""
-        return float(np.interp(time, self.times, self.hours)) if self.hours else None
-
-    def spread_moments(self, count: int) -> list[Moment]:
-        """As `spread`, with each frame's time."""
-        return self.moments(np.linspace(0, self.duration, count).tolist())

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.scene.camera import CameraPath
+from engine.scene.camera_path import CameraPath
 
 _DEGREES_PER_POINT = 0.15
 _STEEPEST_PITCH = 89.0
@@ -42,6 +42,7 @@ class Pilot:
             self.pose,
             yaw=(self.pose.yaw + right * _DEGREES_PER_POINT) % 360,
             pitch=float(np.clip(pitch, -_STEEPEST_PITCH, _STEEPEST_PITCH)),
+            target=None,
         )
 
     def change_speed(self, notches: float) -> None:
@@ -65,7 +66,7 @@ class Pilot:
             self.touring, self._flying = False, True
             speed = self.speed * (_SPRINT if held & {"LSHIFT", "RSHIFT"} else 1)
             x, y, z = (self.pose.position + direction * speed * seconds / length).tolist()
-            self.pose = replace(self.pose, position=(x, y, z))
+            self.pose = replace(self.pose, position=(x, y, z)).aimed()
         elif self.touring:
             self.clock = (self.clock + seconds) % (self._path.duration or 1)
             self.pose = self._path.at(self.clock)

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from engine.gl.gpu import OPENGL_CURE, Gpu, GraphicsError
 from engine.gl.target import Target
 from engine.render.offscreen import FrameTimes, Scene
-from engine.scene.camera import CameraPath, Pose
+from engine.scene.camera import Pose
+from engine.scene.camera_path import CameraPath
 from engine.window.controls import Pilot
 from engine.window.dynamic_resolution import Pacer
 from engine.window.input import Input

@@ -26,7 +26,7 @@ from scenes.city.maps.survey import Survey
 from scenes.city.settings import PATHS, CitySettings
 from scenes.city.sources.source import Source
 from scenes.city.terrain import ground_in, terrain_arrays
-from scenes.io.camera_path_arrays import path_from_rows, path_rows
+from scenes.io.cameras.arrays import PLAIN_COLUMNS, path_from_rows, path_rows
 from scenes.landscape.place.place import proxy_contents
 from scenes.landscape.proxy.places import PLACE_NAMES
 from scenes.landscape.proxy.proxy import Proxy
@@ -217,5 +217,5 @@ def _furnish(site: Site, sources: Sequence[Source], random: Random) -> Arrays:
     )
     for name, found in zip(FURTHER_MESHES, further, strict=True):
         arrays |= geometry_arrays(name, found) if found and len(found.triangles) else {}
-    arrays |= {f"path_{name}": path_rows(path) for name, path in paths.items()}
+    arrays |= {f"path_{name}": path_rows(path)[:, :PLAIN_COLUMNS] for name, path in paths.items()}
     return arrays | ({"tour_hours": np.array(hours)} if (hours := paths["tour"].hours) else {})

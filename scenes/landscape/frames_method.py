@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from engine import FramePasses, Gpu, Moment, Pose, Resources, Target
 from engine.render.frame import Viewport
 from engine.render.presets import PRESETS
-from engine.render.renderer import Renderer
+from engine.render.renderer import Renderer, needs_hdr
 from scenes.landscape.method import Layers, Staging
 from scenes.landscape.proxy.sculpting import canopy
 from scenes.landscape.render.backdrop import Backdrop
@@ -115,7 +115,8 @@ class FramesMethod:
         self._pose, staging = pose, self._staging
         for painter in self._painters.values():
             painter.advance(self._grounds[-1], pose)
-        exact = bool(staging.objects) and self._preset.hdr  # whose passes need the depth
+        # A lens, and the passes that draw objects, need the depth.
+        exact = needs_hdr(pose, target) or (bool(staging.objects) and self._preset.hdr)
         for style, renderer, area in zip(staging.styles, self._renderers, areas, strict=False):
             backdrop = self._painters[style].backdrop(pose, area[2:], staging.view, staging.hour)
             world = backdrop.world(self._outdoors(style, backdrop), self._objects, exact=exact)

@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from engine import CameraPath, FramePasses, Gpu, Moment, Pose, Target
 from engine.render.presets import PRESETS
+from scenes.io.gltf_staging import Shot
 from scenes.landscape.anchored.method import AnchoredMethod
+from scenes.landscape.anchored.outdoors import outdoors
+from scenes.landscape.export.glb import write_glb
 from scenes.landscape.frames_method import FramesMethod
 from scenes.landscape.method import METHODS, Layers, Method, Staging
 from scenes.landscape.place.place import proxy_contents
@@ -152,6 +155,22 @@ class LandscapeScene:
         """The last complete frame, ready to be made again at `size` with all its detail."""
         self._drawn_size("final_still")
         return self._method.final_still(size)
+
+    def as_drawn(self, moments: Sequence[Moment]) -> list[Moment]:
+        """With the camera lifted out of the ground, wherever a frame would lift it."""
+        self._follow_changes()
+        if self.method == "anchored":  # whose ground is that of its place
+            self._method.prepare(self._method.size or (1, 1))
+        return [replace(moment, pose=self._above_ground(moment.pose)) for moment in moments]
+
+    def export_glb(self, path: str | Path, shot: Shot, budget: float = 64.0) -> dict[str, Any]:
+        """Write the place as `shot` needs it, with at most `budget` million texels."""
+        if not isinstance(self._method, AnchoredMethod):
+            raise InputError("export: the method frames has no lasting place; use anchored")
+        shot = replace(shot, moments=self.as_drawn(shot.moments))
+        air = outdoors(self._method.place, self.style, self.lighting, self.hour)
+        staged = self._method.place, air, self._objects.instances
+        return write_glb(self._gpu, *staged, shot, Path(path), budget)
 
     def fingerprint(self) -> str:
         """Equal for two scenes that draw the same frames along the same poses."""

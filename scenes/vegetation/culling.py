@@ -54,6 +54,8 @@ class Wood:
         """
         found, distances = self.in_frustum(camera, camera.position, least_angle, horizon)
         order = distances.argsort()
+        if camera.pose.roll % 360:  # the test of one tree behind another takes them as upright
+            return found[order], distances[order]
         shown = np.empty(len(order), np.bool_)
         focal = 0.5 * _CELLS[0] / camera.spread[0], 0.5 * _CELLS[1] / camera.spread[1]
         _unhidden(found, order, camera.view_projection, *focal, camera.up[2], shown)

@@ -30,6 +30,12 @@ def crown_radius(tree: NDArray[Any]) -> float:
     return float(_MARGIN * np.hypot(*tree["position"].reshape(-1, 3).T[:2]).max())
 
 
+def card_half_height(radius: float, elevation: float) -> float:
+    """Of the picture from that many radians up, in the tree's heights."""
+    cosine, sine = math.cos(elevation), math.sin(elevation)
+    return math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine
+
+
 def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8], low: bool) -> NDArray[np.uint8]:
     """`(elevations, SIDE, SIDE, 4)`, with row 0 at the bottom. No `low` thing is seen level."""
     radius, side, pictures = crown_radius(tree), SIDE * _OVERSAMPLING, []
@@ -49,8 +55,7 @@ def bake_impostors(tree: NDArray[Any], sprays: NDArray[np.uint8], low: bool) -> 
     shadow_maps = [draw(axes, _SHADOW_SIDE)[1] for axes in suns]
     for elevation in np.radians(np.maximum(ELEVATIONS, _LOW_ELEVATION * low)):
         cosine, sine = math.cos(elevation), math.sin(elevation)
-        half_height = math.hypot(0.5 * _MARGIN * cosine, radius * sine) + 0.25 * radius * sine
-        up = np.array([0, sine, cosine]) / half_height
+        up = np.array([0, sine, cosine]) / card_half_height(radius, elevation)
         axes = np.column_stack([(1 / radius, 0, 0), up, (0, cosine, -sine)])
         picture, depths = draw(axes, side)
         y, x = np.nonzero(np.isfinite(depths))

@@ -16,6 +16,11 @@ vec3 room_lamp(vec3 random, float share) {
     return lit * mix(vec3(1.0, 0.58, 0.23), vec3(0.85, 0.88, 0.8), random.z * random.z * random.z);
 }
 
+// A factor on a room's lamp: what is bright in a window's picture lets more of it through.
+float through_window(vec4 picture) {
+    return 0.18 + picture.g * (0.8 + 2.5 * picture.g);
+}
+
 // Rooms smaller than a pixel would twinkle, so they fade to their mean.
 float room_blur(float pixel_metres) {
     return smoothstep(0.8, 2.6, pixel_metres);

@@ -15,7 +15,7 @@ vec3 room_light(Decoded texel) {
     vec3 mean = MEAN_ROOM_LIGHT * lamps_on(), own = room_lamp(random, share * lamps_on());
     own = mix(mean * smoothstep(0.3, 2.0, pixel), own, min((margin + 0.04) / (0.45 * pixel), 1.0));
     vec3 light = mix(own, mean, room_blur(pixel));
-    return light * (0.18 + texel.colour.g * (0.8 + 2.5 * texel.colour.g));
+    return light * through_window(texel.colour);
 }
 
 void main() {

@@ -7,7 +7,7 @@ out vec4 o_colour;
 void main() {
     vec4 texel = texelFetch(u_source, ivec2(gl_FragCoord.xy), 0);
 #if SUM
-    o_colour = vec4(texel.rgb, 1.0) * sample_weight(texel.rgb);
+    o_colour = vec4(texel.rgb, 1.0) * (WEIGHTED == 1 ? sample_weight(texel.rgb) : 1.0);
 #else
     o_colour = texel / texel.a;
 #endif

@@ -4,7 +4,9 @@ import io
 import logging
 import struct
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +99,42 @@ def write_depths(path: str | Path, depths: NDArray[np.float32], note: str = "") 
             return
         options = {"format": "TIFF", "compression": "tiff_adobe_deflate", "description": note}
         _save(scratch, Image.fromarray(depths), options)
+
+
+def write_layers(
+    path: str | Path, channels: Mapping[str, NDArray[Any]], attributes: Mapping[str, Any]
+) -> None:
+    """`(H, W)` half or float channels as one OpenEXR file, atomically.
+
+    An attribute is text, a number, a `Fraction`, a pair of numbers or a 4x4 matrix.
+    """
+    import OpenImageIO as oiio
+
+    pixels = np.dstack([values.astype(np.float32) for values in channels.values()])
+    spec = oiio.ImageSpec(pixels.shape[1], pixels.shape[0], len(channels), "float")
+    spec.channelnames = list(channels)
+    kinds = ("half" if values.dtype == np.float16 else "float" for values in channels.values())
+    spec.channelformats = list(map(oiio.TypeDesc, kinds))
+    spec.attribute("compression", "zip")
+    spec.attribute("DateTime", "")
+    for name, value in attributes.items():
+        if isinstance(value, Fraction):
+            spec.attribute(name, "rational", (value.numerator, value.denominator))
+        elif isinstance(value, str | int | float):
+            spec.attribute(name, value)
+        else:
+            numbers = tuple(np.ravel(value).astype(float).tolist())
+            spec.attribute(
+                name, "matrix" if len(numbers) == 16 else f"float[{len(numbers)}]", numbers
+            )
+    with atomic_path(path) as scratch:
+        output = oiio.ImageOutput.create(name := unicode_name(scratch))
+        assert output, "OpenImageIO always writes OpenEXR"
+        if not (output.open(name, spec) and output.write_image(pixels) and output.close()):
+            raise OSError(output.geterror())
+        written = oiio.ImageBuf(name)
+        if not written.read(force=True):  # it can miss a full disk
+            raise OSError(written.geterror())
 
 
 def _save(path: Path, image: Image.Image, options: dict[str, Any]) -> None:

@@ -1,6 +1,5 @@
 """The city in a window: a scene that can be rebuilt, picked at, edited and saved."""
 
-import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -100,11 +99,7 @@ class CityStudio:
             self._viewer.notify("Walls can be picked once every facade is made")
             return
         pose = self._viewer.pose
-        right, up, forward = pose.axes()
-        spread = math.tan(math.radians(pose.field_of_view) / 2)
-        ray = forward + spread * (
-            right * (2 * x - 1) * self.size[0] / self.size[1] + up * (1 - 2 * y)
-        )
+        ray = pose.ray(x, y, self.size[0] / self.size[1])
         number = self.city.pick(pose.position, tuple(ray))
         self.wall = None if number is None else self.city.wall(number)
         if self.wall:

@@ -104,7 +104,9 @@ class Output:
         )
         try:
             with closing(
-                ShotExport(gpu, scene, size, output, passes).run(moments, Stopwatch())
+                ShotExport(gpu, scene, size, output, passes).run(
+                    moments, Stopwatch(), path.frame_rate
+                )
             ) as steps:
                 for done, target in steps:
                     self.status, self.share = (

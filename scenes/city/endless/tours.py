@@ -66,7 +66,9 @@ def make_paths(world: Map) -> dict[str, CameraPath]:
 
     paths = {}
     for name, keys in _KEYS.items():
-        curve = CameraPath([k[0] for k in keys], [Pose((x, y, z), *a) for _, x, y, z, *a in keys])
+        curve = CameraPath(
+            [k[0] for k in keys], [Pose((x, y, z), a, b) for _, x, y, z, a, b in keys]
+        )
         poses = [placed(pose) for pose in curve.spread(int(_KEYS_PER_SECOND * curve.duration) + 1)]
         paths[name] = CameraPath(np.linspace(0, curve.duration, len(poses)).tolist(), poses)
     return paths

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import DataTable, Resources
-from engine.gl.uniforms import Sampler, Uniforms, Vec2
+from engine.gl.uniforms import Sampler, Shader, Uniforms, Vec2
 from scenes.facade_decoding.flat import draw_flat
 from synthesis import InputError
 
@@ -40,16 +40,10 @@ def _shelve(sizes: NDArray[np.int64], side: int) -> NDArray[np.int64] | None:
     return corners
 
 
-def bake_page(
-    resources: Resources,
-    sizes: NDArray[Any],
-    uniforms: Sequence[Uniforms],
-    side: int,
-    numbers: NDArray[Any] | None = None,
-) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
-    """Bake facades of `(N, 2)` texel sizes, as large as fits a square of at most `side`.
+def pack_page(resources: Resources, sizes: NDArray[Any], side: int) -> tuple[NDArray[Any], int]:
+    """Facades of `(N, 2)` texel sizes, as large as fits a square of at most `side`.
 
-    Returns the RGBA pixels, and each facade's corner and size in them.
+    Returns each one's corner and size in it, and its side.
     """
     area = float(np.prod(sizes + 2 * _GUTTER, axis=1, dtype=np.float64).sum())
     limit = resources.gpu.context.info["GL_MAX_TEXTURE_SIZE"]
@@ -65,21 +59,30 @@ def bake_page(
                 f"texture budget: {len(sizes):,} facades do not fit {side}x{side} texels"
             )
         scale *= 0.97
-    places = np.column_stack([corners + _GUTTER, baked]).astype(np.float32)
+    return np.column_stack([corners + _GUTTER, baked]).astype(np.float32), side
 
+
+def bake_page(
+    resources: Resources,
+    shader: Shader,
+    uniforms: Sequence[Uniforms],
+    places: NDArray[Any],
+    side: int,
+    numbers: NDArray[Any] | None = None,
+    shrink: int = 1,
+) -> NDArray[np.uint8]:
+    """The RGBA pixels of what `pack_page` gave, with `shrink` times fewer each way."""
+    margins, places, side = _GUTTER / places[:, 2:], places / side, max(side // shrink, 1)
     canvas = resources.renderbuffer("facade_baked", (side, side))
     framebuffer = resources.framebuffer(canvas)
     framebuffer.use()
     framebuffer.clear(0.4, 0.4, 0.4, 0.0)
-    shader = resources.shader(
-        "synthesis/facade_flat.vert", "synthesis/facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=1
-    )
-    draw_flat(resources, shader, uniforms, places / side, _GUTTER / baked, numbers)
+    draw_flat(resources, shader, uniforms, places, margins, numbers)
     pixels = np.empty((side, side, 4), np.uint8)
     framebuffer.read_into(pixels, components=4)
     resources.drop(framebuffer)
     resources.drop(canvas)
-    return pixels, places
+    return pixels
 
 
 def bake_atlas(
@@ -89,7 +92,11 @@ def bake_atlas(
     anisotropy: int,
     side: int,
 ) -> BakedAtlas:
-    pixels, places = bake_page(resources, sizes, uniforms, side)
+    shader = resources.shader(
+        "synthesis/facade_flat.vert", "synthesis/facade_flat.frag", PIXEL_EXACT=0, FILTER_TAPS=1
+    )
+    places, side = pack_page(resources, sizes, side)
+    pixels = bake_page(resources, shader, uniforms, places, side)
     return BakedAtlas(
         resources.texture("facade_baked", pixels[None], mipmaps=True, anisotropy=anisotropy),
         (1 / len(pixels),) * 2,

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
 from scenes.city.geometry.faces import triangulate
@@ -17,6 +16,7 @@ from scenes.city.geometry.walls import Panel, join_panels
 from scenes.city.plan.convex import unit
 from scenes.city.settings import MOST_BUILDINGS, WIDEST_METRES
 from scenes.io.models import read_model
+from scenes.io.models.winding import wound_alike
 from synthesis import InputError
 
 _MOST_TRIANGLES = 1_000_000
@@ -118,10 +118,7 @@ def _no_walls(path: Path) -> InputError:
 
 def _outward(mesh: Any) -> NDArray[np.float64]:
     """The triangles, with every body that is inside out turned the right way."""
-    count = len(mesh.faces)
-    links = coo_array((np.ones(len(mesh.face_adjacency)), mesh.face_adjacency.T), (count, count))
-    _, body = csgraph.connected_components(links, directed=False)
-    triangles = np.array(mesh.triangles)
+    triangles, body = wound_alike(mesh)
     middles = np.stack([np.bincount(body, axis) for axis in triangles.mean(axis=1).T], axis=1)
     volumes = np.linalg.det(triangles - (middles / np.bincount(body)[:, None])[body, None])
     inverted = (np.bincount(body, volumes) < -1e-3)[body]

@@ -56,7 +56,7 @@ _FORMS: dict[str, _Form] = {  # a name that is not here has the form of its grou
     "source_bare": ("u1", (range(16_385), range(16_385), 4)),
     "source_fittings": ("f4", (range(MOST_FITTINGS + 1), 6)),
     "source_rooms": ("f4", (range(MOST_ROOMS + 1), 5)),
-    "view": _PATH,
+    "view": ("f8", (range(1, MOST_TABLES + 1), range(7, 19))),
     "layout": _PATH,
     "layout/walls": (walls.WALL, (_TEXELS,)),
     "layout/panels": (walls.PANEL, (_TEXELS,)),

@@ -20,7 +20,7 @@ from scenes.city.layout import MESHES, Arrays, Layout
 from scenes.city.settings import MOST_BUILDINGS, MOST_PROPS, PATHS, WallEdit
 from scenes.city.sources.source import Source
 from scenes.city.view import CityView
-from scenes.io.camera_path_arrays import path_from_rows, path_rows
+from scenes.io.cameras.arrays import path_from_rows, path_rows
 from scenes.io.file_model import FileModel, Metres, Place, validated
 from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.text import decode, parse_json

@@ -145,4 +145,5 @@ def fly_through(
     keys.add(8, 0.35 * size, high + 5, -80, -21)
     keys.hour = _DUSK
     keys.add(13, 0.85 * size, max(0.42 * high, 35), (sunset - 90) / 2, 0)
-    return turned(CameraPath(*zip(*keys.rows, strict=True)), east)
+    times, poses, hours = zip(*keys.rows, strict=True)
+    return turned(CameraPath(times, poses, hours), east)

@@ -100,7 +100,7 @@ class CityRenderer(ABC):
         return 0 if self._deep else 1
 
     def draw(self, target: Target, pose: Pose) -> None:
-        self._begin(target.time, self._now.time if target.live else target.time, target.hour)
+        self._begin(target.time, self._now.time if target.follows_on else target.time, target.hour)
         self._renderer.render(self._world(pose, target.size), target)
         target.resolve()
 

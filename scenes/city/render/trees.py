@@ -32,7 +32,7 @@ _SPECIES = {  # its share; and factors on a crown's height, radius and albedo
 }
 
 
-def _wood(foliage: Geometry) -> Wood:
+def wood_of(foliage: Geometry) -> Wood:
     """Each stands where a crown of clumps does, and is as large."""
     feet, radii, tints = crowns_in(foliage)
     dice = random_at(np.rint(8 * feet[:, 0]), np.rint(8 * feet[:, 1]), 4, 0)
@@ -59,7 +59,7 @@ class CityTrees:
     def draws(self, camera: Camera, part: Part, defines: Mapping[str, int]) -> list[Draw]:
         """`camera` is relative to the part."""
         if part not in self._woods:
-            self._woods[part] = _wood(part.geometries["foliage"])
+            self._woods[part] = wood_of(part.geometries["foliage"])
         self._forest.defines |= defines
         colours = replace(_COLOURS, leaf_gain=self.gain)
         draws = self._forest.draws(self._woods[part], colours, camera, _ROWS, NO_HORIZON, True)

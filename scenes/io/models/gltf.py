@@ -12,6 +12,7 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
+from scenes.io.models.gltf_accessors import DRACO, Accessors, plain_accessor
 from scenes.io.models.gltf_materials import (
     base_colour,
     coordinates_of,
@@ -27,12 +28,8 @@ from synthesis import InputError, linear_to_srgb
 
 _MOST_NODES = 100_000
 _DEEPEST_NODE = 500
-_COMPRESSIONS = {
-    "KHR_draco_mesh_compression",
-    "EXT_meshopt_compression",
-    "KHR_meshopt_compression",
-}
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
+_MOVES = ("matrix", "translation", "rotation", "scale")
 
 
 class GltfFile(ModelFile):
@@ -41,24 +38,26 @@ class GltfFile(ModelFile):
         text, self._chunk = self._unpack() if self._data[:4] == b"glTF" else (self._data, b"")
         if path.suffix.lower() == ".glb" and not (self._data[:4] == b"glTF" or b"asset" in text):
             raise InputError(f"{path}: is not a GLB file")
-        self._tree = tree = parse_json(path, decode(path, text), _number)
+        self.tree = tree = parse_json(path, decode(path, text), _number)
         self._data = b""
         version = str(tree.get("asset", {}).get("version", "2.0"))
         if version.partition(".")[0] != "2":
             raise InputError(f"{path}: is glTF {version:.20}; export it as glTF 2.0")
-        if packed := _COMPRESSIONS.intersection(tree.get("extensionsRequired", ())):
-            raise InputError(f"{path}: uses {min(packed)}; export it without compression")
-        self._buffers = [cache(self._source(buffer)) for buffer in tree.get("buffers", ())]
+        self._accessors = Accessors(
+            tree, [cache(self._source(buffer)) for buffer in tree.get("buffers", ())]
+        )
         self._images = [
             Texture(unquote(image.get("uri", ""))[:80] or f"image {n}", self._source(image))
             for n, image in enumerate(tree.get("images", ()))
         ]
         self._materials: list[tuple[dict[str, Any], bool]] = []  # and whether it has normals
+        self._arrays: list[NDArray[Any]] = []
 
     def scene(self) -> Any:
-        tree = self._tree
+        tree = self.tree
         if not tree.get("meshes"):
             raise InputError(f"{self.path}: has no faces")
+        self._check_declared_counts()
         meshes = [
             {
                 "name": str(mesh.get("name", "")),
@@ -67,33 +66,30 @@ class GltfFile(ModelFile):
             for mesh in tree["meshes"]
         ]
         nodes, roots = self._nodes()
-        buffers = {str(number): read() for number, read in enumerate(self._buffers)}
+        buffers = {str(number): values.tobytes() for number, values in enumerate(self._arrays)}
         plain = {
             "buffers": [{"uri": name} for name in buffers],
-            "bufferViews": tree["bufferViews"],
-            "accessors": self._accessors(meshes),
+            "bufferViews": [
+                {"buffer": int(n), "byteLength": len(own)} for n, own in buffers.items()
+            ],
+            "accessors": [plain_accessor(values, n) for n, values in enumerate(self._arrays)],
             "materials": [{"name": str(number)} for number in range(len(self._materials))],
             "meshes": meshes,
             "nodes": nodes,
             "scenes": [{"nodes": roots}],
         }
-        scene = self._parse(json.dumps(plain).encode(), "gltf", buffers)
-        for mesh in scene.geometry.values():
-            if "_POSITION" in mesh.vertex_attributes:
-                mesh.vertices = _unit(mesh.vertex_attributes["_POSITION"])
-        return scene
+        return self._parse(json.dumps(plain).encode(), "gltf", buffers)
 
     def look(self, mesh: Any) -> Look:
         material, has_normals = self._materials[int(mesh.visual.material.name)]
         own = mesh.vertex_attributes
         linear = base_colour(material)
         if "_RGB" in own:
-            linear = linear * np.pad(_unit(own["_RGB"]), ((0, 0), (0, 1)), constant_values=1)[:, :4]
+            linear = linear * np.pad(own["_RGB"], ((0, 0), (0, 1)), constant_values=1)[:, :4]
         maps = {}
         for name, slot in texture_slots(material).items():
             if (key := f"_UV_{name}") in own:
-                uv = _unit(own[key]) if f"{key}_UNIT" in own else own[key]
-                maps[name] = self._texture_of(slot), transformed(uv, slot)
+                maps[name] = self._texture_of(slot), transformed(own[key], slot)
         texture, uv = maps.pop("base_colour", (None, None))
         return Look(
             str(material.get("name", "")),
@@ -106,13 +102,14 @@ class GltfFile(ModelFile):
             own_normals=has_normals,
         )
 
+    def floats(self, accessor: int) -> NDArray[np.float64]:
+        return _unit(self._accessors.array(accessor))
+
     def _texture_of(self, slot: dict[str, Any]) -> Texture:
-        entry = self._tree["textures"][slot["index"]]
+        entry = self.tree["textures"][slot["index"]]
         source = entry.get("source", extension(entry, "EXT_texture_webp").get("source"))
         image = self._images[source] if source is not None else Texture("", bytes)
-        return sampled(
-            image, self._tree["samplers"][entry["sampler"]] if "sampler" in entry else {}
-        )
+        return sampled(image, self.tree["samplers"][entry["sampler"]] if "sampler" in entry else {})
 
     def _unpack(self) -> tuple[bytes, bytes]:
         """A GLB's JSON and its buffer."""
@@ -137,66 +134,83 @@ class GltfFile(ModelFile):
             return self._reader(self.path, unquote(uri), uri)
         if "bufferView" not in entry:
             return lambda: self._chunk
-        view = self._tree["bufferViews"][entry["bufferView"]]
-        start = view.get("byteOffset", 0)
-        return lambda: self._buffers[view["buffer"]]()[start : start + view["byteLength"]]
+        return lambda: bytes(self._accessors.view(entry["bufferView"]))
+
+    def _check_declared_counts(self) -> None:
+        """Before anything is allocated."""
+        given, vertices, triangles = self.tree["accessors"], 0, 0
+        for primitive in (own for mesh in self.tree["meshes"] for own in mesh["primitives"]):
+            if (points := primitive["attributes"].get("POSITION")) is not None:
+                vertices += abs(given[points]["count"])
+                triangles += abs(given[primitive.get("indices", points)]["count"]) / 3
+        self._check_counts(vertices, triangles)
 
     def _primitive(self, given: dict[str, Any]) -> dict[str, Any] | None:
         """With its looks as custom attributes, which trimesh hands on as they are stored."""
         mode, own = given.get("mode", _TRIANGLES), given["attributes"]
-        if mode == _FAN:
-            raise InputError(f"{self.path}: has triangle fans; export it as triangles")
-        if mode not in (_TRIANGLES, _STRIP) or "POSITION" not in own:
+        if mode not in (_TRIANGLES, _STRIP, _FAN) or "POSITION" not in own:
             return None
-        material = self._tree["materials"][given["material"]] if "material" in given else {}
+        material = self.tree["materials"][given["material"]] if "material" in given else {}
         names = {"POSITION": "POSITION", "NORMAL": "NORMAL", "_RGB": "COLOR_0"}
-        marks = {"POSITION": "_POSITION"}  # of those that are stored as shares of a whole number
-        for name, slot in texture_slots(material).items():
-            names[f"_UV_{name}"], marks[f"_UV_{name}"] = coordinates_of(slot), f"_UV_{name}_UNIT"
-        attributes = {new: own[old] for new, old in names.items() if old in own}
-        for name, marked in marks.items():
-            if name in attributes and self._tree["accessors"][attributes[name]].get("normalized"):
-                attributes[marked] = attributes[name]
+        names |= {f"_UV_{n}": coordinates_of(slot) for n, slot in texture_slots(material).items()}
+        names = {new: old for new, old in names.items() if old in own}
+        arrays = self._accessors.of_primitive(given, set(names.values()))
+        for name in set(names.values()):
+            if name == "COLOR_0" or self._accessors.is_normalized(own[name]):
+                arrays[name] = _unit(arrays[name])
+        indices = arrays.get("indices", np.arange(len(arrays["POSITION"]))).ravel()
+        if mode == _FAN:
+            indices = np.column_stack([indices[1:-1], indices[2:], 0 * indices[2:] + indices[:1]])
         self._materials.append((material, "NORMAL" in own))
-        indices = {"indices": given["indices"]} if "indices" in given else {}
-        return indices | {
-            "attributes": attributes,
-            "mode": mode,
+        return {
+            "attributes": {new: self._plain(arrays[old], "<f4") for new, old in names.items()},
+            "indices": self._plain(indices.reshape(-1, 1), "<u4"),
+            "mode": _STRIP if mode == _STRIP and not extension(given, DRACO) else _TRIANGLES,
             "material": len(self._materials) - 1,
         }
 
-    def _accessors(self, meshes: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """Those in use, numbered anew: trimesh allocates whatever any of them declares."""
-        given, numbers = self._tree["accessors"], dict[int, int]()
-        vertices = triangles = 0
-        for primitive in (primitive for mesh in meshes for primitive in mesh["primitives"]):
-            own = primitive["attributes"]
-            vertices += abs(given[own["POSITION"]]["count"])
-            triangles += abs(given[primitive.get("indices", own["POSITION"])]["count"]) / 3
-            for table, name in [*((own, name) for name in own), (primitive, "indices")]:
-                if name in table:
-                    table[name] = numbers.setdefault(table[name], len(numbers))
-        self._check_counts(vertices, triangles)
-        used = [given[number] for number in numbers]
-        if any("sparse" in one or "bufferView" not in one for one in used):
-            raise InputError(f"{self.path}: has sparse accessors; export it without them")
-        return used
+    def _plain(self, values: NDArray[Any], kind: str) -> int:
+        """The number of a new accessor, for trimesh."""
+        self._arrays.append(np.asarray(values, kind))
+        return len(self._arrays) - 1
+
+    def _instances(self, node: dict[str, Any], others: int) -> list[dict[str, Any]]:
+        """Those of `EXT_mesh_gpu_instancing`, as its children."""
+        given = extension(node, "EXT_mesh_gpu_instancing").get("attributes", {})
+        moves = {key: given[key.upper()] for key in _MOVES if key.upper() in given}
+        for number in moves.values():
+            self._check_nodes(others + self.tree["accessors"][number]["count"])
+        columns = [self.floats(number).tolist() for number in moves.values()]
+        shared = {key: node[key] for key in ("name", "mesh") if key in node}
+        return [shared | dict(zip(moves, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def _check_nodes(self, count: int) -> None:
+        if count > _MOST_NODES:
+            raise InputError(
+                f"{self.path}: has over the limit of {_MOST_NODES:,} nodes and instances"
+            )
 
     def _nodes(self) -> tuple[list[dict[str, Any]], list[int]]:
         """The nodes without cameras and extras, and the roots of the scene that is shown."""
-        moves = ("matrix", "translation", "rotation", "scale")
-        keys = ("name", "mesh", "children", *moves)
-        given = self._tree.get("nodes") or [{"mesh": n} for n in range(len(self._tree["meshes"]))]
-        if len(given) > _MOST_NODES:
-            raise InputError(f"{self.path}: has over the limit of {_MOST_NODES:,} nodes")
+        keys = ("name", "mesh", "children", *_MOVES)
+        given = self.tree.get("nodes") or [{"mesh": n} for n in range(len(self.tree["meshes"]))]
+        self._check_nodes(len(given))
         nodes = [{key: node[key] for key in keys if key in node} for node in given]
-        numbers = [value for node in nodes for key in moves for value in node.get(key, ())]
+        for node, own in zip(given, nodes, strict=False):
+            if "mesh" in node and (instances := self._instances(node, len(nodes))):
+                del own["mesh"]
+                own["children"] = [
+                    *own.get("children", ()),
+                    *range(len(nodes), len(nodes) + len(instances)),
+                ]
+                nodes += instances
+        numbers = [value for node in nodes for key in _MOVES for value in node.get(key, ())]
         if not np.isfinite(np.array(numbers, float)).all():
             raise InputError(f"{self.path}: has a node whose place is not a number")
         children = {child for node in nodes for child in node.get("children", ())}
         roots = [number for number in range(len(nodes)) if number not in children]
-        if scenes := self._tree.get("scenes"):
-            roots = scenes[self._tree.get("scene", 0)].get("nodes", [])
+        if scenes := self.tree.get("scenes"):
+            roots = scenes[self.tree.get("scene", 0)].get("nodes", [])
         level, seen = list(roots), 0
         for _ in range(_DEEPEST_NODE):
             if (seen := seen + len(level)) > len(nodes):

@@ -16,8 +16,8 @@ from scenes.io.text import decode, read_bytes
 from synthesis import InputError
 
 MOST_TRIANGLES = 5_000_000
-_MOST_VERTICES = 3 * MOST_TRIANGLES
-_MEGABYTES = 500
+MOST_VERTICES = 3 * MOST_TRIANGLES
+MEGABYTES = 500
 _CUT_OUT = PbrMaterial(alpha_mode="mask")
 
 
@@ -49,7 +49,7 @@ class ModelFile:
 
     def __init__(self, path: Path) -> None:
         self.path, self.files = path, list[Path]()
-        self._data = read_bytes(path, _MEGABYTES)
+        self._data = read_bytes(path, MEGABYTES)
         self._texture: Texture | None = None
         if named := re.search(rb"(?im)^comment +texturefile +(.+?)\r?$", self._data[:10_000]):
             self._texture = self._texture_at(path, decode(path, named[1]))
@@ -84,8 +84,8 @@ class ModelFile:
 
     def _check_counts(self, vertices: float, triangles: float) -> None:
         check_triangles(self.path, triangles)
-        if vertices > _MOST_VERTICES:
-            raise InputError(f"{self.path}: has over the limit of {_MOST_VERTICES:,} vertices")
+        if vertices > MOST_VERTICES:
+            raise InputError(f"{self.path}: has over the limit of {MOST_VERTICES:,} vertices")
 
     @staticmethod
     def _parse(data: bytes, kind: str, named: dict[str, bytes]) -> Any:
@@ -110,7 +110,7 @@ class ModelFile:
 
         def read() -> bytes:
             if found:
-                return read_bytes(found, _MEGABYTES)
+                return read_bytes(found, MEGABYTES)
             cause = "is not a local file" if "://" in spellings[0] else "is not found"
             raise InputError(f"{self.path}: {spellings[0]!r:.200} {cause}")
 

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 def read_model(path: Path, up: str | None = None) -> list[ModelPart]:
     """The model's meshes, with z up. `up` is the file's own: y, z, or None to tell."""
-    with _faults_of(path):
+    with faults_of(path):
         file = _open(path)
         scene = file.scene()
         nodes = [(node, *scene.graph[node]) for node in scene.graph.nodes_geometry]
@@ -67,7 +67,7 @@ def read_model(path: Path, up: str | None = None) -> list[ModelPart]:
 
 def files_of_model(path: Path) -> list[Path]:
     """The model, and its buffers, materials and textures. Faults are left to `read_model`."""
-    with suppress(InputError), _faults_of(path):
+    with suppress(InputError), faults_of(path):
         return [path, *_open(path).files]
     return [path]
 
@@ -90,7 +90,7 @@ def _check(path: Path, mesh: Any, look: Look) -> None:
 
 
 @contextmanager
-def _faults_of(path: Path) -> Iterator[None]:
+def faults_of(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

@@ -1,6 +1,5 @@
 """The anchored method: the world holds all the state, and a frame is only a view of it."""
 
-import math
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from scenes.landscape.anchored.place_renderer import PlaceRenderer, landscape_pr
 from scenes.landscape.anchored.still import PlaceStill
 from scenes.landscape.method import Layers, Staging
 from scenes.landscape.place.picking import first_hit
-from scenes.landscape.place.place import Progress
+from scenes.landscape.place.place import Place, Progress
 from scenes.landscape.render.final_still import FinalStill
 from scenes.landscape.render.objects import Objects
 from scenes.landscape.style.styles import LandscapeStyle
@@ -79,6 +78,13 @@ class AnchoredMethod:
     @property
     def size(self) -> tuple[int, int] | None:
         return self._size if self._drawn else None
+
+    @property
+    def place(self) -> Place:
+        """In the first style, once `prepare` has made it."""
+        shown = self._builders[self._staging.styles[0]].shown
+        assert shown
+        return shown.place
 
     def follow(self, staging: Staging) -> None:
         self._staging = staging
@@ -164,13 +170,7 @@ class AnchoredMethod:
     def pick(self, x: float, y: float) -> NDArray[np.float64] | None:
         if self._drawn is None:
             return None
-        (right, up, forward), half = (
-            self.pose.axes(),
-            math.tan(math.radians(self.pose.field_of_view) / 2),
-        )
-        ray = forward + half * (
-            (2 * x - 1) * self._size[0] / self._size[1] * right + (1 - 2 * y) * up
-        )
+        ray = self.pose.ray(x, y, self._size[0] / self._size[1])
         return first_hit(
             self._drawn[1].place, np.array(self.pose.position), ray / np.linalg.norm(ray)
         )

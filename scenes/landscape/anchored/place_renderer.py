@@ -186,7 +186,8 @@ class PlaceRenderer:
     ) -> Mirror:
         """The view from under the water, whose own faces are left out."""
         x, y, z = pose.position
-        under = replace(pose, position=(x, y, 2 * self.place.water_level - z), pitch=-pose.pitch)
+        below = x, y, 2 * self.place.water_level - z
+        under = replace(pose, position=below, pitch=-pose.pitch, roll=-pose.roll)
         camera = Camera.perspective(under, size, _NEAR_METRES, _FAR_METRES)
         small = math.ceil(_MIRROR_SHARE * size[0]), math.ceil(_MIRROR_SHARE * size[1])
         draws = self._land_draws(
@@ -210,7 +211,7 @@ class PlaceRenderer:
                 "ROCK": kind & ROCK > 0,
                 "WATER": kind & WATER > 0,
             }
-            holds["MIRRORED"] = not detail
+            holds |= {"MIRRORED": not detail, "BAKE": False}
             sided = solid and len(self.place.proxy.triangles) > 0
             return Material(
                 *_SHADERS,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from engine import CameraPath
-from scenes.io.camera_path_arrays import path_from_rows, path_rows
+from scenes.io.cameras.arrays import PLAIN_COLUMNS, path_from_rows, path_rows
 from scenes.io.file_model import FileModel, Metres, Place, Scale
 from scenes.io.toml_file import MOST_TABLES
 from scenes.landscape.proxy.proxy import LABELS, Dem, Proxy
@@ -54,7 +54,10 @@ class _PackedLand(FileModel):
     @classmethod
     def of(cls, proxy: Proxy) -> Self:
         arrays = {name: _pack(getattr(proxy, name), kind) for name, kind in _ARRAYS.items()}
-        paths = {name: _pack(path_rows(path), "<f8") for name, path in proxy.paths.items()}
+        paths = {
+            name: _pack(path_rows(path)[:, :PLAIN_COLUMNS], "<f8")
+            for name, path in proxy.paths.items()
+        }
         dem = _Dem(**vars(proxy.dem)) if proxy.dem else None
         return cls(
             water_level=proxy.water_level,
@@ -109,7 +112,7 @@ class PackedProxy(_PackedLand):
 
 
 def _path(name: str, text: str) -> CameraPath:
-    rows = _unpack(name, text, "<f8", (-1, 7))
+    rows = _unpack(name, text, "<f8", (-1, PLAIN_COLUMNS))
     if len(rows) > MOST_TABLES:
         raise ValueError(f"{name}: has {len(rows):,} keys; the limit is {MOST_TABLES:,}")
     try:

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES
 from engine import CameraPath, Pose
-from scenes.io.camera_path_file import Key, Keys, key_tables
+from scenes.io.cameras.arrays import is_plain, is_plain_path
+from scenes.io.cameras.keys import Key, Keys, key_tables, pose_table
 from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Place, Scale, validated
 from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.models import files_of_model
@@ -155,7 +156,7 @@ class _Object(FileModel):
 
 
 class _SceneFile(FileModel):
-    version: Literal[1]
+    version: Literal[1, 2]
     landscape: _Landscape = _Landscape()
     view: _View = _View()
     lighting: LightingTable | None = None
@@ -215,6 +216,8 @@ def write_landscape_scene(path: str | Path, setup: LandscapeSetup) -> None:
         return value if value is None or value in names else relative_to(path, value)
 
     own: dict[str, Any] = {name: getattr(setup, name) for name in _PLAIN_KEYS}
+    plain = not (setup.pose and not is_plain(setup.pose))
+    plain &= not (setup.shot and not is_plain_path(setup.shot))
     own |= {"heightmap": text(setup.heightmap), "mesh": text(setup.mesh)}
     for keys, look in (
         (("style", "labels"), setup.style),
@@ -223,12 +226,12 @@ def write_landscape_scene(path: str | Path, setup: LandscapeSetup) -> None:
         texts = map(text, look) if isinstance(look, tuple) else [text(look, _STYLES)]
         own |= zip(keys, texts, strict=False)
     values = {
-        "version": 1,
+        "version": 1 if plain else 2,
         "landscape": own,
         "view": {
             "quality": setup.quality,
             "path": text(setup.path, _PATHS),
-            "pose": vars(setup.pose) if setup.pose else None,
+            "pose": pose_table(setup.pose) if setup.pose else None,
         },
         "lighting": LightingTable.of(setup.lighting),
         "objects": [vars(one) | {"model": text(one.model)} for one in setup.objects] or None,

@@ -1,6 +1,7 @@
 """A user's mesh as a labelled proxy."""
 
 import logging
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +21,7 @@ _TRIANGLES = (6000, 40_000)  # a mesh is divided or reduced to within these
 _SMALLEST_METRES, _USUAL_METRES = 40.0, 200.0
 _LARGEST_METRES = 50_000.0
 _NAMED_COLOUR = 30  # sRGB levels from a standard label's
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")  # as in snow_cap, SnowCap or SNOW.001
 
 _log = logging.getLogger(__name__)
 
@@ -41,7 +43,7 @@ def import_mesh(
 ) -> Proxy:
     """A model, centred on a plain, and scaled to `width` metres if given.
 
-    A part takes the label that its name or its material's name holds, or whose standard colour it
+    A part takes the label that is a word of its name or its material's, or whose standard colour it
     has. The rest is labelled by slope and height. `up` is the file's own: y or z.
     """
     check_metres(width=width, water=water or None)
@@ -82,8 +84,9 @@ def import_mesh(
 def _named_labels(part: ModelPart) -> NDArray[np.uint8]:
     """For each face, the label that the file gives it, or 0."""
     count, colours = len(part.triangles), part.painted_colours()
+    words = {word.lower().removesuffix("s") for word in _WORD.findall(part.names)}
     for index, name in enumerate(LABELS):
-        if index and name.removesuffix("s") in part.names.lower():
+        if index and name.removesuffix("s") in words:
             return np.full(count, index, np.uint8)
     if colours is None:
         return np.zeros(count, np.uint8)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Pose
-from scenes.io.camera_path_arrays import numbered_pose, pose_numbers
+from scenes.io.cameras.arrays import numbered_pose, pose_numbers
 
 _SLOTS = 12
 _TURN_DEGREES = 40.0  # a turn this large counts as one step away...
@@ -18,9 +18,8 @@ _SAME = 1e-6
 
 
 def steps_between(a: Pose, b: Pose) -> float:
-    turn = math.hypot(
-        (a.yaw - b.yaw + 180) % 360 - 180, a.pitch - b.pitch, a.field_of_view - b.field_of_view
-    )
+    yaw, roll = ((angle + 180) % 360 - 180 for angle in (a.yaw - b.yaw, a.roll - b.roll))
+    turn = math.hypot(yaw, roll, a.pitch - b.pitch, a.field_of_view - b.field_of_view)
     return turn / _TURN_DEGREES + math.dist(a.position, b.position) / _STEP_METRES
 
 

@@ -48,6 +48,10 @@ class Objects:
     def __len__(self) -> int:
         return sum(len(group.transforms) for group in self._drawn.instances)
 
+    @property
+    def instances(self) -> Sequence[Instances]:
+        return self._drawn.instances
+
     def contents(self) -> list[Any]:
         """All that decides how they look."""
         groups = self._drawn.instances

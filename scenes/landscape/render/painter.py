@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Gpu, Pose, Resources
-from scenes.io.camera_path_arrays import numbered_pose, pose_numbers
+from scenes.io.cameras.arrays import numbered_pose, pose_numbers
 from scenes.landscape.render.backdrop import Backdrop
 from scenes.landscape.render.grid_projection import MARGIN, GridProjection
 from scenes.landscape.render.keyframe_cache import Keyframe, KeyframeCache, same_pose

@@ -1,5 +1,6 @@
 // The land. SOFT, ROCK and WATER say what a draw's triangles may hold, since a software renderer
 // pays for both sides of a branch. Without DETAIL it is good enough for a reflection.
+// BAKE gives its albedo in sRGB, laid out as a texture.
 #include "lib/cloud_shadow.glsl"
 #include "lib/haze.glsl"
 #include "lib/labels.glsl"
@@ -38,6 +39,9 @@ void main() {
     float away = distance(v_position, u_eye);
     vec3 ray = (v_position - u_eye) / away;
     float pixel = (JITTERED == 1 ? 1.4 : 2.0) * away * u_view_spread.y / u_view_pixels.y;
+#if BAKE
+    pixel = max(sqrt(length(cross(dx, dy))), 1e-3);
+#endif
     float footprint = sqrt(pixel * clamp(sqrt(max(dot(dx, dx), dot(dy, dy))), pixel, 30.0 * pixel));
     float patchy_level = dithered(log2(footprint * 512.0 / PATCHY_METRES));
     vec4 field = 6.5 * textureLod(u_ripples, position.xy / PATCHY_METRES, patchy_level) - 3.25;
@@ -50,7 +54,7 @@ void main() {
 
     vec3 receiver = v_position;
 #if SOLID
-    vec3 normal = normalize(v_normal.xyz * 2.0 - 1.0) * (gl_FrontFacing ? 1.0 : -1.0), lean = v_lean;
+    vec3 normal = normalize(v_normal.xyz * 2.0 - 1.0) * (gl_FrontFacing || BAKE == 1 ? 1.0 : -1.0), lean = v_lean;
     vec4 cover = v_cover, owners = v_owners;
     float openness = v_normal.w, over = DEEP_METRES;
 #else
@@ -84,7 +88,7 @@ void main() {
     vec4 painted = vec4(0.0);
     float texel_metres = 0.0;
 #if SOFT && DETAIL
-    soft = ground_detail(position.xy, normal, ray, away, pixel, material);
+    soft = ground_detail(position.xy, normal, BAKE == 1 ? vec3(0.0, 0.0, -1.0) : ray, away, pixel, material);
     // A shadow's edge is as ragged as the leaves that cast it and the blades that it falls on.
     lit = clamp(lit + lit * (1.0 - lit) * (2.0 * (soft.g - 1.0) + 1.5 * fine.b * ramp(0.5, 0.1, footprint)), 0.0, 1.0);
     // Under far woods it fades, to meet the draws that have none.
@@ -187,4 +191,7 @@ void main() {
     radiance = with_photo(radiance * air.a + air.rgb, v_position - u_eye, label == LABEL_WATER ? normal : lean, mirrors);
     write_radiance(radiance, ambient_share * air.a, 0.15 + 1.2 * abs(fract(0.2 * log2(away)) - 0.5));
     write_geometry(v_position, v_position, normal, label);
+#if BAKE
+    o_colour = vec4(pow(clamp(albedo, 0.0, 1.0), vec3(1.0 / 2.2)), 1.0);
+#endif
 }

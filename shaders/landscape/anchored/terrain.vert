@@ -4,6 +4,9 @@
 
 in vec3 in_position;
 out float v_cloud_light;
+#if BAKE
+in vec2 in_chart;  // where it lies in the texture, from 0 to 1
+#endif
 #if SOLID
 in vec4 in_normal, in_lean, in_cover, in_owners;
 out vec4 v_normal, v_cover, v_owners;
@@ -19,4 +22,7 @@ void main() {
 #endif
     v_cloud_light = cloud_light(in_position);
     emit_vertex(in_position + u_offset);
+#if BAKE
+    gl_Position = vec4(2.0 * in_chart - 1.0, 0.0, 1.0);
+#endif
 }

@@ -1,6 +1,4 @@
-import json
 import shutil
-import subprocess
 import zipfile
 from dataclasses import replace
 
@@ -18,7 +16,6 @@ from scenes.city import (
     CityView,
     Prop,
     WallEdit,
-    export_glb,
     read_city_scene,
     write_city_scene,
 )
@@ -154,44 +151,3 @@ def test_damaged_lanes_and_maps_are_refused(facade_folder, tmp_path, member, dam
                     shutil.copyfileobj(source, copy)
     with pytest.raises(InputError, match=f"bad.city: .*{cause}"):
         City.load(tmp_path / "bad.city")
-
-
-def test_export_reloads_within_its_budget_and_region(gpu, settings, tmp_path):
-    city = City(settings)
-    whole = export_glb(gpu, city, tmp_path / "all.glb", budget=3)
-    meshes = trimesh.load_scene(tmp_path / "all.glb").geometry
-    images = [mesh.visual.material.baseColorTexture for mesh in meshes.values()]
-    assert 2e6 < sum(image.width * image.height for image in images) == whole["texels"] <= 3e6
-    walls = meshes["facades 0"]
-    assert np.abs(walls.face_normals[:, 1]).max() < 1e-4, "upright, with y up"
-    assert walls.bounds[1, 1] == pytest.approx(city._layout.panels["outline"][:, 4].max())
-
-    # The fixture's street level is red or blue; the wall above it is beige or pale blue.
-    low = np.flatnonzero(walls.triangles[..., 1].min(axis=1) == 0)
-    corners = walls.faces[low]
-    weights = np.where(walls.vertices[corners][..., 1] == 0, 1, 0.02)
-    uv = (walls.visual.uv[corners] * weights[..., None]).sum(axis=1) / weights.sum(axis=1)[:, None]
-    assert np.median(walls.visual.material.to_color(uv)[:, 1]) < 90
-
-    part = export_glb(gpu, city, tmp_path / "part.glb", budget=3, region=(0, 0, 500, 500))
-    assert 0 < part["facades"] < whole["facades"]
-    assert part["texels_per_metre"] > whole["texels_per_metre"]
-    with pytest.raises(InputError, match="holds no building"):
-        export_glb(gpu, city, tmp_path / "none.glb", region=(900, 900, 999, 999))
-
-
-def test_export_passes_the_khronos_validator(gpu, settings, tmp_path):
-    def node(script, *arguments):
-        return subprocess.run(
-            ["node", "-e", script, *arguments], capture_output=True, text=True, check=False
-        )
-
-    if not shutil.which("node") or node("require('gltf-validator')").returncode:
-        pytest.skip("needs node and the npm package gltf-validator on NODE_PATH")
-    export_glb(gpu, City(settings), tmp_path / "all.glb", budget=2)
-    script = (
-        "require('gltf-validator').validateBytes(new Uint8Array(fs.readFileSync(process.argv[1])))"
-        ".then(report => console.log(JSON.stringify(report.issues)))"
-    )
-    issues = json.loads(node(script, str(tmp_path / "all.glb")).stdout)
-    assert (issues["numErrors"], issues["numWarnings"]) == (0, 0), issues["messages"][:5]

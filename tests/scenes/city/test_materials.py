@@ -117,7 +117,7 @@ def test_materials_come_back_from_every_kind_of_file(gpu, settings, tmp_path):
     assert loaded.statistics()["materials"]["roofs"] == "textons"
 
     export_glb(gpu, loaded, tmp_path / "town.glb", 2)
-    land = trimesh.load(tmp_path / "town.glb").geometry["countryside"]
+    land = trimesh.load(tmp_path / "town.glb").geometry["Land"]
     red, green, _ = np.asarray(land.visual.material.baseColorTexture).mean(axis=(0, 1))
     assert red > green + 80
     sheet_metres = np.ptp(land.vertices[:, 0]) / np.ptp(land.visual.uv[:, 0])

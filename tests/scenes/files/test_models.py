@@ -145,7 +145,6 @@ def test_a_lost_texture_gets_a_notice_and_an_address_is_never_opened(tmp_path, c
 @pytest.mark.parametrize(
     ("more", "cause"),
     [
-        ({"extensionsRequired": ["KHR_draco_mesh_compression"]}, "without compression"),
         ({"asset": {"version": "3.0"}}, "is glTF 3.0"),
         ({"nodes": [{"mesh": 0, "children": [0]}]}, "within itself"),
         ({"nodes": [{"mesh": 0, "scale": [1e30, 1, 1]}]}, "coordinates"),

@@ -119,7 +119,7 @@ def test_a_city_scene_fault_has_its_cure(tmp_path, text, message):
         ("landscape.toml", '"plain"', '"plane"', "did you mean plain"),
         ("landscape.toml", '"valley.style.toml"', '"alpin"', "landscape.style: .*mean alpine"),
         ("landscape.toml", "yaw = 45.0", "yaw = 1e30", "objects.1.yaw: 1e.30 should be less"),
-        ("landscape.toml", "version = 1", "version = 2\nfog = 1", "2 is not one.*upgrade"),
+        ("landscape.toml", "version = 1", "version = 3\nfog = 1", "3 is not one.*upgrade"),
         ("landscape.toml", "version = 1", "", "begin the file with version = 1"),
         ("valley.style.toml", "{ hour", "{ huor", "hours.1.huor: .*did you mean hour"),
         ("valley.style.toml", "hour = 11.0", 'colors.sky = "#000001"', "did you mean colours"),

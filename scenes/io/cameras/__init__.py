@@ -1,0 +1,1 @@
+"""Camera paths in files: our own TOML, `.chan` and animated glTF."""

@@ -1,0 +1,1 @@
+"""A place as a glTF file."""
