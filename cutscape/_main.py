@@ -21,8 +21,10 @@ from cutscape.commands.label import label
 from cutscape.commands.landscape import landscape
 from cutscape.commands.paint import paint
 from cutscape.commands.prepare import prepare
+from cutscape.commands.studio import studio
 from cutscape.commands.texture import texture
 from cutscape.commands.transfer import transfer
+from cutscape.leaving import own_process
 
 _BAD_INPUT, _FAILURE = 2, 1
 _COLLECT_AFTER_OBJECTS = 50_000
@@ -30,7 +32,7 @@ _REPORT_LEAKS = {"OpenImageIO", "imgui_bundle"}  # unless collected at exit
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _SYNTHESIS = (facade, paint, texture, fill, join, detail, transfer)
-for _command in (city, landscape, prepare, label, *_SYNTHESIS, bench, doctor):
+for _command in (studio, city, landscape, prepare, label, *_SYNTHESIS, bench, doctor):
     app.command()(_command)
 
 
@@ -81,6 +83,7 @@ def main() -> None:
     # Imports and numba's compiler make millions of objects that all stay, and collecting among them
     # is a seventh of a short command's time.
     gc.set_threshold(_COLLECT_AFTER_OBJECTS, 20, 20)
+    own_process()
     status = run(sys.argv[1:])
     if not _REPORT_LEAKS & sys.modules.keys():
         gc.freeze()

@@ -3,6 +3,7 @@
 Both are Python's work under the GIL, so threads would take turns at them.
 """
 
+import atexit
 import os
 import subprocess
 import sys
@@ -39,6 +40,7 @@ def precompiling() -> Iterator[None]:
             stderr=subprocess.DEVNULL,
         ) as process,
     ):
+        atexit.register(process.kill)  # a window may be closed meanwhile
         try:
             yield
         except BaseException:

@@ -11,7 +11,8 @@ from engine.scene.camera import Camera, Moment, Pose
 from engine.scene.camera_path import CameraPath
 from engine.scene.mesh import Geometry, Mesh
 from engine.scene.occlusion_culling import Horizon
-from engine.window.viewer import NoDisplayError, Panels, Viewer
+from engine.window.opening import NoDisplayError
+from engine.window.viewer import Panels, Viewer
 
 __all__ = [
     "Camera",

@@ -231,6 +231,7 @@ def city(
     viewing["lighting"] = chosen_lighting(setup.view.lighting, hour, sun, date, haze, exposure)
     setup = replace(_overridden(setup, making, viewing), **given(quality=quality, path=path))
     route = loaded.path if loaded and path is None else setup.path
+    route = setup.shot if route == "shot" and setup.shot else route
     inputs = [scene_file, load, *setup.files()]
     showing = Showing.parse(
         size,

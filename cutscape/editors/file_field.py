@@ -1,55 +1,89 @@
-"""An ImGui field for a file to open: typed, or browsed for."""
+"""Choosing a file to open: typed, or browsed for."""
 
 from pathlib import Path
 
+from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 
-_MOST_ENTRIES = 500
+from cutscape.editors.widgets import dialog, hint, printable, tip
+
+_MOST_ENTRIES = 2000
+
+
+def _typed(label: str, text: str) -> tuple[Path | None, str]:
+    """The file, in the frame in which one is entered; and the field's text."""
+    flags = imgui.InputTextFlags_.enter_returns_true.value
+    entered, text = imgui.input_text_with_hint("##name", label, text, flags)
+    name = text.strip().strip("\"'")
+    return Path(name).expanduser() if entered and name else None, text
+
+
+class FileBrowser:
+    """The body of a dialog."""
+
+    def __init__(self) -> None:
+        self._text, self._folder = "", Path.cwd()
+        self._entries: list[tuple[bool, Path]] = []
+
+    def draw(self, suffixes: tuple[str, ...]) -> Path | None:
+        """With no `suffixes` it lists every file, and a folder may be chosen too."""
+        if imgui.is_window_appearing():
+            self._enter(self._folder, suffixes)
+            imgui.set_keyboard_focus_here()
+        imgui.set_next_item_width(-1)
+        chosen, self._text = _typed("Type a name, or pick one below", self._text)
+        chosen = chosen and self._folder / chosen
+        hint(printable(self._folder))
+        imgui.begin_child("files", imgui.ImVec2(0, min(260, imgui.get_io().display_size.y / 2)))
+        for number, (is_file, entry) in enumerate(self._entries):
+            icon = icons.ICON_FA_FILE if is_file else icons.ICON_FA_FOLDER
+            name = f"{icon}  {printable(entry.name) if number else '..'}##{number}"
+            if imgui.selectable(name, False, imgui.SelectableFlags_.no_auto_close_popups.value)[0]:
+                chosen = entry
+        imgui.end_child()
+        if chosen and chosen.is_dir():
+            self._enter(chosen, suffixes)
+            chosen = None
+        if not suffixes and imgui.button("Use this folder of facades"):
+            chosen = self._folder
+        return chosen
+
+    def _enter(self, folder: Path, suffixes: tuple[str, ...]) -> None:
+        self._folder, self._text = folder.resolve(), ""
+        try:
+            found = [
+                (not one.is_dir(), one) for one in self._folder.iterdir() if one.name[0] != "."
+            ]
+        except OSError:
+            found = []
+        found = [
+            (f, one) for f, one in found if not (f and suffixes) or one.suffix.lower() in suffixes
+        ]
+        found.sort(key=lambda entry: (entry[0], entry[1].name.lower()))
+        self._entries = [(False, self._folder.parent), *found[:_MOST_ENTRIES]]
 
 
 class FileField:
     def __init__(self, label: str, suffixes: tuple[str, ...]) -> None:
-        self._label, self._suffixes = label, suffixes
-        self._text, self._folder = "", Path()
-        self._entries: list[Path] = []
+        self._label, self._suffixes, self._text = label, suffixes, ""
+        self._browser = FileBrowser()
 
     def draw(self) -> Path | None:
         """The file, in the frame in which one is entered or picked."""
         imgui.push_id(self._label)
-        imgui.set_next_item_width(-70)
-        flags = imgui.InputTextFlags_.enter_returns_true.value
-        entered, self._text = imgui.input_text_with_hint("##name", self._label, self._text, flags)
+        imgui.set_next_item_width(-40)
+        chosen, self._text = _typed(self._label, self._text)
         imgui.same_line()
-        if imgui.button("Browse"):
-            self._enter(self._folder)
-            imgui.open_popup("files")
-        imgui.set_next_window_size(imgui.ImVec2(340, 280))
-        if imgui.begin_popup("files"):
-            imgui.text_unformatted(str(self._folder))
-            for number, entry in enumerate(self._entries):
-                name = ".." if not number else entry.name + "/" * entry.is_dir()
-                if imgui.selectable(
-                    f"{name}##{number}", False, imgui.SelectableFlags_.no_auto_close_popups.value
-                )[0]:
-                    if entry.is_dir():
-                        self._enter(entry)
-                    else:
-                        entered, self._text = True, str(entry)
-                        imgui.close_current_popup()
-            imgui.end_popup()
-        imgui.pop_id()
-        text = self._text.strip().strip("\"'")
-        return Path(text).expanduser() if entered and text else None
+        if imgui.button(icons.ICON_FA_FOLDER_OPEN, imgui.ImVec2(-1, 0)):
+            imgui.open_popup(self._label)
+        tip("Browse")
 
-    def _enter(self, folder: Path) -> None:
-        self._folder = folder = folder.resolve()
-        try:
-            found = [
-                (not entry.is_dir(), entry.name.lower(), entry)
-                for entry in folder.iterdir()
-                if entry.name[0] != "."
-                and (entry.suffix.lower() in self._suffixes or entry.is_dir())
-            ]
-        except OSError:
-            found = []
-        self._entries = [folder.parent, *(entry for *_, entry in sorted(found)[:_MOST_ENTRIES])]
+        def browse() -> bool:
+            nonlocal chosen
+            if picked := self._browser.draw(self._suffixes):
+                chosen, self._text = picked, printable(picked)
+            return bool(picked)
+
+        dialog(self._label, browse)
+        imgui.pop_id()
+        return chosen

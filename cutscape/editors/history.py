@@ -21,6 +21,10 @@ class History(Generic[_State]):
             self._steps = [*self._steps[: self._at + 1], self.now][-_MOST_STEPS:]
             self._at = len(self._steps) - 1
 
+    def can_step(self, by: int) -> bool:
+        unsettled = self.now is not self._steps[self._at]
+        return by < 0 if unsettled else 0 <= self._at + by < len(self._steps)
+
     def step(self, by: int) -> None:
         """-1 undoes, and 1 redoes."""
         self.settle()

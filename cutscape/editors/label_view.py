@@ -19,6 +19,7 @@ from cutscape.editors.widgets import (
     swatches,
 )
 from engine import Viewer
+from engine.window import theme
 from synthesis import InputError
 from synthesis.labelling import LABEL_COLOURS, UNMARKED
 
@@ -49,6 +50,9 @@ class LabelPanels:
             elif key.isdigit() and 1 <= int(key) <= len(_NAMES):
                 self._label = _NAMES[int(key) - 1]
         self.session.update()
+
+    def keep_work(self) -> None:
+        self.session.close()
 
     def help(self) -> list[str]:
         return []
@@ -87,7 +91,7 @@ class LabelPanels:
             "1 to 8 choose a label. The right button erases, the wheel zooms, the middle button "
             "drags the view, Ctrl+S saves."
         )
-        hint("Working" if session.busy else session.message, faint=False)
+        hint("Working" if session.busy else session.message, colour=theme.TEXT)
 
     def _canvas(self, viewer: Viewer) -> None:
         session, io = self.session, imgui.get_io()

@@ -18,6 +18,7 @@ from cutscape.editors.widgets import (
     side_and_canvas,
 )
 from engine import Viewer
+from engine.window import theme
 from synthesis import to_rgb8
 from synthesis.textons import Layout
 
@@ -98,7 +99,7 @@ class TextonPanels:
             "then click cells. The right button picks a cell's texton, and drags the view; "
             "the wheel zooms."
         )
-        hint(session.message or self._notice, faint=False)
+        hint(session.message or self._notice, colour=theme.TEXT)
 
     def _settings(self) -> None:
         session, design = self._session, self._session.design

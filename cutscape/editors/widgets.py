@@ -1,16 +1,21 @@
 """Small ImGui pieces that the editors share."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 import numpy as np
+from imgui_bundle import icons_fontawesome_6 as icons
 from imgui_bundle import imgui
 from numpy.typing import NDArray
 
 from engine import Viewer
+from engine.window import theme
 
 Point = NDArray[np.float64]
+_Value = TypeVar("_Value")
 
+LABEL_POINTS = 92  # beside a field
 _LINE = 0xFF50FF30
 _ZOOM_STEP, _MOST_SCALE = 1.25, 8.0
 
@@ -124,10 +129,92 @@ def swatches(colours: Mapping[str, tuple[int, int, int]], chosen: str, columns: 
     return chosen
 
 
-def hint(text: str, faint: bool = True) -> None:
+def hint(text: str, colour: int = theme.FAINT) -> None:
     """Wrapped, and never read as a format."""
-    imgui.begin_disabled(faint)
+    imgui.push_style_color(imgui.Col_.text.value, theme.rgba(colour))
     imgui.push_text_wrap_pos(0)
-    imgui.text_unformatted(text)
+    imgui.text_unformatted(printable(text))
     imgui.pop_text_wrap_pos()
-    imgui.end_disabled()
+    imgui.pop_style_color()
+
+
+def heading(text: str, points: float = theme.TEXT_POINTS + 2) -> None:
+    imgui.push_font(theme.bold(), points)
+    imgui.text_unformatted(text)
+    imgui.pop_font()
+
+
+def tip(text: str) -> None:
+    """For the last widget."""
+    if imgui.begin_item_tooltip():
+        imgui.push_text_wrap_pos(320)
+        imgui.text_unformatted(printable(text))
+        imgui.pop_text_wrap_pos()
+        imgui.end_tooltip()
+
+
+def primary_button(label: str, size: tuple[float, float] = (0, 0)) -> bool:
+    colours = {"button": theme.ACCENT, "button_hovered": 0xFFC67D, "text": theme.BACKDROP}
+    for name, colour in colours.items():
+        imgui.push_style_color(getattr(imgui.Col_, name).value, theme.rgba(colour))
+    imgui.push_font(theme.bold(), 0)
+    pressed = imgui.button(label, vec(size))
+    imgui.pop_font()
+    imgui.pop_style_color(len(colours))
+    return pressed
+
+
+def choice(label: str, value: _Value, choices: Mapping[str, _Value], other: str = "") -> _Value:
+    """A drop-down list. `other` is shown for a value that is not among the choices."""
+    shown = next((name for name, one in choices.items() if one == value), other)
+    if imgui.begin_combo(label, shown.partition("##")[0], imgui.ComboFlags_.height_large.value):
+        for name, one in choices.items():
+            if imgui.selectable(name, name == shown)[0]:
+                value = one
+        imgui.end_combo()
+    return value
+
+
+@contextmanager
+def fixed_window(
+    title: str, box: tuple[float, float, float, float], padding: tuple[float, float] = (12, 10)
+) -> Iterator[None]:
+    """At left, top, width and height."""
+    flags = imgui.WindowFlags_
+    fixed = flags.no_decoration.value | flags.no_move.value | flags.no_scroll_with_mouse.value
+    imgui.set_next_window_pos(vec(box))
+    imgui.set_next_window_size(vec(box[2:]))
+    imgui.push_style_var(imgui.StyleVar_.window_min_size.value, imgui.ImVec2(1, 1))
+    imgui.push_style_var(imgui.StyleVar_.window_padding.value, vec(padding))
+    imgui.begin(title, flags=fixed | flags.no_bring_to_front_on_focus.value)
+    imgui.pop_style_var(2)
+    yield
+    imgui.end()
+
+
+def dialog(title: str, body: Callable[[], bool], width: float = 460) -> None:
+    """Modal, once `imgui.open_popup(title)` is called, until Esc or until `body` returns True."""
+    room, flags = imgui.get_io().display_size, imgui.WindowFlags_
+    if not imgui.is_popup_open(title):
+        return
+    wide, typing = min(width, room.x - 16), imgui.get_io().want_text_input
+    imgui.set_next_window_pos(vec((room.x / 2, room.y / 2)), 0, imgui.ImVec2(0.5, 0.5))
+    imgui.set_next_window_size_constraints(vec((wide, 0)), vec((wide, room.y - 16)))
+    imgui.push_style_var(imgui.StyleVar_.window_padding.value, imgui.ImVec2(20, 16))
+    imgui.push_style_var(imgui.StyleVar_.window_rounding.value, 8.0)
+    fixed = flags.no_title_bar.value | flags.no_move.value | flags.always_auto_resize.value
+    shown = imgui.begin_popup_modal(title, flags=fixed)[0]
+    imgui.pop_style_var(2)
+    if shown:
+        heading(title)
+        imgui.same_line(wide - 46)
+        closed = imgui.button(icons.ICON_FA_XMARK)
+        imgui.spacing()
+        if body() or closed or (imgui.is_key_pressed(imgui.Key.escape, False) and not typing):
+            imgui.close_current_popup()
+        imgui.end_popup()
+
+
+def printable(name: object) -> str:
+    """ImGui takes only valid UTF-8, which a file's name need not be."""
+    return str(name).encode(errors="replace").decode()

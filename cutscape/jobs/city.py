@@ -34,19 +34,13 @@ class CityJob:
     own_sun: bool = False  # whether a terrain's photo places it
 
     def edit(self, viewer: Viewer) -> None:
-        from cutscape.editors.city.panels import CityPanels
-        from cutscape.editors.city.studio import CityStudio
-        from cutscape.editors.path_editor import PathEditor
+        from cutscape.editors.studio.app import Studio
+        from cutscape.editors.studio.opening import CityOpening
 
-        with viewer:
-            with ProgressLine() as progress:
-                town = viewer.wait_for(lambda: self._city(progress), lambda: progress.text)
-            paths = PathEditor.of(self.showing)
-            studio = CityStudio(viewer, town, self._lit(town), paths, self.file, bool(self.loaded))
-            try:
-                viewer.run(studio, self.showing.route(studio.paths), panels=CityPanels(studio))
-            finally:
-                studio.release()
+        showing = self.showing
+        shown = showing.path, self.own_sun, showing.frame_rate, showing.time_lapse
+        opening = CityOpening(self.setup, self.file, self.loaded, *shown)
+        Studio(viewer, showing.size).run(opening, editing=False)
 
     def write(
         self,

@@ -4,6 +4,7 @@ from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from cutscape.leaving import close_at_once
 from cutscape.output.export import Export
 from cutscape.output.report import Stopwatch, write_report
 from cutscape.output.showing import Showing
@@ -59,6 +60,7 @@ def show_endless(
             return
         if viewer := showing.open_window("endless city", fps):
             stack.enter_context(viewer)
+            viewer.on_close(close_at_once)
             with ProgressLine() as progress:
                 city = viewer.wait_for(
                     lambda: EndlessCity(setup.settings, progress), lambda: progress.text

@@ -14,8 +14,6 @@ from engine import FrameTimes, Gpu, Viewer, render_frames
 from scenes.landscape import FinalStill, LandscapeScene, LandscapeSetup, LandscapeStyle, load_style
 from synthesis import InputError, write_image
 
-_METRES_A_SECOND = 4.0
-_EDITING_METRES_A_SECOND = 20.0
 _PREVIEW_PIXELS = 1280 * 720  # under a final still, as in the default window
 
 
@@ -51,24 +49,12 @@ class LandscapeJob:
     def edit(
         self, viewer: Viewer, file: Path | None, panels_open: bool, at_saved_pose: bool
     ) -> None:
-        from cutscape.editors.landscape.panels import LandscapePanels
-        from cutscape.editors.landscape.studio import LandscapeStudio
-        from cutscape.editors.path_editor import PathEditor
+        from cutscape.editors.studio.app import Studio
+        from cutscape.editors.studio.opening import LandscapeOpening
 
-        setup = self._setup
-        with viewer, ProgressLine() as progress:
-            styles = viewer.wait_for(lambda: self._styles(progress), lambda: progress.text)
-            scene = self._scene(viewer.gpu, styles, True)
-            studio = LandscapeStudio(viewer, scene, setup, file, PathEditor.of(self._showing))
-            panels = LandscapePanels(studio, self._showing.size, panels_open)
-            route = self._route
-            start = (at_saved_pose and setup.pose) or (route.at(0) if panels.visible else None)
-            speed = _EDITING_METRES_A_SECOND if panels.visible else _METRES_A_SECOND
-            try:
-                viewer.run(studio, route, speed, panels, start)
-            finally:
-                panels.close()
-                studio.close()
+        shown = self._view, at_saved_pose, self._showing.frame_rate
+        opening = LandscapeOpening(self._setup, file, self._proxy, *shown)
+        Studio(viewer, self._showing.size).run(opening, panels_open)
 
     def render(
         self, watch: Stopwatch, report: Path | None, glb: Path | None, budget: float
@@ -78,7 +64,7 @@ class LandscapeJob:
             gpu, progress = stack.enter_context(Gpu()), stack.enter_context(ProgressLine())
             with watch.stage("analysis"):
                 styles = self._styles(progress)
-            scene = self._scene(gpu, styles, False, progress)
+            scene = self._scene(gpu, styles, progress)
             stack.callback(scene.release)
             export = ShotExport(gpu, scene, showing.size, showing.output, self._passes)
             written = {}
@@ -110,8 +96,7 @@ class LandscapeJob:
         self,
         gpu: Gpu,
         styles: list[LandscapeStyle],
-        background: bool,
-        progress: ProgressLine | None = None,
+        progress: ProgressLine,
     ) -> LandscapeScene:
         setup = self._setup
         return LandscapeScene(
@@ -121,7 +106,6 @@ class LandscapeJob:
             setup.quality or self._showing.usual_quality,
             seed=setup.seed,
             view=self._view,
-            background=background,
             objects=setup.objects,
             compare=styles[1] if setup.compare else None,
             hour=setup.hour,

@@ -137,7 +137,8 @@ class Showing:
         export = export or Export(gpu, scene, self.size, self.output, self.passes)
         progress("Rendering", 0, len(moments))
         with closing(export.run(moments, watch, route.frame_rate)) as steps:
-            for done, _ in steps:
+            for done, target in steps:
+                progress.preview(target.read)
                 progress("Rendering", done, len(moments))
         if self._no_display and self.output:
             typer.echo(

@@ -82,12 +82,12 @@ class Target:
                 "post/smooth_edges.frag", Source.of(self._colour), BY_ALPHA=outlines_only
             )
 
-    def present(self, size: tuple[int, int]) -> None:
-        """Copy the resolved frame to the window, which is `size` pixels."""
+    def present(self, size: tuple[int, int], corner: tuple[int, int] = (0, 0)) -> None:
+        """Copy the resolved frame to `size` pixels of the window, from its bottom left `corner`."""
         screen = self._context.screen
-        screen.viewport = screen.scissor = (0, 0, *size)
+        screen.viewport = screen.scissor = (*corner, *size)
         screen.use()
-        if size == self.size:
+        if size == self.size and corner == (0, 0):
             self._context.copy_framebuffer(screen, self._resolved)
         else:
             self._context.enable_only(moderngl.NOTHING)

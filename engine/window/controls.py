@@ -31,6 +31,14 @@ class Pilot:
     def hour(self) -> float | None:
         return self._path.hour_at(self._path.times[0] + self.clock)
 
+    def seek(self, seconds: float) -> None:
+        """To that far along the path. Past its end the pose holds, and the scene's time runs on."""
+        self.clock, self.pose, self.time = (
+            seconds,
+            self._path.at(seconds),
+            self._path.times[0] + seconds,
+        )
+
     def toggle_tour(self) -> None:
         self.touring, self._flying = not self.touring, False
 

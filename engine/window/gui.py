@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from engine.gl.gpu import Gpu
 from engine.gl.resources import Resources
+from engine.window.theme import apply_theme
 
 _MODIFIERS = {
     f"{side}{name}": key
@@ -49,6 +50,7 @@ class Gui:
         self.io.set_ini_filename("")
         self.io.backend_flags |= imgui.BackendFlags_.renderer_has_textures.value
         self.io.config_windows_move_from_title_bar_only = True
+        apply_theme()
         self._textures: dict[int, Any] = {}
         self._pictures: dict[str, tuple[object, int]] = {}
         self._program = resources.program("ui/gui.vert", "ui/gui.frag")
@@ -74,6 +76,11 @@ class Gui:
                 self.io.add_key_event(key, False)
             self.io.add_key_event(_MODIFIERS[name], down)
 
+    @property
+    def takes_keys(self) -> bool:
+        """Whether a text field, a menu or a dialog is open."""
+        return self.io.want_text_input or imgui.is_popup_open("", imgui.PopupFlags_.any_popup.value)
+
     def picture(self, slot: str, rgb: NDArray[np.uint8]) -> Any:
         """A texture of `(H, W, 3)` pixels for ImGui, uploaded when `slot` gets a new array."""
         shown, number = self._pictures.get(slot, (None, 0))
@@ -95,6 +102,8 @@ class Gui:
 
     def end(self, size: tuple[int, int]) -> None:
         """Draw over the window, which is `size` pixels."""
+        if imgui.is_key_pressed(imgui.Key.escape, False):
+            imgui.internal.close_popups_except_modals()
         imgui.render()
         for texture in imgui.get_platform_io().textures:
             self._refresh(texture)

@@ -1,5 +1,7 @@
 """The window's events, shared out between the panels, the camera and the scene."""
 
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.window.controls import Pilot
@@ -20,6 +22,16 @@ def _key_name(symbol: int) -> str:
     return _KEY_CHARACTERS.get(name, name)
 
 
+@dataclass
+class Events:
+    """What has happened between two frames. Points are in the view, 0 to 1 from the top left."""
+
+    pressed: list[str] = field(default_factory=list)
+    clicked: tuple[float, float] | None = None
+    drawn: list[tuple[float, float] | None] = field(default_factory=list)  # None ends a stroke
+    dropped: list[Path] = field(default_factory=list)
+
+
 class Input:
     """pyglet calls the `on_` methods by name; True keeps its own handlers from running too."""
 
@@ -28,11 +40,10 @@ class Input:
         self.pilot: Pilot | None = None
         self.closed = False
         self.held: set[str] = set()
-        self.pressed: list[str] = []
-        self.clicked: tuple[float, float] | None = None  # in the view, 0 to 1 from the top left
+        self.events, self._coming = Events(), Events()
+        self.view: tuple[float, float, float, float] | None = None  # the scene's part, in points
         self.tool = False  # the left button draws, and only the others look around
-        self.drawn: list[tuple[float, float] | None] = []  # None ends a stroke
-        self._drawing = False
+        self._drawing = self._pumping = False
         self._window = window
         self._mouse_held = False
         self._dragged: float | None = None  # since a press in the view
@@ -40,17 +51,34 @@ class Input:
 
     def poll(self) -> None:
         """Take this frame's events."""
-        self.pressed, self.clicked, self.drawn = [], None, []
-        self._window.dispatch_events()
+        self.pump()
+        self.events, self._coming = self._coming, Events()
+
+    def pump(self) -> None:
+        """Read events, and keep them for the next frame. A signal's handler may call this."""
+        if not self._pumping:
+            self._pumping = True
+            try:
+                self._window.dispatch_events()
+            finally:
+                self._pumping = False
+
+    def _on_internal_resize(self, *_: int) -> bool:
+        """pyglet's own would set OpenGL's viewport, perhaps in the middle of a pass."""
+        return True
+
+    def on_file_drop(self, _x: int, _y: int, names: list[str]) -> None:
+        self._coming.dropped += map(Path, names)
 
     def on_key_press(self, symbol: int, _modifiers: int) -> bool:
         key = _key_name(symbol)
-        if self.gui:
+        if self.gui and (key != "ESCAPE" or self.gui.takes_keys):
             self.gui.key(key, True)
-            if self.gui.io.want_text_input:
+            if self.gui.takes_keys:
                 return True
         if self.held & _COMMAND_KEYS:
-            self.pressed.append(f"CTRL+{key}")
+            redo = key == "Z" and self.held & {"LSHIFT", "RSHIFT"}
+            self._coming.pressed.append("CTRL+Y" if redo else f"CTRL+{key}")
             return True
         if key == "ESCAPE" and not self._mouse_held:
             self.closed = True
@@ -58,7 +86,7 @@ class Input:
             self._mouse_held = not self._mouse_held
             self._window.set_exclusive_mouse(self._mouse_held)
         self.held.add(key)
-        self.pressed.append(key)
+        self._coming.pressed.append(key)
         return True
 
     def on_key_release(self, symbol: int, _modifiers: int) -> None:
@@ -82,16 +110,18 @@ class Input:
 
     def on_mouse_press(self, x: int, y: int, button: int, _modifiers: int) -> None:
         self._dragged = None if self.gui and self.gui.io.want_capture_mouse else 0.0
+        if not (self._mouse_held or all(0 <= share <= 1 for share in self._in_view(x, y))):
+            self._dragged = None
         if self.tool and button == 1 and self._dragged is not None and not self._mouse_held:
             self._drawing, self._dragged = True, None
-            self.drawn.append(self._in_view(x, y))
+            self._coming.drawn.append(self._in_view(x, y))
         elif self.gui:
             self.on_mouse_motion(x, y, 0, 0)
             self.gui.io.add_mouse_button_event(_BUTTONS.get(button, 2), True)
 
     def on_mouse_drag(self, x: int, y: int, right: int, up: int, *_: int) -> None:
         if self._drawing:
-            self.drawn.append(self._in_view(x, y))
+            self._coming.drawn.append(self._in_view(x, y))
         if self._dragged is None or self._mouse_held or not self.pilot:
             self.on_mouse_motion(x, y, right, up)
         else:
@@ -103,13 +133,17 @@ class Input:
         if self.gui:
             self.gui.io.add_mouse_button_event(_BUTTONS.get(button, 2), False)
         if self._dragged is not None and self._dragged < _CLICK_POINTS and button == 1:
-            self.clicked = (0.5, 0.5) if self._mouse_held else self._in_view(x, y)
+            self._coming.clicked = (0.5, 0.5) if self._mouse_held else self._in_view(x, y)
         if self._drawing:
-            self.drawn.append(None)
+            self._coming.drawn.append(None)
         self._drawing, self._dragged = False, None
 
     def _in_view(self, x: int, y: int) -> tuple[float, float]:
-        return (x + 0.5) / self._window.width, 1 - (y + 0.5) / self._window.height
+        width, height, scale = self._window.width, self._window.height, self._window.scale
+        left, top, wide, high = (
+            (scale * n for n in self.view) if self.view else (0, 0, width, height)
+        )
+        return (x + 0.5 - left) / wide, (height - y - 0.5 - top) / high
 
     def on_mouse_scroll(self, _x: int, _y: int, sideways: float, notches: float) -> None:
         if self.gui and self.gui.io.want_capture_mouse:

@@ -37,18 +37,17 @@ class Overlay:
             panel = _typeset(lines, _FONT_POINTS * pixel_ratio, self._margin)
             self._texture = self._resources.texture("overlay", np.asarray(panel), smooth=False)
 
-    def draw(self, window_size: tuple[int, int]) -> None:
+    def draw(self, window_size: tuple[int, int], centred: bool = False) -> None:
         if self._texture is None:
             return
         context = self._resources.gpu.context
         width, height = self._texture.size
         context.screen.scissor = (0, 0, *window_size)
-        context.screen.viewport = (
-            self._margin,
-            window_size[1] - self._margin - height,
-            width,
-            height,
+        spare = window_size[0] - width, window_size[1] - height
+        corner = (
+            (spare[0] // 2, spare[1] // 2) if centred else (self._margin, spare[1] - self._margin)
         )
+        context.screen.viewport = (*corner, width, height)
         context.screen.use()
         context.enable_only(moderngl.BLEND)
         program = self._resources.program("post/screen.vert", "ui/overlay.frag")

@@ -4,21 +4,24 @@ import sys
 import time
 from collections.abc import Callable, Set
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.gl.gpu import OPENGL_CURE, Gpu, GraphicsError
+from engine.gl.gpu import Gpu
 from engine.gl.target import Target
 from engine.render.offscreen import FrameTimes, Scene
-from engine.scene.camera import Pose
+from engine.scene.camera import Moment, Pose
 from engine.scene.camera_path import CameraPath
 from engine.window.controls import Pilot
 from engine.window.dynamic_resolution import Pacer
 from engine.window.input import Input
+from engine.window.opening import open_window
 from engine.window.overlay import Overlay
+from engine.window.watchdog import Watchdog
 
 _Result = TypeVar("_Result")
 _OVERLAY_SECONDS = 0.25  # between refreshes of the figures
@@ -34,32 +37,6 @@ _HELP = (
     "O\toverlay on or off",
     "Esc\tlet go of the mouse, or quit",
 )
-
-
-class NoDisplayError(GraphicsError):
-    """There is no display to open a window on."""
-
-
-def _open_window(title: str, size: tuple[int, int]) -> Any:
-    try:
-        import pyglet
-
-        pyglet.options["shadow_window"] = False
-        pyglet.options["debug_gl"] = False
-        pyglet.options["dpi_scaling"] = "scaled"  # as large on a HiDPI screen as on any other
-        pyglet.display.get_display()
-    except ImportError as error:
-        raise GraphicsError(f"no window: {error}; {OPENGL_CURE}") from None
-    except Exception as error:  # each platform has its own
-        raise NoDisplayError(f"no display ({error}); run it on a desktop, or set DISPLAY") from None
-    try:
-        config = pyglet.gl.Config(  # type: ignore[abstract]
-            major_version=3, minor_version=3, forward_compatible=True, double_buffer=True
-        )
-        return pyglet.window.Window(*size, caption=title, resizable=True, config=config)
-    except Exception as error:
-        cause = str(error) or type(error).__name__
-        raise GraphicsError(f"no OpenGL 3.3 window ({cause}); {OPENGL_CURE}") from None
 
 
 class Panels(Protocol):
@@ -91,7 +68,7 @@ class Viewer:
         frame_rate: float | None = None,
     ) -> None:
         self._pacer = Pacer(frame_rate) if frame_rate else None
-        self._window = _open_window(title, size)
+        self._window = open_window(title, size)
         names: dict[str, Any] = {}
         if sys.platform == "linux":
             names = {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
@@ -106,11 +83,16 @@ class Viewer:
         self._times = FrameTimes(keep=20)
         self._show_help, self._show_overlay = False, True
         self._notice = ("", 0.0)
+        self._on_close: Callable[[], bool] | None = None
+        self._watchdog: Watchdog | None = None
+        self._leaving = self._closing = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._watchdog:
+            self._watchdog.stop()
         for owner in (self._overlay, self._target, self._gui):
             if owner:
                 owner.release()
@@ -119,12 +101,58 @@ class Viewer:
     @property
     def pressed(self) -> list[str]:
         """The keys that went down this frame, outside text fields: "K", "CTRL+S"."""
-        return self._input.pressed
+        return self._input.events.pressed
 
     @property
     def clicked(self) -> tuple[float, float] | None:
         """Where the scene was clicked this frame, from 0 to 1 from the top left."""
-        return self._input.clicked
+        return self._input.events.clicked
+
+    @property
+    def dropped(self) -> list[Path]:
+        """The files that were dropped on the window this frame."""
+        return self._input.events.dropped
+
+    @property
+    def points(self) -> tuple[float, float]:
+        """The window's size, as panels measure it."""
+        width, height = self._window.get_framebuffer_size()
+        return width / self._window.scale, height / self._window.scale
+
+    @property
+    def view(self) -> tuple[float, float, float, float]:
+        """Left, top, width and height of where the scene is drawn, in points."""
+        return self._input.view or (0, 0, *self.points)
+
+    def confine_view(self, view: tuple[float, float, float, float] | None) -> None:
+        """Leave the rest of the window, and the overlay's text, to the panels. None undoes that."""
+        self._input.view = view
+
+    @property
+    def closed(self) -> bool:
+        return self._input.closed
+
+    def close(self) -> None:
+        """As the window's own button does."""
+        self._input.closed = True
+
+    def leave(self) -> None:
+        """End `run` or `run_panels` after this frame, and keep the window."""
+        self._leaving = True
+
+    def on_close(self, answer: Callable[[], bool]) -> None:
+        """Have `answer` called as soon as the user asks to close, however busy the main thread is.
+
+        It may end the process. If it returns False, the window stays.
+        """
+        self._on_close, self._watchdog = answer, self._watchdog or Watchdog(self._stalled)
+
+    def hide(self) -> None:
+        self._window.set_visible(False)
+
+    def set_title(self, title: str) -> None:
+        if title != self._window.caption:
+            self._window.set_caption(title)
 
     @property
     def held(self) -> Set[str]:
@@ -137,7 +165,7 @@ class Viewer:
         While `wanted`, the left button draws and only the others look around.
         """
         self._input.tool = wanted
-        return self._input.drawn
+        return self._input.events.drawn
 
     @property
     def tour_seconds(self) -> float | None:
@@ -153,9 +181,33 @@ class Viewer:
     def pose(self, pose: Pose) -> None:
         self._pilot.pose, self._pilot.touring = pose, False
 
-    def follow(self, path: CameraPath) -> None:
-        """Tour `path` from its start."""
+    @property
+    def moment(self) -> Moment:
+        """What the window shows."""
+        return Moment(self.pose, self._pilot.time, hour=self._pilot.hour)
+
+    def follow(self, path: CameraPath, seconds: float = 0.0, playing: bool = True) -> None:
+        """Tour `path` from that far along it, or wait there."""
         self._pilot = self._input.pilot = Pilot(path, self._pilot.speed)
+        self._pilot.seek(seconds)
+        self._pilot.touring = playing
+
+    @property
+    def notice(self) -> str:
+        """The line that `notify` is showing, if any."""
+        return self._notice[0] if time.perf_counter() < self._notice[1] else ""
+
+    def figures(self) -> str:
+        """The frame rate and the memory in use."""
+        frame_ms = max(self._times.summary()["median"], 0.1)
+        megabytes = sum(self.gpu.bytes_by_resource().values()) / 1e6
+        size = "   {}x{}".format(*self._target.size) if self._pacer and self._target else ""
+        return f"{1000 / frame_ms:.1f} FPS   {frame_ms:.1f} ms   GPU {megabytes:.0f} MB{size}"
+
+    def keys(self, scene: Scene, panels: Panels | None) -> list[str]:
+        """Lines of a key, a tab and what it does."""
+        own = (f"{key}\t{text}" for key, (text, _) in scene.actions().items())
+        return [*_HELP, *own, *(panels.help() if panels else ())]
 
     def notify(self, text: str) -> None:
         """Show a line for a few seconds."""
@@ -167,23 +219,27 @@ class Viewer:
 
     def wait_for(self, work: Callable[[], _Result], status: Callable[[], str]) -> _Result:
         """Run `work`, which must not use OpenGL, on a thread, and show `status` meanwhile."""
+        self._input.gui = None
         with ThreadPoolExecutor(1) as pool:
             future = pool.submit(work)
             while not wait([future], timeout=0.1).done:
-                self._input.poll()
+                self._poll()
                 size = self._clear()
-                self._overlay.set_text([status()], self._window.scale)
-                self._overlay.draw(size)
+                self._overlay.set_text(
+                    [f"{status()} \N{HORIZONTAL ELLIPSIS}"], 1.3 * self._window.scale
+                )
+                self._overlay.draw(size, centred=True)
                 self._window.flip()
             return future.result()
 
     def run_panels(self, panels: Panels) -> None:
         """Show `panels` alone, until the window closes."""
-        last = time.perf_counter()
-        while not self._input.closed:
+        last, self._leaving = time.perf_counter(), False
+        self._input.pilot = self._input.view = None
+        while not (self._input.closed or self._leaving):
             time.sleep(max(last + _PANEL_SECONDS - time.perf_counter(), 0))
             now = time.perf_counter()
-            self._input.poll()
+            self._poll()
             panels.react(self)
             self._draw_panels(panels, self._clear(), now - last)
             self._window.flip()
@@ -204,11 +260,11 @@ class Viewer:
         self._pilot = self._input.pilot = Pilot(path, speed)
         if start:
             self.pose = start
-        last, refreshed = time.perf_counter(), 0.0
-        while not self._input.closed:
+        last, refreshed, self._leaving = time.perf_counter(), 0.0, False
+        while not (self._input.closed or self._leaving):
             now = time.perf_counter()
             elapsed, last = now - last, now
-            self._input.poll()
+            self._poll()
             # A tap that begins and ends within one slow frame still counts for that frame.
             pilot, pressed = self._pilot, self.pressed
             pilot.advance(min(elapsed, _LONGEST_STEP_SECONDS), self._input.held | set(pressed))
@@ -223,8 +279,10 @@ class Viewer:
             if min(size) < 1:  # minimized
                 time.sleep(_OVERLAY_SECONDS)
                 continue
+            left, top, *sides = (round(self._window.scale * points) for points in self.view)
+            view = max(sides[0], 1), max(sides[1], 1)
             target = self._fit_target(
-                self._pacer.size(size) if self._pacer else size, scene.samples
+                self._pacer.size(view) if self._pacer else view, scene.samples
             )
             target.time, target.hour = self._pilot.time, self._pilot.hour
             scene.draw(target, self.pose)
@@ -234,8 +292,11 @@ class Viewer:
             if pressed or now - refreshed > _OVERLAY_SECONDS:
                 refreshed = now
                 self._overlay.set_text(self._lines(scene, panels), self._window.scale)
-            target.present(size)
-            self._overlay.draw(size)
+            if self._input.view:
+                self._clear()
+            target.present(view, (left, size[1] - top - view[1]))
+            if not self._input.view:
+                self._overlay.draw(size)
             self._draw_panels(panels, size, elapsed)
             self._window.flip()
             seconds = time.perf_counter() - now
@@ -243,9 +304,26 @@ class Viewer:
             if self._pacer:
                 self._pacer.add(seconds)
 
+    def _poll(self) -> None:
+        self._input.poll()
+        if self._watchdog:
+            self._watchdog.feed()
+        self._answer_closing()
+
+    def _stalled(self) -> None:
+        if not self._closing:
+            self._input.pump()
+            self._answer_closing()
+
+    def _answer_closing(self) -> None:
+        if self._input.closed and self._on_close and not self._closing:
+            self._closing = True
+            self._closing = self._input.closed = self._on_close()
+
     def _clear(self) -> tuple[int, int]:
         size: tuple[int, int] = self._window.get_framebuffer_size()
-        self.gpu.context.screen.clear(0.07, 0.09, 0.12, viewport=(0, 0, *size))
+        self.gpu.context.screen.scissor = (0, 0, *size)
+        self.gpu.context.screen.clear(0.055, 0.063, 0.078, viewport=(0, 0, *size))
         return size
 
     def _draw_panels(self, panels: Panels | None, size: tuple[int, int], seconds: float) -> None:
@@ -283,17 +361,9 @@ class Viewer:
     def _lines(self, scene: Scene, panels: Panels | None) -> list[str]:
         lines = []
         if self._show_overlay:
-            frame_ms = max(self._times.summary()["median"], 0.1)
-            megabytes = sum(self.gpu.bytes_by_resource().values()) / 1e6
-            lines += [f"{1000 / frame_ms:.1f} FPS   {frame_ms:.1f} ms   GPU {megabytes:.0f} MB"]
-            if self._pacer and self._target:
-                lines[-1] += "   {}x{}".format(*self._target.size)
-            lines += scene.status()
+            lines += [self.figures(), *scene.status()]
             motion = "Tour" if self._pilot.touring else f"{self._pilot.speed:.0f} m/s"
             lines += [f"{motion}   H for keys" + "   M for panels" * bool(panels)]
         if self._show_help:
-            lines += [*_HELP, *(f"{key}\t{text}" for key, (text, _) in scene.actions().items())]
-            lines += panels.help() if panels else []
-        if time.perf_counter() < self._notice[1]:
-            lines.append(self._notice[0])
-        return lines
+            lines += self.keys(scene, panels)
+        return [*lines, *filter(None, [self.notice])]

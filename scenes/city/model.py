@@ -192,6 +192,14 @@ class City:
         others = (e for e in self.settings.edits if self._wall_at(e.at) != number)
         self.settings = replace(self.settings, edits=(*others, edit))
 
+    def revert(self, at: tuple[float, float, float]) -> None:
+        """Undo any `edit` of the wall whose middle is there."""
+        if (number := self._wall_at(at)) is not None:
+            self.synthesize()
+            self._work.replace(number, self._work.original(number))
+        others = (e for e in self.settings.edits if self._wall_at(e.at) != number)
+        self.settings = replace(self.settings, edits=tuple(others))
+
     def statistics(self) -> dict[str, Any]:
         """Counts, and seconds by stage, as in the report of `cutscape city`."""
         known = {"origin": self._origin, "credit": self._credit}

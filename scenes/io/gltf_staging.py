@@ -86,6 +86,7 @@ def add_models(writer: GltfWriter, groups: Iterable[Instances]) -> list[int]:
             for key in ("occlusion", "emissive")
             if key in maps
         }
+        more |= {"alphaCutoff": own.alpha_cutoff} if own.alpha_mode == "mask" else {}
         material = writer.add_material(
             name,
             maps.get("base_colour"),
@@ -95,7 +96,7 @@ def add_models(writer: GltfWriter, groups: Iterable[Instances]) -> list[int]:
             emissiveFactor=np.clip(own.emissive, 0, 1).tolist(),
             alphaMode=_ALPHA_MODES.get(own.alpha_mode, "BLEND"),
             doubleSided=own.double_sided,
-            **more | ({"alphaCutoff": own.alpha_cutoff} if own.alpha_mode == "mask" else {}),
+            **more,
         )
         vertices, uv = part.vertices, part.uv[next(iter(maps))] if maps else None
         return Surface(material, vertices["position"], vertices["normal"], uv, vertices["colour"])

@@ -8,9 +8,9 @@ import numpy as np
 from imgui_bundle import imgui
 
 from cutscape.editors.file_field import FileField
-from cutscape.editors.landscape.studio import LandscapeStudio
 from cutscape.editors.landscape.tools import BRUSH_SIZES, TOOLS, Tools
-from cutscape.editors.widgets import button_row, hint, slider, swatches
+from cutscape.editors.landscape.workspace import LandscapeWork
+from cutscape.editors.widgets import button_row, hint, primary_button, slider, swatches, tip, vec
 from scenes import landscape as land
 from scenes.landscape.proxy.sculpting import edited
 from synthesis import IMAGE_SUFFIXES
@@ -29,20 +29,21 @@ _RING = np.exp(2j * np.pi * np.arange(33) / 32)
 
 
 class LandView:
-    def __init__(self, studio: LandscapeStudio, tools: Tools) -> None:
-        self._studio, self._tools = studio, tools
+    def __init__(self, work: LandscapeWork, tools: Tools) -> None:
+        self._work, self._tools = work, tools
         self._model = FileField("Model: glTF or OBJ", _MODELS)
         self._land = FileField("Heightmap or mesh", IMAGE_SUFFIXES + _MODELS)
         self._rules = land.LabelRules()
         self._lengths = {"width": 0.0, "relief": 0.0}
 
     def tools(self) -> None:
-        tools, left = self._tools, imgui.get_cursor_pos_x()
+        tools, size = self._tools, ((imgui.get_content_region_avail().x - 16) / 3, 30)
         for number, name in enumerate(TOOLS):
             if number % 3:
-                imgui.same_line(left + 88 * (number % 3))
-            if imgui.radio_button(name, name == tools.tool):
+                imgui.same_line()
+            if primary_button(name, size) if name == tools.tool else imgui.button(name, vec(size)):
                 tools.tool = name
+            tip(TOOLS[name])
         imgui.separator()
         if tools.tool == "Place":
             self._objects()
@@ -51,11 +52,11 @@ class LandView:
         if tools.tool in ("Raise", "Smooth", "Flatten"):
             tools.strength = slider("Strength", tools.strength, 0.05, 1, "%.2f")
         if tools.tool in ("Spheres", "Label"):
-            tools.label = swatches(_LAND_LABELS, tools.label, 3)
+            tools.label = swatches(_LAND_LABELS, tools.label, 2)
         hint(TOOLS[tools.tool] + " The right button looks around." * (tools.tool != "Look"))
 
     def whole(self) -> None:
-        studio, proxy = self._studio, self._studio.proxy
+        work, proxy = self._work, self._work.proxy
         low, high = float(proxy.heights.min()), float(proxy.heights.max())
         high = max(high, float(proxy.triangles[..., 2].max(initial=low)), low + 10)
         pace = max((high - low) / 4000, 0.02)
@@ -69,7 +70,7 @@ class LandView:
             imgui.SliderFlags_.always_clamp.value,
         )
         if moved:
-            studio.change(sculpted=edited(proxy, water_level=level))
+            work.change(sculpted=edited(proxy, water_level=level))
 
         imgui.separator_text("Labels by height and slope")
         rules = self._rules
@@ -79,14 +80,11 @@ class LandView:
         rules = replace(rules, steep=slider("Rock over", rules.steep, 5, 90, "%.0f degrees"))
         if imgui.button("Label everything") or rules != self._rules:
             self._rules = rules
-            studio.change(sculpted=land.label_by_rules(proxy, rules))
+            work.change(sculpted=land.label_by_rules(proxy, rules))
 
         imgui.separator_text("Start again from")
         button_row(
-            {
-                name: partial(studio.start_from, land.LandscapeSetup(name))
-                for name in land.PLACE_NAMES
-            }
+            {name: partial(work.start_from, land.LandscapeSetup(name)) for name in land.PLACE_NAMES}
         )
         for key, metres in self._lengths.items():
             shown = "%.0f m" if metres else "automatic"
@@ -94,21 +92,21 @@ class LandView:
         if file := self._land.draw():
             width, relief = (metres or None for metres in self._lengths.values())
             if file.suffix.lower() in IMAGE_SUFFIXES:
-                studio.start_from(land.LandscapeSetup(heightmap=file, width=width, relief=relief))
+                work.start_from(land.LandscapeSetup(heightmap=file, width=width, relief=relief))
             else:
-                studio.start_from(land.LandscapeSetup(mesh=file, width=width))
+                work.start_from(land.LandscapeSetup(mesh=file, width=width))
 
     def cursor(self) -> None:
         """The brush on the ground under the pointer, or the objects' grips."""
         tools, io, pen = self._tools, imgui.get_io(), imgui.get_background_draw_list()
-        room = io.display_size
+        left, top, width, height = self._work.viewer.view
 
         def on_screen(at: np.ndarray) -> imgui.ImVec2 | None:
             point = tools.project(at)
-            return imgui.ImVec2(point[0] * room.x, point[1] * room.y) if point else None
+            return imgui.ImVec2(left + point[0] * width, top + point[1] * height) if point else None
 
         if tools.tool == "Place":
-            for index, placed in enumerate(self._studio.setup.objects):
+            for index, placed in enumerate(self._work.setup.objects):
                 if base := on_screen(tools.base_of(placed)):
                     pen.add_circle(
                         base, 7, _CURSOR if index == tools.selected else 0xFFFFFFFF, 0, 2
@@ -116,18 +114,20 @@ class LandView:
             return
         if tools.tool == "Look" or io.want_capture_mouse or not imgui.is_mouse_pos_valid():
             return
-        at = tools.ground_at((io.mouse_pos.x / room.x, io.mouse_pos.y / room.y))
+        if not (0 <= io.mouse_pos.x - left < width and 0 <= io.mouse_pos.y - top < height):
+            return
+        at = tools.ground_at(((io.mouse_pos.x - left) / width, (io.mouse_pos.y - top) / height))
         if at is None or tools.tool == "Spheres" or (tools.tool == "Pull" and tools.active):
             if tools.tool == "Spheres":
                 pen.add_circle(
                     io.mouse_pos,
-                    tools.share * room.y / (2 if self._studio.setup.compare else 1),
+                    tools.share * height / (2 if self._work.setup.compare else 1),
                     _CURSOR,
                     0,
                     1.5,
                 )
             return
-        ground = self._studio.proxy.ground
+        ground = self._work.proxy.ground
         rim = (at[0] + 1j * at[1] + tools.radius(at) * _RING).tolist()
         ring = [on_screen(np.array([p.real, p.imag, ground(p.real, p.imag)])) for p in rim]
         for a, b in pairwise(ring):
@@ -135,12 +135,12 @@ class LandView:
                 pen.add_line(a, b, _CURSOR, 1.5)
 
     def _objects(self) -> None:
-        studio, tools = self._studio, self._tools
-        if (file := self._model.draw()) and studio.attempt(partial(studio.scene.model_size, file)):
+        work, tools = self._work, self._tools
+        if (file := self._model.draw()) and work.attempt(partial(work.scene.model_size, file)):
             tools.model = file
-        if tools.selected is None or tools.selected >= len(studio.setup.objects):
+        if tools.selected is None or tools.selected >= len(work.setup.objects):
             return
-        placed = studio.setup.objects[tools.selected]
+        placed = work.setup.objects[tools.selected]
         imgui.separator_text(placed.model.name)
         if (yaw := slider("Turn", placed.yaw % 360, 0, 360, "%.0f degrees")) != placed.yaw % 360:
             tools.change_object(yaw=round(yaw))

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from assets.styles import PAINTED_STYLES, PHOTO_STYLES
+from engine import CameraPath
 from scenes.city.settings import (
     MOST_BUILDINGS,
     MOST_PROPS,
@@ -18,6 +19,7 @@ from scenes.city.settings import (
     WallEdit,
 )
 from scenes.city.view import CityView
+from scenes.io.cameras.keys import Keys, key_tables
 from scenes.io.file_model import Degrees, FileModel, Hour, Metres, Place, Scale, validated
 from scenes.io.lighting_table import LightingTable, lighting_from
 from scenes.io.models import files_of_model
@@ -29,6 +31,7 @@ from synthesis import InputError, check_writable, list_images
 from synthesis.facade import Pin
 
 _MOST_PHOTOS = 64
+_PATHS = (*PATHS, "shot")
 _Point = tuple[Metres, Metres, Metres]
 _Pixels = Annotated[int, Field(ge=-(10**9), le=10**9)]
 _Pin = tuple[_Pixels, _Pixels, _Pixels, _Pixels, _Pixels, _Pixels]
@@ -38,12 +41,13 @@ _NAMES = {"terrain": PLACE_NAMES, "style": (*PHOTO_STYLES, *PAINTED_STYLES)}  # 
 
 @dataclass(frozen=True)
 class CitySetup:
-    """What a scene file holds. `path` is a built-in path's name, or a camera path file."""
+    """What a scene file holds. `path` is a built-in path's name, "shot", or a file."""
 
     settings: CitySettings = field(default_factory=CitySettings)
     view: CityView = field(default_factory=CityView)
     quality: str | None = None
     path: str | Path = "tour"
+    shot: CameraPath | None = None
 
     def files(self) -> list[Path]:
         """The files and photo folders that it names, and the files read along with them."""
@@ -51,7 +55,7 @@ class CitySetup:
         named = [self.path, settings.facades, settings.enrich, settings.footprints, settings.osm]
         named += [settings.terrain, settings.style, *(photo.image for photo in settings.photos)]
         named += [file for cover in settings.materials for file in (cover.image, cover.mask)]
-        files = [Path(name) for name in named if name and name not in PATHS]
+        files = [Path(name) for name in named if name and name not in _PATHS]
         if (style := Path(settings.style or "")).suffix.lower() == ".toml" and style.is_file():
             files += files_of_style(style)
         for photos in map(Path, filter(None, (settings.facades, settings.enrich))):
@@ -116,7 +120,7 @@ class _Edit(FileModel):
 
 
 class _SceneFile(FileModel):
-    version: Literal[1]
+    version: Literal[1, 2]
     city: _City = _City()
     view: _View = _View()
     lighting: LightingTable | None = None
@@ -124,6 +128,7 @@ class _SceneFile(FileModel):
     props: list[_Prop] | None = Field(default=None, max_length=MOST_PROPS)
     photos: list[_Photo] | None = Field(default=None, max_length=_MOST_PHOTOS)
     edits: list[_Edit] | None = None
+    shot: Keys | None = None
 
 
 def read_city_scene(path: str | Path) -> CitySetup:
@@ -166,11 +171,15 @@ def read_city_scene(path: str | Path) -> CitySetup:
     except InputError as error:
         raise InputError(f"{path}: city: {error}") from None
     view = file.view
-    route = name_or_file(path, "view.path", view.path, PATHS)
+    if file.shot and "path" not in view.model_fields_set:
+        view = view.model_copy(update={"path": "shot"})
+    route = name_or_file(path, "view.path", view.path, _PATHS)
+    if route == "shot" and not file.shot:
+        raise InputError(f"{path}: view.path: is shot, but there are no shot.keys")
     if isinstance(route, Path):
         existing_beside(path, "view.path", view.path)
     shown = CityView(view.textures, view.hour, lighting=lighting_from(file.lighting))
-    return CitySetup(settings, shown, view.quality, route)
+    return CitySetup(settings, shown, view.quality, route, file.shot.path() if file.shot else None)
 
 
 def write_city_scene(path: str | Path, setup: CitySetup) -> None:
@@ -184,13 +193,13 @@ def write_city_scene(path: str | Path, setup: CitySetup) -> None:
         return values | {key: relative_to(path, values[key]) for key in files if values.get(key)}
 
     content = {
-        "version": 1,
+        "version": 2 if setup.shot else 1,
         "city": table(_City, settings),
         "view": {
             "textures": setup.view.textures,
             "hour": setup.view.hour,
             "quality": setup.quality,
-            "path": setup.path if setup.path in PATHS else relative_to(path, setup.path),
+            "path": setup.path if setup.path in _PATHS else relative_to(path, setup.path),
         },
         "lighting": LightingTable.of(setup.view.lighting),
         "materials": {one.surface: table(_Material, one) for one in settings.materials} or None,
@@ -200,5 +209,6 @@ def write_city_scene(path: str | Path, setup: CitySetup) -> None:
             vars(edit) | {"pins": [astuple(pin) for pin in edit.pins]} for edit in settings.edits
         ]
         or None,
+        "shot": key_tables(setup.shot) if setup.shot else None,
     }
     write_toml(path, validated(path, _SceneFile, content))
