@@ -191,6 +191,8 @@ def landscape(
     if export and setup.method == "frames":
         raise InputError("--export: needs the lasting place of --method anchored")
 
+    if quality is None and setup.quality == "low" and not final:  # as every saved scene says
+        setup = replace(setup, quality=showing.usual_quality or "low")
     job = LandscapeJob(setup, showing, view.value, final)
     if viewer := showing.open_window("landscape", fps, edit):
         job.edit(viewer, file, edit, at_saved_pose=not path)

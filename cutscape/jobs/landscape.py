@@ -103,7 +103,7 @@ class LandscapeJob:
             gpu,
             self._proxy,
             styles[0],
-            setup.quality or self._showing.usual_quality,
+            setup.quality,
             seed=setup.seed,
             view=self._view,
             objects=setup.objects,

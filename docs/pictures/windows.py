@@ -22,6 +22,7 @@ from synthesis import read_image, write_image
 
 HERE = Path(__file__).resolve().parent
 SETTLING_SECONDS = 8
+MIDDLE = 300, 100, 600, 400
 STROKES = {  # by the label's key: from x, y to x, y in the window
     1: [(932, 38, 1131, 262), (297, 82, 500, 45)],
     2: [(700, 68, 690, 190), (529, 204, 945, 278)],
@@ -37,13 +38,13 @@ def send(words: str) -> str:
 
 
 @contextlib.contextmanager
-def window(name: str, line: str, size: tuple[int, int]) -> Iterator[None]:
+def window(name: str, line: str, size: tuple[int, int], dark: bool = False) -> Iterator[None]:
     """Run `cutscape line`, and after the block keep `size` of its window as the picture `name`."""
     with subprocess.Popen([sys.executable, "-m", "cutscape", *line.split()]) as process:
         try:
             number = send("search --sync --onlyvisible --name Cutscape").split()[0]
             send(f"windowmove {number} 0 0 windowfocus {number}")
-            while process.poll() is None and np.mean(ImageGrab.grab((300, 100, 600, 400))) < 60:
+            while not (dark or process.poll()) and np.mean(ImageGrab.grab(MIDDLE)) < 60:
                 time.sleep(0.5)  # the start screen is dark
             time.sleep(SETTLING_SECONDS)
             yield
@@ -77,17 +78,32 @@ def label() -> None:
                 send(f"mousemove {to_x} {to_y} sleep 0.6 mouseup 1 sleep 0.6")
 
 
-def studio() -> None:
+def start() -> None:
+    with window("start", "studio", (1280, 485), dark=True):
+        pass
+
+
+def shot() -> None:
+    aim = "target = [20, -120, 22], focal_length = 32"
+    places = ((0, [-4, -300, 3]), (3, [-4, -262, 14]), (7, [-2, -225, 40]))
+    keys = ", ".join(f"{{time = {time}, position = {place}, {aim}}}" for time, place in places)
+    Path("shot.toml").write_text(f"version = 2\nkeys = [{keys}]")
+    with window("studio", "city --path shot.toml --quality high", (1280, 720)):
+        send("sleep 20 key g sleep 4 mousemove 1115 52 sleep 3 click 1 sleep 3")
+        send("mousemove 263 673 sleep 3 click 1 sleep 15 mousemove 1100 620")
+
+
+def sculpt() -> None:
     runpy.run_path(str(HERE.parents[1] / "examples" / "07_shape_a_place.py"))
     line = "landscape out/valley.toml --compare desert --size 1600x900 -o compare.png"
     subprocess.run([sys.executable, "-m", "cutscape", *line.split()], check=True)
     write_image(HERE / "previs-compare.jpg", read_image("compare.png")[225:675])
     with window("previs-studio", "landscape out/valley.toml --edit", (1280, 720)):
-        send("mousemove 1085 91 sleep 2 click 1 sleep 2 mousemove 720 570")
+        send("mousemove 1124 85 sleep 2 click 1 sleep 2 mousemove 560 470")
 
 
 if __name__ == "__main__":
-    makers = {maker.__name__: maker for maker in (editor, wall, label, studio)}
+    makers = {maker.__name__: maker for maker in (editor, wall, label, start, shot, sculpt)}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for wanted in sys.argv[1:] or makers:
             makers[wanted]()

@@ -69,7 +69,7 @@ class Session:
     def screenshot(self):
         """The frame that the application itself saves."""
         if not self.started:  # wait out the dark start screen
-            self.started = self.until(lambda: self.screen()[150:300, 300:450].max() > 40)
+            self.started = self.until(lambda: self.screen()[150:300, 300:450].mean() > 40)
         before = set(self.folder.glob("cutscape-*.png"))
         self.send("key p")
         [path] = self.until(lambda: set(self.folder.glob("cutscape-*.png")) - before)

@@ -60,7 +60,7 @@ def test_bad_input(capsys, arguments, cause):
 
 
 def test_window_paints_moves_and_switches_views_and_styles(launch):
-    assert run(f"landscape {OWN} -o offscreen.png".split()) == 0
+    assert run(f"landscape {OWN} --quality low -o offscreen.png".split()) == 0
     offscreen = read_image("offscreen.png")
     app = launch("landscape", *OWN.split(), "--path", "still")
     app.until(lambda: change(app.screenshot(), offscreen) == 0)

@@ -9,7 +9,7 @@ from cutscape._main import run
 from synthesis import read_image, write_image
 
 COMMAND = "texture in.png --method textons --mask mask.png -o out.png "
-CANVAS_X, CANVAS_Y, SOURCE_X, SOURCE_Y = 316, 8, 8, 31
+CANVAS_X, CANVAS_Y, SOURCE_X, SOURCE_Y = 320, 10, 12, 40
 
 
 @pytest.fixture(autouse=True)

@@ -43,7 +43,8 @@ class LandView:
                 imgui.same_line()
             if primary_button(name, size) if name == tools.tool else imgui.button(name, vec(size)):
                 tools.tool = name
-            tip(TOOLS[name])
+            if name != tools.tool:
+                tip(TOOLS[name])
         imgui.separator()
         if tools.tool == "Place":
             self._objects()

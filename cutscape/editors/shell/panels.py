@@ -102,7 +102,7 @@ class ScenePanels:
         if key in actions:
             actions[key]()
         elif key in ("CTRL+Z", "CTRL+Y") and not work.drawing:
-            work.history.step(-1 if key == "CTRL+Z" else 1)
+            work.step(-1 if key == "CTRL+Z" else 1)
         elif key in ("DELETE", "BACKSPACE"):
             work.delete()
         elif key == "M":

@@ -104,8 +104,8 @@ class Shell:
             item("Quit", "Esc", work.viewer.close)
             imgui.end_menu()
         if imgui.begin_menu("Edit"):
-            item("Undo", "Ctrl+Z", partial(work.history.step, -1), work.history.can_step(-1))
-            item("Redo", "Ctrl+Y", partial(work.history.step, 1), work.history.can_step(1))
+            item("Undo", "Ctrl+Z", partial(work.step, -1), work.history.can_step(-1))
+            item("Redo", "Ctrl+Y", partial(work.step, 1), work.history.can_step(1))
             imgui.end_menu()
         if imgui.begin_menu("Camera"):
             item("Add a key", "K", shot.add)

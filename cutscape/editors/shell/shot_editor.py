@@ -68,7 +68,9 @@ class ShotEditor:
     def update(self) -> None:
         """Once a frame."""
         if (seconds := self._viewer.tour_seconds) is not None:
-            if self._followed is not self.path:
+            if not self.path.duration:
+                self.seek(self.path.times[0])
+            elif self._followed is not self.path:
                 self.seek(self.playhead, playing=True)
             else:
                 self.playhead = self.path.times[0] + seconds

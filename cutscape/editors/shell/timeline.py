@@ -54,8 +54,11 @@ class Timeline:
         frame = round((shot.playhead - shot.path.times[0]) * shot.frame_rate)
         imgui.text(f"{shot.playhead:.2f} s")
         imgui.same_line()
-        more = "" if shot.keys else "     A built-in move. Add a key to start your own."
-        imgui.text_disabled(f"frame {frame} of {shot.path.frame_count}{more}")
+        imgui.text_disabled(f"frame {frame}")
+        imgui.same_line(spacing=20)
+        advice = "" if shot.keys else "A built-in move. Add a key to start your own."
+        fits = imgui.calc_text_size(advice).x < imgui.get_content_region_avail().x
+        imgui.text_disabled(advice * fits)
 
     def _track(self) -> None:
         shot, pen = self._shot, imgui.get_window_draw_list()

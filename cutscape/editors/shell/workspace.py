@@ -131,6 +131,15 @@ class Workspace(ABC, Generic[Setup]):
     def change(self, **values: Any) -> None:
         self.history.change(replace(self.setup, **values))
 
+    def step(self, by: int) -> None:
+        """-1 undoes, and 1 redoes. The camera goes with a key that it stands on."""
+        before, index = self.setup.shot, self.shot.selected
+        self.history.step(by)
+        shot = self.setup.shot
+        changed = before and shot and shot is not before and len(shot.times) == len(before.times)
+        if changed and index is not None:
+            self.shot.seek(self.shot.path.times[index])
+
     def attempt(self, action: Callable[[], object]) -> bool:
         """Run what a user asked for. A fault becomes a notice."""
         try:

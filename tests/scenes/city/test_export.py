@@ -104,7 +104,7 @@ BLENDER = """
 bpy.ops.import_scene.gltf(filepath="town.glb")
 scene = bpy.context.scene
 scene.camera = next(one for one in scene.objects if one.type == "CAMERA")
-scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 6, False
+scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 4, False
 scene.world = bpy.data.worlds.new("Overcast")
 scene.world.color = 0.4, 0.4, 0.4
 scene.cycles.max_bounces, scene.view_settings.view_transform = 1, "Standard"
