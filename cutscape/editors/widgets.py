@@ -197,7 +197,7 @@ def dialog(title: str, body: Callable[[], bool], width: float = 460) -> None:
     room, flags = imgui.get_io().display_size, imgui.WindowFlags_
     if not imgui.is_popup_open(title):
         return
-    wide, typing = min(width, room.x - 16), imgui.get_io().want_text_input
+    wide = min(width, room.x - 16)
     imgui.set_next_window_pos(vec((room.x / 2, room.y / 2)), 0, imgui.ImVec2(0.5, 0.5))
     imgui.set_next_window_size_constraints(vec((wide, 0)), vec((wide, room.y - 16)))
     imgui.push_style_var(imgui.StyleVar_.window_padding.value, imgui.ImVec2(20, 16))
@@ -210,7 +210,7 @@ def dialog(title: str, body: Callable[[], bool], width: float = 460) -> None:
         imgui.same_line(wide - 46)
         closed = imgui.button(icons.ICON_FA_XMARK)
         imgui.spacing()
-        if body() or closed or (imgui.is_key_pressed(imgui.Key.escape, False) and not typing):
+        if body() or closed or imgui.is_key_pressed(imgui.Key.escape, False):
             imgui.close_current_popup()
         imgui.end_popup()
 

@@ -50,7 +50,7 @@ class Accumulation:
         total, count = frame.gbuffer.buffer("accumulation"), max(frame.preset.offline_samples, 4)
         step, radius = self._step, lens.aperture_radius(frame.world.camera)
         spread = bool(radius) or step is not None
-        count *= 1 + spread
+        count *= 1 + spread + 2 * (radius > 0 and count == 8)
         points, share = lens.aperture_samples(count)
         if frame.world.backdrop:  # which can be seen from one point only
             points, share = 0 * points, 1.0
@@ -93,7 +93,7 @@ class TemporalAntiAliasing:
             frame.gbuffer.buffer("history 0").framebuffer.clear()
         old, new = (frame.gbuffer.buffer(f"history {(self._frames + n) % 2}") for n in range(2))
         _sample(frame, self._passes, self._frames % _NOISE_FRAMES, 8)
-        lens.blur(frame, 1.0, moving=False)
+        lens.blur(frame, 1.0, moving=False, live=True)
         self._frames += 1
         history = _History(old.texture, 1 / min(self._frames, _HISTORY_FRAMES))
         with frame.gpu.timed("anti-aliasing"):

@@ -16,7 +16,8 @@ from engine.render.frame import Frame
 from engine.scene.camera import Camera
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-_OVERLAP = 1.3  # of the samples' shares of the aperture
+_OVERLAP = 1.7  # of the samples' shares of the aperture
+_MOST_TAPS = 160
 _STRIDE = 5  # through the aperture's points, so that their distance does not rise with time
 
 
@@ -39,13 +40,15 @@ def aperture_samples(count: int) -> tuple[NDArray[np.float64], float]:
 class _Defocus(Uniforms):
     far_blur: float  # the circle of confusion's radius at infinity, in pixels
     focus: float
+    most_taps: float
 
 
-def blur(frame: Frame, aperture_share: float, moving: bool) -> None:
+def blur(frame: Frame, aperture_share: float, moving: bool, live: bool = False) -> None:
     """Blur the frame's colour over that share of the aperture, and along its motion vectors."""
     camera = frame.world.camera
     radius, focus = aperture_share * aperture_radius(camera), camera.pose.focus
     if radius or moving:
-        defocus = _Defocus(radius / focus * frame.size[1] / 2 / camera.spread[1], focus)
+        taps = _MOST_TAPS // 8 if live else _MOST_TAPS
+        defocus = _Defocus(radius / focus * frame.size[1] / 2 / camera.spread[1], focus, taps)
         with frame.gpu.timed("lens"):
             frame.filter("post/lens_blur.frag", defocus, MOTION=moving)

@@ -19,7 +19,7 @@ class Pacer:
         self._seconds: list[float] = []
 
     def add(self, seconds: float) -> None:
-        """Take the time of one frame."""
+        """Take the time that one frame worked, without any wait for the screen."""
         self._seconds.append(seconds)
         if len(self._seconds) < _JUDGED_FRAMES or sum(self._seconds[1:]) < _JUDGED_SECONDS:
             return

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 _KEY_CHARACTERS = {"BRACKETLEFT": "[", "BRACKETRIGHT": "]", "COMMA": ",", "PERIOD": "."}
 _BUTTONS = {1: 0, 4: 1, 2: 2}  # pyglet's left, right and middle, as ImGui numbers them
 _COMMAND_KEYS = {"LCTRL", "RCTRL", "LCOMMAND", "RCOMMAND"}
+_SHIFT = 1  # among pyglet's modifiers
 _CLICK_POINTS = 4  # a press that moves less is a click, not a look
 
 
@@ -70,14 +71,14 @@ class Input:
     def on_file_drop(self, _x: int, _y: int, names: list[str]) -> None:
         self._coming.dropped += map(Path, names)
 
-    def on_key_press(self, symbol: int, _modifiers: int) -> bool:
+    def on_key_press(self, symbol: int, modifiers: int) -> bool:
         key = _key_name(symbol)
         if self.gui and (key != "ESCAPE" or self.gui.takes_keys):
             self.gui.key(key, True)
             if self.gui.takes_keys:
                 return True
         if self.held & _COMMAND_KEYS:
-            redo = key == "Z" and self.held & {"LSHIFT", "RSHIFT"}
+            redo = key == "Z" and modifiers & _SHIFT
             self._coming.pressed.append("CTRL+Y" if redo else f"CTRL+{key}")
             return True
         if key == "ESCAPE" and not self._mouse_held:

@@ -17,8 +17,9 @@ _COLOURS = {
     RAISED: "frame_bg button header tab_selected scrollbar_grab",
     HOVERED: "frame_bg_hovered frame_bg_active button_hovered header_hovered tab_hovered "
     "scrollbar_grab_hovered scrollbar_grab_active",
-    DEEP_ACCENT: "slider_grab button_active header_active text_selected_bg plot_histogram",
-    ACCENT: "check_mark slider_grab_active tab_selected_overline nav_cursor",
+    DEEP_ACCENT: "slider_grab_active button_active header_active text_selected_bg plot_histogram",
+    0x4B5566: "slider_grab",
+    ACCENT: "check_mark tab_selected_overline nav_cursor",
 }
 
 

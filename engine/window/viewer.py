@@ -298,11 +298,14 @@ class Viewer:
             if not self._input.view:
                 self._overlay.draw(size)
             self._draw_panels(panels, size, elapsed)
+            if self._pacer:
+                self.gpu.context.finish()
+            worked = time.perf_counter() - now
             self._window.flip()
             seconds = time.perf_counter() - now
             self._times.add(1000 * seconds)
-            if self._pacer:
-                self._pacer.add(seconds)
+            if self._pacer:  # a GPU's flip waits for the screen, where one in software copies
+                self._pacer.add(seconds if self.gpu.is_software else worked)
 
     def _poll(self) -> None:
         self._input.poll()

@@ -2,10 +2,9 @@
 #include "lib/camera.glsl"
 
 uniform sampler2D u_source, u_geometry;
-uniform float u_far_blur, u_focus;
+uniform float u_far_blur, u_focus, u_most_taps;
 out vec4 o_colour;
 
-const int TAPS = 16;
 const float WIDEST = 0.05;  // of the frame's height
 const mat2 GOLDEN_TURN = mat2(-0.7373688, 0.6754903, -0.6754903, -0.7373688);
 
@@ -21,14 +20,16 @@ void main() {
     vec2 motion = MOTION == 1 ? geometry.yz : vec2(0.0);
     vec2 way = vec2(cos(6.2831853 * noise), sin(6.2831853 * noise));
     vec4 sum = 1e-3 * vec4(texelFetch(u_source, ivec2(gl_FragCoord.xy), 0).rgb, 1.0);
-    for (int tap = 0; tap < TAPS; tap++) {
-        float away = abs(own) * sqrt((float(tap) + 0.5) / float(TAPS));
-        vec2 offset = away * way + motion * (float(tap * 7 % TAPS) + noise) / float(TAPS);
-        ivec2 pixel = ivec2(clamp(gl_FragCoord.xy + offset, vec2(0.5), u_view_pixels - 0.5));
+    // A tap for each pixel, where that can be had, or a small light would come out speckled.
+    float taps = clamp(ceil(3.2 * own * own + length(motion)), 6.0, u_most_taps);
+    for (float tap = 0.0; tap < taps; tap++) {
+        float away = abs(own) * sqrt((tap + 0.5) / taps);
+        vec2 offset = away * way + motion * fract(0.7548777 * tap + noise);
+        vec2 pixel = clamp(gl_FragCoord.xy + offset, vec2(0.5), u_view_pixels - 0.5);
         // What is nearer spreads no farther than its own circle.
-        float other = confusion(texelFetch(u_geometry, pixel, 0).x);
+        float other = confusion(texelFetch(u_geometry, ivec2(pixel), 0).x);
         float weight = other < own ? clamp(abs(other) - away + 1.0, 0.0, 1.0) : 1.0;
-        sum += weight * vec4(texelFetch(u_source, pixel, 0).rgb, 1.0);
+        sum += weight * vec4(textureLod(u_source, pixel / u_view_pixels, 0.0).rgb, 1.0);
         way = GOLDEN_TURN * way;
     }
     o_colour = sum / sum.a;

@@ -105,7 +105,7 @@ def test_a_wall_is_picked_rerolled_undone_edited_and_kept(launch, block, tmp_pat
     app.send("key ctrl+z")
     app.until(lambda: change(app.screenshot(), original) == 0)
 
-    app.send("key ctrl+y")
+    app.send("key ctrl+shift+z")
     app.click(620, 82)  # open in editor
     app.send("sleep 1")
     app.drag(400, 70, 430, 110)
@@ -118,26 +118,32 @@ def test_a_wall_is_picked_rerolled_undone_edited_and_kept(launch, block, tmp_pat
     assert app.quit() == 0
     assert read_city_scene(tmp_path / "scene.unsaved-1.toml").settings.edits[0].seed == 2
 
+    app = launch("studio", "scene.unsaved-1.toml", *SIZE)
+    app.until(lambda: has_panels(app))
+    saved = app.saved("scene.toml", lambda: app.send("key ctrl+s"))
+    assert read_city_scene(saved).settings.edits[0].seed == 2
+    app.until(lambda: not list(tmp_path.glob("*unsaved*")))
+
 
 def test_a_shot_is_keyed_with_its_lens_dragged_and_rendered(launch, block, tmp_path):
     app, save = open_block(launch, block())
     app.click(635, 52)  # the camera's tab
-    app.click(540, 289)  # look at
+    app.click(540, 311)  # look at
     app.click(200, 180)
     app.send("keydown d sleep 0.2 keyup d sleep 0.5 key k")
-    app.click(620, 259)  # roll
+    app.click(640, 281)  # roll
     shot = save().shot
     assert shot.times == (0, 3)
     assert shot.poses[0].target == shot.poses[1].target is not None
     assert shot.poses[0].roll == 0 < shot.poses[1].roll
 
-    app.drag(*on_timeline(3), *on_timeline(60))
+    app.drag(*on_timeline(3), *on_timeline(17))
     app.send("key ctrl+r sleep 1 key Return")
     app.until(lambda: list(tmp_path.glob(".partial-*.mp4")))
     app.send("key Escape sleep 0.5 key Escape sleep 1")
     assert app.process.poll() is None, "it asks before it stops a render"
     app.send("key Escape sleep 0.5 key ctrl+r sleep 1")
-    app.until(lambda: app.click(370, 385) or not list(tmp_path.glob(".partial-*.mp4")))  # cancel
+    app.until(lambda: app.click(350, 383) or not list(tmp_path.glob(".partial-*.mp4")))  # cancel
     app.send("sleep 1 key Escape sleep 0.5 key ctrl+z sleep 0.5")
     assert not list(tmp_path.glob("*.mp4"))
 

@@ -68,6 +68,9 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
     yield Figure("Fewest texels a metre", facts["texels_per_metre"]["min"], "", at_least=24)
     yield Figure("GPU bytes a facade", tables / count, "B", "paper: 8 KB", at_most=2000)
     beside = f"{tables / 1e6:.1f} MB against {whole / 1e6:,.0f} MB; paper: 115 x"
+    walls = tables + facts["source_bytes"]
+    yield Figure("Smaller than baked in full, with the sources", whole / walls, "x")
+    yield Figure("The whole scene on the GPU", sum(held.values()) / 1e6, "MB", "before any frame")
     yield Figure("Smaller than baked in full", whole / tables, "x", beside, at_least=300)
 
     times = dict(

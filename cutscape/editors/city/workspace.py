@@ -42,10 +42,9 @@ class CityWork(Workspace[CitySetup], ABC):
         self.scene = CityScene(viewer.gpu, city, setup.quality, setup.view)
         self.wall: Wall | None = None
 
-    @property
-    def changed(self) -> bool:
+    def _differs(self, saved: CitySetup) -> bool:
         """Trying the hour or the quality is no work, unless the scene has a file of its own."""
-        now, saved = self.setup, self._saved
+        now = self.setup
         if self.saved_to is None or self.baked:
             now = replace(now, view=saved.view, quality=saved.quality)
         return now != saved
@@ -132,7 +131,6 @@ class CityWork(Workspace[CitySetup], ABC):
                 None,
                 city.paths["tour"].at_frame_rate(self.shot.route.frame_rate),
             )
-            self.shot.seek(self.shot.path.times[0], playing=not self.shot.keys)
         self.city, self.scene = (
             city,
             CityScene(self.viewer.gpu, city, self.setup.quality, self.setup.view),

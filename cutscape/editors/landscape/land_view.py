@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from imgui_bundle import imgui
 
-from cutscape.editors.file_field import FileField
+from cutscape.editors.file_field import ELEVATION, MODELS, FileField
 from cutscape.editors.landscape.tools import BRUSH_SIZES, TOOLS, Tools
 from cutscape.editors.landscape.workspace import LandscapeWork
 from cutscape.editors.widgets import button_row, hint, primary_button, slider, swatches, tip, vec
@@ -16,7 +16,6 @@ from scenes.landscape.proxy.sculpting import edited
 from synthesis import IMAGE_SUFFIXES
 from synthesis.guided import STANDARD_LABELS
 
-_MODELS = (".glb", ".gltf", ".obj", ".ply", ".stl", ".off")
 _LAND_LABELS = {name: rgb for name, rgb in STANDARD_LABELS.items() if name != "sky"}
 _RULES = {
     "shore": "Shore to",
@@ -31,8 +30,8 @@ _RING = np.exp(2j * np.pi * np.arange(33) / 32)
 class LandView:
     def __init__(self, work: LandscapeWork, tools: Tools) -> None:
         self._work, self._tools = work, tools
-        self._model = FileField("Model: glTF or OBJ", _MODELS)
-        self._land = FileField("Heightmap or mesh", IMAGE_SUFFIXES + _MODELS)
+        self._model = FileField("Model: glTF or OBJ", MODELS)
+        self._land = FileField("Heightmap or mesh", IMAGE_SUFFIXES + ELEVATION + MODELS)
         self._rules = land.LabelRules()
         self._lengths = {"width": 0.0, "relief": 0.0}
 
@@ -92,7 +91,7 @@ class LandView:
             _, self._lengths[key] = imgui.drag_float(key.capitalize(), metres, 5, 0, 50_000, shown)
         if file := self._land.draw():
             width, relief = (metres or None for metres in self._lengths.values())
-            if file.suffix.lower() in IMAGE_SUFFIXES:
+            if file.suffix.lower() not in MODELS:
                 work.start_from(land.LandscapeSetup(heightmap=file, width=width, relief=relief))
             else:
                 work.start_from(land.LandscapeSetup(mesh=file, width=width))

@@ -36,10 +36,9 @@ class LandscapeWork(Workspace[LandscapeSetup], ABC):
     def proxy(self) -> Proxy:
         return self.setup.sculpted or self._unsculpted
 
-    @property
-    def changed(self) -> bool:
+    def _differs(self, saved: LandscapeSetup) -> bool:
         """Trying styles on an unnamed scene is no work."""
-        now, saved = self.setup, self._saved
+        now = self.setup
         if self.saved_to is None:
             now = replace(now, style=saved.style, compare=saved.compare, hour=saved.hour)
         return now != saved

@@ -10,6 +10,7 @@ from cutscape.editors.shell.workspace import Workspace
 from cutscape.editors.widgets import choice, hint, slider, tip
 from engine import Pose
 from engine.scene.camera_path import exact_frame_rate
+from engine.window import theme
 
 FORMATS = {
     "720p": (1280, 720),
@@ -46,6 +47,10 @@ def camera_tab(work: Workspace[Any], picking: str | None) -> str | None:
     """Returns what the next click in the view is to set."""
     shot, before = work.shot, work.viewer.pose
     film_settings(work)
+    if shot.on_key:
+        hint(f"Changes go into key {(shot.selected or 0) + 1}.")
+    else:
+        hint("Not on a key: add or update one to keep changes.", colour=theme.ACCENT)
     pose = _lens(before, work.film[0] / work.film[1])
     imgui.separator_text("Aim")
     roll = slider("Roll", pose.roll, -180, 180, "%.1f\N{DEGREE SIGN}")
@@ -55,7 +60,9 @@ def camera_tab(work: Workspace[Any], picking: str | None) -> str | None:
     )
     imgui.same_line()
     imgui.begin_disabled(pose.target is None)
-    pose = replace(pose, roll=roll, target=None if imgui.button("Let go") else pose.target)
+    pose = replace(
+        pose, roll=roll, target=None if imgui.button("Clear the target") else pose.target
+    )
     imgui.end_disabled()
 
     imgui.separator_text("Focus and shutter")
@@ -83,7 +90,6 @@ def camera_tab(work: Workspace[Any], picking: str | None) -> str | None:
         shot.share(**{name: getattr(pose, name) for name in _SHARED})
     imgui.end_disabled()
     tip("Its focal length, sensor, aperture and shutter")
-    hint("A change goes into the key that the camera stands on, and into keys that you add.")
     return picking
 
 
@@ -91,7 +97,9 @@ def _lens(pose: Pose, aspect: float) -> Pose:
     imgui.separator_text("Lens")
     # The picture is the largest of its shape that the sensor holds.
     heights = {name: round(min(h, w / aspect), 2) for name, (w, h) in _SENSORS_MM.items()}
-    height = choice("Sensor", pose.sensor_height, heights, f"{pose.sensor_height:.4g} mm high")
+    height = choice(
+        "Sensor", pose.sensor_height, heights, f"Custom, {pose.sensor_height:.4g} mm high"
+    )
     tip("With a smaller sensor, the same lens sees less")
     length = slider("Focal length", pose.focal_length, 10, 300, "%.0f mm", logarithmic=True)
     if (height, length) == (pose.sensor_height, pose.focal_length):

@@ -1,5 +1,6 @@
 """A scene's dialogs: files, rendering and exporting, the keys, and work that was left unsaved."""
 
+import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Any
 
 from imgui_bundle import imgui
 
-from cutscape.editors.file_field import FileBrowser
+from cutscape.editors.file_field import OPENABLE, FileBrowser, typed_path
 from cutscape.editors.shell.camera_tab import film_settings
 from cutscape.editors.shell.workspace import Workspace
 from cutscape.editors.widgets import (
@@ -59,7 +60,7 @@ class Dialogs:
         self._quality, self._passes = "low" if work.viewer.gpu.is_software else "high", False
         self._name = self._fault = ""
         self._bodies: dict[str, Callable[[], bool]] = {
-            "Open": partial(self._choose, open_file, ()),
+            "Open": partial(self._choose, open_file, OPENABLE),
             "Import camera": partial(self._choose, import_camera, _CAMERAS),
             "Save as": self._save_as,
             "Render": self._render,
@@ -86,21 +87,34 @@ class Dialogs:
             then(file)
         return bool(file)
 
-    def _act(self, label: str, action: Callable[[Path], object]) -> bool:
+    def _act(self, label: str, action: Callable[[Path], object], suffix: str) -> bool:
         """The name's field and the buttons. Returns whether the action was taken."""
         flags = imgui.InputTextFlags_.enter_returns_true.value
         imgui.set_next_item_width(-LABEL_POINTS)
-        entered, self._name = imgui.input_text("To", self._name, flags)
+        entered, name = imgui.input_text("To", self._name, flags)
+        if name != self._name:
+            self._name, self._fault = name, ""
         tip(f"In {Path.cwd()}, unless it names another folder")
         if self._fault:
             hint(self._fault, colour=theme.WARNING)
         imgui.spacing()
         entered |= imgui.is_key_pressed(imgui.Key.enter, False) and not imgui.is_window_appearing()
-        if primary_button(label, (120, 0)) or entered:
+        name = self._name.strip()
+        file = typed_path(name)
+        file = (
+            file.with_suffix(suffix)
+            if file.name and "/" not in suffix and not file.suffix
+            else file
+        )
+        if replaces := os.path.isfile(file) and file != self._work.saved_to:  # noqa: PTH113
+            hint("That file exists.", colour=theme.WARNING)
+        if primary_button("Replace it" if replaces else label, (120, 0)) or (
+            entered and not replaces
+        ):
             try:
-                if not (name := self._name.strip().strip("\"'")):
+                if not name:
                     raise InputError("Give a name")
-                action(Path(name).expanduser())
+                action(file)
             except (InputError, OSError) as error:
                 self._fault = str(error)
             else:
@@ -111,7 +125,7 @@ class Dialogs:
         return False
 
     def _save_as(self) -> bool:
-        return self._act("Save", self._work.save)
+        return self._act("Save", self._work.save, self._work.file.suffix)
 
     def _render(self) -> bool:
         work = self._work
@@ -133,12 +147,11 @@ class Dialogs:
         path = work.shot.path
         whole = f"{path.frame_count:,} frames, {path.duration:.1f} seconds"
         hint("One frame" if kind in _STILLS else whole)
-        self._act("Render", self._start_render)
+        self._act("Render", self._start_render, kind)
         return False
 
     def _start_render(self, output: Path) -> None:
         work, still = self._work, self._kind in _STILLS
-        output = output if output.suffix or "/" in self._kind else output.with_suffix(self._kind)
         options = ["-o", output, "--size", "{}x{}".format(*work.film), "--quality", self._quality]
         options += ["--passes", ",".join(PASSES)] * self._passes
         work.render(output, work.this_frame() if still else work.shot.path, *options)
@@ -151,18 +164,15 @@ class Dialogs:
         imgui.set_next_item_width(-LABEL_POINTS)
         if (export := choice("What", self._export, kinds)) != self._export:
             self._export, self._name = export, _fresh("export", export[1])
-        self._act("Export", self._start_export)
+        self._act("Export", self._start_export, export[1])
         return False
 
     def _start_export(self, output: Path) -> None:
-        work, (option, suffix) = self._work, self._export
-        output = output if output.suffix or suffix == "/" else output.with_suffix(suffix)
+        work, (option, _) = self._work, self._export
         if option:
             work.render(
                 output, work.shot.path, option, output, "--size", "{}x{}".format(*work.film)
             )
-        elif output.exists():
-            raise InputError(f"{output}: exists; choose another name")
         else:
             write_camera_path(output, work.shot.path)
             work.outcome = f"Saved {output}"
@@ -181,9 +191,9 @@ class Dialogs:
         share = job.done / job.total if job.total > 1 else -imgui.get_time() / 2
         imgui.progress_bar(share, imgui.ImVec2(-1, 8), "")
         hidden = primary_button("Keep working", (120, 0))
-        tip("The render goes on meanwhile")
+        tip("It goes on meanwhile")
         imgui.same_line()
-        if imgui.button("Cancel the render"):
+        if imgui.button("Cancel it"):
             job.cancel()
         return hidden
 

@@ -13,7 +13,7 @@ from cutscape.editors.shell.layout import Box, Layout
 from cutscape.editors.shell.recent import recent_scenes
 from cutscape.editors.shell.timeline import Timeline
 from cutscape.editors.shell.workspace import Workspace
-from cutscape.editors.widgets import LABEL_POINTS, fixed_window, primary_button, tip
+from cutscape.editors.widgets import LABEL_POINTS, fixed_window, primary_button, printable, tip
 from engine import Viewer
 from engine.window import theme
 
@@ -66,6 +66,9 @@ class Shell:
         pen = imgui.get_background_draw_list()
         pen.push_clip_rect(imgui.ImVec2(left, top), imgui.ImVec2(left + width, top + height))
         work.draw_in_view()
+        if viewer.pose.target:  # which is always in the middle
+            middle = imgui.ImVec2(left + width / 2, top + height / 2)
+            pen.add_circle(middle, 9, theme.ink(theme.ACCENT), 0, 2)
         if panels.guide:
             _frame_guide(viewer.view)
         pen.pop_clip_rect()
@@ -130,6 +133,11 @@ class Shell:
         if imgui.begin_menu("Help"):
             dialog("Keys", "H")
             imgui.end_menu()
+        name = printable(work.file.name) + " (not saved)" * work.changed
+        if (spare := imgui.get_content_region_avail().x - imgui.calc_text_size(name).x) > 0:
+            imgui.set_cursor_pos_x(imgui.get_cursor_pos_x() + spare)
+            imgui.text_unformatted(name)
+            tip(str(work.file.absolute()))
         imgui.end_main_menu_bar()
 
     def _side(self) -> None:

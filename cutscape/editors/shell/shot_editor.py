@@ -1,8 +1,10 @@
 """A shot's camera keys and the playhead: adding, moving, recording and playing them."""
 
 import time
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 from engine import CameraPath, Pose, Viewer
@@ -38,12 +40,9 @@ class ShotEditor:
 
     @property
     def keys(self) -> list[_Key]:
-        path = self._shot()
-        return (
-            [(t, p, path.hour_at(t)) for t, p in zip(path.times, path.poses, strict=True)]
-            if path
-            else []
-        )
+        if not (path := self._shot()):
+            return []
+        return list(zip(path.times, path.poses, path.hours or repeat(None), strict=False))
 
     @property
     def frame_rate(self) -> float:
@@ -53,9 +52,15 @@ class ShotEditor:
     def selected(self) -> int | None:
         """The key under the playhead."""
         times = path.times if (path := self._shot()) else ()
-        nearest = min(range(len(times)), key=lambda n: abs(times[n] - self.playhead), default=None)
-        on_it = nearest is not None and abs(times[nearest] - self.playhead) * self.frame_rate < 0.5
-        return nearest if on_it and not self.playing else None
+        index = bisect(times, self.playhead - 0.5 / self.frame_rate)
+        on_it = index < len(times) and times[index] < self.playhead + 0.5 / self.frame_rate
+        return index if on_it and not self.playing else None
+
+    @property
+    def on_key(self) -> bool:
+        """Whether the camera stands on the selected key."""
+        index = self.selected
+        return index is not None and self.path.poses[index].position == self._viewer.pose.position
 
     @property
     def recording(self) -> bool:
@@ -142,10 +147,13 @@ class ShotEditor:
 
     def adjust(self, pose: Pose) -> None:
         """The camera's settings; and the selected key's too, while the camera stands on it."""
-        index, before = self.selected, self._viewer.pose
-        self._viewer.pose = pose
-        if index is not None and self.path.poses[index].position == before.position:
+        keyed, self._viewer.pose = self.on_key, pose
+        if keyed:
             self.set_here()
+
+    def rest_at(self, pose: Pose) -> None:
+        """Put the playhead on any key that stands there."""
+        self.playhead = next((at for at, key, _ in self.keys if key == pose), self.playhead)
 
     def share(self, **settings: Any) -> None:
         """Give every key these fields of a pose."""

@@ -12,12 +12,14 @@ from engine.window import theme
 
 _INSET, _KEY_POINTS, _LABEL_POINTS = 10, 6, 56
 _LEAST_SECONDS, _ROOM_SECONDS = 10.0, 4.0
-_STEPS_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 7200, 21_600)
+_ZOOM_STEP, _MOST_ZOOM = 1.3, 200.0
+_STEPS_SECONDS = (0.1, 0.25, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 7200, 21_600)
 
 
 class Timeline:
     def __init__(self, shot: ShotEditor) -> None:
         self._shot, self._span = shot, (0.0, _LEAST_SECONDS)
+        self._zoom = 1.0
         self._held: int | None = None  # the key that is dragged
 
     def draw(self) -> None:
@@ -67,7 +69,13 @@ class Timeline:
         if not imgui.is_item_active():  # the ruler stands still under a drag
             first, last = shot.path.times[0], max(shot.path.times[-1], shot.playhead)
             start = first if first > last - first + _LEAST_SECONDS else 0.0
-            self._span = start, max(1.1 * (last - start) + _ROOM_SECONDS, _LEAST_SECONDS)
+            whole = max(1.1 * (last - start) + _ROOM_SECONDS, _LEAST_SECONDS)
+            notches = imgui.get_io().mouse_wheel * imgui.is_item_hovered()
+            self._zoom = min(max(self._zoom * _ZOOM_STEP**notches, 1), _MOST_ZOOM)
+            span, left = whole / self._zoom, self._span[0]
+            if notches or not left <= shot.playhead <= left + span:
+                left = shot.playhead - span / 2
+            self._span = min(max(left, start), start + whole - span), span
         (start, span), bottom = self._span, corner.y + room.y
         scale, level = max(room.x - 2 * _INSET, 1) / span, bottom - 11
 
@@ -81,12 +89,12 @@ class Timeline:
             corner, imgui.ImVec2(corner.x + room.x, bottom), theme.ink(theme.BACKDROP), 4
         )
         step = next((one for one in _STEPS_SECONDS if one * scale > _LABEL_POINTS), 86_400)
-        for seconds in range(math.ceil(start / step) * step, int(start + span) + 1, step):
-            x = x_of(seconds)
+        for number in range(math.ceil(start / step), int((start + span) / step) + 1):
+            x = x_of(seconds := number * step)
             pen.add_line(imgui.ImVec2(x, corner.y), imgui.ImVec2(x, bottom), theme.ink(theme.LINE))
             if x + 30 < corner.x + room.x:
                 pen.add_text(
-                    imgui.ImVec2(x + 4, corner.y + 2), theme.ink(theme.FAINT), f"{seconds} s"
+                    imgui.ImVec2(x + 4, corner.y + 2), theme.ink(theme.FAINT), f"{seconds:g} s"
                 )
         low, high = (x_of(shot.path.times[n]) for n in (0, -1))
         colour = theme.ink(theme.DEEP_ACCENT if shot.keys else theme.HOVERED)
@@ -107,7 +115,11 @@ class Timeline:
         if imgui.is_item_activated():
             self._held = nearest if over else None
         if not imgui.is_item_active():
-            tip("Drag it in time; with Shift, the later keys too" if over else "Drag to scrub")
+            tip(
+                "Drag it in time; with Shift, the later keys too"
+                if over
+                else "Drag to scrub; the wheel zooms"
+            )
         elif self._held is None or self._held >= len(keys):
             shot.scrub(time_at(mouse.x))
         elif imgui.is_mouse_dragging(0, 3):

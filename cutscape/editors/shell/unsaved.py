@@ -1,11 +1,19 @@
 """Unsaved work, kept beside its scene file as an ordinary scene file."""
 
 import glob
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from cutscape.output.frames import unused_path
+
+_MARK = re.compile(r"\.unsaved-[0-9]+(?=\.[^.]*$)")
+
+
+def scene_of(file: Path) -> Path | None:
+    """The scene file that this is unsaved work on, if it is any."""
+    return file.with_name(_MARK.sub("", file.name)) if _MARK.search(file.name) else None
 
 
 class Unsaved:

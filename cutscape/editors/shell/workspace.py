@@ -16,7 +16,7 @@ from cutscape.editors.history import History
 from cutscape.editors.shell.recent import remember
 from cutscape.editors.shell.render_job import RenderJob
 from cutscape.editors.shell.shot_editor import ShotEditor
-from cutscape.editors.shell.unsaved import Unsaved
+from cutscape.editors.shell.unsaved import Unsaved, scene_of
 from cutscape.output.frames import unused_path
 from engine import CameraPath, Pose, Target, Viewer
 from scenes import write_camera_path
@@ -62,8 +62,12 @@ class Workspace(ABC, Generic[Setup]):
         suffix: str = ".toml",
     ) -> None:
         self.viewer, self.film, self.history = viewer, film, History[Any](setup)
+        named = (opened and scene_of(opened)) or opened
+        self.unsaved = Unsaved(named or Path(f"cutscape-{self.command}{suffix}"))
+        if opened and named != opened:  # unsaved work, which stays so until it is saved
+            self.unsaved.file, self.unsaved.offers = opened, []
+        self._recovered, opened = named != opened, named if named and named.exists() else None
         self.file = opened or unused_path(self.command, suffix)
-        self.unsaved = Unsaved(opened or Path(f"cutscape-{self.command}{suffix}"))
         self.shot = ShotEditor(viewer, route, lambda: self.setup.shot, self._keep_shot)
         self.job: RenderJob | None = None
         self.outcome = ""  # of the last job
@@ -87,7 +91,7 @@ class Workspace(ABC, Generic[Setup]):
     @property
     def changed(self) -> bool:
         """Whether there is work to lose."""
-        return self.setup != self._saved
+        return self._recovered or self._differs(self._saved)
 
     @property
     def busy(self) -> str:
@@ -116,6 +120,9 @@ class Workspace(ABC, Generic[Setup]):
     @abstractmethod
     def restore(self, offer: Path) -> None:
         """Take up unsaved work, through `_restored`."""
+
+    @abstractmethod
+    def _differs(self, saved: Setup) -> bool: ...
 
     @abstractmethod
     def _write(self, file: Path, setup: Setup) -> None: ...
@@ -157,19 +164,21 @@ class Workspace(ABC, Generic[Setup]):
         else:
             self._loading = status, self._loader.submit(work), then
 
-    def save(self, file: Path | None = None) -> None:
-        """Under a new name it replaces no other file."""
-        file = file or self.file
+    def save(self, chosen: Path | None = None) -> None:
+        """It replaces no file but its own, and one that is `chosen`."""
+        file = chosen or self.file
         if file.suffix.lower() != self.file.suffix.lower():
             raise InputError(f"{file}: this scene's name ends in {self.file.suffix}")
-        if file.exists() and not (self.saved_to and file.resolve() == self.saved_to.resolve()):
+        if scene_of(file):
+            raise InputError(f"{file}: such names are for unsaved work; choose another")
+        if file.exists() and not (chosen or self.saved_to):
             raise InputError(f"{file}: exists; choose another name")
         self._write(file, self.setup)
         self.unsaved.drop()
         if file != self.saved_to:
             self.unsaved = Unsaved(file)
         self._saved = self._kept = self.setup
-        self.file = self.saved_to = file
+        self.file, self.saved_to, self._recovered = file, file, False
         remember(file)
         typer.echo(f"Saved {file}")
         self.viewer.notify(f"Saved {file.name}")
@@ -184,8 +193,6 @@ class Workspace(ABC, Generic[Setup]):
         """Start the command line on the scene as it is. `options` make it write `output`."""
         if self.job:
             raise InputError(f"{self.job.output}: is still being made")
-        if output.is_file():
-            raise InputError(f"{output}: exists; choose another name")
 
         def arguments(folder: Path) -> list[object]:
             scene: Path = folder / f"scene{self.file.suffix}"
@@ -214,7 +221,6 @@ class Workspace(ABC, Generic[Setup]):
             self._keep_unsaved()
         if self.unsaved.file and self.unsaved.file.exists():
             typer.echo(f"Unsaved work is in {self.unsaved.file}, and is offered at the next start")
-            remember(self.unsaved.file)
 
     def release(self) -> None:
         self._loader.shutdown(cancel_futures=True)
@@ -231,7 +237,10 @@ class Workspace(ABC, Generic[Setup]):
 
     def _keep_unsaved(self) -> None:
         if self.changed:
+            first = self.unsaved.file is None
             self.attempt(lambda: self.unsaved.keep(lambda file: self._write(file, self.setup)))
+            if first and self.unsaved.file:
+                remember(self.unsaved.file)
         else:
             self.unsaved.drop()
         self._kept, self._kept_at = self.setup, time.monotonic()

@@ -41,6 +41,8 @@ class Studio:
                 lambda: opening.load(progress, self._film, editing), lambda: progress.text
             )
         work, start = opened(viewer)
+        if start:
+            work.shot.rest_at(start)
         self._panels = panels = ScenePanels(work, editing)
         try:
             viewer.run(work, work.shot.route, work.speed, panels, start)
@@ -56,6 +58,9 @@ class Studio:
 
     def _may_close(self) -> bool:
         panels = self._panels
+        if panels and panels.picking:
+            panels.picking = None
+            return False
         if panels and panels.work.job and not panels.work.job.cancelled:
             panels.wanted = "Stop the render?"
             return False

@@ -4,16 +4,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from cutscape.editors.file_field import ELEVATION, FOOTPRINTS, MAPS, MODELS
 from cutscape.editors.studio.opening import CityOpening, LandscapeOpening, Opening
 from scenes.city import CitySettings, CitySetup, CityView, read_city_scene
 from scenes.io.text import decode, read_bytes
 from scenes.landscape import LandscapeSetup, read_landscape_scene
-from scenes.terrain.height_images import RAW_SUFFIXES
 from synthesis import IMAGE_SUFFIXES, InputError
 
 _TOWN, _VILLAGE_BUILDINGS, _MEGABYTES = CitySettings(river=True), 240, 32
-_ELEVATION = (*RAW_SUFFIXES, ".tif", ".tiff", ".zip", ".gz", ".asc", ".dem", ".dt2", ".exr", ".img")
-_MODELS = (".glb", ".gltf", ".obj", ".ply", ".stl", ".off")
 # By the name of its picture in `assets/examples`: a title, a line, and the scene.
 EXAMPLES: dict[str, tuple[str, str, Opening]] = {
     "city": ("River city", "8,000 facades, each its own", CityOpening(CitySetup(_TOWN))),
@@ -44,9 +42,9 @@ def offers_for(file: Path) -> dict[str, Opening]:
         return {"Open": _scene(file)}
     if suffix == ".city":
         return {"Open": CityOpening(file=file)}
-    if suffix in (".osm", ".pbf", ".bz2") or file.name.lower().endswith(".osm.gz"):
+    if suffix in MAPS or file.name.lower().endswith(".osm.gz"):
         return {"Build its town": _city(CitySettings(osm=file))}
-    if suffix in (".geojson", ".json", ".geojsonl") or file.name.lower().endswith(".csv.gz"):
+    if suffix in FOOTPRINTS or file.name.lower().endswith(".csv.gz"):
         return {"Build its town": _city(CitySettings(footprints=file))}
     if suffix in IMAGE_SUFFIXES:
         offers["Walk into this photo"] = LandscapeOpening(
@@ -57,12 +55,12 @@ def offers_for(file: Path) -> dict[str, Opening]:
         )
     if suffix in IMAGE_SUFFIXES or file.is_dir():
         offers["Build a city from it, as a facade"] = _city(replace(_TOWN, facades=file))
-    if suffix in (*_ELEVATION, ".png"):
+    if suffix in (*ELEVATION, ".png"):
         offers["Use it as the land's heights"] = LandscapeOpening(LandscapeSetup(heightmap=file))
-    if suffix in _ELEVATION:
+    if suffix in ELEVATION:
         village = CitySetup(CitySettings(_VILLAGE_BUILDINGS, terrain=file))
         offers["Build a village on it"] = CityOpening(village, own_sun=True)
-    if suffix in _MODELS:
+    if suffix in MODELS:
         offers["Paint it as land"] = LandscapeOpening(LandscapeSetup(mesh=file))
         offers["Give its buildings facades"] = _city(CitySettings(mesh=file))
     if not offers:

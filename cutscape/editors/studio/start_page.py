@@ -10,8 +10,9 @@ from imgui_bundle import imgui
 from numpy.typing import NDArray
 from PIL import Image
 
-from cutscape.editors.file_field import FileBrowser
+from cutscape.editors.file_field import OPENABLE, FileBrowser
 from cutscape.editors.shell.recent import recent_scenes
+from cutscape.editors.shell.unsaved import scene_of
 from cutscape.editors.studio.offers import EXAMPLES, offers_for
 from cutscape.editors.studio.opening import Opening
 from cutscape.editors.widgets import (
@@ -146,13 +147,17 @@ class StartPage:
             hint("Scenes that you save or open are listed here.")
         for number, file in enumerate(self._recent):
             left = imgui.get_cursor_pos_x()
-            if imgui.selectable(f"{printable(file.name)}##{number}", False, size=vec((wide, 0)))[0]:
+            scene = scene_of(file)
+            name = (
+                f"{icons.ICON_FA_CLOCK_ROTATE_LEFT}  Unsaved: {scene.stem}" if scene else file.name
+            )
+            if imgui.selectable(f"{printable(name)}##{number}", False, size=vec((wide, 0)))[0]:
                 self._file = file
             imgui.same_line(left + wide / 4 + _GAP / 4)
             hint(str(file.parent))
 
     def _browse(self) -> bool:
-        self._file = self._browser.draw(())
+        self._file = self._browser.draw(OPENABLE)
         return bool(self._file)
 
     def _consider(self, file: Path) -> None:

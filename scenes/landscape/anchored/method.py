@@ -208,7 +208,7 @@ class AnchoredMethod:
         if steps or self._drawn is None:
             return steps[0] if steps else "Painting"
         place = self._drawn[1].place
-        return f"{len(place.painted)} keyframes, {place.tree_count:,} trees"
+        return f"{place.tree_count:,} trees"
 
     def resynthesized(self) -> float:
         return 0.0
