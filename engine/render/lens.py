@@ -17,6 +17,7 @@ from engine.scene.camera import Camera
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _OVERLAP = 1.7  # of the samples' shares of the aperture
+_WIDEST_SHARE = 0.45  # of its radius; the shader limits how far it gathers
 _MOST_TAPS = 160
 _STRIDE = 5  # through the aperture's points, so that their distance does not rise with time
 
@@ -29,7 +30,8 @@ def aperture_radius(camera: Camera) -> float:
 
 def aperture_samples(count: int) -> tuple[NDArray[np.float64], float]:
     """`(count, 2)` points, and the radius round each, that together spread as the unit disc."""
-    share, order = _OVERLAP / math.sqrt(count), np.arange(count) * _STRIDE % count
+    share = min(_OVERLAP / math.sqrt(count), _WIDEST_SHARE)
+    order = np.arange(count) * _STRIDE % count
     points = np.sqrt(order + 0.5) * np.exp(1j * _GOLDEN_ANGLE * order)
     points -= points.mean()
     points *= math.sqrt((1 - share**2) / 2 / np.mean(np.abs(points) ** 2))

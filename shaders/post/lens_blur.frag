@@ -25,11 +25,11 @@ void main() {
     for (float tap = 0.0; tap < taps; tap++) {
         float away = abs(own) * sqrt((tap + 0.5) / taps);
         vec2 offset = away * way + motion * fract(0.7548777 * tap + noise);
-        vec2 pixel = clamp(gl_FragCoord.xy + offset, vec2(0.5), u_view_pixels - 0.5);
+        ivec2 pixel = ivec2(clamp(gl_FragCoord.xy + offset, vec2(0.5), u_view_pixels - 0.5));
         // What is nearer spreads no farther than its own circle.
-        float other = confusion(texelFetch(u_geometry, ivec2(pixel), 0).x);
+        float other = confusion(texelFetch(u_geometry, pixel, 0).x);
         float weight = other < own ? clamp(abs(other) - away + 1.0, 0.0, 1.0) : 1.0;
-        sum += weight * vec4(textureLod(u_source, pixel / u_view_pixels, 0.0).rgb, 1.0);
+        sum += weight * vec4(texelFetch(u_source, pixel, 0).rgb, 1.0);
         way = GOLDEN_TURN * way;
     }
     o_colour = sum / sum.a;

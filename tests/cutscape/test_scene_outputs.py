@@ -66,7 +66,7 @@ def test_an_earlier_runs_frames_get_a_notice_and_stay(caplog):
 
 @pytest.mark.parametrize(
     ("name", "ending"),
-    [("a.gif", ".bmp, .mp4, or a FOLDER/"), ("city.toml/a.png", "city.toml is not a folder")],
+    [("a.gif", ".bmp, .exr, .mp4, or a FOLDER/"), ("city.toml/a.png", "city.toml is not a folder")],
 )
 def test_only_an_unknown_type_of_output_lists_the_types(name, ending):
     with pytest.raises(InputError) as refusal:

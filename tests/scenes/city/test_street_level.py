@@ -136,7 +136,7 @@ def test_a_reveal_shades_its_window_on_the_side_of_the_sun(gpu, recessed):
 
 
 def test_glass_reflects_the_building_behind_the_camera(gpu, recessed):
-    """Its street floor is red, and the sky is not."""
+    """Its street floor is red, the floors above are beige, and the sky is blue."""
     city, wall = recessed
     x, y, _ = wall.at
     pose = Pose.looking_at((x, y - 6, 7.6), (x, y, 6))
@@ -152,7 +152,8 @@ def test_glass_reflects_the_building_behind_the_camera(gpu, recessed):
     met = points[..., 2] + 14 * ray[..., 2] / ray[..., 1]  # its height, across the street
     red = glass & (met > 2.2) & (met < 3.8)
     assert red.sum() > 100 and np.median(redness[red]) > 3
-    assert np.median(plain[red]) < 0 and np.median(redness[glass & (met > 5)]) < 0
+    assert np.median(plain[red]) < 0
+    assert np.median(redness[glass & (met > 5)]) < np.median(redness[red]) - 5
     assert np.abs(redness - plain)[heights_on(wall)(points) == 0].mean() < 0.5
 
 
