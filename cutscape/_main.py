@@ -24,11 +24,10 @@ from cutscape.commands.prepare import prepare
 from cutscape.commands.studio import studio
 from cutscape.commands.texture import texture
 from cutscape.commands.transfer import transfer
-from cutscape.leaving import own_process
+from cutscape.leaving import exit_now, own_process
 
 _BAD_INPUT, _FAILURE = 2, 1
-_COLLECT_AFTER_OBJECTS = 50_000
-_REPORT_LEAKS = {"OpenImageIO", "imgui_bundle"}  # unless collected at exit
+_COLLECT_AFTER_OBJECTS = 200_000
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _SYNTHESIS = (facade, paint, texture, fill, join, detail, transfer)
@@ -84,7 +83,4 @@ def main() -> None:
     # is a seventh of a short command's time.
     gc.set_threshold(_COLLECT_AFTER_OBJECTS, 20, 20)
     own_process()
-    status = run(sys.argv[1:])
-    if not _REPORT_LEAKS & sys.modules.keys():
-        gc.freeze()
-    sys.exit(status)
+    exit_now(run(sys.argv[1:]))

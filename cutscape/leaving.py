@@ -1,9 +1,10 @@
-"""Ending the process at once, for a window that is closed while threads are still at work."""
+"""Ending the process at once: Python's own way waits for threads, and frees every object."""
 
 import atexit
 import os
 import sys
 from contextlib import suppress
+from typing import NoReturn
 
 _owns_process = False
 
@@ -14,12 +15,17 @@ def own_process() -> None:
     _owns_process = True
 
 
+def exit_now(status: int) -> NoReturn:
+    """After the exit handlers, with the output flushed."""
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, RuntimeError):
+            stream.flush()
+    os._exit(status)
+
+
 def close_at_once() -> bool:
-    """Without waiting for any thread. In another program's process it lets the window close."""
+    """For a window. In another program's process it only lets the window close."""
     if _owns_process:
-        atexit._run_exitfuncs()
-        for stream in (sys.stdout, sys.stderr):
-            with suppress(OSError, RuntimeError):
-                stream.flush()
-        os._exit(0)
+        exit_now(0)
     return True

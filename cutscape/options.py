@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -218,3 +219,8 @@ def _identity(path: Path) -> object:
             return status.st_dev, status.st_ino
     name = os.path.realpath(path)
     return name if sys.platform == "linux" else name.casefold()
+
+
+def unused_path(stem: str, suffix: str) -> Path:
+    """A name in the current folder that no file has yet."""
+    return next(p for n in count(1) if not (p := Path(f"{stem}-{n}{suffix}")).exists())

@@ -6,7 +6,6 @@ import platform
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from importlib import metadata
 from importlib.util import find_spec
 
 import typer
@@ -59,6 +58,8 @@ def _packages() -> Iterator[_Finding]:
     yield _OK, "Python", f"{platform.python_version()} on {platform.platform(terse=True)}"
     for module in _MODULES.values():
         importlib.import_module(module)
+    from importlib import metadata  # slow to import, and every command loads this module
+
     yield _OK, "packages", ", ".join(f"{name} {metadata.version(name)}" for name in _MODULES)
 
 

@@ -66,8 +66,7 @@ def facade(
     report: Report = None,
 ) -> None:
     """Resize a facade by adding or removing whole bays and floors."""
-    from cutscape.options import parse_numbers, parse_size
-    from cutscape.output.frames import unused_path
+    from cutscape.options import parse_numbers, parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results, read_aligned
     from cutscape.progress import ProgressLine

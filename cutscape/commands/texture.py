@@ -143,8 +143,7 @@ def texture(
 ) -> None:
     """Make a texture of any size from a sample."""
     from cutscape.jobs.texture import TextureJob, method_for
-    from cutscape.options import parse_size
-    from cutscape.output.frames import unused_path
+    from cutscape.options import parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results
     from cutscape.progress import ProgressLine

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 from numpy.typing import NDArray
 
-from cutscape.output.frames import unused_path
+from cutscape.options import unused_path
 from cutscape.output.report import Stopwatch
 from cutscape.output.results import Results, read_aligned
 from cutscape.progress import ProgressLine

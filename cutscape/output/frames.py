@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -23,11 +22,6 @@ _FRAME_NUMBER = re.compile(r"(?<!#)#{1,9}(?!#)|%(?:0([1-9]))?d")
 Frame = NDArray[np.uint8]
 
 _log = logging.getLogger(__name__)
-
-
-def unused_path(stem: str, suffix: str) -> Path:
-    """A name in the current folder that no file has yet."""
-    return next(p for n in count(1) if not (p := Path(f"{stem}-{n}{suffix}")).exists())
 
 
 class FrameOutput:

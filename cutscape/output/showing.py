@@ -9,9 +9,9 @@ from typing import Any
 
 import typer
 
-from cutscape.options import check_outputs, parse_size
+from cutscape.options import check_outputs, parse_size, unused_path
 from cutscape.output.export import Export
-from cutscape.output.frames import Frame, FrameOutput, unused_path
+from cutscape.output.frames import Frame, FrameOutput
 from cutscape.output.passes import SceneWithPasses, parse_passes
 from cutscape.output.report import Stopwatch
 from cutscape.progress import ProgressLine

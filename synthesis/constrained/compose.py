@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from synthesis.constrained.labels import Floats, Labels, centres, locate, source_of
 from synthesis.constrained.solve import Solution
+from synthesis.core.kernels import kernel
 from synthesis.core.poisson import solve_poisson
 from synthesis.core.threads import map_threads
 from synthesis.image.colour import from_unit, to_unit
@@ -54,7 +54,7 @@ def _between(pixels: NDArray[Any], step: int, count: int) -> tuple[Labels, Float
     return cells, np.stack([1 - past / step, past / step], axis=1).astype(np.float32)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _paint(
     labels: Labels,
     step: int,

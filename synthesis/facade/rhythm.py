@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from synthesis.image.conversion import to_rgb8
 
@@ -37,8 +37,8 @@ def _row_period(grey: NDArray[np.float32]) -> float:
     sides = ndimage.gaussian_filter(sides, (rows / 150, 1.5))
     trend = ndimage.uniform_filter1d(sides, int(0.45 * rows), axis=0)
     sides -= ndimage.uniform_filter1d(trend, int(0.45 * rows), axis=0)
-    power = (np.abs(fft.rfft(sides, 2 * rows, axis=0)) ** 2).sum(axis=1)
-    match = fft.irfft(power)[:rows]
+    power = (np.abs(np.fft.rfft(sides, 2 * rows, axis=0)) ** 2).sum(axis=1)
+    match = np.fft.irfft(power)[:rows]
     lags = np.arange(max(2, rows // _MOST_REPEATS), int(rows / _FEWEST_REPEATS))
     peaks = lags[(match[lags] > match[lags - 1]) & (match[lags] >= match[lags + 1])]
     rise = np.array([match[lag] - match[lag // 3 : lag].min() for lag in peaks])

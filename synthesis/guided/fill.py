@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from synthesis.core.kernels import kernel
 from synthesis.core.threads import map_threads
 from synthesis.guided import guides as g
 from synthesis.guided.correction import correct
@@ -14,6 +15,9 @@ from synthesis.guided.exemplar import Sheet
 from synthesis.guided.fit import FRESH, KEPT, USAGE_CELL, Canvas
 from synthesis.guided.patches import grow_patches
 from synthesis.guided.stitching import stitch
+
+_Floats = NDArray[np.float32]
+_PEAK_REACH = 6  # pixels
 
 
 @dataclass(frozen=True)
@@ -155,16 +159,41 @@ def _worst_seams(
     sheet: Sheet, canvas: Canvas, within: NDArray[np.bool_], count: int, rng: np.random.Generator
 ) -> NDArray[np.intp]:
     """Up to `count` fresh pixels on the most visible seams, no two in one small cell."""
-    x, y = np.moveaxis(canvas.coordinates.astype(np.intp), 2, 0)
-    rows, columns = sheet.colour.shape[:2]
-    error = np.zeros(x.shape, np.float32)
-    error[:, :-1] += np.abs(
-        sheet.colour[y, np.minimum(x + 1, columns - 1)][:, :-1] - canvas.colour[:, 1:]
-    ).sum(axis=2)
-    error[:-1] += np.abs(sheet.colour[np.minimum(y + 1, rows - 1), x][:-1] - canvas.colour[1:]).sum(
-        axis=2
-    )
+    error = np.zeros(within.shape, np.float32)
+    _seam_errors(sheet.colour, canvas.coordinates, canvas.colour, error)
     error = ndimage.uniform_filter(error, 7) * (within & (canvas.state == FRESH))
     error *= rng.uniform(0.9, 1.1, error.shape)
-    peaks = np.flatnonzero((error > 1) & (error == ndimage.maximum_filter(error, 13)))
+    highest = np.zeros(error.shape, bool)
+    _mark_peaks(error, highest)
+    peaks = np.flatnonzero(highest)
     return peaks[np.argsort(-error.ravel()[peaks])[:count]]
+
+
+@kernel
+def _seam_errors(source: _Floats, coordinates: _Floats, painted: _Floats, error: _Floats) -> None:
+    """How far the pixels right of and below each are from what its own patch has there."""
+    height, width = error.shape
+    for y in range(height):
+        for x in range(width):
+            for down in range(2):
+                if y + down < height and x + 1 - down < width:
+                    u = min(int(coordinates[y, x, 0]) + 1 - down, source.shape[1] - 1)
+                    v = min(int(coordinates[y, x, 1]) + down, source.shape[0] - 1)
+                    for channel in range(3):
+                        there = painted[y + down, x + 1 - down, channel]
+                        error[y, x] += abs(source[v, u, channel] - there)
+
+
+@kernel
+def _mark_peaks(error: _Floats, peaks: NDArray[np.bool_]) -> None:
+    """Those over 1 that nothing within reach exceeds. Most are ruled out by the nearest ring."""
+    height, width = error.shape
+    for y in range(height):
+        for x in range(width):
+            own = error[y, x]
+            highest = own > 1
+            for reach in (1, _PEAK_REACH):
+                for v in range(max(y - reach, 0), min(y + reach + 1, height) * highest):
+                    for u in range(max(x - reach, 0), min(x + reach + 1, width)):
+                        highest &= error[v, u] <= own
+            peaks[y, x] = highest

@@ -32,29 +32,41 @@ class Match(NamedTuple):
     penalty: float  # a factor from 1 up, on the cost of its seams
 
 
-@kernel
+@kernel(fastmath=True)
 def _align(
     texels: _Floats,
     gains: _Floats,
     samples: NDArray[np.int64],
     box: tuple[int, int, int, int],
 ) -> tuple[int, int]:
-    """The origin in `box` that best matches `samples`: x, y in the window, x, y in the source."""
-    best, found = np.inf, (box[0], box[1])
-    for top in range(box[1], box[3] + 1):
-        for left in range(box[0], box[2] + 1):
-            total = 0.0
-            for n in range(len(samples)):
-                y, x = top + samples[n, 1], left + samples[n, 0]
-                v, u = samples[n, 3], samples[n, 2]
-                for channel in range(WEIGHT):
-                    gap = (texels[y, x, channel] - texels[v, u, channel]) * gains[channel]
-                    total += gap * gap
-                if total >= best:
-                    break
-            if total < best:
-                best, found = total, (left, top)
-    return found
+    """The origin in `box` that best matches `samples`: x, y in the window, x, y in the source.
+
+    A row of origins reads one run of memory for each sample, so its sums are vector arithmetic.
+    """
+    left, top, right, bottom = box
+    channels, flat = texels.shape[2], texels.reshape(texels.size)
+    run = (right - left + 1) * channels
+    sums, wanted = np.zeros((bottom - top + 1, run), np.float32), np.zeros(run, np.float32)
+    for n in range(len(samples)):
+        for start in range(0, run, channels):
+            for channel in range(channels):
+                wanted[start + channel] = texels[samples[n, 3], samples[n, 2], channel]
+        for row in range(len(sums)):
+            first = (
+                (top + row + samples[n, 1]) * texels.shape[1] + left + samples[n, 0]
+            ) * channels
+            found, total = flat[first : first + run], sums[row]
+            for at in range(run):
+                total[at] += (found[at] - wanted[at]) * (found[at] - wanted[at])
+    least, best = 1e30, (left, top)
+    for row in range(len(sums)):
+        for column in range(right - left + 1):
+            cost = 0.0
+            for channel in range(WEIGHT):
+                cost += sums[row, column * channels + channel] * gains[channel] * gains[channel]
+            if cost < least:
+                least, best = cost, (left + column, top + row)
+    return best
 
 
 class Matcher:
@@ -171,11 +183,11 @@ class Matcher:
 
     def _for_distance(
         self, window: Window, shape: tuple[int, ...], home: tuple[int, int]
-    ) -> NDArray[np.float64]:
-        step, side = self.swatch.step, max(self.swatch.usable.shape)
-        down = np.arange(shape[0])[:, None] * step + home[1] - window.top
-        across = np.arange(shape[1]) * step + home[0] - window.left
-        return 1 + _DISTANCE_PENALTY * np.hypot(across / 2, 2 * down) / side
+    ) -> _Floats:
+        step, rate = self.swatch.step, _DISTANCE_PENALTY / max(self.swatch.usable.shape)
+        down = np.arange(shape[0], dtype=np.float32)[:, None] * step + int(home[1] - window.top)
+        across = np.arange(shape[1], dtype=np.float32) * step + int(home[0] - window.left)
+        return 1 + np.sqrt(np.square(rate / 2 * across) + np.square(2 * rate * down))
 
 
 def _bar(scores: NDArray[np.floating], row: int, column: int, reach: int) -> None:

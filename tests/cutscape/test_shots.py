@@ -100,7 +100,22 @@ def test_a_terminated_video_leaves_no_file(folder):
 def test_a_final_still_keeps_the_composition(monkeypatch):
     monkeypatch.setattr("cutscape.jobs.landscape._PREVIEW_PIXELS", 320 * 180)
     assert run(f"{SHOT} --quality low -o preview.png".split()) == 0
-    assert run("landscape scene.toml --size 640x360 --quality low --final -o still.png".split()) == 0
+    assert (
+        run(
+            [
+                "landscape",
+                "scene.toml",
+                "--size",
+                "640x360",
+                "--quality",
+                "low",
+                "--final",
+                "-o",
+                "still.png",
+            ]
+        )
+        == 0
+    )
     still, preview = Image.open("still.png"), Image.open("preview.png")
     assert psnr(np.asarray(still.reduce(2)), np.asarray(preview)) > 32
     soft = np.asarray(preview.resize(still.size, Image.Resampling.BICUBIC))

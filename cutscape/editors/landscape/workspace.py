@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cutscape.editors.shell.workspace import Workspace
-from cutscape.output.frames import unused_path
+from cutscape.options import unused_path
 from engine import CameraPath, Viewer
 from scenes import landscape as land
 from scenes.landscape import LandscapeScene, LandscapeSetup, Proxy, StyleSource

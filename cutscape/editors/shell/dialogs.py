@@ -21,7 +21,8 @@ from cutscape.editors.widgets import (
     show_picture,
     tip,
 )
-from cutscape.output.frames import PASSES, unused_path
+from cutscape.options import unused_path
+from cutscape.output.frames import PASSES
 from engine.window import theme
 from scenes import write_camera_path
 from synthesis import InputError

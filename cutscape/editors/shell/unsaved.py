@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from cutscape.output.frames import unused_path
+from cutscape.options import unused_path
 
 _MARK = re.compile(r"\.unsaved-[0-9]+(?=\.[^.]*$)")
 

@@ -17,7 +17,7 @@ from cutscape.editors.shell.recent import remember
 from cutscape.editors.shell.render_job import RenderJob
 from cutscape.editors.shell.shot_editor import ShotEditor
 from cutscape.editors.shell.unsaved import Unsaved, scene_of
-from cutscape.output.frames import unused_path
+from cutscape.options import unused_path
 from engine import CameraPath, Pose, Target, Viewer
 from scenes import write_camera_path
 from scenes.city import CitySetup
