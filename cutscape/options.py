@@ -46,7 +46,11 @@ FrameOut = Annotated[
 Fps = Annotated[
     float | None,
     typer.Option(
-        metavar="N", min=1, max=1000, help="In the window, lower the resolution to hold this rate."
+        metavar="N",
+        min=0,
+        max=1000,
+        help="In the window, lower a moving view's resolution to hold this rate; 0 never does. "
+        "[default: 24 with no GPU, else 0]",
     ),
 ]
 FrameRate = Annotated[

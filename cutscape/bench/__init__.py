@@ -14,8 +14,10 @@ from cutscape.bench.prepare import prepare
 from cutscape.bench.results import COLUMNS, Run, cells, number, read_run, table, write_data
 from cutscape.bench.suites import (
     city,
+    cluster,
     constrained,
     facade,
+    flights,
     graphcut,
     landscape,
     maps,
@@ -38,7 +40,9 @@ _SUITES = {
     "start": start.measure,
     "facade": facade.measure,
     "city": city.measure,
+    "flights": flights.measure,
     "scale": scale.measure,
+    "cluster": cluster.measure,
     "maps": maps.measure,
     "paint": paint.measure,
     "landscape": landscape.measure,

@@ -31,6 +31,7 @@ class Options:
     moves: Path | None = None
     osm: Path | None = None
     facade_labels: Path | None = None
+    baseline: Path | None = None  # the `cutscape` program of another installation
 
 
 @dataclass(frozen=True)

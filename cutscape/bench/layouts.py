@@ -1,6 +1,6 @@
-"""The layouts that the painting suites use, and ebsynth's time for one."""
+"""The layouts that the painting suites use, and painting one beside ebsynth."""
 
-import subprocess
+import shutil
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from assets.styles import PAINTED_STYLES
-from cutscape.bench.figure import Options, seconds_for
+from cutscape.bench.figure import Options
+from cutscape.bench.processes import Race
 from scenes.landscape.style.styles import painted_style
 from synthesis import (
     InputError,
@@ -56,10 +57,15 @@ def layout_cases(options: Options) -> Iterable[Case]:
     return [_built_in(name) for name in PAINTED_STYLES[: 1 if options.quick else None]]
 
 
-def ebsynth_seconds(program: str, case: Case) -> float:
+def race_ebsynth(race: Race, case: Case, *words: str) -> None:
+    """`words` are further options of `paint`."""
     with tempfile.TemporaryDirectory() as folder:
-        photo, labels, layout, output = (str(Path(folder, f"{n}.png")) for n in range(4))
+        photo, labels, layout, output = (Path(folder, f"{n}.png") for n in range(4))
         for path, image in zip((photo, labels, layout), case, strict=True):
             write_image(path, image)
-        command = [program, "-style", photo, "-guide", labels, layout, "-output", output]
-        return seconds_for(lambda: subprocess.run(command, capture_output=True, check=True))
+        program = shutil.which("ebsynth")
+        peer = [program, "-style", photo, "-guide", labels, layout, "-output", output]
+        race.run(
+            ["paint", photo, "--labels", labels, "--target", layout, *words, "-o", output],
+            {"ebsynth": peer if program else None},
+        )

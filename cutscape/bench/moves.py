@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from cutscape.bench.figure import Figure, Options
-from cutscape.bench.stability import Shot, likeness, popping, through_wider_lens
+from cutscape.bench.stability import Shot, drift, likeness, popping, through_wider_lens
 from engine import CameraPath, FrameTimes, Gpu, Pose, render_frames
 from scenes import read_camera_path
 from scenes.landscape import LandscapeScene, LandscapeStyle, make_place
@@ -52,6 +52,7 @@ def measure_moves(gpu: Gpu, style: LandscapeStyle, options: Options) -> Iterator
                 poses = path.spread(max(round(path.duration * _FRAME_RATE), 1) + 1)
                 poses = poses[:3] if options.quick else poses
                 yield from _popping(gpu, scenes, poses, f"{place}.{name}")
+                yield from _drift(gpu, scenes, poses, f"{place}.{name}")
                 yield _frame_time(gpu, scenes, poses, f"{place}.{name}")
 
 
@@ -110,6 +111,18 @@ def _popping(gpu: Gpu, scenes: Scenes, poses: list[Pose], title: str) -> Iterato
             beside = f"frames: {share['frames']:.2f}; supersampled: {share['control']:.2f}"
             most = 1 + zone * round(share["control"], 2)
             yield Figure(f"{title}: popping {name}", share["anchored"], "%", beside, at_most=most)
+
+
+def _drift(gpu: Gpu, scenes: Scenes, poses: list[Pose], title: str) -> Iterator[Figure]:
+    """Over half a second from the middle of the move."""
+    run, found = poses[len(poses) // 2 :][: _FRAME_RATE // 2 + 1], {}
+    for method, scene in scenes.items():
+        frames = zip(run, render_frames(gpu, scene, run, _SMALL), strict=True)
+        ends = [Shot(p, t.read(), *scene.layers()) for p, t in frames if p in (run[0], run[-1])]
+        found[method] = drift(ends[0], ends[-1])
+    if np.isfinite(found["anchored"]):
+        beside = f"frames: {found['frames']:.1f} dB"
+        yield Figure(f"{title}: PSNR across half a second", found["anchored"], "dB", beside)
 
 
 def _frame_time(gpu: Gpu, scenes: Scenes, poses: list[Pose], title: str) -> Figure:

@@ -51,7 +51,7 @@ def _labelling(_: Path | None) -> None:
 
 # Each job, longest first, and the suites that need it.
 _JOBS: dict[Callable[[Path | None], None], set[str]] = {
-    _city: {"start", "city", "scale", "maps", "materials"},
+    _city: {"start", "city", "flights", "scale", "maps", "materials"},
     _landscape: {"paint", "landscape", "previs"},
     _methods: {"graphcut", "parallel", "constrained"},
     _labelling: {"paint", "previs", "constrained"},

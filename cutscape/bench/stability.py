@@ -107,24 +107,35 @@ class Shot:
     depth: NDArray[np.float32]
 
 
+def _compared(old: Shot, new: Shot) -> tuple[NDArray[Any], NDArray[np.bool_], NDArray[np.bool_]]:
+    """The warped frame's error in luminance, the land that both see, and the trees in either."""
+    land = np.isfinite(new.depth) & (new.labels != _WATER)
+    at = _seen_before(old.pose, new.pose, np.where(np.isfinite(new.depth), new.depth, 1e9))
+    error = _warped(old.picture @ LUMA, at)[..., 0] - new.picture @ LUMA
+    with np.errstate(invalid="ignore"):
+        hidden = _warped(np.minimum(old.depth, 1e9), at, 0)[..., 0] < 0.95 * at[2] * new.depth
+    both = land & np.isfinite(ndimage.gaussian_filter(error, 1)) & ~hidden
+    return error, both, (new.labels == _TREES) | (_warped(old.labels, at, 0)[..., 0] == _TREES)
+
+
 def popping(old: Shot, new: Shot) -> NDArray[np.int64]:
     """`(2, 2)`: for land clear of foliage and for foliage, the pixels that pop and all of them.
 
     A pixel counts if both frames see it. It pops if its luminance differs by over 8 levels, once
     the old frame is warped by the depth pass and both are blurred by 1 pixel.
     """
-    land = np.isfinite(new.depth) & (new.labels != _WATER)
-    at = _seen_before(old.pose, new.pose, np.where(np.isfinite(new.depth), new.depth, 1e9))
-    error = _warped(old.picture @ LUMA, at)[..., 0] - new.picture @ LUMA
+    error, both, trees = _compared(old, new)
     pops = np.abs(ndimage.gaussian_filter(error, 1)) > _POP_LEVELS
-    with np.errstate(invalid="ignore"):
-        hidden = _warped(np.minimum(old.depth, 1e9), at, 0)[..., 0] < 0.95 * at[2] * new.depth
-    both = land & np.isfinite(ndimage.gaussian_filter(error, 1)) & ~hidden
-    trees = (new.labels == _TREES) | (_warped(old.labels, at, 0)[..., 0] == _TREES)
     foliage = ndimage.maximum_filter(trees, 2 * _FOLIAGE_PIXELS + 1)
     return np.array(
         [((pops & zone).sum(), zone.sum()) for zone in (both & ~foliage, both & foliage)]
     )
+
+
+def drift(old: Shot, new: Shot) -> float:
+    """PSNR between two frames, over the land that both see, once the old is warped by depth."""
+    error, both, _ = _compared(old, new)
+    return psnr(error[both], 0 * error[both]) if both.any() else math.nan
 
 
 def follow(

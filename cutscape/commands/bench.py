@@ -1,5 +1,6 @@
 """`cutscape bench`."""
 
+import shutil
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +12,9 @@ class Suite(StrEnum):
     start = "start"
     facade = "facade"
     city = "city"
+    flights = "flights"
     scale = "scale"
+    cluster = "cluster"
     maps = "maps"
     paint = "paint"
     landscape = "landscape"
@@ -60,6 +63,10 @@ def bench(
         Path | None,
         typer.Option(metavar="DIR", help="The CMP database's photos and labels, for vision."),
     ] = None,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="PROGRAM", help="Another installation's cutscape, to run in turns."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FOLDER", help="Gets bench.html, .json and .csv."),
@@ -88,7 +95,9 @@ def bench(
         raise InputError(f"{moves}: has no camera paths named PLACE.MOVE.toml")
     if osm and not osm.is_file():
         raise InputError(f"{osm}: no such file")
-    options = Options(
-        quick, facades, landscapes, textures, ProgressLine(), repeats, moves, osm, facade_labels
-    )
+    program = baseline and shutil.which(baseline.absolute())
+    if baseline and not program:
+        raise InputError(f"--baseline: {baseline} is not a program; name its bin/cutscape")
+    inputs = moves, osm, facade_labels, Path(program) if program else None
+    options = Options(quick, facades, landscapes, textures, ProgressLine(), repeats, *inputs)
     run_suites(list(dict.fromkeys(names)), options, output, rounds)

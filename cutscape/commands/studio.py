@@ -18,12 +18,11 @@ def studio(
 ) -> None:
     """Go from a photo to a video in one window."""
     from cutscape.editors.studio.app import Studio
-    from cutscape.output.showing import LONGEST_SIDE, save_screenshot
-    from engine import Viewer
+    from cutscape.output.showing import LONGEST_SIDE, scene_window
     from synthesis import InputError
 
     if file and not file.exists():
         raise InputError(f"{file}: no such file")
     choose_model(model)
     film = parse_size(size, LONGEST_SIDE)
-    Studio(Viewer("Cutscape studio", film, save_screenshot, fps), film).run(file)
+    Studio(scene_window("studio", film, fps), film).run(file)

@@ -24,6 +24,7 @@ from synthesis import InputError, write_image
 LONGEST_SIDE = 16_384
 _MOST_FRAMES = 100_000  # five digits in a file's name
 _REPORT_FRAMES = 60
+_SOFTWARE_FRAME_RATE = 24.0
 _FLY_THROUGH_SECONDS = 5
 _FLY_THROUGH_SPEED = 3
 
@@ -95,7 +96,7 @@ class Showing:
         if self.offscreen:
             return None
         try:
-            return Viewer(f"Cutscape {title}", self.size, save_screenshot, frame_rate)
+            return scene_window(title, self.size, frame_rate)
         except NoDisplayError:
             if edit:
                 raise
@@ -175,6 +176,14 @@ def _check_length(path: CameraPath, name: object) -> None:
             f"{name}: its {path.duration:,.0f} seconds are over the limit of {_MOST_FRAMES:,} "
             "frames; shorten it, or give --frames"
         )
+
+
+def scene_window(title: str, size: tuple[int, int], frame_rate: float | None) -> Viewer:
+    """`frame_rate` is that of `--fps`."""
+    viewer = Viewer(f"Cutscape {title}", size, save_screenshot, frame_rate)
+    if frame_rate is None and viewer.gpu.is_software:
+        viewer.hold_frame_rate(_SOFTWARE_FRAME_RATE)
+    return viewer
 
 
 def save_screenshot(frame: Frame) -> str:

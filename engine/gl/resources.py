@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from engine.gl.glsl import load_source
 from engine.gl.gpu import Gpu, GraphicsError
+from engine.gl.native import store_depth16
 from engine.gl.uniforms import SAMPLER_TYPES, Shader, Uniforms
 
 _Object = TypeVar("_Object")
@@ -102,11 +103,15 @@ class Resources:
         texture.filter = (moderngl.NEAREST if dtype == "float32" else moderngl.LINEAR,) * 2
         return self.own(texture, label, math.prod(size) * channels * np.dtype(dtype).itemsize)
 
-    def depth_texture(self, label: str, size: tuple[int, int]) -> moderngl.Texture:
+    def depth_texture(
+        self, label: str, size: tuple[int, int], *, coarse: bool = False
+    ) -> moderngl.Texture:
+        """Of 24 bits, or of 16 if it is `coarse`."""
         self._check_size(label, *size)
-        return self.own(
-            self.gpu.context.depth_texture(size), label, size[0] * size[1] * _DEPTH_BYTES
-        )
+        texture = self.gpu.context.depth_texture(size)
+        if coarse:
+            store_depth16(texture, size)
+        return self.own(texture, label, size[0] * size[1] * (2 if coarse else _DEPTH_BYTES))
 
     def renderbuffer(
         self, label: str, size: tuple[int, int], *, samples: int = 0, depth: bool = False

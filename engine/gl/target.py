@@ -6,6 +6,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.gl import software_filters
 from engine.gl.gpu import Gpu
 from engine.gl.resources import Resources
 from engine.gl.uniforms import Source
@@ -53,6 +54,7 @@ class Target:
         self.framebuffer = resources.framebuffer(self._colour, depth)
         # With no depth, since a copy to a window whose depth has another format draws nothing.
         self._resolved = resources.framebuffer(self._frame)
+        self._enlarged: tuple[Any, moderngl.Framebuffer] | None = None
 
     @property
     def follows_on(self) -> bool:
@@ -75,6 +77,10 @@ class Target:
     def _resolve(self, outlines_only: bool) -> None:
         if self.samples > 1:
             self._context.copy_framebuffer(self._resolved, self.framebuffer)
+        elif self.samples and self._resources.gpu.is_software:
+            pixels = self._pixels(self.framebuffer)
+            software_filters.smooth_edges(pixels, outlines_only, smooth := np.empty_like(pixels))
+            self._frame.write(smooth)
         elif self.samples:
             self._resolved.use()
             self._context.enable_only(moderngl.NOTHING)
@@ -84,14 +90,36 @@ class Target:
 
     def present(self, size: tuple[int, int], corner: tuple[int, int] = (0, 0)) -> None:
         """Copy the resolved frame to `size` pixels of the window, from its bottom left `corner`."""
-        screen = self._context.screen
+        self._show_on(self._context.screen, size, corner)
+
+    def _show_on(self, screen: Any, size: tuple[int, int], corner: tuple[int, int]) -> None:
+        texture, framebuffer = self._frame, self._resolved
+        if size != self.size and self._resources.gpu.is_software:
+            texture, framebuffer = self._enlarge_in_software(size)
         screen.viewport = screen.scissor = (*corner, *size)
         screen.use()
-        if size == self.size and corner == (0, 0):
-            self._context.copy_framebuffer(screen, self._resolved)
+        if size == texture.size and corner == (0, 0):
+            self._context.copy_framebuffer(screen, framebuffer)
         else:
             self._context.enable_only(moderngl.NOTHING)
-            self._resources.full_screen("post/enlarge.frag", Source.of(self._frame))
+            cubic = size != texture.size
+            self._resources.full_screen("post/enlarge.frag", Source.of(texture), CUBIC=cubic)
+
+    def _enlarge_in_software(self, size: tuple[int, int]) -> tuple[Any, moderngl.Framebuffer]:
+        if self._enlarged is None or self._enlarged[0].size != size:
+            for thing in reversed(self._enlarged or ()):
+                self._resources.drop(thing)
+            texture = self._resources.render_texture("target", size, "uint8")
+            self._enlarged = texture, self._resources.framebuffer(texture)
+        large = np.empty(size[::-1], np.uint32)
+        software_filters.enlarge(self._pixels(self._resolved), large)
+        self._enlarged[0].write(large)
+        return self._enlarged
+
+    def _pixels(self, framebuffer: moderngl.Framebuffer) -> software_filters.Pixels:
+        pixels = np.empty(self.size[::-1], np.uint32)
+        framebuffer.read_into(pixels, (0, 0, *self.size), components=4)
+        return pixels
 
     def read(self) -> NDArray[np.uint8]:
         """The resolved frame as `(H, W, 3)` sRGB, top row first."""

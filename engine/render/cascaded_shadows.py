@@ -73,6 +73,7 @@ class ShadowPass:
 
     def __init__(self, resources: Resources, preset: Preset) -> None:
         self._resources, self._preset = resources, preset
+        self._coarse = not preset.hdr  # 16 bits of height are far finer than its texels
         self._viewports: list[Viewport] = []
         x, y, right = _LAST_TEXELS, 0, _LAST_TEXELS
         for texels, _ in preset.cascades:
@@ -89,7 +90,7 @@ class ShadowPass:
 
     @property
     def bytes(self) -> int:
-        return 4 * math.prod(self._size)
+        return (2 if self._coarse else 4) * math.prod(self._size)
 
     def run(self, frame: Frame) -> None:
         casters, sun = frame.world.casters, frame.world.sky.sun
@@ -205,7 +206,7 @@ class ShadowPass:
 
     def _target(self) -> tuple[_Atlas, moderngl.Framebuffer]:
         if self._atlas is None:
-            texture: Any = self._resources.depth_texture("shadows", self._size)
+            texture: Any = self._resources.depth_texture("shadows", self._size, coarse=self._coarse)
             texture.compare_func, texture.filter = "<=", (moderngl.LINEAR, moderngl.LINEAR)
             texture.repeat_x = texture.repeat_y = False
             self._atlas = _Atlas(texture), self._resources.framebuffer(depth=texture)

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyrr import matrix44
 
+from engine.kernels import kernel
+
 _Vector = NDArray[np.float64]
 _USUAL_FOCUS_METRES = 10.0
 
@@ -173,5 +175,16 @@ class Camera:
 
     def sees(self, spheres: NDArray[np.floating]) -> NDArray[np.bool_]:
         """The frustum test: which of `(N, 4)` spheres reach into the view."""
-        depths = spheres[:, :3] @ self.planes[:, :3].T + self.planes[:, 3] + spheres[:, 3:]
-        return np.asarray((depths > 0).all(axis=1))
+        seen = np.empty(len(spheres), np.bool_)
+        _frustum_test(np.ascontiguousarray(spheres), self.planes, seen)
+        return seen
+
+
+@kernel
+def _frustum_test(spheres: NDArray[np.floating], planes: _Vector, seen: NDArray[np.bool_]) -> None:
+    for n in range(len(spheres)):
+        x, y, z, inside = spheres[n, 0], spheres[n, 1], spheres[n, 2], True
+        for side in range(6):
+            depth = planes[side, 0] * x + planes[side, 1] * y + planes[side, 2] * z
+            inside &= depth + planes[side, 3] + spheres[n, 3] > 0
+        seen[n] = inside

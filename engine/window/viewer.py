@@ -1,5 +1,6 @@
 """The pyglet window: it shows a scene's target, with an overlay, and feeds it input."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Set
@@ -38,6 +39,8 @@ _HELP = (
     "Esc\tlet go of the mouse, or quit",
 )
 
+_log = logging.getLogger(__name__)
+
 
 class Panels(Protocol):
     """What an application adds to the window."""
@@ -57,7 +60,7 @@ class Panels(Protocol):
 class Viewer:
     """A resizable window. `save_screenshot` takes a frame and returns a line to show.
 
-    With `frame_rate`, the scene is drawn at a lower resolution when that is needed to hold it.
+    With `frame_rate`, a moving view is drawn at a lower resolution where that is needed to hold it.
     """
 
     def __init__(
@@ -67,7 +70,7 @@ class Viewer:
         save_screenshot: Callable[[NDArray[np.uint8]], str],
         frame_rate: float | None = None,
     ) -> None:
-        self._pacer = Pacer(frame_rate) if frame_rate else None
+        self.hold_frame_rate(frame_rate)
         self._window = open_window(title, size)
         names: dict[str, Any] = {}
         if sys.platform == "linux":
@@ -146,6 +149,10 @@ class Viewer:
         It may end the process. If it returns False, the window stays.
         """
         self._on_close, self._watchdog = answer, self._watchdog or Watchdog(self._stalled)
+
+    def hold_frame_rate(self, frame_rate: float | None) -> None:
+        """In place of the one that it was opened with."""
+        self._pacer = Pacer(frame_rate) if frame_rate else None
 
     def hide(self) -> None:
         self._window.set_visible(False)
@@ -281,13 +288,14 @@ class Viewer:
                 continue
             left, top, *sides = (round(self._window.scale * points) for points in self.view)
             view = max(sides[0], 1), max(sides[1], 1)
-            target = self._fit_target(
-                self._pacer.size(view) if self._pacer else view, scene.samples
-            )
+            snapshot = "P" in pressed or "F12" in pressed
+            if pacer := None if snapshot else self._pacer:
+                pacer.follow(self.pose, now)
+            target = self._fit_target(pacer.size(view) if pacer else view, scene.samples)
             target.time, target.hour = self._pilot.time, self._pilot.hour
             scene.draw(target, self.pose)
             self.gpu.check("drawing")
-            if "P" in pressed or "F12" in pressed:
+            if snapshot:
                 self.notify(self._save_screenshot(target.read()))
             if pressed or now - refreshed > _OVERLAY_SECONDS:
                 refreshed = now
@@ -298,14 +306,15 @@ class Viewer:
             if not self._input.view:
                 self._overlay.draw(size)
             self._draw_panels(panels, size, elapsed)
-            if self._pacer:
+            if pacer:
                 self.gpu.context.finish()
             worked = time.perf_counter() - now
             self._window.flip()
             seconds = time.perf_counter() - now
             self._times.add(1000 * seconds)
-            if self._pacer:  # a GPU's flip waits for the screen, where one in software copies
-                self._pacer.add(seconds if self.gpu.is_software else worked)
+            _log.debug("Shown %d x %d", *target.size)  # `cutscape bench` watches for these
+            if pacer:  # a GPU's flip waits for the screen, where one in software copies
+                pacer.add(seconds if self.gpu.is_software else worked)
 
     def _poll(self) -> None:
         self._input.poll()

@@ -24,6 +24,9 @@ Footprint footprint(vec2 texels, vec2 texel_size) {
     float minor = max(abs(dx.x * dy.y - dx.y * dy.x) / major, 1.0);
     float ratio = clamp(major / minor, 1.0, float(FILTER_TAPS));
     f.level = log2(major / ratio);
+#if !JITTERED
+    f.level = floor(f.level) + clamp(2.0 * fract(f.level) - 0.5, 0.0, 1.0);  // a whole one is one fetch
+#endif
     f.taps = ceil(ratio - 0.3);
     f.stride = axis * texel_size * (1.0 - 1.0 / ratio) / max(f.taps - 1.0, 1.0);
 #endif

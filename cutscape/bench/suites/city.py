@@ -18,6 +18,7 @@ from scenes.city.view import EFFECTS
 
 _SIZE, _PAPER_SIZE, _QUICK_SIZE = (1280, 720), (1600, 1200), (640, 360)
 _MODES = ("cuts", "tiled", "stretched", "baked")
+_LOW_TOUR = "low, along the tour"
 _BAKED_SIDE = 16_384  # or the GPU's limit; with mipmaps it takes 1.4 GB
 _WHOLLY_BAKED_BUILDINGS = 14  # so few that their facades fit an atlas at full size
 _SUPERSAMPLING = 4
@@ -46,6 +47,8 @@ def measure(options: Options) -> Iterator[Finding]:
     with Gpu() as gpu:
         yield from _modes(gpu, town, options)
         size = _QUICK_SIZE if options.quick else _SIZE
+        if not options.quick:
+            yield from _presets(gpu, town, options)
         yield from effect_costs(gpu, town, size, options)
         yield from night_twinkle(gpu, town, size, options)
     with Gpu() as gpu:
@@ -58,7 +61,8 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
     moments = town.paths["tour"].spread_moments(5 if options.quick else 100)
     poses = [replace(moment, hour=None) for moment in moments]  # a new sun redraws every shadow
     scenes = [CityScene(gpu, town, "low")]
-    held, facts = gpu.bytes_by_resource(), scenes[0].statistics()
+    [held] = [gpu.bytes_by_resource() for _ in render_frames(gpu, scenes[0], poses[:1], size)]
+    facts = scenes[0].statistics()
     side = 2048 if options.quick else _BAKED_SIDE
     scenes += [CityScene(gpu, town, "low", CityView(mode), baked_side=side) for mode in _MODES[1:]]
 
@@ -70,7 +74,8 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
     beside = f"{tables / 1e6:.1f} MB against {whole / 1e6:,.0f} MB; paper: 115 x"
     walls = tables + facts["source_bytes"]
     yield Figure("Smaller than baked in full, with the sources", whole / walls, "x")
-    yield Figure("The whole scene on the GPU", sum(held.values()) / 1e6, "MB", "before any frame")
+    whole_scene = sum(held.values()) / 1e6
+    yield Figure("The whole scene on the GPU", whole_scene, "MB", "low, with shadows and a frame")
     yield Figure("Smaller than baked in full", whole / tables, "x", beside, at_least=300)
 
     times = dict(
@@ -83,9 +88,13 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
     for mode in _MODES:
         yield Figure(f"{mode}: wall textures", memory[mode] / 1e6, "MB", notes.get(mode, "sources"))
     title = "{}x{}".format(*size)
-    yield from frame_figures(f"{title}, cuts", times["cuts"])
+    yield from frame_figures(f"{title}, cuts", times["cuts"], _LOW_TOUR)
     yield Figure.of(
-        f"{title}, cuts: frame rate", np.divide(1000, medians(times["cuts"])), "FPS", at_least=10
+        f"{title}, cuts: frame rate",
+        np.divide(1000, medians(times["cuts"])),
+        "FPS",
+        _LOW_TOUR,
+        at_least=10,
     )
     for mode in _MODES[1:]:
         ours, theirs = medians(times["cuts"]), medians(times[mode])
@@ -96,13 +105,14 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
         )
     if not options.quick:
         cuts, tiled = take_turns(gpu, scenes[:2], poses[::4], _PAPER_SIZE, options, options.repeats)
-        beside = f"tiled: {1000 / np.median(medians(tiled)):.1f} FPS; paper: 195 FPS on a GPU"
+        rate = 1000 / np.median(medians(tiled))
+        beside = f"{_LOW_TOUR}; tiled: {rate:.1f} FPS; paper: 195 FPS on a GPU"
         yield Figure.of(
             "The paper's 1600x1200, cuts", np.divide(1000, medians(cuts)), "FPS", beside
         )
 
     yield Chart(
-        "Frames along the tour", "ms", {mode: times[mode][-1].milliseconds for mode in _MODES}
+        f"Frames, {_LOW_TOUR}", "ms", {mode: times[mode][-1].milliseconds for mode in _MODES}
     )
     yield ledger_chart(held)
     yield from pass_charts(gpu, scenes[0], poses[::3], size)
@@ -113,6 +123,24 @@ def _modes(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
     yield Pictures("A street", frames)
     for scene in scenes:
         scene.release()
+
+
+def _presets(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:
+    """As a window draws them. A GPU has the time for many more frames."""
+    moments = town.paths["tour"].spread_moments(20 if gpu.is_software else 600)
+    moments, plots = [replace(moment, hour=None) for moment in moments], {}
+    for quality in ("medium", "high"):
+        scene = CityScene(gpu, town, quality)
+        [times] = take_turns(gpu, [scene], moments, _SIZE, options, live=True)
+        title, plots[quality] = f"1280x720, {quality}, along the tour", times[0].milliseconds
+        yield Figure.of(f"{title}: frame rate", np.divide(1000, medians(times)), "FPS")
+        yield from frame_figures(title, times)
+        shown = render_frames(gpu, scene, moments[:1], _SIZE, live=True)
+        [held] = [gpu.bytes_by_resource() for _ in shown]
+        yield Figure(f"{title}: all GPU memory", sum(held.values()) / 1e6, "MB")
+        scene.release()
+    yield Chart("Frames along the tour, by preset", "ms", plots)
+    yield replace(ledger_chart(held), title="GPU memory by resource, at high")
 
 
 def _image_error(gpu: Gpu, town: City, options: Options) -> Iterator[Finding]:

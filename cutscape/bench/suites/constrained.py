@@ -1,9 +1,6 @@
 """Constrained synthesis: its speed, its growth with area, and how well it restores a texture."""
 
 import json
-import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -16,7 +13,9 @@ from PIL import Image
 
 from assets.materials import paint_material
 from cutscape.bench.figure import Figure, Finding, Options, Pictures, seconds_for
-from cutscape.bench.layouts import Case, ebsynth_seconds, layout_cases
+from cutscape.bench.layouts import Case, layout_cases, race_ebsynth
+from cutscape.bench.processes import BASELINE, CUTSCAPE, Race, run_process
+from cutscape.bench.stability import psnr
 from synthesis import InputError, detail_ratio, list_images, read_image, to_rgb8, write_image
 from synthesis.constrained import add_detail, paint_by_numbers
 
@@ -50,34 +49,36 @@ def _textures(options: Options) -> dict[str, _Image]:
     return images
 
 
-def _restore(texture: _Image) -> tuple[tuple[float, float, float], dict[str, _Image]]:
-    """PSNR against the input, the result's and bicubic's detail ratios; and the pictures."""
+def _restore(texture: _Image) -> dict[str, _Image]:
+    """One half is reduced, and restored from the other."""
     half = texture.shape[1] // 2
     side = min(_RESTORED_SIDE, half, len(texture)) // 4 * 4
     original = texture[:side, :side]
     small = _resized(original, side // 4)
     result = add_detail(small, [texture[:, half:]], 4).image
-    error = np.square(_resized(result, side // 4).astype(float) - small).mean()
-    ratios = detail_ratio(result, original), detail_ratio(_resized(small, side), original)
-    pictures = {"Bicubic": _resized(small, side), "Restored": result, "Original": original}
-    return (float(10 * np.log10(255**2 / max(error, 1e-3))), *ratios), pictures
+    return {"Bicubic": _resized(small, side), "Restored": result, "Original": original}
 
 
 def _restoration(textures: dict[str, _Image], options: Options) -> Iterator[Finding]:
-    results: dict[str, tuple[float, float, float]] = {}
-    for name in list(textures)[: 1 if options.quick else None]:
-        options.progress("Restoring textures", len(results), len(textures))
-        results[name], pictures = _restore(textures[name])
-        if len(results) % 5 == 1:
+    kept, errors, details = {}, {}, {}  # the last two have bicubic's too
+    for done, name in enumerate(list(textures)[: 1 if options.quick else None]):
+        options.progress("Restoring textures", done, len(textures))
+        bicubic, result, original = (pictures := _restore(textures[name])).values()
+        kept[name] = psnr(*(_resized(one, len(one) // 4) for one in (result, original)))
+        errors[name] = psnr(result, original), psnr(bicubic, original)
+        details[name] = detail_ratio(result, original), detail_ratio(bicubic, original)
+        if done % 5 == 0:
             yield Pictures(f"{name}, reduced 4 times", pictures)
-    name = min(results, key=lambda name: results[name][0])
-    title = f"Restored 4x, PSNR against the input, lowest of {len(results)}"
-    yield Figure(title, results[name][0], "dB", name, at_least=28)
+    title = f"Restored 4x, PSNR against the input, lowest of {len(kept)}"
+    yield Figure(title, min(kept.values()), "dB", "the method keeps its input", at_least=28)
+    ours, plain = np.transpose(list(errors.values()))
+    title = "Restored 4x, PSNR against the withheld original, median"
+    beside = f"{ours.min():.1f} to {ours.max():.1f}; bicubic: {np.median(plain):.1f} dB"
+    yield Figure(title, float(np.median(ours)), "dB", beside)
     for word, extreme in (("lowest", min), ("highest", max)):
-        name = extreme(results, key=lambda name: results[name][1])
-        _, ratio, bicubic = results[name]
-        baseline = f"{name}; bicubic {bicubic:.2f}"
-        yield Figure(f"Restored 4x, detail ratio, {word}", ratio, "", baseline, 0.8, 1.2)
+        name = extreme(details, key=details.__getitem__)
+        baseline = f"{name}; bicubic {details[name][1]:.2f}"
+        yield Figure(f"Restored 4x, detail ratio, {word}", details[name][0], "", baseline, 0.8, 1.2)
 
 
 def _command(arguments: str, images: dict[str, _Image]) -> tuple[float, float]:
@@ -87,7 +88,7 @@ def _command(arguments: str, images: dict[str, _Image]) -> tuple[float, float]:
             write_image(Path(folder, f"{name}.png"), image)
         words = f"{arguments} -o @out.bmp --report @report.json".split()
         words = [str(Path(folder, word[1:])) if word[0] == "@" else word for word in words]
-        subprocess.run([sys.executable, "-m", "cutscape", *words], capture_output=True, check=True)
+        run_process([*CUTSCAPE, *words])
         report = json.loads(Path(folder, "report.json").read_text("utf-8"))
     seconds = report["seconds"]
     return seconds["analysis"] + seconds["synthesis"], report["peak_rss_bytes"] / 1e6
@@ -129,13 +130,11 @@ def measure(options: Options) -> Iterator[Finding]:
     side = 160 if options.quick else 512
     square = photo, labels, _resized(layout, side, "NEAREST")
     times = [seconds_for(partial(paint_by_numbers, *square)) for _ in range(repeats)]
-    painting = Figure.of(f"Texture by numbers, {side}²", times, "s", "paper: 297 s", at_most=6)
-    yield painting
-    if program := shutil.which("ebsynth"):
-        options.progress("ebsynth")
-        peer = ebsynth_seconds(program, square)
-        speed = peer / painting.value
-        yield Figure("Speed over ebsynth", speed, "x", f"{peer:.1f} s", at_least=5, timed=True)
+    yield Figure.of(f"Texture by numbers, {side}²", times, "s", "paper: 297 s", at_most=6)
+    if not options.quick:
+        race = Race("Paint by cms", options, {"ebsynth": 8, BASELINE: 4})
+        race_ebsynth(race, square, "--method", "cms")
+        yield from race.findings()
 
     options.progress("Detail")
     side = 205 if options.quick else 609

@@ -2,11 +2,8 @@
 
 import importlib.util
 import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -16,6 +13,7 @@ from PIL import Image
 
 from assets.materials import paint_material
 from cutscape.bench.figure import Figure, Finding, Options, Pictures, in_turn
+from cutscape.bench.processes import Command, Race
 from cutscape.bench.wrap import wrap_edge
 from synthesis import (
     Synthesized,
@@ -35,7 +33,6 @@ _METHODS: dict[str, Callable[..., Synthesized]] = {
     "quilting": quilting.synthesize,
     "wang": wang.synthesize,
 }
-_PATIENCE_SECONDS = 30  # for a peer, whose time then counts as this
 # resynthesizer is under the GPL, so only this other process imports it. It only fills holes.
 _RESYNTHESIZE = """
 import sys
@@ -58,49 +55,6 @@ def _reduced(image: NDArray[np.uint8], side: int) -> NDArray[np.uint8]:
     short = min(height, width)
     square = image[(height - short) // 2 :, (width - short) // 2 :][:short, :short]
     return np.asarray(Image.fromarray(square).resize((side, side), Image.Resampling.LANCZOS))
-
-
-def _run(*command: object, patience: float | None = None) -> float:
-    """Seconds for a whole process, or `patience` if it was stopped then."""
-    start = time.perf_counter()
-    try:
-        done = subprocess.run(
-            list(map(str, command)), capture_output=True, text=True, timeout=patience, check=False
-        )
-    except subprocess.TimeoutExpired as stopped:
-        return stopped.timeout
-    if done.returncode:
-        cause = (done.stderr or done.stdout).strip().rpartition("\n")[2]
-        raise OSError(f"{command[0]} failed: {cause}")
-    return time.perf_counter() - start
-
-
-def _beside_peers(
-    job: str, ours: list[object], peers: dict[str, list[object]], options: Options, targets: bool
-) -> Iterator[Finding]:
-    """They take turns, and each writes the file that is the last word of `ours`."""
-    commands = {"Cutscape": [sys.executable, "-m", "cutscape", *ours]}
-    commands |= {name: peer for name, peer in peers.items() if peer}
-    times: dict[str, list[float]] = {name: [] for name in commands}
-    shown = {}
-    for _ in range(options.repeats):
-        for name, command in commands.items():
-            if _PATIENCE_SECONDS not in times[name]:
-                options.progress(f"{job}, {name}")
-                times[name].append(_run(*command, patience=_PATIENCE_SECONDS))
-                if times[name][-1] < _PATIENCE_SECONDS:
-                    shown[name] = read_image(str(ours[-1]))
-    own = times.pop("Cutscape")
-    absent = ", ".join(f"no {name} installed" for name, peer in peers.items() if not peer)
-    yield Figure.of(f"{job}, whole process", own, "s", absent, at_most=3 if targets else None)
-    for name, theirs in times.items():
-        stopped = "stopped after " * (_PATIENCE_SECONDS in theirs)
-        took = f"{name}: {stopped}{statistics.median(theirs):.1f} s"
-        ratios = (b / a for a, b in zip(own, theirs, strict=False))
-        yield Figure.of(
-            f"{job}, speed over {name}", ratios, "x", took, at_least=5 if targets else None
-        )
-    yield Pictures(job, shown)
 
 
 def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Finding]:
@@ -128,27 +82,25 @@ def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Finding]:
         disc = np.hypot(*(np.indices((512, 512, 1))[:2] - 256)) < 100
         write_image(hole, 255 * disc.astype(np.uint8))
 
-        def peers(filled: list[Path], *gmic_words: object) -> dict[str, list[object]]:
+        def peers(filled: list[Path], *gmic_words: object) -> dict[str, Command | None]:
             resynthesize: list[object] = [sys.executable, "-c", _RESYNTHESIZE, *filled, out]
             return {
-                "resynthesizer": resynthesize if has_resynthesizer else [],
-                "G'MIC": [gmic, *gmic_words, "keep[0]", "output", out] if gmic else [],
+                "resynthesizer": resynthesize if has_resynthesizer else None,
+                "G'MIC": [gmic, *gmic_words, "keep[0]", "output", out] if gmic else None,
             }
 
-        yield from _beside_peers(
-            f"256 to {side} pixels",
+        race = Race(f"256 to {side} pixels", options, {"resynthesizer": 5, "G'MIC": 2})
+        race.run(
             ["texture", source, "--method", "graphcut", "--size", f"{side}x{side}", "-o", out],
             peers([canvas, blank], source, "syntexturize_matchpatch", f"{side},{side}"),
-            options,
-            targets=True,
         )
-        yield from _beside_peers(
-            f"A hole of {disc.mean():.0%} in 512 pixels",
+        yield from race.findings(most_seconds=3)
+        race = Race(f"A hole of {disc.mean():.0%} in 512 pixels", options, {"G'MIC": 1.5})
+        race.run(
             ["fill", image, "--mask", hole, "-o", out],
             peers([image, hole], image, hole, "inpaint_matchpatch[0]", "[1]"),
-            options,
-            targets=False,
         )
+        yield from race.findings()
 
 
 def measure(options: Options) -> Iterator[Finding]:

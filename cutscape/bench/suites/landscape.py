@@ -47,7 +47,7 @@ def _anchored(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Fin
     tour, times = scene.paths["tour"].spread(4 if options.quick else 60), FrameTimes()
     list(render_frames(gpu, scene, tour, _SIZE))  # compiles
     list(render_frames(gpu, scene, tour, _SIZE, times))
-    yield from frame_figures("Anchored, along the tour, 1280x720", [times])
+    yield from frame_figures("Anchored, along the tour, 1280x720", [times], scene.quality)
     yield from pass_charts(gpu, scene, tour[::3], _SIZE)
     yield ledger_chart(gpu.bytes_by_resource())
     views = {}
@@ -122,7 +122,13 @@ def _long_run(gpu: Gpu, scene: LandscapeScene, options: Options) -> Iterator[Fin
         memory.append(round(rss_bytes() / 1e6, 1))
         if done in (0, len(loop) - 1):
             ends.append(target.read())
-    yield Figure("Ends of the loop, PSNR", psnr(*ends), "dB", "99 means identical", at_least=30)
+    yield Figure(
+        "Ends of the loop, PSNR",
+        psnr(*ends),
+        "dB",
+        "99 is identical: frames keep no state",
+        at_least=30,
+    )
     tenth = len(memory) // 10
     early, late = statistics.median(memory[:tenth]), statistics.median(memory[-tenth:])
     beside = f"first tenth {early:.0f}, last {late:.0f}"

@@ -1,6 +1,5 @@
 """Stills from layouts: time, sharpness and obedience, beside ebsynth where it is installed."""
 
-import shutil
 import statistics
 from collections.abc import Iterator
 from functools import partial
@@ -17,7 +16,8 @@ from cutscape.bench.figure import (
     in_turn,
     seconds_for,
 )
-from cutscape.bench.layouts import ebsynth_seconds, layout_cases
+from cutscape.bench.layouts import layout_cases, race_ebsynth
+from cutscape.bench.processes import BASELINE, Race
 from synthesis import (
     apply_coordinates,
     detail_ratio,
@@ -30,7 +30,7 @@ def _paint_anew(photo: NDArray[Any], labels: NDArray[Any], layout: NDArray[Any])
 
 
 def measure(options: Options) -> Iterator[Finding]:
-    analyses, ratios, obedience, peer = [], [], [], None
+    analyses, ratios, obedience = [], [], []
     times: list[list[float]] = []
     cases = layout_cases(options)
     options.progress("Compiling kernels")
@@ -51,21 +51,17 @@ def measure(options: Options) -> Iterator[Finding]:
                 obedience.append(
                     (apply_coordinates(painting.coordinates, labels) == layout).all(axis=2).mean()
                 )
-            if peer is None and (program := shutil.which("ebsynth")):
-                options.progress("ebsynth")
-                peer = ebsynth_seconds(program, (photo, labels, layout))
             if options.quick:
                 break
 
     count = len(times)
     yield Figure.of("Analysis, median", analyses, "s", at_most=5)
-    baseline = f"ebsynth, first case: {peer:.1f} s" if peer else "no ebsynth on PATH"
     slowest = max(times, key=statistics.median)
-    yield Figure.of(
-        f"Paint, analysis cached, slowest of {count}", slowest, "s", baseline, at_most=1
-    )
-    if peer:
-        yield Figure.of("Speed over ebsynth", (peer / own for own in times[0]), "x", at_least=40)
+    yield Figure.of(f"Paint, analysis cached, slowest of {count}", slowest, "s", at_most=1)
+    if not options.quick:
+        race = Race("Paint, with analysis", options, {"ebsynth": 80, BASELINE: 2.8})
+        race_ebsynth(race, next(iter(cases)))
+        yield from race.findings()
     yield Figure("Lowest detail ratio", min(ratios), "", at_least=0.85)
     yield Figure("Highest detail ratio", max(ratios), "", at_most=1.25)
     if obedience:

@@ -1,4 +1,4 @@
-"""Starting up, each time in a new process: with nothing compiled or cached, and warm."""
+"""Starting up, each time in a new process: with nothing cached, warm, and in a window."""
 
 import json
 import os
@@ -10,9 +10,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cutscape.bench.figure import QUICK_BUILDINGS, Figure, Finding, Options, in_turn, seconds_for
+import numpy as np
+
+from cutscape.bench.figure import (
+    QUICK_BUILDINGS,
+    Chart,
+    Figure,
+    Finding,
+    Options,
+    in_turn,
+    seconds_for,
+)
+from cutscape.bench.window import Shown, display, watch_window
 from synthesis import InputError
 
+_WATCHED_SECONDS = 60
 _CACHES = ("CUTSCAPE_CACHE", "NUMBA_CACHE_DIR", "MESA_SHADER_CACHE_DIR")
 
 
@@ -28,11 +40,8 @@ def measure(options: Options) -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.json")
         one_frame = ["--quality", "low", "--frames", "1", "--report", str(report)]
-        city = [
-            "city",
-            *one_frame,
-            *(["--facades", str(options.facades)] if options.facades else []),
-        ]
+        town = ["city", *(["--facades", str(options.facades)] if options.facades else [])]
+        city = [*town, *one_frame]
         environment = dict(os.environ)
 
         def last() -> dict[str, Any]:
@@ -49,11 +58,7 @@ def measure(options: Options) -> Iterator[Finding]:
             environment |= {name: str(Path(folder, name)) for name in _CACHES}
             options.progress("City, with nothing compiled")
             seconds = seconds_for(partial(start, city))
-            later = sum(last()["seconds"][stage] for stage in ("analysis", "synthesis"))
-            name = "City, nothing compiled or cached"
-            beside = "all but the facades, which a window streams in afterwards"
-            yield Figure(f"{name}: first picture", seconds - later, "s", beside, at_most=30)
-            yield Figure(f"{name}: every facade made", seconds, "s")
+            yield Figure("City, nothing compiled or cached: every facade made", seconds, "s")
             options.progress("City, with an empty cache")
             environment["CUTSCAPE_CACHE"] += "-again"
             before = os.times()
@@ -72,6 +77,36 @@ def measure(options: Options) -> Iterator[Finding]:
             )
             yield Figure("Landscape: its kernels not compiled, nothing cached", cold, "s")
             yield Figure.of("Landscape, warm", warm, "s")
+            warmed = {name: environment[name] for name in _CACHES}
+            yield from _windows(town, warmed, options)
+
+
+def _windows(city: list[str], warmed: dict[str, str], options: Options) -> Iterator[Finding]:
+    """Only where there is a display, or Xvfb."""
+    with display() as screen, tempfile.TemporaryDirectory() as folder:
+        if screen is None:
+            return
+        options.progress("Windows")
+        cold = {name: str(Path(folder, name)) for name in _CACHES}
+        [first] = watch_window(city, screen | cold, 0)
+        name, beside = "City, nothing compiled or cached: first picture", "seen in its window"
+        yield Figure(name, first.seconds, "s", beside, at_most=12)
+        for words in (city, ["landscape"]):
+            frames = watch_window(words, screen | warmed, _WATCHED_SECONDS)
+            firsts = (watch_window(words, screen | warmed, 0)[0] for _ in range(options.repeats))
+            title, most = words[0].capitalize(), 2 if words is city else None
+            waits = [first.seconds for first in firsts]
+            yield Figure.of(f"{title}, warm: first picture", waits, "s", beside, at_most=most)
+            yield from _pacing(f"{title} window, on its tour", frames)
+
+
+def _pacing(title: str, frames: list[Shown]) -> Iterator[Finding]:
+    steps, rows = 1000 * np.diff([one.seconds for one in frames]), [one.rows for one in frames]
+    beside = f"as it opens by default; {np.median(rows):.0f} of {max(rows)} rows"
+    rate = 1000 / float(np.median(steps))
+    yield Figure(f"{title}: frame rate", rate, "FPS", beside, at_least=24)
+    yield Figure(f"{title}: p95", float(np.percentile(steps, 95)), "ms")
+    yield Chart(f"{title}: frames", "ms", {"shown": steps.round(1).tolist()})
 
 
 def _cold_city(seconds: float, report: dict[str, Any], photos: bool) -> Iterator[Figure]:

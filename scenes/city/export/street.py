@@ -12,6 +12,7 @@ from scenes.city.export.region import Region, within
 from scenes.city.geometry.things import street_models
 from scenes.city.model import City
 from scenes.city.render.population import Instant, Population
+from scenes.city.render.sight import Sight
 from scenes.city.render.trees import wood_of
 from scenes.io.gltf_writer import CLAMPED, GltfWriter, Surface
 from scenes.vegetation.gltf_trees import GltfTrees
@@ -20,7 +21,6 @@ _FIRST_MESH = np.cumsum([0, *map(len, RANGES.values())])
 _FARTHEST = np.array([ranges[-1] for ranges in RANGES.values()])
 _FAR_SEEN_METRES = 120.0  # what shows from so far is exported wherever it stands
 _TRIM_METRES = 0.003  # over the paint
-_EVERYWHERE = np.full(2, 1e9)
 
 
 class Street:
@@ -39,7 +39,9 @@ class Street:
     def add_things(self, time: float) -> list[int]:
         """The traffic stands where it is at that time."""
         everything = Population(self._city._layout.arrays, self._city.settings.seed)
-        rows = everything.within(-_EVERYWHERE, _EVERYWHERE, Instant(time, time, 0, driving=True))
+        rows = everything.seen(
+            Sight.of_everything(len(RANGES)), Instant(time, time, 0, driving=True)
+        )
         rows = rows[within(rows["place"], self._region) & (rows["pose"][:, 3] > 0.5)]
         cars, groups = rows["kind"] < CAR_KINDS, []
         for title, own in (("Cars", rows[cars]), ("Street furniture", rows[~cars])):

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from assets.street.catalogue import KINDS
+from assets.street.catalogue import KINDS, PEOPLE_KINDS
 from scenes.city.geometry.things import NO_THINGS, random_cars, random_people
+from scenes.city.render.sight import Sight
 from scenes.city.traffic.network import Network, signal_aspects
 from scenes.city.traffic.pedestrians import Pedestrians
 from scenes.city.traffic.simulation import Traffic
@@ -28,6 +29,7 @@ INSTANCE = np.dtype(
     ]
 )
 _HEAD, _TAIL, _BRAKE, _SIGNAL, _STREET_LAMP = 14.0, 2.0, 3.0, 2.2, 14.0  # radiance
+BEAM_METRES = 16.0  # that headlamps light
 _WHEEL_TURNS_METRES = 1024.0  # after which the odometer starts again, for float32's sake
 
 
@@ -46,7 +48,8 @@ class Population:
     def __init__(self, arrays: Mapping[str, NDArray[Any]], seed: int) -> None:
         things = arrays.get("things", NO_THINGS)
         self._things = things[things["place"][:, 0].argsort(kind="stable")]
-        self._x, self._y = np.ascontiguousarray(self._things["place"][:, :2].T)
+        self._places = np.ascontiguousarray(self._things["place"])
+        self._x, self._kinds = self._places[:, 0].astype(float), _kinds(self._things)
         self._network, self._seed = Network.from_arrays(arrays), seed
         self._walks = arrays.get("walks", np.zeros((0, 4), np.float32))
 
@@ -64,48 +67,53 @@ class Population:
         rows["lamps"] = rng.random((len(rows), 3))
         return pedestrians, rows
 
-    def within(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
-        """`INSTANCE` rows for those between these x and y."""
-        groups = [self._standing(low, high, now)]
+    def seen(self, sight: Sight, now: Instant) -> NDArray[Any]:
+        """Their `INSTANCE` rows."""
+        groups = [self._standing(sight, now)]
         if self._network and now.driving:
-            groups.append(self._driving(low, high, now))
-        if len(self._walks) and now.walking:
-            groups.append(self._walking(low, high, now))
+            groups.append(self._driving(sight, now))
+        if len(self._walks) and now.walking and sight.sizes[PEOPLE_KINDS[0], 0]:
+            groups.append(self._walking(sight, now))
         return np.concatenate([rows.view(np.uint8) for rows in groups]).view(INSTANCE)
 
-    def _standing(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
-        first, end = self._x.searchsorted((low[0], high[0]))
-        y = self._y[first:end]
-        things = self._things.take(first + np.flatnonzero((y > low[1]) & (y < high[1])))
+    def _standing(self, sight: Sight, now: Instant) -> NDArray[Any]:
+        near = slice(*self._x.searchsorted((sight.low[0], sight.high[0])))
+        things = self._things[near].take(sight.select(self._places[near], self._kinds[near]))
         rows, kind = _instances(things), things["kind"]
         rows["lamps"][kind == KINDS["lamp"], 0] = _STREET_LAMP * now.night
         signals = np.flatnonzero((kind == KINDS["signal"]) | (kind == KINDS["mast_signal"]))
         rows["lamps"][signals, signal_aspects(things["green_at"][signals], now.time)] = _SIGNAL
         return rows
 
-    def _driving(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
+    def _driving(self, sight: Sight, now: Instant) -> NDArray[Any]:
         traffic, looks = self._traffic
-        before, cars = traffic.at(now.before), traffic.at(now.time)
-        x, y = cars.places[:, :2].T
-        inside = (x > low[0]) & (x < high[0]) & (y > low[1]) & (y < high[1])
-        near = np.flatnonzero(inside & (cars.shown > 0))
+        before, cars, lit = traffic.at(now.before), traffic.at(now.time), min(3 * now.night, 1)
+        near = sight.select(cars.places, _kinds(looks), BEAM_METRES * (lit > 0))
+        near = near[cars.shown[near] > 0]
         moving = _instances(looks.take(near))
         moving["place"], moving["before"] = cars.places[near], before.places[near]
         moving["pose"][:, 0], moving["pose"][:, 3] = cars.pitches[near], cars.shown[near]
         moving["pose"][:, 1] = cars.odometers[near] % _WHEEL_TURNS_METRES
-        lit = min(3 * now.night, 1)
         moving["lamps"][:, 0] = _HEAD * lit + 0.12
         moving["lamps"][:, 1] = _TAIL * lit + _BRAKE * cars.braking[near] * (0.3 + 0.7 * lit)
         return moving
 
-    def _walking(self, low: NDArray[Any], high: NDArray[Any], now: Instant) -> NDArray[Any]:
+    def _walking(self, sight: Sight, now: Instant) -> NDArray[Any]:
         pedestrians, looks = self._people
-        who = pedestrians.near(low, high)
-        rows = looks.take(who)
-        rows["place"], walked = pedestrians.at(now.time, who)
-        rows["before"] = pedestrians.at(now.before, who)[0]
-        rows["pose"][:, 1] = walked % _WHEEL_TURNS_METRES
+        reach, eye = sight.sizes[PEOPLE_KINDS[0], 0], sight.eye[:2]
+        who = pedestrians.near(
+            np.maximum(sight.low, eye - reach), np.minimum(sight.high, eye + reach)
+        )
+        places, walked = pedestrians.at(now.time, who)
+        seen = sight.select(places, looks["kind"][who])
+        rows = looks.take(who[seen])
+        rows["place"], rows["before"] = places[seen], pedestrians.at(now.before, who[seen])[0]
+        rows["pose"][:, 1] = walked[seen] % _WHEEL_TURNS_METRES
         return rows
+
+
+def _kinds(things: NDArray[Any]) -> NDArray[np.int32]:
+    return np.ascontiguousarray(things["kind"], np.int32)
 
 
 def _instances(things: NDArray[Any]) -> NDArray[Any]:

@@ -1,7 +1,7 @@
 """Draws the street's models: culled, at their levels of detail, with what cars cast on the road."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any
 
@@ -17,7 +17,8 @@ from engine.scene.world import Draw
 from scenes.city.geometry.things import street_models
 from scenes.city.render.materials import CityMaterials
 from scenes.city.render.part import Part
-from scenes.city.render.population import INSTANCE, Instant
+from scenes.city.render.population import BEAM_METRES, INSTANCE, Instant
+from scenes.city.render.sight import Sight
 
 _LEVELS = max(map(len, RANGES.values()))
 _RANGES = np.array([np.pad(own, (0, _LEVELS - len(own)), "edge") for own in RANGES.values()], "f4")
@@ -26,7 +27,6 @@ _IS_PERSON = np.isin(range(len(RANGES)), PEOPLE_KINDS)
 _CASTERS = [Material("city/street_model.vert", "lib/depth.frag", {"WALKING": on}) for on in (0, 1)]
 _FADE_SHARE = 0.2  # of a level's range
 _GROUND_METRES = 110.0  # at a detail of 1, within which cars shade and light the road
-_BEAM_METRES = 16.0
 _CLIP_CORNERS = np.array([(*corner, 1) for corner in product((-1, 1), repeat=3)])
 _CORNERS = np.array(
     [((x, y),) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))], [("corner", "f4", 2)]
@@ -60,22 +60,17 @@ class StreetModels:
         self, part: Part, camera: Camera, horizon: Horizon, detail: float, now: Instant
     ) -> Iterator[Draw]:
         """`camera` is relative to the part."""
-        eye, reach = camera.position.astype(np.float32), detail * _RANGES.max()
-        rows = part.population.within(eye - reach, eye + reach, now)
-        away = np.linalg.norm(rows["place"][:, :3] - eye, axis=1) / detail
-        shown = np.flatnonzero(away < _RANGES[rows["kind"], -1])
-        spheres, tops = self._bounds(rows.take(shown))
-        spheres[:, 3] += (
-            _BEAM_METRES * (rows["lamps"][shown, 0] > 1) * (rows["kind"][shown] < CAR_KINDS)
-        )
-        seen = camera.sees(spheres)
-        shown = shown[seen][horizon.shows(spheres[seen], tops[seen])]
+        eye, reach = camera.position, detail * _RANGES.max()
+        box = eye[:2] - reach, eye[:2] + reach
+        rows = part.population.seen(self._sight(camera, detail * _RANGES[:, -1], *box), now)
+        away = np.linalg.norm(rows["place"][:, :3] - eye.astype(np.float32), axis=1) / detail
+        spheres, tops = self._bounds(rows)
+        spheres[:, 3] += BEAM_METRES * (rows["lamps"][:, 0] > 1) * (rows["kind"] < CAR_KINDS)
+        shown = np.flatnonzero(horizon.shows(spheres, tops))
         shown = shown[away[shown].argsort()]
         rows, away = rows.take(shown), away[shown]
-        if len(cars := rows[(rows["kind"] < CAR_KINDS) & (away < _GROUND_METRES)]):
-            left = 1 - np.linalg.norm(cars["place"][:, :3] - eye, axis=1) / (
-                _GROUND_METRES * detail
-            )
+        if len(close := np.flatnonzero((rows["kind"] < CAR_KINDS) & (away < _GROUND_METRES))):
+            cars, left = rows.take(close), 1 - away[close] / _GROUND_METRES
             cars["pose"][:, 3] *= np.minimum(left / _FADE_SHARE, 1)
             material = self._materials.make("under_car", "under_car", (), alpha_mode="sorted")
             yield Draw(
@@ -104,14 +99,18 @@ class StreetModels:
         """Those in the sun's view, as they would be drawn from `distance` at a detail of 1."""
         corners = (_CLIP_CORNERS @ np.linalg.inv(sun.view_projection))[:, :2]
         margin = self._radii.max()
-        rows = part.population.within(corners.min(0) - margin, corners.max(0) + margin, now)
-        shown = (distance < _RANGES[rows["kind"], -1]) & (rows["pose"][:, 3] > 0.5)
-        rows = rows.take(np.flatnonzero(shown))
-        rows = rows.take(np.flatnonzero(sun.sees(self._bounds(rows)[0])))
+        ranges = np.where(distance < _RANGES[:, -1], np.inf, 0)
+        sight = self._sight(sun, ranges, corners.min(0) - margin, corners.max(0) + margin)
+        rows = part.population.seen(sight, replace(now, night=0.0))
+        rows = rows.take(np.flatnonzero(rows["pose"][:, 3] > 0.5))
         meshes = _FIRST_MESH[rows["kind"]] + (distance >= _RANGES[rows["kind"]]).sum(axis=1)
         for walking, material in enumerate(_CASTERS):
             own = np.flatnonzero(_IS_PERSON[rows["kind"]] == walking)
             yield from self._by_mesh(part, rows.take(own), meshes[own], material)
+
+    def _sight(self, camera: Camera, ranges: NDArray[Any], *box: NDArray[np.float64]) -> Sight:
+        sizes = np.column_stack([ranges, self._tops, self._radii]).astype(float)
+        return Sight(sizes, camera.position, camera.planes, *box)
 
     def _bounds(self, rows: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """Spheres, and the highest z."""

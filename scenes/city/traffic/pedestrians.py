@@ -4,6 +4,7 @@ They go round the outlines of the free pavement. Those on one outline share a pa
 and outlines keep apart, so nobody meets anybody.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,8 +12,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from engine.kernels import kernel
 from scenes.terrain.clearing import LEVEL, Raster
 
+_Floats = NDArray[np.float64]
 _ELBOW_ROOM_METRES = 0.5  # from a walker's middle to a wall or a post
 _PASSING_METRES = 0.62  # between those who go opposite ways
 _SHORTEST_METRES, _STEEPEST, _DRAPING_METRES = 45.0, 0.25, 3.0
@@ -58,22 +61,45 @@ class Pedestrians:
         taken = rng.random(len(line)) < _TAKEN_SHARE * rng.uniform(0.4, 1.6, len(first))[line]
         line, self._begun = line[taken], slot[taken] * _SLOT_METRES
         self.count = len(line)
-        self._start, self._length = self._stations[first][line], lengths[line]
+        self._ends = np.column_stack([first, last])
         self._pace = rng.uniform(*_PACE, len(first))[line]
         self._dawdle = 2 * np.pi / rng.uniform(*_DAWDLE_SECONDS, self.count)
+        self._line = line
         self._low, self._high = (
-            extreme.reduceat(walks[:, :2], first)[line] for extreme in (np.minimum, np.maximum)
+            extreme.reduceat(walks[:, :2], first) for extreme in (np.minimum, np.maximum)
         )
 
     def near(self, low: NDArray[Any], high: NDArray[Any]) -> NDArray[np.intp]:
         """Those who ever come between these x and y."""
-        return np.flatnonzero(((self._high > low[:2]) & (self._low < high[:2])).all(axis=1))
+        lines = ((self._high > low[:2]) & (self._low < high[:2])).all(axis=1)
+        return np.flatnonzero(lines[self._line])
 
     def at(self, time: float, who: NDArray[np.intp]) -> tuple[NDArray[Any], NDArray[Any]]:
         """Rows of x, y, z and heading; and the metres walked."""
         lag = _DAWDLE_METRES * np.sin(self._dawdle[who] * time + self._begun[who])
-        walked = self._begun[who] + self._pace[who] * time + lag
-        around = walked + np.array([[0], [-_LOOK_AHEAD_METRES], [_LOOK_AHEAD_METRES]])
-        stations = self._start[who] + around % self._length[who]
-        x, y, z = (np.interp(stations, self._stations, axis) for axis in self._points)
-        return np.column_stack([x[0], y[0], z[0], np.arctan2(y[2] - y[1], x[2] - x[1])]), walked
+        walked, places = self._begun[who] + self._pace[who] * time + lag, np.empty((len(who), 4))
+        _place(self._points, self._stations, self._ends[self._line[who]], walked, places)
+        return places, walked
+
+
+@kernel
+def _place(
+    points: _Floats, stations: _Floats, ends: NDArray[np.intp], walked: _Floats, places: _Floats
+) -> None:
+    """`ends` has each walker's first and last point."""
+    found = np.empty((3, 3))  # behind, at and ahead of the walker
+    for n in range(len(walked)):
+        start, length = stations[ends[n, 0]], stations[ends[n, 1]] - stations[ends[n, 0]]
+        for step in range(3):
+            at = walked[n] + (step - 1) * _LOOK_AHEAD_METRES
+            at = start + at - length * math.floor(at / length)
+            low, high = ends[n, 0], ends[n, 1]
+            while high - low > 1:
+                middle = (low + high) >> 1
+                low, high = (middle, high) if stations[middle] <= at else (low, middle)
+            share = (at - stations[low]) / max(stations[high] - stations[low], 1e-9)
+            for axis in range(3):
+                found[step, axis] = (1 - share) * points[axis, low] + share * points[axis, high]
+        for axis in range(3):
+            places[n, axis] = found[1, axis]
+        places[n, 3] = math.atan2(found[2, 1] - found[0, 1], found[2, 0] - found[0, 0])
