@@ -5,7 +5,9 @@ import io
 import logging
 import signal
 import sys
-from typing import Annotated
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import LazyLoader
+from typing import Annotated, Any
 
 import typer
 
@@ -27,6 +29,7 @@ from cutscape.commands.transfer import transfer
 from cutscape.leaving import exit_now, own_process
 
 _BAD_INPUT, _FAILURE = 2, 1
+_UNUSED_MODULES = ("numpy.f2py", "numpy.testing")
 _COLLECT_AFTER_OBJECTS = 200_000
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -75,6 +78,20 @@ def _describe(error: Exception) -> tuple[str, int] | None:
     return None
 
 
+def _defer_imports() -> None:
+    """SciPy asks NumPy for every name that it has, which would load packages that nothing uses."""
+
+    class Finder:
+        @staticmethod
+        def find_spec(name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+            spec = PathFinder.find_spec(name, path) if name in _UNUSED_MODULES else None
+            if spec and spec.loader:
+                spec.loader = LazyLoader(spec.loader)
+            return spec
+
+    sys.meta_path.insert(0, Finder)
+
+
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files are removed
     if isinstance(sys.stdout, io.TextIOWrapper):  # its code page may lack a file name's letters
@@ -82,5 +99,6 @@ def main() -> None:
     # Imports and numba's compiler make millions of objects that all stay, and collecting among them
     # is a seventh of a short command's time.
     gc.set_threshold(_COLLECT_AFTER_OBJECTS, 20, 20)
+    _defer_imports()
     own_process()
     exit_now(run(sys.argv[1:]))

@@ -16,8 +16,6 @@ import numpy as np
 
 from synthesis import load_arrays, make_key, store_arrays, thread_count
 
-_NICENESS = 10  # the town's first picture needs none of the facades' kernels
-
 
 def compiled_key(package: str, *inputs: object) -> str:
     """The cache key of a note that kernels have been compiled for this installation."""
@@ -26,16 +24,19 @@ def compiled_key(package: str, *inputs: object) -> str:
 
 
 @contextmanager
-def precompiling() -> Iterator[None]:
-    """Leaving waits for the other process. Should it fail, kernels are compiled at first use."""
-    key = compiled_key("synthesis.facade")
+def precompiling(facades: bool = True) -> Iterator[None]:
+    """Leaving waits for the other process. Should it fail, kernels are compiled at first use.
+
+    A window's first picture needs no `facades`.
+    """
+    key = compiled_key("synthesis.facade", facades)
     if thread_count() < 2 or load_arrays(key) is not None:
         yield
         return
     with (
         tempfile.TemporaryDirectory() as scratch,
         subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, *["facades"] * facades],
             env=os.environ | {"CUTSCAPE_CACHE": scratch},
             stderr=subprocess.DEVNULL,
         ) as process,
@@ -49,7 +50,7 @@ def precompiling() -> Iterator[None]:
     store_arrays(key, {})
 
 
-def _compile() -> None:
+def _compile(facades: bool) -> None:
     from synthesis import textons, wang
     from synthesis.facade import FacadeSynthesizer
 
@@ -58,10 +59,34 @@ def _compile() -> None:
     picture = np.where(panes, 30, 200).astype(np.uint8)
     wang.make_tiles(np.dstack([picture] * 3), wang.WangSettings(colours=2))
     textons.rasterize(textons.arrange(textons.analyse(picture, panes), (48, 48), tileable=True))
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
-    FacadeSynthesizer(picture).synthesize_walls([150, 170], 140)
+    _compile_drawing()
+    if facades:
+        FacadeSynthesizer(picture).synthesize_walls([150, 170], 140)
+
+
+def _compile_drawing() -> None:
+    import shapely
+
+    from engine import Horizon
+    from engine.gl import software_filters
+    from scenes.city.render.sight import Sight
+    from scenes.city.traffic.network import Carriageway
+    from scenes.city.traffic.planning import plan_traffic
+    from scenes.city.traffic.simulation import Traffic
+
+    arms = (
+        Carriageway(way * np.array([8, 60 + 0j]), np.zeros(2), 6.0, (2.0,), (2.0,), (0, end))
+        for end, way in enumerate((1, 1j, -1, -1j), 1)
+    )
+    if plan := plan_traffic(list(arms), shapely.box(-70, -70, 70, 70), open_ends=True):
+        Traffic(plan.network, 0).at(0.0)
+    spheres = np.ones((2, 4), np.float32)
+    Horizon(np.zeros(3), np.zeros((2, 5), np.float32)).shows(spheres, spheres[0, :2])
+    Sight.of_everything(1).select(spheres, np.zeros(2, np.int32))
+    pixels = np.zeros((4, 4), np.uint32)
+    software_filters.smooth_edges(pixels, False, pixels.copy())
+    software_filters.enlarge(pixels, pixels.copy())
 
 
 if __name__ == "__main__":
-    _compile()
+    _compile("facades" in sys.argv)

@@ -1,6 +1,6 @@
 import functools
+import gc
 import os
-import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -14,6 +14,9 @@ SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 # Every test runs on the oldest OpenGL that is promised, in the strict form that macOS has.
 os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "3.3FC")
 os.environ.setdefault("MESA_GLSL_VERSION_OVERRIDE", "330")
+# Frames are small here, so Mesa would spend longer optimizing a shader than running it.
+os.environ.setdefault("GALLIVM_PERF", "nopt")
+gc.set_threshold(200_000, 20, 20)  # as the command line has it
 # Only the tests that ask for `model` use the pretrained one.
 os.environ["CUTSCAPE_MODEL"] = "none"
 
@@ -38,25 +41,37 @@ def _own_cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _portable_shaders():
-    """Each shader that a test uses also has to pass Khronos's compiler, which is stricter."""
-    from engine.gl import resources
+def _portable_shaders(tmp_path_factory):
+    """Each shader that a test uses also has to pass Khronos's compiler, which is stricter.
 
-    if not shutil.which("glslangValidator"):
-        assert not os.environ.get("CI"), "CI must validate the shaders"
-        return
-    load = resources.load_source
+    It is slow to start, so it gets them all at the end.
+    """
+    from engine.gl import resources, uniforms
 
-    @functools.cache
-    def validated(source, stage):
-        command = ["glslangValidator", "--stdin", "-S", stage, "-l", "-q"]
-        done = subprocess.run(command, input=source, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, done.stdout
-        samplers = re.findall(r"type (?:8b5e|8b62|8dc1),", done.stdout)
-        assert len(samplers) <= 16, "OpenGL 3.3 promises 16 textures a shader"
+    load, program = resources.load_source, resources.Resources.program
+    folder, files = tmp_path_factory.mktemp("shaders"), {}
+
+    def kept(name, defines):
+        if (source := load(name, defines)) not in files:
+            files[source] = f"{len(files)}-{Path(name).name}"
+            (folder / files[source]).write_text(source)
         return source
 
-    resources.load_source = lambda name, defines: validated(load(name, defines), name[-4:])
+    @functools.cache
+    def check_textures(made):
+        kinds = [getattr(made[name], "gl_type", None) for name in made]
+        assert sum(map(kinds.count, uniforms.SAMPLER_TYPES)) <= 16, "OpenGL 3.3 promises 16"
+        return made
+
+    resources.load_source = kept
+    resources.Resources.program = lambda *args, **more: check_textures(program(*args, **more))
+    yield
+    if not shutil.which("glslangValidator"):
+        assert not os.environ.get("CI"), "CI must validate the shaders"
+    elif files:
+        command = ["glslangValidator", *files.values()]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, f"in {folder}: {done.stdout}"
 
 
 @pytest.fixture(scope="session")

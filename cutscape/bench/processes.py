@@ -1,12 +1,14 @@
 """Whole commands, timed as a user meets them: in turns with their peers and with a baseline."""
 
 import os
-import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from cutscape.bench.figure import Figure, Finding, Options, Pictures, empty_cache
 from synthesis import read_image
@@ -36,46 +38,56 @@ def programs(options: Options) -> dict[str, Command]:
 
 @dataclass
 class Race:
-    """One job on one or more inputs. `targets` has the least speed over each rival, by its name."""
+    """One job on one or more inputs. `targets` has the least speed over each rival, by its name.
+
+    The cache is empty for each run, so a photo's analysis counts. A job that `keeps_analysis` is
+    also timed straight afterwards, and the targets are then for that second run.
+    """
 
     job: str
     options: Options
     targets: Mapping[str, float] = field(default_factory=dict)
-    _seconds: dict[str, list[float]] = field(default_factory=dict)  # a median for each input
+    keeps_analysis: bool = False
+    _seconds: dict[str, list[Any]] = field(default_factory=dict)  # each repeat's runs
     _absent: list[str] = field(default_factory=list)
     _shown: Pictures | None = None
 
     def run(self, words: Command, peers: Mapping[str, Command | None]) -> None:
-        """Each writes the file that is the last of `words`. A peer that is None is not installed.
-
-        Cutscape's first run is not timed, since it compiles kernels.
-        """
+        """Each writes the file that ends `words`. A peer that is None is not installed."""
         commands = {name: [*program, *words] for name, program in programs(self.options).items()}
-        for command in () if self._seconds or self.options.quick else commands.values():
-            run_process(command)
+        for command in () if self._seconds else commands.values():
+            run_process(command)  # compiles kernels
         commands |= {name: list(peer) for name, peer in peers.items() if peer}
         self._absent = [name for name, peer in peers.items() if not peer]
-        times: dict[str, list[float]] = {name: [] for name in commands}
-        shown = {}
-        for _ in range(1 if self.options.quick else self.options.repeats):
+        times: dict[str, list[list[float]]] = {name: [] for name in commands}
+        shown, runs = {}, 1 + self.keeps_analysis
+        for _ in range(self.options.repeats):
             for name, command in commands.items():
-                if name not in peers or max(times[name], default=0) < _REPEATED_SECONDS:
-                    self.options.progress(f"{self.job}, {name}")
-                    with empty_cache():  # so that it includes the analysis
-                        times[name].append(run_process(command))
-                    shown[name] = read_image(str(words[-1]))
+                self.options.progress(f"{self.job}, {name}")
+                if name not in peers:
+                    with empty_cache():
+                        times[name].append([run_process(command) for _ in range(runs)])
+                elif times[name] and times[name][0][0] > _REPEATED_SECONDS:
+                    times[name].append(times[name][0])
+                    continue
+                else:
+                    times[name].append([run_process(command)] * runs)
+                shown[name] = read_image(str(words[-1]))
         self._shown = self._shown or Pictures(self.job, shown)
         for name, own in times.items():
-            self._seconds.setdefault(name, []).append(statistics.median(own))
+            self._seconds.setdefault(name, []).extend(own)
 
     def findings(self, most_seconds: float | None = None) -> Iterator[Finding]:
-        """With several inputs, a figure's spread is that over them."""
-        own = self._seconds[OURS]
+        """A figure's spread is that over the inputs and the repeats."""
         absent = ", ".join(f"no {name} installed" for name in self._absent)
-        yield Figure.of(f"{self.job}, whole process", own, "s", absent, at_most=most_seconds)
-        for name, theirs in self._seconds.items():
-            if name != OURS:
-                ratios = (b / a for a, b in zip(own, theirs, strict=True))
-                took, least = f"{name}: {statistics.median(theirs):.1f} s", self.targets.get(name)
-                yield Figure.of(f"{self.job}, speed over {name}", ratios, "x", took, at_least=least)
+        titles = [self.job, f"{self.job}, analysis cached"][: 1 + self.keeps_analysis]
+        for run, title in enumerate(titles):
+            seconds = {name: np.array(own)[:, run] for name, own in self._seconds.items()}
+            own, targets = seconds.pop(OURS), self.targets if title == titles[-1] else {}
+            yield Figure.of(f"{title}, whole process", own, "s", absent, at_most=most_seconds)
+            for name, theirs in seconds.items():
+                took, least = f"{name}: {np.median(theirs):.1f} s", targets.get(name)
+                yield Figure.of(
+                    f"{title}, speed over {name}", theirs / own, "x", took, at_least=least
+                )
         yield from filter(None, [self._shown])

@@ -19,7 +19,7 @@ class Target:
     as the GPU goes. `time` is the scene's time in the next frame, in seconds, and `hour` is its
     camera path's. The frames of a `live` target follow one another on a screen, so each may draw
     on the one before. A `linear` target gets each frame's `radiance`: `(H, W, 3)`, exposed, and
-    before bloom and the tone curve.
+    before bloom and the tone curve. `reduction` is the share of a window's rows that it has.
 
     A frame with motion blur is drawn once for each `shutter_step`. 0 opens the shutter, the next
     each add the light since the step before, and the last shows the sum.
@@ -35,6 +35,7 @@ class Target:
         linear: bool = False,
     ) -> None:
         self.size, self.live, self.linear, self.time = size, live, linear, 0.0
+        self.reduction = 1.0
         self.shutter_step: int | None = None
         self.radiance: NDArray[np.float32] | None = None
         self.hour: float | None = None

@@ -293,6 +293,7 @@ class Viewer:
                 pacer.follow(self.pose, now)
             target = self._fit_target(pacer.size(view) if pacer else view, scene.samples)
             target.time, target.hour = self._pilot.time, self._pilot.hour
+            target.reduction = target.size[1] / view[1]
             scene.draw(target, self.pose)
             self.gpu.check("drawing")
             if snapshot:

@@ -81,7 +81,7 @@ class Session:
 
 
 @pytest.fixture
-def launch(tmp_path):
+def display():
     if not all(map(shutil.which, ("Xvfb", "xdotool", "xrdb"))):
         assert not os.environ.get("CI"), "CI must test the real window"
         pytest.skip("needs Xvfb, xdotool and xrdb")
@@ -96,19 +96,23 @@ def launch(tmp_path):
         "tcp",
         "-noreset",
     ]
-    sessions = []
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        display = ":" + server.stdout.readline().strip()
-
-        def start(*arguments, dpi=None):
-            if dpi:
-                setting = ["xrdb", "-display", display, "-nocpp", "-merge"]
-                subprocess.run(setting, input=f"Xft.dpi: {dpi}\n", text=True, check=True)
-            sessions.append(Session(display, tmp_path, arguments))
-            return sessions[-1]
-
-        yield start
-        for session in sessions:
-            session.process.kill()
-            session.process.wait()
+        yield ":" + server.stdout.readline().strip()
         server.terminate()
+
+
+@pytest.fixture
+def launch(tmp_path, display):
+    sessions = []
+
+    def start(*arguments, dpi=None):
+        if dpi:
+            setting = ["xrdb", "-display", display, "-nocpp", "-merge"]
+            subprocess.run(setting, input=f"Xft.dpi: {dpi}\n", text=True, check=True)
+        sessions.append(Session(display, tmp_path, arguments))
+        return sessions[-1]
+
+    yield start
+    for session in sessions:
+        session.process.kill()
+        session.process.wait()

@@ -1,15 +1,19 @@
 import csv
 import json
+import os
 from html.parser import HTMLParser
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from cutscape._main import run
+from cutscape.bench import processes
 from cutscape.bench.compare import judge
-from cutscape.bench.figure import Chart, Figure, Pictures, pool_rounds
+from cutscape.bench.figure import Chart, Figure, Options, Pictures, pool_rounds
 from cutscape.bench.page import write_page
 from cutscape.bench.results import Run, read_run, write_data
+from synthesis import write_image
 
 NASTY = '=1+1 <script>alert("x")</script> [bold] & "é".png'
 
@@ -121,3 +125,28 @@ def test_compare_tells_the_code_from_the_machine(tmp_path, monkeypatch, capsys):
     ):
         assert run(["bench", "compare", "a", other]) == status
         assert words in "".join(capsys.readouterr())
+
+
+def test_a_race_sets_each_rivals_time_over_ours(tmp_path, monkeypatch):
+    write_image(out := tmp_path / "out.png", np.zeros((2, 2, 3), np.uint8))
+    seen, ran = set(), []
+
+    def clock(command):
+        first = (cache := (command[0], os.environ["CUTSCAPE_CACHE"])) not in seen
+        seen.add(cache)
+        ran.append(command[0])
+        return {"slow": 60.0, Path("old"): 3.0}.get(command[0], 2.0 if first else 0.5)
+
+    monkeypatch.setattr(processes, "run_process", clock)
+    options = Options(False, None, None, None, lambda *_: None, baseline=Path("old"))
+    race = processes.Race("Job", options, {"slow": 80}, keeps_analysis=True)
+    race.run(["paint", out], {"slow": ["slow"], "absent": None})
+    found = {one.name: one for one in race.findings() if isinstance(one, Figure)}
+    assert [one.value for one in found.values()] == [2, 1.5, 30, 0.5, 6, 120]
+    assert found["Job, whole process"].baseline == "no absent installed"
+    assert found["Job, analysis cached, speed over slow"].met and ran.count("slow") == 1
+
+
+def test_a_baseline_has_to_be_a_program(tmp_path, capsys):
+    assert run(["bench", "--baseline", str(tmp_path)]) == 2
+    assert f"--baseline: {tmp_path} is not a program" in capsys.readouterr().err

@@ -1,7 +1,13 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
-from PIL import Image
+import pytest
+from PIL import Image, ImageFilter
 
 from cutscape._main import run
+from cutscape.bench.window import watch_window
 from synthesis import read_image
 
 
@@ -62,17 +68,57 @@ def test_the_tour_runs_until_stopped(launch, facade_folder):
     assert app.quit() == 0
 
 
-def test_an_unreachable_frame_rate_lowers_the_resolution_to_its_floor(launch, facade_folder):
+def test_a_moving_view_gives_up_resolution_and_a_resting_one_has_it_all(launch, facade_folder):
     city = "city", "--facades", facade_folder, "--buildings", "60", "--size", "480x320"
-    app = launch(*city, "--path", "still", "--fps", "1000")
-    app.until(lambda: app.screenshot().shape == (96, 144, 3))
+    app = launch(*city, "--path", "street", "--fps", "1000")
+    assert app.screenshot().shape == (320, 480, 3)
     app.send("key o")
 
-    def fills_the_window():
-        enlarged = Image.fromarray(app.screenshot().astype(np.uint8)).resize(
-            (480, 320), Image.BILINEAR
-        )
-        return change(app.screen()[60:320, :480], np.asarray(enlarged)[60:]) < 1  # below notices
+    def fine_detail():  # what a third of the resolution cannot hold, below any notice
+        grey = Image.fromarray(app.screen()[80:320, :480, 1].astype(np.uint8))
+        return change(np.asarray(grey, int), np.asarray(grey.filter(ImageFilter.BoxBlur(1))))
 
-    app.until(fills_the_window)
+    moving = app.until(lambda: (found := fine_detail()) < 1.5 and found)
+    app.send("key t")
+    app.until(lambda: fine_detail() > 2 * moving)
+    frame = app.screenshot()
+    app.until(lambda: change(app.screen()[80:320, :480], frame[80:]) < 1)
     assert app.quit() == 0
+
+
+WAITING_FOR_THE_SCREEN = """
+import time
+from engine import CameraPath, Pose, Viewer
+
+class Empty:
+    samples, sizes = 0, []
+    update, actions, status = (lambda _: None), (lambda _: {}), (lambda _: [])
+
+    def draw(self, target, pose):
+        self.sizes.append(target.size)
+        if len(self.sizes) == 150:
+            viewer.close()
+
+with Viewer("Cutscape", (64, 48), print, 30) as viewer:
+    viewer._window.flip = lambda: time.sleep(0.036 * (len(Empty.sizes) < 50))
+    viewer.run(Empty(), CameraPath([0, 99], [Pose((0, 0, 0)), Pose((99, 0, 0))]))
+print(min(Empty.sizes)[0])
+"""
+
+
+def test_the_wait_for_a_gpus_screen_is_not_work(display):
+    widths = {}
+    for kind in ("hardware", "software"):
+        variables = os.environ | {"DISPLAY": display, "CUTSCAPE_GPU": kind}
+        command = [sys.executable, "-c", WAITING_FOR_THE_SCREEN]
+        widths[kind] = int(subprocess.check_output(command, env=variables))
+    assert widths["hardware"] == 64 > widths["software"]
+
+
+def test_the_benchmark_sees_a_windows_frames_and_its_faults(display, facade_folder):
+    words = ["city", "--facades", str(facade_folder), "--buildings", "60", "--size", "480x320"]
+    frames = watch_window([*words, "--fps", "0"], {"DISPLAY": display}, 0.5)
+    assert {frame.rows for frame in frames} == {320}
+    assert frames[-1].seconds >= frames[0].seconds + 0.5 > 0.5
+    with pytest.raises(OSError, match="--buildings"):
+        watch_window(["city", "--buildings", "x"], {"DISPLAY": display}, 0)

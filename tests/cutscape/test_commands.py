@@ -63,7 +63,12 @@ def test_facade_variants_pins_and_corners(grid_facade):
 
 
 def test_a_saved_city_loads_alone_and_draws_the_same(folder, monkeypatch):
-    assert run(f"{CITY} --hour 21 --save town.city --export town.glb -o made.png".split()) == 0
+    assert (
+        run(
+            f"{CITY} --hour 21 --save town.city --export town.glb --quality low -o made.png".split()
+        )
+        == 0
+    )
     (folder / "photos").unlink()
     monkeypatch.setenv("CUTSCAPE_CACHE", str(folder / "no cache"))
     monkeypatch.setattr("scenes.city.facades.bulk_synthesis.FacadeSynthesizer", None)

@@ -53,7 +53,7 @@ def test_the_passes_agree_with_each_other_and_with_the_move(command):
 
 def test_sun_haze_and_exposure_show(command):
     def still(options):
-        assert command(f"-o still.png {options}") == 0
+        assert command(f"-o still.png --quality low {options}") == 0
         return read_image("still.png").astype(float)
 
     noon = still("--sun 180,60")

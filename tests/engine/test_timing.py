@@ -41,3 +41,14 @@ def test_the_pacer_holds_its_rate_and_gives_the_pixels_back(fixed, filling):
     for _ in range(400):
         pacer.add(0.02)
     assert pacer.size((1280, 720)) == (1280, 720)
+
+
+def test_a_resting_view_is_whole_and_does_not_change_the_moving_scale():
+    pacer, widths = Pacer(20), []
+    for frame in range(300):
+        pacer.follow(min(frame, 100) + max(frame, 200), 0.05 * frame)
+        widths.append(pacer.size((1000, 500))[0])
+        pacer.add(0.18 * (widths[-1] / 1000) ** 2)
+    assert 470 < widths[100] < 530
+    assert set(widths[110:201]) == {1000}
+    assert widths[201] == widths[100]

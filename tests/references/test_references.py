@@ -129,7 +129,7 @@ def hardware(monkeypatch):
     monkeypatch.setenv("CUTSCAPE_GPU", "hardware")
 
 
-@pytest.mark.parametrize("name", ["city-street-low", "city-street-high", "anchored-far-low"])
+@pytest.mark.parametrize("name", ["city-street-low", "city-street-medium", "anchored-far-low"])
 def test_the_paths_for_a_hardware_gpu_draw_the_same_picture(
     hardware, gpu, draw, name, pytestconfig
 ):

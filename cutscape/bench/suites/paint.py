@@ -59,7 +59,7 @@ def measure(options: Options) -> Iterator[Finding]:
     slowest = max(times, key=statistics.median)
     yield Figure.of(f"Paint, analysis cached, slowest of {count}", slowest, "s", at_most=1)
     if not options.quick:
-        race = Race("Paint, with analysis", options, {"ebsynth": 80, BASELINE: 2.8})
+        race = Race("Paint", options, {"ebsynth": 80, BASELINE: 2.8}, keeps_analysis=True)
         race_ebsynth(race, next(iter(cases)))
         yield from race.findings()
     yield Figure("Lowest detail ratio", min(ratios), "", at_least=0.85)

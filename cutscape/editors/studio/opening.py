@@ -51,7 +51,7 @@ class CityOpening:
             setup = self.setup
         baked = city is not None
         if city is None:
-            with precompiling():
+            with precompiling(facades=False):
                 city = City(setup.settings, progress)
         if self.own_sun:
             lighting = replace(setup.view.lighting, sun=city.view.lighting.sun)

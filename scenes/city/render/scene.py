@@ -64,7 +64,7 @@ class CityScene(CityRenderer):
         self._city, layout, resources = city, city._layout, self._resources
         self._facades = FacadeBuffers(resources, city._work.tables)
         self._baked: BakedAtlas | None = None
-        self._baked_side = baked_side
+        self._baked_side, self._updates = baked_side, 0
         self._baked_resources = resources.own(Resources(gpu))
         meshes = layout.meshes | {"solids": with_finishes(layout.meshes["solids"])}
         self._land: PlaceRenderer | None = None
@@ -97,7 +97,9 @@ class CityScene(CityRenderer):
     def update(self) -> None:
         """Take in the facades that the background work has finished."""
         # Software drawing takes every core and holds the GIL, so the work needs turns of its own.
-        self._city._collect(_SOFTWARE_TURN_SECONDS if self._gpu.is_software else 0.0)
+        if self._updates:  # or the work would hold up the first frame
+            self._city._collect(_SOFTWARE_TURN_SECONDS if self._gpu.is_software else 0.0)
+        self._updates += 1
 
     def status(self) -> list[str]:
         stage, ready, count = self._city._stage()

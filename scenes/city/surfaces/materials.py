@@ -119,7 +119,7 @@ def gather_sheets(sheets: Sequence[Arrays]) -> Arrays:
     mappings = np.array([sheet["mapping"] for sheet in sheets], np.float32)
     for layer, mapping, sheet in zip(layers, mappings, sheets, strict=False):
         repeats = side // len(sheet["pixels"])
-        layer[:] = np.tile(sheet["pixels"], (repeats, repeats, 1))
+        layer.reshape(repeats, side // repeats, repeats, -1, 4)[:] = sheet["pixels"][:, None]
         mapping[:2] /= repeats
     return {
         "materials": layers,

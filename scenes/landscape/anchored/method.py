@@ -126,7 +126,9 @@ class AnchoredMethod:
             shown = self._builders[staging.styles[number]].shown
             assert shown
             self._drawn = self._drawn or (staging, shown)
-            world = shown.world(pose, area, staging, number, self._objects, staging.view)
+            world = shown.world(
+                pose, area, staging, number, self._objects, staging.view, detail=target.reduction
+            )
             if staging.view in _GEOMETRY_VIEWS:
                 show = {"SHOW": _GEOMETRY_VIEWS.index(staging.view), "LABELS": len(LABEL_COLOURS)}
                 colours = _LabelColours(LABEL_COLOURS / 255)

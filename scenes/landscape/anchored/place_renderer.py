@@ -115,8 +115,9 @@ class PlaceRenderer:
         objects: Objects | None,
         view: str,
         near: float = _NEAR_METRES,
+        detail: float = 1.0,
     ) -> World:
-        """In the style of that `side` of the staging."""
+        """In the style of that `side` of the staging. `detail` thins its mesh and its woods."""
         place, size, style = self.place, viewport[2:], staging.styles[side]
         air, atlas = (
             outdoors(place, style, staging.lighting, staging.hour, self._clear_day),
@@ -127,13 +128,15 @@ class PlaceRenderer:
         camera = Camera.perspective(pose, size, near, _FAR_METRES)
         horizon = find_horizon(place.relief.grid, place.relief.heights, camera)
         planted = view not in ("proxy", "guide")
-        trees = self._tree_draws(camera, air, _TREE_ROWS, horizon, True) if planted else list
+        trees = (
+            self._tree_draws(camera, air, detail * _TREE_ROWS, horizon, True) if planted else list
+        )
         with ThreadPoolExecutor(1) as pool:
             culled = pool.submit(trees)
-            pixel = 2 * camera.spread[1] / max(size[1], _LEAST_ROWS)
+            pixel = 2 * camera.spread[1] / max(size[1], detail * _LEAST_ROWS)
             draws = self._land_draws(camera, pixel, horizon, blocks, True)
             wet = any(draw.material.defines["WATER"] for draw in draws)
-            mirror = self._mirror(pose, size, air, objects, blocks) if wet else None
+            mirror = self._mirror(pose, size, air, objects, blocks, detail) if wet else None
             if planted and place.painted and (clutter := self._clutter.near(camera.position)):
                 colours = materials.clutter_colours(place, air)
                 sparse = place.look.tussocks[:, 0].max() < 1
@@ -183,6 +186,7 @@ class PlaceRenderer:
         air: Outdoors,
         objects: Objects | None,
         blocks: tuple[Uniforms, ...],
+        detail: float,
     ) -> Mirror:
         """The view from under the water, whose own faces are left out."""
         x, y, z = pose.position
@@ -193,7 +197,7 @@ class PlaceRenderer:
         draws = self._land_draws(
             camera, 4.5 * camera.spread[1] / small[1], NO_HORIZON, blocks, False
         )
-        draws += self._tree_draws(camera, air, _MIRROR_TREE_ROWS, NO_HORIZON, False)()
+        draws += self._tree_draws(camera, air, detail * _MIRROR_TREE_ROWS, NO_HORIZON, False)()
         draws += objects.draws(camera) if objects else ()
         return Mirror(camera, draws, small)
 

@@ -85,11 +85,9 @@ def test_a_wall_casts_its_shadow_where_the_sun_puts_it(gpu, facade_folder):
         assert ground_brightness(hour, hour) < 0.85 * ground_brightness(other, hour)
 
 
-def test_streaming_fills_nearest_first_and_ends_as_bulk_does(
-    gpu, facade_folder, tmp_path, monkeypatch
-):
+def test_streaming_fills_nearest_first_and_ends_as_bulk_does(gpu, facade_folder, monkeypatch):
     settings = CitySettings(buildings=150, facades=facade_folder)
-    monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path / "streamed"))
+    monkeypatch.setattr("scenes.city.facades.bulk_synthesis.store_arrays", lambda *_: None)
     streamed = City(settings)
     scene = CityScene(gpu, streamed, "low")
     walls, pose = streamed._layout.walls, streamed.paths["street"].at(10)
@@ -107,8 +105,10 @@ def test_streaming_fills_nearest_first_and_ends_as_bulk_does(
     nearest = np.linalg.norm(walls["middle"] - pose.position, axis=1).argmin()
     assert walls["batch"][order[0]] == walls["batch"][nearest]
 
-    monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path / "bulk"))
-    City(settings).synthesize()
+    monkeypatch.undo()
+    bulk = City(settings)
+    assert not bulk._work.done
+    bulk.synthesize()
     cached = City(settings)
     assert cached._work.done
     np.testing.assert_array_equal(frames(gpu, CityScene(gpu, cached, "low"), [pose])[0], after)
