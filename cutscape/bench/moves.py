@@ -27,7 +27,7 @@ _LEAST_PIXELS = 2000  # in all, for a share to be given
 _LENSES = (24, 96), (35, 280)  # millimetres
 
 
-def _moves(folder: Path | None) -> dict[str, dict[str, CameraPath]]:
+def moves_in(folder: Path | None) -> dict[str, dict[str, CameraPath]]:
     """By place, and then by name."""
     if folder is None:
         paths = make_place("lake").paths
@@ -40,7 +40,7 @@ def _moves(folder: Path | None) -> dict[str, dict[str, CameraPath]]:
 
 
 def measure_moves(gpu: Gpu, style: LandscapeStyle, options: Options) -> Iterator[Figure]:
-    for place, moves in _moves(options.moves).items():
+    for place, moves in moves_in(options.moves).items():
         with ExitStack() as stack:
             proxy, scenes = make_place(place), {}
             for method in METHODS:

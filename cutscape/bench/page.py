@@ -20,6 +20,8 @@ _LARGEST_PICTURE = (960, 720)
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; max-width: 1120px; margin: 2em auto;
        padding: 0 1em }
+dl { display: flex; flex-wrap: wrap; gap: .6em 2em } dt { font-size: 12px; color: #656d76 }
+dd { margin: 0; font-weight: 600 }
 h2 { margin-top: 1.8em } nav a { margin-right: 1em }
 table { border-collapse: collapse; width: 100% }
 th, td { text-align: left; padding: .25em .7em .25em 0; border-bottom: 1px solid #dde1e6 }
@@ -46,11 +48,11 @@ def write_page(path: Path, run: Run) -> None:
     _add(head, "title", "Cutscape benchmark")
     _add(head, "style", _STYLE)
     _add(body, "h1", "Cutscape benchmark")
-    _add(
-        body,
-        "p",
-        "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in run.machine.items()),
-    )
+    machine = _add(body, "dl")
+    for key, value in run.machine.items():
+        entry = _add(machine, "div")
+        _add(entry, "dt", key.replace("_", " "))
+        _add(entry, "dd", value)
     if run.machine.get("software_renderer"):
         _add(
             body,
@@ -69,7 +71,7 @@ def write_page(path: Path, run: Run) -> None:
     for suite, findings in run.suites.items():
         _add(links, "a", suite, href=f"#{suite}")
         _add(body, "h2", suite, id=suite)
-        table = _add(body, "table")
+        charts, table = _add(body, "div", class_="charts"), _add(body, "table")
         header = _add(table, "tr")
         for column in COLUMNS:
             _add(header, "th", column)
@@ -77,7 +79,6 @@ def write_page(path: Path, run: Run) -> None:
             row = _add(table, "tr", class_="missed" * (figure.met is False))
             for cell in cells(figure):
                 _add(row, "td", cell)
-        charts = _add(body, "div", class_="charts")
         for finding in findings:
             if isinstance(finding, Chart):
                 _chart(charts, finding)

@@ -25,22 +25,25 @@ def main(folder: Path, mode: str) -> None:
     from direct.showbase.ShowBase import ShowBase
     from panda3d import core
 
-    headless = "load-display p3headlessgl\n" * (sys.platform == "linux")
-    core.load_prc_file_data("", _SETTINGS + headless + "gl-version 3 3" * (mode != "plain"))
+    core.load_prc_file_data("", _SETTINGS + "gl-version 3 3" * (mode != "plain"))
     base: Any = ShowBase()
     base.disable_mouse()
     town = base.loader.load_model(core.Filename.from_os_specific(str(folder / "city.glb")))
     town.reparent_to(base.render)
+    for light in town.find_all_matches("**/+LightLensNode"):
+        town.clear_light(light)
     sun = base.render.attach_new_node(core.DirectionalLight("sun"))
     sun.set_hpr(-60, -40, 0)
     if mode == "plain":
+        town.set_light_off(1)
         for stage in town.find_all_texture_stages():
             if stage.name != "Base Color":
                 town.set_texture_off(stage, 1)
     else:
         import simplepbr
 
-        simplepbr.init(msaa_samples=0, enable_shadows=True, use_normal_maps=False)
+        # With room for more lights, its shader indexes samplers in a way that llvmpipe crashes on.
+        simplepbr.init(msaa_samples=0, max_lights=1, enable_shadows=True)
         sun.node().set_shadow_caster(True, _SHADOW_TEXELS, _SHADOW_TEXELS)
         sun.node().get_lens().set_film_size(_SHADOW_METRES)
         sun.node().get_lens().set_near_far(-_SHADOW_METRES, _SHADOW_METRES)

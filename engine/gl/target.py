@@ -51,7 +51,7 @@ class Target:
         self._colour = (
             resources.renderbuffer("target", size, samples=stored) if stored else picture()
         )
-        self._frame = picture() if samples else self._colour
+        self._frame: Any = picture() if samples else self._colour
         self.framebuffer = resources.framebuffer(self._colour, depth)
         # With no depth, since a copy to a window whose depth has another format draws nothing.
         self._resolved = resources.framebuffer(self._frame)

@@ -158,7 +158,7 @@ def _coarsened(
                     continue
                 while at < filled and neighbours[at] != other:
                     at += 1
-                neighbours[at], filled = other, max(filled, at + 1)
+                neighbours[at], filled = other, filled + (at == filled)
                 weights[at] += fine.weights[edge]
             own = earlier[own] - 1
         starts[row + 1] = filled

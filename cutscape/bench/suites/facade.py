@@ -72,7 +72,8 @@ def _calls(photos: list[NDArray[np.uint8]], options: Options) -> Iterator[Figure
     import seam_carving
 
     seam_carving.resize(photos[0][:32, :32], (40, 40))  # it compiles kernels too
-    ours, theirs = [], []
+    ours: list[float] = []
+    theirs: list[float] = []
     for photo in photos:
         options.progress("Seam carving", len(ours), len(photos))
         ours.append(np.median(in_turn(options.repeats, partial(_resize, photo, _SIZE))))

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from cutscape.bench.figure import QUICK_BUILDINGS, Figure, Finding, Options, Pictures
+from cutscape.bench.moves import moves_in
 from cutscape.bench.processes import BASELINE, CUTSCAPE, OURS, Command, programs, run_process
+from cutscape.bench.window import display, watch_window
 from engine import CameraPath, Pose
 from scenes import write_camera_path
 from scenes.city import City, CitySettings
 from synthesis import read_image
 
 _Reports = dict[str, list[dict[str, Any]]]  # by program
-_CITY_FRAMES, _MOVE_FRAMES = 60, 16
+_CITY_FRAMES, _MOVE_FRAMES, _FRAME_RATE = 60, 24, 24
 _PANDA_TARGETS = {"plain": 2, "PBR with shadows": 6}
 
 
@@ -56,18 +58,23 @@ def _beside_baseline(title: str, reports: _Reports, least: float) -> Iterator[Fi
         yield Figure.of(name, np.divide(theirs, ours), "x", beside, at_least=least)
 
 
-def _city(folder: Path, options: Options) -> Iterator[Finding]:
-    """From a scene file and a path of version 1, so that every release has the same streets."""
-    settings = CitySettings(QUICK_BUILDINGS) if options.quick else CitySettings()
-    tour = (
-        City(settings, options.progress).paths["tour"].spread(2 if options.quick else _CITY_FRAMES)
+def _along(poses: list[Pose], folder: Path) -> Command:
+    """The options that render them, from a path of version 1."""
+    plain = [Pose(one.position, one.yaw, one.pitch, one.field_of_view) for one in poses]
+    write_camera_path(
+        folder / "path.toml", CameraPath([n / _FRAME_RATE for n in range(len(plain))], plain)
     )
-    poses = [Pose(one.position, one.yaw, one.pitch, one.field_of_view) for one in tour]
-    scene, path = folder / "city.toml", folder / "path.toml"
-    scene.write_text("version = 1\n", "utf-8")
-    write_camera_path(path, CameraPath(range(len(poses)), poses))
+    return "--path", folder / "path.toml", "--frames", len(plain)
+
+
+def _city(folder: Path, options: Options) -> Iterator[Finding]:
+    """From a scene file of version 1, so that every release has the same streets."""
+    settings = CitySettings(QUICK_BUILDINGS) if options.quick else CitySettings()
+    tour = City(settings, options.progress).paths["tour"]
+    poses = tour.spread(2 if options.quick else _CITY_FRAMES)
+    (scene := folder / "city.toml").write_text("version = 1\n", "utf-8")
     town: Command = "city", scene, "--buildings", settings.buildings
-    flight: Command = *town, "--path", path, "--frames", len(poses), "--quality"
+    flight: Command = *town, *_along(poses, folder), "--quality"
     repeats = 1 if options.quick else options.repeats
     low = _reports([*flight, "low"], folder, options, repeats)
     yield from _beside_baseline("City, low, along the tour", low, 1.5)
@@ -79,10 +86,21 @@ def _city(folder: Path, options: Options) -> Iterator[Finding]:
     if "llvmpipe" in low[OURS][0]["renderer"]:  # Mesa can then skip all of the GPU's work
         idle = _reports([*flight, "high"], folder, options, repeats, GALLIUM_NOOP="1")
         yield from _beside_baseline("City, high, the CPU's side", idle, 1.5)
+        yield from _idle_window()
     if all(map(importlib.util.find_spec, ("panda3d", "gltf", "simplepbr"))):
         options.progress("Exporting the city")
         run_process([*CUTSCAPE, *town, "--export", folder / "city.glb"])
         yield from _beside_panda(folder, poses, _milliseconds(low[OURS]), options)
+
+
+def _idle_window() -> Iterator[Figure]:
+    """A file at `high` has eight samples a frame, and a window one."""
+    with display() as screen:
+        if screen is not None:
+            variables = screen | {"GALLIUM_NOOP": "1", "CUTSCAPE_GPU": "hardware"}
+            frames = watch_window(["city", "--quality", "high"], variables, 40)
+            milliseconds = 1000 * float(np.median(np.diff([one.seconds for one in frames])))
+            yield Figure("City, high, the CPU's side of a window's frame", milliseconds, "ms")
 
 
 def _beside_panda(
@@ -93,7 +111,10 @@ def _beside_panda(
     script, shown = Path(__file__).parents[1] / "panda_peer.py", {}
     for mode, least in _PANDA_TARGETS.items():
         options.progress(f"Panda3D, {mode}")
-        run_process([sys.executable, "-P", script, folder, mode])
+        with display() as screen:
+            if screen is None:
+                return
+            run_process([sys.executable, "-P", script, folder, mode], **screen)
         theirs = statistics.median(json.loads((folder / "panda.json").read_text("utf-8")))
         title = f"City, low: speed over Panda3D, {mode}"
         yield Figure.of(title, np.divide(theirs, ours), "x", f"{theirs:.0f} ms", at_least=least)
@@ -102,12 +123,13 @@ def _beside_panda(
 
 
 def _landscape(folder: Path, options: Options) -> Iterator[Finding]:
-    """The spread is that over the moves."""
-    files = sorted(options.moves.glob("*.*.toml")) if options.moves else []
-    moves = [(file.name.partition(".")[0], str(file)) for file in files] or [("lake", "walk")]
+    """Consecutive frames from the middle of each move. The spread is that over the moves."""
     reports: _Reports = {name: [] for name in programs(options)}
-    for place, path in moves:
-        words = "landscape", place, "--path", path, "--frames", _MOVE_FRAMES, "--quality", "low"
-        for name, own in _reports(words, folder, options, 1).items():
-            reports[name] += own
-    yield from _beside_baseline(f"Landscape, low, on {len(moves)} moves", reports, 2)
+    for place, moves in moves_in(options.moves).items():
+        for move in moves.values():
+            poses = move.spread(round(move.duration * _FRAME_RATE) + 1)
+            flight = _along(poses[max(len(poses) - _MOVE_FRAMES, 0) // 2 :][:_MOVE_FRAMES], folder)
+            words = "landscape", place, *flight, "--quality", "low"
+            for name, own in _reports(words, folder, options, 1).items():
+                reports[name] += own
+    yield from _beside_baseline(f"Landscape, low, on {len(reports[OURS])} moves", reports, 2)

@@ -71,7 +71,7 @@ class Pedestrians:
 
     def near(self, low: NDArray[Any], high: NDArray[Any]) -> NDArray[np.intp]:
         """Those who ever come between these x and y."""
-        lines = ((self._high > low[:2]) & (self._low < high[:2])).all(axis=1)
+        lines = np.asarray(((self._high > low[:2]) & (self._low < high[:2])).all(axis=1))
         return np.flatnonzero(lines[self._line])
 
     def at(self, time: float, who: NDArray[np.intp]) -> tuple[NDArray[Any], NDArray[Any]]:
