@@ -63,8 +63,11 @@ def _portable_shaders(tmp_path_factory):
         assert sum(map(kinds.count, uniforms.SAMPLER_TYPES)) <= 16, "OpenGL 3.3 promises 16"
         return made
 
-    resources.load_source = kept
-    resources.Resources.program = lambda *args, **more: check_textures(program(*args, **more))
+    @functools.wraps(program)
+    def checked(*arguments, **defines):
+        return check_textures(program(*arguments, **defines))
+
+    resources.load_source, resources.Resources.program = kept, checked
     yield
     if not shutil.which("glslangValidator"):
         assert not os.environ.get("CI"), "CI must validate the shaders"
