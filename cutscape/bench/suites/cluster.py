@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import logging
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,6 +22,7 @@ def _seconds(workers: int, folder: Path) -> Any:
     """By stage."""
     from distributed import LocalCluster
 
+    logging.getLogger("distributed").setLevel(logging.ERROR)
     with (
         LocalCluster(
             n_workers=workers,
@@ -30,7 +32,7 @@ def _seconds(workers: int, folder: Path) -> Any:
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             worker_dashboard_address="127.0.0.1:0",
             memory_limit=0,
-            silence_logs=50,
+            silence_logs=logging.ERROR,
             env=_ONE_THREAD,
         ) as cluster,
         empty_cache(),
