@@ -2,7 +2,8 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from assets.styles import PAINTED_STYLES
-from cutscape.bench.figure import Options
+from cutscape.bench.figure import Figure, Finding, Options
 from cutscape.bench.processes import Race
 from scenes.landscape.style.styles import painted_style
 from synthesis import (
@@ -57,7 +58,7 @@ def layout_cases(options: Options) -> Iterable[Case]:
     return [_built_in(name) for name in PAINTED_STYLES[: 1 if options.quick else None]]
 
 
-def race_ebsynth(race: Race, case: Case, *words: str) -> None:
+def race_ebsynth(race: Race, case: Case, *words: str) -> Iterator[Finding]:
     """`words` are further options of `paint`."""
     with tempfile.TemporaryDirectory() as folder:
         photo, labels, layout, output = (Path(folder, f"{n}.png") for n in range(4))
@@ -69,3 +70,9 @@ def race_ebsynth(race: Race, case: Case, *words: str) -> None:
             ["paint", photo, "--labels", labels, "--target", layout, *words, "-o", output],
             {"ebsynth": peer if program else None},
         )
+    for found in race.findings():  # the one with the target keeps its name of the first release
+        if isinstance(found, Figure) and found.name.endswith("ebsynth") and found.at_least:
+            found = replace(
+                found, name="Speed over ebsynth", baseline=f"{found.name}; {found.baseline}"
+            )
+        yield found

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cutscape.bench.figure import Figure, Finding, Options, Pictures, empty_cache
-from synthesis import read_image
+from synthesis import InputError, read_image
 
 Command = Sequence[object]
 CUTSCAPE: Command = sys.executable, "-m", "cutscape"
@@ -19,15 +19,23 @@ OURS, BASELINE = "Cutscape", "the baseline"
 _REPEATED_SECONDS = 15  # a peer that takes longer runs once
 
 
-def run_process(command: Command, **variables: str) -> float:
-    """Its seconds. `variables` are added to its environment."""
+def run_process(
+    command: Command, variables: Mapping[str, str] | None = None, patience: float | None = None
+) -> float:
+    """Its seconds, or `patience` if it was stopped then. `variables` join its environment."""
     words, start = list(map(str, command)), time.perf_counter()
-    done = subprocess.run(
-        words, capture_output=True, text=True, env=os.environ | variables, check=False
-    )
+    environment = {**os.environ, **(variables or {})}
+    try:
+        done = subprocess.run(
+            words, capture_output=True, text=True, env=environment, timeout=patience, check=False
+        )
+    except subprocess.TimeoutExpired as stopped:
+        return stopped.timeout
     if done.returncode:
         cause = (done.stderr or done.stdout).strip().rpartition("\n")[2]
-        raise OSError(f"{words[0]} failed: {cause}")
+        if tuple(words[: len(CUTSCAPE)]) != CUTSCAPE:
+            raise OSError(f"{words[0]} failed: {cause}")
+        raise (InputError if done.returncode == 2 else OSError)(cause.removeprefix("cutscape: "))
     return time.perf_counter() - start
 
 
@@ -41,13 +49,15 @@ class Race:
     """One job on one or more inputs. `targets` has the least speed over each rival, by its name.
 
     The cache is empty for each run, so a photo's analysis counts. A job that `keeps_analysis` is
-    also timed straight afterwards, and the targets are then for that second run.
+    also timed straight afterwards, and the targets are then for that second run. A peer is
+    stopped after `patience` seconds, which then count as its time.
     """
 
     job: str
     options: Options
     targets: Mapping[str, float] = field(default_factory=dict)
     keeps_analysis: bool = False
+    patience: float | None = None
     _seconds: dict[str, list[Any]] = field(default_factory=dict)  # each repeat's runs
     _absent: list[str] = field(default_factory=list)
     _shown: Pictures | None = None
@@ -71,8 +81,9 @@ class Race:
                     times[name].append(times[name][0])
                     continue
                 else:
-                    times[name].append([run_process(command)] * runs)
-                shown[name] = read_image(str(words[-1]))
+                    times[name].append([run_process(command, patience=self.patience)] * runs)
+                if times[name][-1][0] != self.patience:
+                    shown[name] = read_image(str(words[-1]))
         self._shown = self._shown or Pictures(self.job, shown)
         for name, own in times.items():
             self._seconds.setdefault(name, []).extend(own)
@@ -86,7 +97,8 @@ class Race:
             own, targets = seconds.pop(OURS), self.targets if title == titles[-1] else {}
             yield Figure.of(f"{title}, whole process", own, "s", absent, at_most=most_seconds)
             for name, theirs in seconds.items():
-                took, least = f"{name}: {np.median(theirs):.1f} s", targets.get(name)
+                stopped = "stopped after " * (self.patience in theirs.tolist())
+                took, least = f"{name}: {stopped}{np.median(theirs):.1f} s", targets.get(name)
                 yield Figure.of(
                     f"{title}, speed over {name}", theirs / own, "x", took, at_least=least
                 )

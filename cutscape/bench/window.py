@@ -34,23 +34,21 @@ def display() -> Iterator[dict[str, str] | None]:
     elif not shutil.which("Xvfb"):
         yield None
     else:
-        words = [
-            "Xvfb",
-            "-displayfd",
-            "1",
-            "-screen",
-            "0",
-            "1280x800x24",
-            "-nolisten",
-            "tcp",
-            "-noreset",
-        ]
-        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                assert server.stdout
-                yield {"DISPLAY": f":{server.stdout.readline().strip()}"}
-            finally:
-                server.terminate()
+        with virtual_screen() as name:
+            yield {"DISPLAY": name}
+
+
+@contextmanager
+def virtual_screen() -> Iterator[str]:
+    """The name of a new Xvfb display."""
+    screen = "-screen", "0", "1280x800x24"
+    words = ["Xvfb", "-displayfd", "1", *screen, "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            yield f":{server.stdout.readline().strip()}"
+        finally:
+            server.terminate()
 
 
 def watch_window(words: list[str], variables: Mapping[str, str], seconds: float) -> list[Shown]:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
+from cutscape.bench.window import virtual_screen
 from synthesis import read_image
 
 PATIENCE_SECONDS = 120
@@ -85,20 +86,8 @@ def display():
     if not all(map(shutil.which, ("Xvfb", "xdotool", "xrdb"))):
         assert not os.environ.get("CI"), "CI must test the real window"
         pytest.skip("needs Xvfb, xdotool and xrdb")
-    command = [
-        "Xvfb",
-        "-displayfd",
-        "1",
-        "-screen",
-        "0",
-        "1280x800x24",
-        "-nolisten",
-        "tcp",
-        "-noreset",
-    ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        yield ":" + server.stdout.readline().strip()
-        server.terminate()
+    with virtual_screen() as name:
+        yield name
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import sys
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -11,9 +12,10 @@ from cutscape._main import run
 from cutscape.bench import processes
 from cutscape.bench.compare import judge
 from cutscape.bench.figure import Chart, Figure, Options, Pictures, pool_rounds
+from cutscape.bench.layouts import race_ebsynth
 from cutscape.bench.page import write_page
 from cutscape.bench.results import Run, read_run, write_data
-from synthesis import write_image
+from synthesis import InputError, write_image
 
 NASTY = '=1+1 <script>alert("x")</script> [bold] & "é".png'
 
@@ -131,7 +133,7 @@ def test_a_race_sets_each_rivals_time_over_ours(tmp_path, monkeypatch):
     write_image(out := tmp_path / "out.png", np.zeros((2, 2, 3), np.uint8))
     seen, ran = set(), []
 
-    def clock(command):
+    def clock(command, patience=None):
         first = (cache := (command[0], os.environ["CUTSCAPE_CACHE"])) not in seen
         seen.add(cache)
         ran.append(command[0])
@@ -150,3 +152,26 @@ def test_a_race_sets_each_rivals_time_over_ours(tmp_path, monkeypatch):
 def test_a_baseline_has_to_be_a_program(tmp_path, capsys):
     assert run(["bench", "--baseline", str(tmp_path)]) == 2
     assert f"--baseline: {tmp_path} is not a program" in capsys.readouterr().err
+
+
+def test_a_process_is_stopped_or_tells_its_fault():
+    assert processes.run_process([sys.executable, "-c", "while 1: pass"], patience=0.2) == 0.2
+    with pytest.raises(OSError, match="failed: broken"):
+        processes.run_process([sys.executable, "-c", "raise SystemExit('broken')"])
+    with pytest.raises(InputError, match=r"^suite: 'none'"):
+        processes.run_process([*processes.CUTSCAPE, "bench", "none"])
+
+
+def test_the_speed_over_ebsynth_keeps_its_released_name(monkeypatch):
+    picture = np.zeros((2, 2, 3), np.uint8)
+
+    def clock(command, patience=None):
+        write_image(command[-1], picture)
+        return 8.0 if command[0] == "ebsynth" else 2.0
+
+    monkeypatch.setattr(processes, "run_process", clock)
+    monkeypatch.setattr("shutil.which", str)
+    options = Options(False, None, None, None, lambda *_: None)
+    race = processes.Race("Paint", options, {"ebsynth": 80}, keeps_analysis=True)
+    figures = [one for one in race_ebsynth(race, (picture,) * 3) if isinstance(one, Figure)]
+    assert [one.value for one in figures if one.name == "Speed over ebsynth"] == [4]

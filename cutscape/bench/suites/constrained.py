@@ -133,8 +133,7 @@ def measure(options: Options) -> Iterator[Finding]:
     yield Figure.of(f"Texture by numbers, {side}²", times, "s", "paper: 297 s", at_most=6)
     if not options.quick:
         race = Race("Paint by cms", options, {"ebsynth": 8, BASELINE: 4})
-        race_ebsynth(race, square, "--method", "cms")
-        yield from race.findings()
+        yield from race_ebsynth(race, square, "--method", "cms")
 
     options.progress("Detail")
     side = 205 if options.quick else 609

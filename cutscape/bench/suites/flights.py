@@ -40,7 +40,7 @@ def _reports(
     for _ in range(repeats):
         for name, program in programs(options).items():
             options.progress(f"Flying: {words[0]}, {name}")
-            run_process([*program, *words, "--report", folder / "report.json"], **variables)
+            run_process([*program, *words, "--report", folder / "report.json"], variables)
             reports[name].append(json.loads((folder / "report.json").read_text("utf-8")))
     return reports
 
@@ -114,7 +114,7 @@ def _beside_panda(
         with display() as screen:
             if screen is None:
                 return
-            run_process([sys.executable, "-P", script, folder, mode], **screen)
+            run_process([sys.executable, "-P", script, folder, mode], screen)
         theirs = statistics.median(json.loads((folder / "panda.json").read_text("utf-8")))
         title = f"City, low: speed over Panda3D, {mode}"
         yield Figure.of(title, np.divide(theirs, ours), "x", f"{theirs:.0f} ms", at_least=least)

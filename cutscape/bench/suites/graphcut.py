@@ -33,6 +33,7 @@ _METHODS: dict[str, Callable[..., Synthesized]] = {
     "quilting": quilting.synthesize,
     "wang": wang.synthesize,
 }
+_PATIENCE_SECONDS = 30  # for a peer
 # resynthesizer is under the GPL, so only this other process imports it. It only fills holes.
 _RESYNTHESIZE = """
 import sys
@@ -89,13 +90,23 @@ def _speeds(photo: NDArray[np.uint8], options: Options) -> Iterator[Finding]:
                 "G'MIC": [gmic, *gmic_words, "keep[0]", "output", out] if gmic else None,
             }
 
-        race = Race(f"256 to {side} pixels", options, {"resynthesizer": 5, "G'MIC": 2})
+        race = Race(
+            f"256 to {side} pixels",
+            options,
+            {"resynthesizer": 5, "G'MIC": 2},
+            patience=_PATIENCE_SECONDS,
+        )
         race.run(
             ["texture", source, "--method", "graphcut", "--size", f"{side}x{side}", "-o", out],
             peers([canvas, blank], source, "syntexturize_matchpatch", f"{side},{side}"),
         )
         yield from race.findings(most_seconds=3)
-        race = Race(f"A hole of {disc.mean():.0%} in 512 pixels", options, {"G'MIC": 1.5})
+        race = Race(
+            f"A hole of {disc.mean():.0%} in 512 pixels",
+            options,
+            {"G'MIC": 1.5},
+            patience=_PATIENCE_SECONDS,
+        )
         race.run(
             ["fill", image, "--mask", hole, "-o", out],
             peers([image, hole], image, hole, "inpaint_matchpatch[0]", "[1]"),

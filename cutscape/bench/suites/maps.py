@@ -2,7 +2,6 @@
 
 import json
 import logging
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -19,10 +18,9 @@ from cutscape.bench.figure import (
     Finding,
     Options,
     empty_cache,
-    seconds_for,
 )
 from cutscape.bench.frames import medians, take_own_turns
-from cutscape.bench.suites.start import run_cutscape
+from cutscape.bench.processes import CUTSCAPE, run_process
 from engine import Gpu
 from scenes.city import City, CityScene, CitySettings
 
@@ -33,7 +31,7 @@ def _first_picture(folder: Path, *words: object) -> tuple[float, float]:
     """Seconds and peak megabytes of the whole command, in a new process."""
     report = folder / "report.json"
     command = ["city", "--quality", "low", "--frames", 1, "--report", report, *words]
-    seconds = seconds_for(lambda: run_cutscape(list(map(str, command)), os.environ))
+    seconds = run_process([*CUTSCAPE, *command])
     return seconds, json.loads(report.read_text("utf-8"))["peak_rss_bytes"] / 1e6
 
 

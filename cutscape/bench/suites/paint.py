@@ -60,8 +60,7 @@ def measure(options: Options) -> Iterator[Finding]:
     yield Figure.of(f"Paint, analysis cached, slowest of {count}", slowest, "s", at_most=1)
     if not options.quick:
         race = Race("Paint", options, {"ebsynth": 80, BASELINE: 2.8}, keeps_analysis=True)
-        race_ebsynth(race, next(iter(cases)))
-        yield from race.findings()
+        yield from race_ebsynth(race, next(iter(cases)))
     yield Figure("Lowest detail ratio", min(ratios), "", at_least=0.85)
     yield Figure("Highest detail ratio", max(ratios), "", at_most=1.25)
     if obedience:

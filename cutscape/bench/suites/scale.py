@@ -1,7 +1,6 @@
 """The city at ten times its size, and the endless city while it streams."""
 
 import json
-import os
 import tempfile
 import time
 from collections.abc import Generator, Iterator
@@ -12,7 +11,7 @@ from typing import Any
 
 from cutscape.bench.figure import QUICK_BUILDINGS, Chart, Figure, Finding, Options, empty_cache
 from cutscape.bench.frames import medians, take_own_turns
-from cutscape.bench.suites.start import run_cutscape
+from cutscape.bench.processes import CUTSCAPE, run_process
 from engine import FrameTimes, Gpu, Pose, render_frames
 from scenes.city import City, CityScene, CitySettings, EndlessCity, EndlessScene
 
@@ -43,7 +42,7 @@ def _build(settings: CitySettings) -> dict[str, Any]:
         report = Path(folder, "report.json")
         words = ["city", "--buildings", str(settings.buildings), "--quality", "low"]
         words += ["--facades", str(settings.facades)] if settings.facades else []
-        run_cutscape([*words, "--frames", "1", "--report", str(report)], os.environ)
+        run_process([*CUTSCAPE, *words, "--frames", "1", "--report", report])
         return dict(json.loads(report.read_text("utf-8")))
 
 

@@ -2,10 +2,8 @@
 
 import json
 import os
-import subprocess
-import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,19 +19,11 @@ from cutscape.bench.figure import (
     in_turn,
     seconds_for,
 )
+from cutscape.bench.processes import CUTSCAPE, run_process
 from cutscape.bench.window import Shown, display, watch_window
-from synthesis import InputError
 
 _WATCHED_SECONDS = 60
 _CACHES = ("CUTSCAPE_CACHE", "NUMBA_CACHE_DIR", "MESA_SHADER_CACHE_DIR")
-
-
-def run_cutscape(words: list[str], environment: Mapping[str, str]) -> None:
-    command = [sys.executable, "-m", "cutscape", *words]
-    done = subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
-    if done.returncode:
-        cause = done.stderr.strip().rpartition("\n")[2].removeprefix("cutscape: ")
-        raise (InputError if done.returncode == 2 else OSError)(cause)
 
 
 def measure(options: Options) -> Iterator[Finding]:
@@ -48,7 +38,7 @@ def measure(options: Options) -> Iterator[Finding]:
             return dict(json.loads(report.read_text("utf-8")))
 
         def start(words: list[str]) -> None:
-            run_cutscape(words, environment)
+            run_process([*CUTSCAPE, *words], environment)
 
         [helps] = in_turn(options.repeats + 1, partial(start, ["--help"]))
         yield Figure.of("--help", helps[1:], "s", at_most=0.3)

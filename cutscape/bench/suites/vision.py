@@ -1,9 +1,7 @@
 """Reading photos with no hand work, with the pretrained model and with the classical methods."""
 
-import os
 import tempfile
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +9,10 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from assets.facades import EXEMPLAR_NAMES
-from cutscape.bench.figure import Figure, Finding, Options, Pictures, empty_cache, seconds_for
+from cutscape.bench.figure import Figure, Finding, Options, Pictures, empty_cache
+from cutscape.bench.processes import CUTSCAPE, run_process
 from cutscape.bench.snapshots import take_snapshot
 from cutscape.bench.suites.previs import labelled_photos
-from cutscape.bench.suites.start import run_cutscape
 from cutscape.training.facade_photos import read_labelled, split
 from scenes.city.sources.photo_files import photos_in
 from scenes.city.sources.source import load_source
@@ -114,5 +112,5 @@ def _large_photos(walls: list[_Picture], options: Options) -> Iterator[Figure]:
             times = []
             for _ in range(options.repeats + 1):
                 with empty_cache():
-                    times.append(seconds_for(partial(run_cutscape, words, os.environ)))
+                    times.append(run_process([*CUTSCAPE, *words]))
             yield Figure.of(f"{words[0]}, 12 megapixels, whole process", times[1:], "s", at_most=10)
