@@ -28,8 +28,10 @@ class InstancedMesh:
         self._indices = None if triangles is None else resources.buffer(label, triangles)
         self._rows = resources.buffer(label, np.zeros(1, row), dynamic=True)
         self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
+        self._held: object = None
 
     def render(self, program: moderngl.Program, rows: NDArray[Any]) -> None:
+        """`rows` must not change once given."""
         resources = self._resources
         if rows.nbytes > self._rows.size:
             for thing in (*self._arrays.values(), self._rows):
@@ -41,8 +43,10 @@ class InstancedMesh:
             content += attributes(program, self._rows, self._row, "/i")
             made = resources.gpu.context.vertex_array(program, content, self._indices)
             self._arrays[program] = resources.own(made)
-        self._rows.orphan()
-        self._rows.write(np.ascontiguousarray(rows).view(np.uint8))
+        if rows is not self._held:
+            self._rows.orphan()
+            self._rows.write(np.ascontiguousarray(rows).view(np.uint8))
+            self._held = rows
         self._arrays[program].render(moderngl.TRIANGLES, self._count, instances=len(rows))
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.gl.resources import Resources
+from engine.gl.ring_buffer import RingBuffer
 from engine.gl.vertex_layout import attributes
 
-_MOST_VERTICES = 1 << 16  # of quads in one call, which bounds the buffers
+_MOST_QUADS = 1 << 15  # in one call, which bounds the buffers
 
 
 def quad_triangles(count: int) -> NDArray[np.uint32]:
@@ -27,20 +28,12 @@ class Stream:
         self._buffers: list[moderngl.Buffer] = []
         self._held: list[object] = [None, None]
         self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
-        self._quads = quad_triangles(_MOST_VERTICES // 4)
 
     def render(
-        self, program: moderngl.Program, vertices: NDArray[Any], triangles: NDArray[Any] | None
+        self, program: moderngl.Program, vertices: NDArray[Any], triangles: NDArray[Any]
     ) -> None:
-        """With no `triangles`, the vertices are quads. An array must not change once given."""
-        if triangles is not None:
-            self._draw(program, (vertices, triangles), triangles.size)
-            return
-        for first in range(0, len(vertices), _MOST_VERTICES):
-            some = vertices[first : first + _MOST_VERTICES]
-            self._draw(program, (some, self._quads), len(some) // 4 * 6)
-
-    def _draw(self, program: moderngl.Program, data: tuple[NDArray[Any], ...], count: int) -> None:
+        """An array must not change once given."""
+        data, count = (vertices, triangles), triangles.size
         if not count:
             return
         sizes = [buffer.size for buffer in self._buffers] or [0, 0]
@@ -75,7 +68,51 @@ class StreamedShape:
 
     stream: Stream
     vertices: NDArray[Any]
-    triangles: NDArray[np.uint32] | None
+    triangles: NDArray[np.uint32]
 
     def render(self, program: moderngl.Program) -> None:
         self.stream.render(program, self.vertices, self.triangles)
+
+
+class QuadStream:
+    """Quads whose four corners share one row of `dtype`, and differ by `gl_VertexID % 4`."""
+
+    def __init__(self, resources: Resources, label: str, dtype: np.dtype[Any]) -> None:
+        self._resources, self._label, self._dtype = resources, label, dtype
+        self._held: tuple[RingBuffer, moderngl.Buffer] | None = None
+        self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
+
+    def render(self, program: moderngl.Program, quads: "Quads") -> None:
+        if not 0 < len(quads.rows) <= _MOST_QUADS:
+            for first in range(0, len(quads.rows), _MOST_QUADS):
+                self.render(program, Quads(self, quads.rows[first : first + _MOST_QUADS]))
+            return
+        ring, indices = self._with_room(len(quads.rows))
+        span = ring.span(quads, lambda: quads.rows.repeat(4, axis=0).reshape(len(quads.rows), -1))
+        if program not in self._arrays:
+            content = attributes(program, ring.buffer, self._dtype)
+            made = self._resources.gpu.context.vertex_array(program, content, indices)
+            self._arrays[program] = self._resources.own(made)
+        self._arrays[program].render(moderngl.TRIANGLES, 6 * len(span), 6 * span.start)
+
+    def _with_room(self, count: int) -> tuple[RingBuffer, moderngl.Buffer]:
+        if self._held and self._held[0].capacity < count:
+            for old in (*self._arrays.values(), self._held[0].buffer, self._held[1]):
+                self._resources.drop(old)
+            self._arrays, self._held = {}, None
+        if not self._held:
+            room = np.zeros((min(2 * count, _MOST_QUADS), 4), self._dtype)
+            indices = self._resources.buffer(self._label, quad_triangles(len(room)))
+            self._held = RingBuffer(self._resources, self._label, room), indices
+        return self._held
+
+
+@dataclass(frozen=True, eq=False)
+class Quads:
+    """A `Shape`."""
+
+    stream: QuadStream
+    rows: NDArray[Any]
+
+    def render(self, program: moderngl.Program) -> None:
+        self.stream.render(program, self)

@@ -86,6 +86,7 @@ class Shader:
         self.program, self._strict = program, strict
         self._members: dict[str, tuple[Any, int | None]] = {}  # each with its texture unit
         self._plans: dict[type, list[tuple[str, Any, int | None]]] = {}
+        self._values: dict[str, Any] = {}  # which a program keeps, unlike its textures
         self._complete: set[tuple[type, ...]] = set()
         units = iter(range(len(list(program))))
         for name in program:
@@ -100,7 +101,7 @@ class Shader:
 
     def bind(self, blocks: Iterable[Uniforms], already: Iterable[Uniforms] = ()) -> None:
         """Set every uniform, but for those in the blocks of the draw just before, `already`."""
-        blocks, already = tuple(blocks), tuple(already)
+        blocks, already, values = tuple(blocks), tuple(already), self._values
         for block in blocks:
             if block in already:
                 continue
@@ -109,9 +110,11 @@ class Shader:
                 if unit is not None:
                     value.use(unit)
                 elif isinstance(value, np.ndarray):
-                    member.write(value.astype(np.float32).tobytes())
-                else:
-                    member.value = value
+                    if (data := value.astype(np.float32).tobytes()) != values.get(name):
+                        member.write(data)
+                        values[name] = data
+                elif value != values.get(name):
+                    member.value = values[name] = value
         if self._strict and (kinds := tuple(map(type, blocks))) not in self._complete:
             fed = {name for kind in kinds for name, _, _ in self._plan(kind)}
             if missing := self._members.keys() - fed:

@@ -1,9 +1,9 @@
 """The state that one frame's passes share, and how they draw with it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import moderngl
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from engine.gl.resources import Resources
 from engine.gl.target import Target
-from engine.gl.uniforms import InterfaceBlock, Sampler, Source, Uniforms, Vec3
+from engine.gl.uniforms import InterfaceBlock, Sampler, Shader, Source, Uniforms, Vec3
 from engine.render.brdf_table import brdf_table
 from engine.render.frame_blocks import CameraBlock, SkyBlock
 from engine.render.gbuffer import ColourBuffer, GBuffer
@@ -42,6 +42,13 @@ class _Placement(Uniforms):
 @dataclass(frozen=True, eq=False)
 class _BrdfTable(Uniforms):
     brdf_table: Sampler
+
+
+class _PipelineState(NamedTuple):
+    shader: Shader
+    flags: int
+    alpha_to_coverage: bool
+    uniforms: tuple[Uniforms, ...]
 
 
 class SharedBuffers:
@@ -93,6 +100,8 @@ class Frame:
         self._gbuffer, self._target = gbuffer, target
         self._colour: ColourBuffer | None = None
         self._sample = (0.0, 0.0), 0
+        self._states: dict[Hashable, _PipelineState] = {}
+        self._placements: dict[Hashable, _Placement] = {}
         grid = _ORIGIN_GRID_METRES
         self.origin = np.rint(world.camera.position / grid) * (grid, grid, 0)
         self._previous, self._eye_shift = previous, np.zeros(3)
@@ -172,6 +181,7 @@ class Frame:
     def draw(self, draws: Iterable[Draw], origin: _Point | None = None, **defines: int) -> None:
         """Into the framebuffer in use. `defines` go over the materials' own."""
         origin = self.origin if origin is None else origin
+        self.context.depth_func = "<="
         for (name, material), run in groupby(draws, lambda draw: (draw.name, draw.material)):
             with self.gpu.timed(name):
                 self._draw_run(material, run, origin, defines)
@@ -179,30 +189,41 @@ class Frame:
     def _draw_run(
         self, material: Material, draws: Iterable[Draw], origin: _Point, more: dict[str, int]
     ) -> None:
+        key = material, *more.items(), *self.defines.values()
+        if (state := self._states.get(key)) is None:
+            state = self._states[key] = self._state(material, more)
+        shader, flags, coverage, own = state
+        self.context.enable_only(flags)
+        if coverage:
+            self.context.enable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
+        common = *self.uniforms, *own
+        bound: tuple[Uniforms, ...] = ()
+        for draw in draws:
+            if (offset := (*draw.origin.tolist(), *origin.tolist())) not in self._placements:
+                self._placements[offset] = _Placement(tuple((draw.origin - origin).tolist()))
+            blocks = *common, *draw.uniforms, self._placements[offset]
+            shader.bind(blocks, already=bound)
+            bound = blocks
+            self._issue(draw, shader.program)
+        if coverage:
+            self.context.disable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
+
+    def _state(self, material: Material, more: dict[str, int]) -> _PipelineState:
         alpha = {"ALPHA_MODE": ALPHA_MODES.index(material.alpha_mode)}
         defines = {**self.defines, **alpha, **material.defines, **more}
-        shader = self.resources.shader(material.vertex, material.fragment, **defines)
         alone = self.world.only_backdrop and not defines["DEPTH_ONLY"]
         flags = moderngl.NOTHING if alone else moderngl.DEPTH_TEST
         if not (material.double_sided or defines["DEPTH_ONLY"]):
             flags |= moderngl.CULL_FACE
         if ALPHA_MODES[defines["ALPHA_MODE"]] in BLENDED and not defines["DEPTH_ONLY"]:
             flags |= moderngl.BLEND
-        self.context.enable_only(flags)
-        self.context.depth_func = "<="
-        if coverage := material.alpha_mode == "mask" and defines["MULTISAMPLED"]:
-            self.context.enable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
-        common = *self.uniforms, *material.uniforms
-        if defines.get("SPECULAR") == 2:
-            common += (self._shared.brdf_table(),)
-        bound: tuple[Uniforms, ...] = ()
-        for draw in draws:
-            blocks = *common, *draw.uniforms, _Placement(draw.origin - origin)
-            shader.bind(blocks, already=bound)
-            bound = blocks
-            self._issue(draw, shader.program)
-        if coverage:
-            self.context.disable_direct(_SAMPLE_ALPHA_TO_COVERAGE)
+        table = (self._shared.brdf_table(),) if defines.get("SPECULAR") == 2 else ()
+        return _PipelineState(
+            self.resources.shader(material.vertex, material.fragment, **defines),
+            flags,
+            material.alpha_mode == "mask" and bool(defines["MULTISAMPLED"]),
+            (*material.uniforms, *table),
+        )
 
     def _issue(self, draw: Draw, program: moderngl.Program) -> None:
         framebuffer = self.context.fbo

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.gl.resources import Resources
+from engine.gl.ring_buffer import RingBuffer
 from engine.gl.vertex_layout import attributes
 from engine.kernels import kernel
 from engine.scene.camera import Camera
@@ -45,7 +46,7 @@ class MeshItems:
     items: NDArray[np.intp]
 
     def render(self, program: moderngl.Program) -> None:
-        self.mesh.render(program, self.items)
+        self.mesh.render_shape(program, self)
 
 
 class Mesh:
@@ -59,7 +60,7 @@ class Mesh:
         self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
         if len(geometry.triangles):
             self._vertices = resources.buffer(label, geometry.vertices)
-            self._indices = resources.buffer(label, geometry.triangles, dynamic=True)
+            self._indices = RingBuffer(resources, label, geometry.triangles)
 
     def select(
         self, camera: Camera, detail: float = 1.0, horizon: Horizon | None = None
@@ -101,16 +102,19 @@ class Mesh:
 
     def render(self, program: moderngl.Program, items: NDArray[np.intp]) -> None:
         """As `draw`, with a program whose uniforms are set."""
-        total = int(self._counts[items].sum())
-        if not total:
-            return
-        chosen = np.empty((total, 3), np.uint32)
+        self.render_shape(program, MeshItems(self, items))
+
+    def render_shape(self, program: moderngl.Program, shape: MeshItems) -> None:
+        """As `render`. A shape that is drawn again is not uploaded again."""
+        if len(self._geometry.triangles) and (
+            span := self._indices.span(shape, lambda: self._triangles(shape.items))
+        ):
+            self._array(program).render(moderngl.TRIANGLES, 3 * len(span), 3 * span.start)
+
+    def _triangles(self, items: NDArray[np.intp]) -> NDArray[np.uint32]:
+        chosen = np.empty((int(self._counts[items].sum()), 3), np.uint32)
         _gather(self._geometry.triangles, self._geometry.starts, items, chosen)
-        # In software the last draw has read the buffer already, and a new one is cleared whole.
-        if not self._resources.gpu.is_software:
-            self._indices.orphan()
-        self._indices.write(chosen)
-        self._array(program).render(moderngl.TRIANGLES, vertices=3 * total)
+        return chosen
 
     def _cull(
         self, camera: Camera, scale: float, added: float
@@ -128,7 +132,7 @@ class Mesh:
     def _array(self, program: moderngl.Program) -> moderngl.VertexArray:
         if program not in self._arrays:
             content = attributes(program, self._vertices, self._geometry.vertices.dtype)
-            array = self._resources.gpu.context.vertex_array(program, content, self._indices)
+            array = self._resources.gpu.context.vertex_array(program, content, self._indices.buffer)
             self._arrays[program] = self._resources.own(array)
         return self._arrays[program]
 

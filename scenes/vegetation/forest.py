@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine import Camera, Resources
-from engine.gl.stream import Stream, StreamedShape, quad_triangles
+from engine.gl.stream import Quads, QuadStream, quad_triangles
 from engine.gl.uniforms import Sampler, Uniforms, Vec3, Vec4
 from engine.gl.vertex_layout import attributes
 from engine.scene.materials import Material
@@ -84,7 +84,7 @@ class Forest:
             library.radii,
             library.mean_light,
         )
-        self._cards = Stream(resources, "trees", _ROW)
+        self._cards = QuadStream(resources, "trees", _ROW)
         self._dtype = library.quads.dtype
         self._quads = resources.buffer("trees", library.quads)
         self._indices = resources.buffer("trees", quad_triangles(len(library.quads)))
@@ -182,8 +182,7 @@ class Forest:
     ) -> Draw:
         shaders = f"vegetation/{shader}.vert", f"vegetation/{shader}.frag"
         material = Material(*shaders, defines | self.defines, uniforms, True, "sorted")
-        corners = trees.repeat(4, axis=0).view(_ROW)
-        return Draw("trees", material, StreamedShape(self._cards, corners, None))
+        return Draw("trees", material, Quads(self._cards, trees))
 
     def render_geometry(self, program: moderngl.Program, trees: NDArray[np.float32]) -> None:
         """One call a tree, nearest first, so that the depth test spares the most."""
