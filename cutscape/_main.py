@@ -3,6 +3,7 @@
 import gc
 import io
 import logging
+import math
 import signal
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
@@ -10,6 +11,7 @@ from importlib.util import LazyLoader
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from cutscape import __version__
 from cutscape.commands.bench import bench
@@ -26,16 +28,28 @@ from cutscape.commands.prepare import prepare
 from cutscape.commands.studio import studio
 from cutscape.commands.texture import texture
 from cutscape.commands.transfer import transfer
+from cutscape.interruption import telling_what_is_kept
 from cutscape.leaving import exit_now, own_process
+from cutscape.terminal import LogFormatter, say
 
 _BAD_INPUT, _FAILURE = 2, 1
 _UNUSED_MODULES = ("numpy.f2py", "numpy.testing")
 _COLLECT_AFTER_OBJECTS = 200_000
 
+
+class _Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        for option in self.params:
+            if isinstance(value := ctx.params.get(option.name), float) and math.isnan(value):
+                raise typer.BadParameter("nan is not a number", ctx, option)
+        with telling_what_is_kept():
+            return super().invoke(ctx)
+
+
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _SYNTHESIS = (facade, paint, texture, fill, join, detail, transfer)
 for _command in (studio, city, landscape, prepare, label, *_SYNTHESIS, bench, doctor):
-    app.command()(_command)
+    app.command(cls=_Command)(_command)
 
 
 @app.callback(invoke_without_command=True)
@@ -51,14 +65,16 @@ def _cutscape(
 
 def run(arguments: list[str]) -> int:
     """Run a command and return its exit status. Expected faults become one line."""
-    logging.basicConfig(format="cutscape: %(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(LogFormatter("cutscape: %(message)s"))
+    logging.basicConfig(handlers=[handler])
     try:
         status = app(arguments, prog_name="cutscape", standalone_mode=False)
     except Exception as error:
         fault = _describe(error)
         if fault is None:
             raise
-        print("cutscape:", " ".join(fault[0].split("\n")), file=sys.stderr)
+        say(f"cutscape: {fault[0]}", err=True)
         return fault[1]
     return _FAILURE if status else 0
 
@@ -99,6 +115,7 @@ def main() -> None:
     # Imports and numba's compiler make millions of objects that all stay, and collecting among them
     # is a seventh of a short command's time.
     gc.set_threshold(_COLLECT_AFTER_OBJECTS, 20, 20)
+    logging.captureWarnings(True)  # a library's may quote a file
     _defer_imports()
     own_process()
     exit_now(run(sys.argv[1:]))

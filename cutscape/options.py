@@ -98,6 +98,13 @@ Apply = Annotated[
     list[str] | None,
     typer.Option(metavar="MAP_IN:MAP_OUT", help="Put an aligned map through the same result."),
 ]
+ApplyNormal = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="MAP_IN:MAP_OUT",
+        help="The same for a normal map with green up, whose vectors turn with their patches.",
+    ),
+]
 
 
 def option(metavar: str, text: str) -> Any:

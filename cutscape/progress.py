@@ -11,6 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
+from cutscape.terminal import printable
+
 _BAR_SECONDS = 0.5  # shorter work has no bar, and need not wait for its library
 _QUIET_SECONDS = 1.0  # into a log, shorter runs say nothing
 FOLDER_VARIABLE = "CUTSCAPE_PROGRESS"
@@ -82,6 +84,7 @@ class ProgressLine:
                 np.save(Path(self._folder, PREVIEW), pixels[::step, ::step])
 
     def __call__(self, stage: str, done: int = 0, total: int = 1) -> None:
+        stage = printable(stage)
         self.text = f"{stage}: {done} of {total}" if total > 1 else stage
         self._state = stage, done, total
         self._update_bar()

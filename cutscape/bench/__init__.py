@@ -31,6 +31,7 @@ from cutscape.bench.suites import (
     vision,
 )
 from cutscape.progress import ProgressLine
+from cutscape.terminal import say
 from synthesis import InputError, check_writable
 
 __all__ = ["Options", "compare_runs", "run_suites"]
@@ -65,7 +66,7 @@ def run_suites(names: list[str], options: Options, output: Path | None, rounds: 
     if output:
         check_writable(output / "bench.json")
     console, run = _console(), Run(describe_machine(), options.quick)
-    console.print(", ".join(f"{key} {value}" for key, value in run.machine.items()))
+    say(", ".join(f"{key} {value}" for key, value in run.machine.items()))
     if options.quick:
         with ProgressLine() as progress:
             prepare(names, replace(options, progress=progress))
@@ -87,7 +88,7 @@ def run_suites(names: list[str], options: Options, output: Path | None, rounds: 
             write_data(output, run)
             write_page(output / "bench.html", run)
     if output:
-        console.print(f"Wrote {output / 'bench.html'}, with bench.json and bench.csv beside it")
+        say(f"Wrote {output / 'bench.html'}, with bench.json and bench.csv beside it")
 
 
 def _print_suite(console: Console, run: Run, name: str) -> None:
@@ -97,9 +98,9 @@ def _print_suite(console: Console, run: Run, name: str) -> None:
         if isinstance(chart, Chart):
             bars = [f"{k} {number(v)}" for k, v in chart.values.items() if not isinstance(v, list)]
             if bars:
-                console.print(f"{chart.title}, {chart.unit}: {', '.join(bars)}")
+                say(f"{chart.title}, {chart.unit}: {', '.join(bars)}")
     if run.stolen[name] > _STOLEN_SHARE:
-        console.print(f"The host gave {run.stolen[name]:.0%} of the cores' time to other machines.")
+        say(f"The host gave {run.stolen[name]:.0%} of the cores' time to other machines.")
 
 
 def compare_runs(first: Path, second: Path) -> int:
@@ -113,12 +114,12 @@ def compare_runs(first: Path, second: Path) -> int:
     console, verdicts = _console(), []
     for key in a.machine | b.machine:
         if a.machine.get(key) != b.machine.get(key):
-            console.print(f"{key} differs: {a.machine.get(key)}, then {b.machine.get(key)}")
+            say(f"{key} differs: {a.machine.get(key)}, then {b.machine.get(key)}")
     for name in shared:
         changes = compare.compare_suite(a, b, name)
         console.print(table(name, compare.COLUMNS, [change.cells() for change in changes]))
         verdicts += [change.verdict for change in changes]
-    console.print(", ".join(f"{verdicts.count(word)} {word}" for word in dict.fromkeys(verdicts)))
+    say(", ".join(f"{verdicts.count(word)} {word}" for word in dict.fromkeys(verdicts)))
     if "machine" in verdicts:
-        console.print("The machine's speed varied. To tell smaller changes, run with --rounds 3.")
+        say("The machine's speed varied. To tell smaller changes, run with --rounds 3.")
     return verdicts.count("REGRESSION")

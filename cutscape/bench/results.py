@@ -12,6 +12,7 @@ from rich.text import Text
 
 from cutscape.bench.figure import Chart, Figure, Finding
 from cutscape.output.report import write_json
+from cutscape.terminal import printable
 from synthesis import InputError, atomic_path
 
 COLUMNS = ("Figure", "Measured", "Spread", "Baseline", "Target")
@@ -62,9 +63,9 @@ def cells(figure: Figure) -> tuple[str, ...]:
 
 
 def table(title: str, columns: tuple[str, ...], rows: list[tuple[str, ...]]) -> Table:
-    made = Table(*columns, title=Text(title), title_justify="left")
+    made = Table(*columns, title=Text(printable(title)), title_justify="left")
     for row in rows:
-        made.add_row(*map(Text, row))
+        made.add_row(*(Text(printable(cell)) for cell in row))
     return made
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cutscape.jobs.minimizing import Agreement, Effort, Minimizing, Neighbourhood, Turns
-from cutscape.options import Apply, Coords, Picture, Report, Seed
+from cutscape.options import Apply, ApplyNormal, Coords, Picture, Report, Seed
 
 
 def detail(
@@ -39,11 +39,13 @@ def detail(
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
+    apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
     """Enlarge a picture 2 to 10 times, with detail from sharp samples."""
+    from cutscape.inputs import read_target, shared_gamut
     from cutscape.output.report import Stopwatch
-    from cutscape.output.results import Results, read_target
+    from cutscape.output.results import Results
     from synthesis import InputError, read_image
 
     watch, sources, drawn = Stopwatch(), [*source, *(further or ())], source_guide or []
@@ -66,9 +68,19 @@ def detail(
         from synthesis.constrained import Constraint, add_detail, stack_sources
 
         with watch.stage("reading"):
-            small, samples = read_target(picture), [read_image(path) for path in sources]
+            gamut = shared_gamut(output, picture)  # the samples lend detail, not colour
+            small, samples = read_target(picture, gamut), [read_image(path) for path in sources]
             inputs = [picture, *sources, guide, *drawn]
-            results = Results.parse(stack_sources(samples), inputs, output, coords, apply, report)
+            results = Results.parse(
+                stack_sources(samples),
+                inputs,
+                output,
+                coords,
+                apply,
+                report,
+                normals=apply_normal,
+                gamut=gamut,
+            )
             mapped = [read_image(path, as_stored=True) for path in drawn]
             weight = 1.0 if guide_weight is None else guide_weight
             constraints = (

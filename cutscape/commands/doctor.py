@@ -10,6 +10,8 @@ from importlib.util import find_spec
 
 import typer
 
+from cutscape.terminal import say
+
 _Finding = tuple[str, str, str]  # verdict, subject, text
 _OK, _NOTE, _MISSING = "ok", "note", "MISSING"
 _MODULES = {
@@ -48,7 +50,7 @@ def doctor() -> None:
         except ImportError as error:
             findings = [(_MISSING, check.__name__[1:], f"{error}; run: pip install .")]
         for verdict, subject, text in findings:
-            typer.echo(f"{verdict:8}{subject:10}{text}")
+            say(f"{verdict:8}{subject:10}{text}")
             healthy &= verdict != _MISSING
     if not healthy:
         raise typer.Exit(1)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cutscape.options import Apply, Coords, Report, Seed
+from cutscape.options import Apply, ApplyNormal, Coords, Report, Seed
 
 _SMALL_RESULT = 0.3  # of the photo, each way
 
@@ -63,14 +63,16 @@ def facade(
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
+    apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
     """Resize a facade by adding or removing whole bays and floors."""
+    from cutscape.inputs import read_mask, read_source, shared_gamut
     from cutscape.options import parse_numbers, parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
-    from cutscape.output.results import Results, read_aligned
+    from cutscape.output.results import Results
     from cutscape.progress import ProgressLine
-    from synthesis import InputError, detail_ratio, read_image
+    from synthesis import InputError, detail_ratio
 
     watch = Stopwatch()
     if size is None and not (edit or corners):
@@ -83,12 +85,20 @@ def facade(
     rows = [parse_numbers("--row", text, "Y:Y2", int) for text in row or ()]
     points = parse_numbers("--corners", corners, "X,Y,X,Y,X,Y,X,Y", float) if corners else None
     with watch.stage("reading"):
-        image = read_image(source)
+        image = read_source(source, gamut := shared_gamut(output, source))
         output = output or unused_path(source.stem, ".png")
         results = Results.parse(
-            image, [source, uncut, once], output, coords, apply, report, 1 if edit else variants
+            image,
+            [source, uncut, once],
+            output,
+            coords,
+            apply,
+            report,
+            1 if edit else variants,
+            normals=apply_normal,
+            gamut=gamut,
         )
-        masks = [None if path is None else read_aligned(path, image) for path in (uncut, once)]
+        masks = [None if path is None else read_mask(path, image) for path in (uncut, once)]
     for path, mask in zip((uncut, once), masks, strict=True):
         if path and mask is not None:
             _check_mask(path, mask, None if corners else wanted)
@@ -126,7 +136,7 @@ def facade(
             with watch.stage("decoding"):
                 picture = job.decode(result)
             with watch.stage("writing"):
-                results.write(picture, job.coordinates_of(result), number)
+                results.write(picture, job.coordinates_of(result), number, turning=bool(corners))
     if report:
         ratio = round(detail_ratio(picture, made[0].source(job.image)), 4)
         write_report(

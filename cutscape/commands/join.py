@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cutscape.naming import flags, naming
-from cutscape.options import Apply, Coords, Picture, Report, given, parse_numbers
+from cutscape.options import Apply, ApplyNormal, Coords, Picture, Report, given, parse_numbers
 
 
 class Side(StrEnum):
@@ -42,16 +42,18 @@ def join(
     seed: Annotated[int, typer.Option(metavar="S", help="Every seed finds the one best seam.")] = 0,
     coords: Coords = None,
     apply: Apply = None,
+    apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
     """Join two images along the best seam through their overlap.
 
     --coords and --apply take the two as one picture, the second to the right of the first.
     """
+    from cutscape.inputs import read_mask, read_source, shared_gamut
     from cutscape.output.report import Stopwatch, write_report
-    from cutscape.output.results import Results, read_aligned
+    from cutscape.output.results import Results
     from cutscape.progress import ProgressLine
-    from synthesis import InputError, graphcut, read_image
+    from synthesis import InputError, graphcut
 
     watch = Stopwatch()
     if at and side:
@@ -59,14 +61,17 @@ def join(
     place = tuple(parse_numbers("--at", at, "X,Y", int)) if at else None
     settings = graphcut.JoinSettings(**given(at=place, side=side, blend=blend))
     with watch.stage("reading"):
-        one, other = read_image(first), read_image(second)
+        gamut = shared_gamut(output, first, second)
+        one, other = read_source(first, gamut), read_source(second, gamut)
         masks = [
-            read_aligned(path, image) if path else None
+            read_mask(path, image) if path else None
             for path, image in ((keep_first, one), (keep_second, other))
         ]
         inputs = [first, second, keep_first, keep_second]
         both = graphcut.side_by_side(one, other)
-        results = Results.parse(both, inputs, output, coords, apply, report)
+        results = Results.parse(
+            both, inputs, output, coords, apply, report, normals=apply_normal, gamut=gamut
+        )
 
     names = flags("at", "keep-first", "keep-second") | {"first": first, "second": second}
     with ProgressLine() as progress, naming(names):

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cutscape.options import Model, Report, check_outputs, choose_model
+from cutscape.terminal import say
 
 _WINDOW = (1180, 740)
 
@@ -65,12 +66,12 @@ def label(
             viewer.run_panels(LabelPanels(session))
         session.close()
         if session.unsaved:
-            typer.echo(f"Not saved; the strokes are in {files.scribbles}, and return next time")
+            say(f"Not saved; the strokes are in {files.scribbles}, and return next time")
     else:
         with ProgressLine() as progress:
             progress("Labelling")
             session = analyse()
             with watch.stage("synthesis"):
                 message = session.save()
-        typer.echo(message)
+        say(message)
     write_report(report, watch, {"size": session.size, "shares": session.shares})

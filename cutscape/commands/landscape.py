@@ -194,8 +194,6 @@ def landscape(
     if quality is None and setup.quality == "low" and not final:  # as every saved scene says
         setup = replace(setup, quality=showing.usual_quality or "low")
     job = LandscapeJob(setup, showing, view.value, final)
-    if fps is None and setup.method == "frames":
-        fps = 0  # it paints every pixel afresh at each change of size
     if viewer := showing.open_window("landscape", fps, edit):
         job.edit(viewer, file, edit, at_saved_pose=not path)
     else:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cutscape.jobs.minimizing import Agreement, Effort, Minimizing, Neighbourhood, Turns
-from cutscape.options import Apply, Coords, Picture, Report, Seed, given
+from cutscape.options import Apply, ApplyNormal, Coords, Picture, Report, Seed, given
 
 
 class Method(StrEnum):
@@ -33,9 +33,11 @@ def paint(
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
+    apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
     """Paint a layout of labels with the detail of a labelled photo."""
+    from cutscape.inputs import read_source, shared_gamut
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results
     from cutscape.progress import ProgressLine
@@ -48,9 +50,18 @@ def paint(
         raise InputError(f"--{next(iter(tuning))}: goes with --method cms")
     watch = Stopwatch()
     with watch.stage("reading"):
-        image = read_image(photo)
+        image = read_source(photo, gamut := shared_gamut(output, photo))
         label_map, layout = (read_image(path, as_stored=True) for path in (labels, target))
-        results = Results.parse(image, [photo, labels, target], output, coords, apply, report)
+        results = Results.parse(
+            image,
+            [photo, labels, target],
+            output,
+            coords,
+            apply,
+            report,
+            normals=apply_normal,
+            gamut=gamut,
+        )
 
     if method == Method.cms:
         names = {"photo": photo, "labels": labels, "target": target}
@@ -75,7 +86,7 @@ def paint(
         with watch.stage("synthesis"):
             painting = guided.paint(style, layout, seed=seed, name=str(target))
         with watch.stage("writing"):
-            results.write(painting.image, lambda: painting.coordinates)
+            results.write(painting.image, lambda: painting.coordinates, turning=True)
     if report:
         ratio = round(detail_ratio(painting.image, image), 4)
         write_report(

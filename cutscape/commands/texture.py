@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from cutscape.options import Apply, Coords, Report, Seed
+from cutscape.options import Apply, ApplyNormal, Coords, Report, Seed
+from cutscape.terminal import say
 
 _LONGEST_SIDE = 32_768  # pixels
 
@@ -139,15 +140,17 @@ def texture(
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
+    apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
     """Make a texture of any size from a sample."""
+    from cutscape.inputs import read_source, shared_gamut
     from cutscape.jobs.texture import TextureJob, method_for
     from cutscape.options import parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results
     from cutscape.progress import ProgressLine
-    from synthesis import InputError, detail_ratio, read_image
+    from synthesis import InputError, detail_ratio
 
     watch = Stopwatch()
     own = {name for names in OPTIONS.values() for name in names}
@@ -162,10 +165,19 @@ def texture(
             raise InputError(f"{name} is needed, unless --edit is given")
     wanted = parse_size(size, _LONGEST_SIDE) if size is not None else None
     with watch.stage("reading"):
-        image = read_image(source)
+        image = read_source(source, gamut := shared_gamut(output, source))
         job = TextureJob(image, source, wanted, given, seed, tileable)
         output = output or unused_path(source.stem, ".png")
-        results = Results.parse(image, [source, *job.inputs], output, coords, apply, report)
+        results = Results.parse(
+            image,
+            [source, *job.inputs],
+            output,
+            coords,
+            apply,
+            report,
+            normals=apply_normal,
+            gamut=gamut,
+        )
     if even_light:
         with watch.stage("analysis"):
             job.even_light()
@@ -176,13 +188,15 @@ def texture(
     with ProgressLine() as progress:
         made = job.run(chosen, watch, progress)
         with watch.stage("writing"):
-            results.write(made.image, lambda: made.coordinates)
+            results.write(
+                made.image, lambda: made.coordinates, turning=job.facts["method"] == "textons"
+            )
     if method is Method.auto:
         reason = job.facts.setdefault("reason", "it has the options given")
         retried = f" with --seed {job.facts['seed']}" * (job.facts["seed"] != seed)
-        typer.echo(f"auto chose {job.facts['method']}{retried}: {reason}")
+        say(f"auto chose {job.facts['method']}{retried}: {reason}")
     if job.advice and not even_light:
-        typer.echo(job.advice, err=True)
+        say(job.advice, err=True)
     if report:
         facts = {"size": made.image.shape[1::-1], "tileable": tileable}
         ratio = round(detail_ratio(made.image, image), 4)

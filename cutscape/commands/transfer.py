@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cutscape.jobs.minimizing import Agreement, Effort, Minimizing, Neighbourhood, Turns
-from cutscape.options import Apply, Coords, Picture, Report, Seed, given
+from cutscape.options import Apply, ApplyNormal, Coords, Picture, Report, Seed, given
 
 
 class Colours(StrEnum):
@@ -39,11 +39,13 @@ def transfer(
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
+    apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
     """Make a picture out of a texture, or filter it as an example pair shows."""
+    from cutscape.inputs import read_source, read_target, shared_gamut
     from cutscape.output.report import Stopwatch
-    from cutscape.output.results import Results, read_target
+    from cutscape.output.results import Results
     from synthesis import read_image
 
     watch = Stopwatch()
@@ -58,10 +60,15 @@ def transfer(
     )
     with run.running():
         with watch.stage("reading"):
-            material, picture = read_image(texture), read_target(target)
+            tinted = colours is Colours.picture or (unfiltered and colours is None)
+            gamut = shared_gamut(output, target if tinted else texture)
+            material = read_source(texture, None if tinted else gamut)
+            picture = read_target(target, gamut if tinted else None)
             before = read_image(unfiltered) if unfiltered else None
             inputs = [texture, target, unfiltered]
-            results = Results.parse(material, inputs, output, coords, apply, report)
+            results = Results.parse(
+                material, inputs, output, coords, apply, report, normals=apply_normal, gamut=gamut
+            )
 
         from synthesis import constrained
 

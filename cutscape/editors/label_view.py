@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import typer
 from imgui_bundle import imgui
 
 from cutscape.editors.label_session import LabelSession
@@ -18,6 +17,7 @@ from cutscape.editors.widgets import (
     slider,
     swatches,
 )
+from cutscape.terminal import say
 from engine import Viewer
 from engine.window import theme
 from synthesis import InputError
@@ -70,7 +70,7 @@ class LabelPanels:
         else:
             if self._leave:
                 self._leave(self.session.files.style)
-        typer.echo(self.session.message)
+        say(self.session.message)
 
     def _side_bar(self) -> None:
         session = self.session

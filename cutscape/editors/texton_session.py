@@ -91,7 +91,7 @@ class TextonSession:
     def save(self) -> str:
         """Returns a line that says how it went."""
         try:
-            self._results.write(self.made.image, lambda: self.made.coordinates)
+            self._results.write(self.made.image, lambda: self.made.coordinates, turning=True)
         except (InputError, OSError) as error:
             return str(error)
         self._saved = self.layout

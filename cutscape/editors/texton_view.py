@@ -4,7 +4,6 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import typer
 from imgui_bundle import imgui
 from numpy.typing import NDArray
 
@@ -17,6 +16,7 @@ from cutscape.editors.widgets import (
     show_picture,
     side_and_canvas,
 )
+from cutscape.terminal import say
 from engine import Viewer
 from engine.window import theme
 from synthesis import to_rgb8
@@ -75,7 +75,7 @@ class TextonPanels:
 
     def _save(self) -> None:
         self._notice = self._session.save()
-        typer.echo(self._notice)
+        say(self._notice)
 
     def _next_seed(self) -> None:
         self._session.redesign(seed=self._session.design.seed + 1)

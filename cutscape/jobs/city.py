@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from cutscape.output.report import Stopwatch, write_report
 from cutscape.output.showing import Showing
 from cutscape.precompile import precompiling
 from cutscape.progress import ProgressLine
+from cutscape.terminal import say
 from engine import Gpu, Viewer
 from scenes import Shot
 from scenes.city import City, CityScene, CitySetup, CityView, export_glb, export_kit
@@ -116,7 +115,7 @@ class CityJob:
 
 def _export(gpu: Gpu, town: City, glb: GlbRequest, view: CityView, shot: Shot) -> dict[str, Any]:
     written = export_glb(gpu, town, glb.path, glb.budget, glb.region, view=view, shot=shot)
-    typer.echo(
+    say(
         f"{glb.path}: {written['facades']:,} facades at {written['texels_per_metre']:g} "
         f"texels a metre; {written['texels'] / 1e6:.1f} of {glb.budget:g} million"
     )
@@ -125,7 +124,7 @@ def _export(gpu: Gpu, town: City, glb: GlbRequest, view: CityView, shot: Shot) -
 
 def _export_kit(town: City, folder: Path, view: CityView, shot: Shot) -> dict[str, Any]:
     written = export_kit(town, folder, view=view, shot=shot)
-    typer.echo(
+    say(
         f"{folder}: {written['facades']:,} facades in {written['bytes'] / 1e6:.0f} MB, in place of "
         f"{written['baked_bytes'] / 1e6:,.0f} MB of textures; open {folder / 'index.html'}"
     )

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import typer
 from numpy.typing import NDArray
 
 from cutscape.editors.facade_session import Design, FacadeSession
 from cutscape.output.results import Results
+from cutscape.terminal import say
 from synthesis import InputError, apply_coordinates, opaque_pixels, to_rgb8
 from synthesis.facade import Facade, FacadeControl, FacadeSettings, FacadeSynthesizer, rectify
 
@@ -98,17 +98,19 @@ class FacadeJob:
                 nonlocal saved
                 try:
                     results.write(
-                        session.facade.render(self.image), self.coordinates_of(session.facade)
+                        session.facade.render(self.image),
+                        self.coordinates_of(session.facade),
+                        turning=self._in_photo is not None,
                     )
                 except (InputError, OSError) as error:
                     return str(error)
                 saved = session.design
-                typer.echo(f"Saved {results.output}: {_options(saved)}")
+                say(f"Saved {results.output}: {_options(saved)}")
                 return f"Saved {results.output.name}"
 
             viewer.run_panels(FacadePanels(FacadeView(session, save)))
         if session.design != saved:
-            typer.echo(f"Not saved. These options make it again: {_options(session.design)}")
+            say(f"Not saved. These options make it again: {_options(session.design)}")
 
 
 def _options(design: Design) -> str:

@@ -14,6 +14,7 @@ import typer
 
 from cutscape.naming import flags, naming
 from cutscape.options import given
+from cutscape.terminal import say
 
 if TYPE_CHECKING:
     from cutscape.output.report import Stopwatch
@@ -113,7 +114,7 @@ class Minimizing:
         self._watch.seconds |= {"analysis": searching - self._started, "synthesis": now - searching}
         self._line("Writing")
         with self._watch.stage("writing"):
-            results.write(result.image, lambda: result.coordinates)
+            results.write(result.image, lambda: result.coordinates, turning=True)
         values |= {
             "method": "cms",
             "size": result.image.shape[1::-1],
@@ -124,11 +125,11 @@ class Minimizing:
         }
         write_report(report, self._watch, values)
         if result.interrupted:
-            typer.echo(
+            say(
                 f"cutscape: interrupted; wrote the best result so far to {results.output}", err=True
             )
         else:
-            typer.echo(
+            say(
                 f"{results.output}: -K {result.agreement:g} -N {result.neighbourhood}, "
                 f"energy {result.energies[-1]:,.0f}"
             )

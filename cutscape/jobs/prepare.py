@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import typer
 from PIL import Image
 
 from cutscape.options import check_outputs
 from cutscape.output.contact_sheet import card, contact_sheet
 from cutscape.output.report import Stopwatch, write_report
 from cutscape.progress import ProgressLine
+from cutscape.terminal import say
 from scenes.city.sources import prepared_files
 from scenes.city.sources.photo_files import CONTACT_SHEET, PhotoFiles, photos_in
 from synthesis import InputError, write_image
@@ -65,7 +65,7 @@ class PrepareJob:
             _log.warning("passing over %s", fault)
         if len(faults) == len(entries):
             raise InputError(f"none of the {len(entries)} photos gives a facade; see {sheet}")
-        typer.echo(f"Prepared {len(entries) - len(faults)} of {len(entries)}; see {sheet}")
+        say(f"Prepared {len(entries) - len(faults)} of {len(entries)}; see {sheet}")
 
     def _prepare(
         self, photo: Path, name: str, watch: Stopwatch

@@ -5,13 +5,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import typer
 from numpy.typing import NDArray
 
+from cutscape.inputs import read_mask
 from cutscape.options import unused_path
 from cutscape.output.report import Stopwatch
-from cutscape.output.results import Results, read_aligned
+from cutscape.output.results import Results
 from cutscape.progress import ProgressLine
+from cutscape.terminal import say
 from synthesis import InputError, Synthesized, read_image, write_image
 from synthesis.textons import ARRANGEMENTS, Textons, TextonSettings, analyse, arrange, rasterize
 
@@ -42,7 +43,7 @@ class TextonJob:
         self._arrangement = "example" if arrangement is None else arrangement
         self._settings = TextonSettings(
             _read_arrangement(self._arrangement),
-            read_aligned(mask, image) if mask else None,
+            read_mask(mask, image) if mask else None,
             TextonSettings.randomness if randomness is None else randomness,
         )
         self._facts: dict[str, Any] = {"arrangement": self._arrangement, "device": "cpu"}
@@ -112,8 +113,8 @@ class TextonJob:
                 viewer.run_panels(TextonPanels(session))
         if session.unsaved:
             rescue = unused_path("cutscape-unsaved", results.output.suffix)
-            write_image(rescue, session.made.image)
-            typer.echo(f"Not saved. The edited picture is in {rescue}")
+            write_image(rescue, session.made.image, profile_of=results.gamut)
+            say(f"Not saved. The edited picture is in {rescue}")
 
 
 def _read_arrangement(text: str) -> str | NDArray[Any]:

@@ -8,10 +8,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from cutscape.inputs import read_mask, read_target
 from cutscape.naming import flag, flags, naming
 from cutscape.options import parse_numbers
 from cutscape.output.report import Stopwatch
-from cutscape.output.results import read_aligned, read_target
 from cutscape.progress import ProgressLine
 from synthesis import InputError, Synthesized
 
@@ -57,7 +57,7 @@ class TextureJob:
             self._names["size"] = given["target"]
         self.facts: dict[str, Any] = {}
         self.advice: str | None = None
-        self._images = {n: read_aligned(Path(given[n]), image) for n in _ALIGNED if n in given}
+        self._images = {n: read_mask(Path(given[n]), image) for n in _ALIGNED if n in given}
         if "target" in given:
             target = self._images["target"] = read_target(Path(given["target"]))
             if size and size != target.shape[1::-1]:

@@ -1,6 +1,5 @@
 """What every synthesis command writes beside its picture: coordinates and aligned maps."""
 
-import logging
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,56 +10,50 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from cutscape.inputs import read_aligned
 from cutscape.options import check_outputs
 from synthesis import (
     InputError,
     apply_coordinates,
     atomic_path,
     check_image_path,
-    opaque_pixels,
-    read_image,
-    read_map,
     write_image,
     write_map,
 )
+from synthesis.image.normal_maps import apply_to_normals
 
 _MOST_VARIANTS = 100
+_FLOAT_SUFFIXES = (".tif", ".tiff", ".exr")
 
-_log = logging.getLogger(__name__)
 
-
-def _split_pair(text: str) -> tuple[Path, Path]:
+def _split_pair(option: str, text: str) -> tuple[Path, Path]:
     # The colon after a Windows drive letter is not the divider.
     match = re.fullmatch(r"((?:[A-Za-z]:[\\/])?[^:]+):(.+)", text)
     if not match:
-        raise InputError(f"--apply: {text!r} is not MAP_IN:MAP_OUT")
+        raise InputError(f"{option}: {text!r} is not MAP_IN:MAP_OUT")
     return Path(match[1]), Path(match[2])
 
 
-def read_aligned(path: Path, source: NDArray[Any], own_type: bool = False) -> NDArray[Any]:
-    """An image that must have the size of `source`, with its values as stored."""
-    image = read_map(path) if own_type else read_image(path, as_stored=True)
-    if image.shape[:2] != source.shape[:2]:
-        sizes = (*image.shape[1::-1], *source.shape[1::-1])
-        raise InputError("{}: is {}x{} but the source is {}x{}".format(path, *sizes))
-    return image
-
-
-def read_target(path: Path) -> NDArray[Any]:
-    """The picture that a result is to show."""
-    if not opaque_pixels(image := read_image(path)).any():
-        _log.warning("%s: every pixel is transparent, so there is nothing to follow", path)
-    return image
+@dataclass(frozen=True)
+class _Map:
+    values: NDArray[Any]
+    given: Path
+    output: Path
+    normals: bool
 
 
 @dataclass(frozen=True)
 class Results:
-    """`-o`, `--coords` and `--apply`, checked and with their maps read."""
+    """`-o`, `--coords`, `--apply` and `--apply-normal`, checked and with their maps read.
+
+    `gamut` is the file whose colour profile the picture has.
+    """
 
     output: Path
     coordinates: Path | None
-    maps: list[tuple[NDArray[Any], Path, Path]]  # each with its file and its output
+    maps: list[_Map]
     variants: int
+    gamut: Path | None
 
     @classmethod
     def parse(
@@ -72,13 +65,18 @@ class Results:
         apply: list[str] | None,
         report: Path | None,
         variants: int = 1,
+        *,
+        normals: list[str] | None = None,
+        gamut: Path | None = None,
     ) -> "Results":
         if not 1 <= variants <= _MOST_VARIANTS:
             raise InputError(f"--variants: {variants} is outside 1 to {_MOST_VARIANTS}")
-        pairs = [_split_pair(text) for text in apply or ()]
+        pairs = [_split_pair("--apply", text) for text in apply or ()]
+        pairs += [_split_pair("--apply-normal", text) for text in normals or ()]
         pictures = [output, *(made for _, made in pairs)]
         for picture in pictures:
-            check_image_path(picture)
+            if picture is output or picture.suffix.lower() != ".exr":
+                check_image_path(picture)
         written = [
             _numbered(path, n, variants)
             for path in (*pictures, coordinates)
@@ -86,16 +84,24 @@ class Results:
             for n in range(variants)
         ]
         check_outputs([*written, report], [*inputs, *(given for given, _ in pairs)])
-        maps = [
-            (read_aligned(given, source, made.suffix.lower() in (".tif", ".tiff")), given, made)
-            for given, made in pairs
-        ]
-        return cls(output, coordinates, maps, variants)
+        maps = []
+        for number, (given, made) in enumerate(pairs):
+            values = read_aligned(given, source, made.suffix.lower() in _FLOAT_SUFFIXES)
+            if (vectors := number >= len(apply or ())) and values.shape[2] < 3:
+                raise InputError(f"{given}: is grey, so it is no normal map; use --apply")
+            maps.append(_Map(values, given, made, vectors))
+        return cls(output, coordinates, maps, variants, gamut)
 
     def write(
-        self, picture: NDArray[Any], coordinates: Callable[[], NDArray[np.int32]], variant: int = 0
+        self,
+        picture: NDArray[Any],
+        coordinates: Callable[[], NDArray[np.int32]],
+        variant: int = 0,
+        *,
+        turning: bool = False,
     ) -> None:
-        write_image(_numbered(self.output, variant, self.variants), picture)
+        """`turning` says whether the method may have turned or mirrored its patches."""
+        write_image(_numbered(self.output, variant, self.variants), picture, profile_of=self.gamut)
         if not self.coordinates and not self.maps:
             return
         sources = coordinates()
@@ -108,9 +114,10 @@ class Results:
                 sources = np.ascontiguousarray(sources)
                 npy.write_array_header_1_0(file, npy.header_data_from_array_1_0(sources))
                 file.write(sources.data)
-        for image, given, made in self.maps:
-            path = _numbered(made, variant, self.variants)
-            write_map(path, apply_coordinates(sources, image), profile_of=given)
+        for one in self.maps:
+            carry = apply_to_normals if one.normals and turning else apply_coordinates
+            path = _numbered(one.output, variant, self.variants)
+            write_map(path, carry(sources, one.values), profile_of=one.given)
 
 
 def _numbered(path: Path, variant: int, count: int) -> Path:

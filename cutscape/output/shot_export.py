@@ -83,6 +83,7 @@ class ShotExport(Export):
 
     def _leave_checkpoint(self, path: Path, done: int) -> None:
         state = self._landscape.checkpoint() | {"job": np.array(self._note), "done": np.array(done)}
-        with suppress(OSError), atomic_path(path) as scratch:  # without it, resuming is only slower
+        # Without it, resuming is only slower.
+        with suppress(OSError), atomic_path(path, expendable=True) as scratch:
             np.savez(scratch, allow_pickle=False, **state)
         self._saved_at = time.monotonic()

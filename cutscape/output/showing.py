@@ -7,14 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from cutscape.options import check_outputs, parse_size, unused_path
 from cutscape.output.export import Export
 from cutscape.output.frames import Frame, FrameOutput
 from cutscape.output.passes import SceneWithPasses, parse_passes
 from cutscape.output.report import Stopwatch
 from cutscape.progress import ProgressLine
+from cutscape.terminal import say
 from engine import CameraPath, Gpu, Moment, NoDisplayError, Viewer
 from engine.scene.camera_path import USUAL_FRAME_RATE
 from scenes import Shot, read_camera_path
@@ -142,9 +141,7 @@ class Showing:
                 progress.preview(target.read)
                 progress("Rendering", done, len(moments))
         if self._no_display and self.output:
-            typer.echo(
-                f"There is no display, so a short fly-through is in {self.output.path.absolute()}"
-            )
+            say(f"There is no display, so a short fly-through is in {self.output.path.absolute()}")
         return {
             "renderer": gpu.renderer,
             "size": self.size,
@@ -181,9 +178,14 @@ def _check_length(path: CameraPath, name: object) -> None:
 def scene_window(title: str, size: tuple[int, int], frame_rate: float | None) -> Viewer:
     """`frame_rate` is that of `--fps`."""
     viewer = Viewer(f"Cutscape {title}", size, save_screenshot, frame_rate)
-    if frame_rate is None and viewer.gpu.is_software:
-        viewer.hold_frame_rate(_SOFTWARE_FRAME_RATE)
+    pace_by_default(viewer, True)
     return viewer
+
+
+def pace_by_default(viewer: Viewer, suits: bool) -> None:
+    """With no GPU and no `--fps`, use dynamic resolution for a scene that it `suits`."""
+    if viewer.frame_rate is None and viewer.gpu.is_software:
+        viewer.hold_frame_rate(_SOFTWARE_FRAME_RATE if suits else None)
 
 
 def save_screenshot(frame: Frame) -> str:
@@ -192,5 +194,5 @@ def save_screenshot(frame: Frame) -> str:
         write_image(path, frame)
     except (InputError, OSError) as error:
         return str(error)
-    typer.echo(f"Saved {path}")
+    say(f"Saved {path}")
     return f"Saved {path.name}"

@@ -1,5 +1,6 @@
 """The window's events, shared out between the panels, the camera and the scene."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,10 +17,11 @@ _SHIFT = 1  # among pyglet's modifiers
 _CLICK_POINTS = 4  # a press that moves less is a click, not a look
 
 
-def _key_name(symbol: int) -> str:
+def _key_name(symbol: int | None) -> str:
+    """Empty for a key that macOS has no symbol for, such as a Cyrillic letter."""
     from pyglet.window import key
 
-    name = key.symbol_string(symbol).lstrip("_")
+    name = "" if symbol is None else key.symbol_string(symbol).lstrip("_")
     return _KEY_CHARACTERS.get(name, name)
 
 
@@ -36,7 +38,7 @@ class Events:
 class Input:
     """pyglet calls the `on_` methods by name; True keeps its own handlers from running too."""
 
-    def __init__(self, window: Any) -> None:
+    def __init__(self, window: Any, pump: Callable[[], None]) -> None:
         self.gui: Gui | None = None  # while panels show
         self.pilot: Pilot | None = None
         self.closed = False
@@ -45,7 +47,7 @@ class Input:
         self.view: tuple[float, float, float, float] | None = None  # the scene's part, in points
         self.tool = False  # the left button draws, and only the others look around
         self._drawing = self._pumping = False
-        self._window = window
+        self._window, self._pump = window, pump
         self._mouse_held = False
         self._dragged: float | None = None  # since a press in the view
         window.push_handlers(self)
@@ -60,7 +62,7 @@ class Input:
         if not self._pumping:
             self._pumping = True
             try:
-                self._window.dispatch_events()
+                self._pump()
             finally:
                 self._pumping = False
 
@@ -71,8 +73,9 @@ class Input:
     def on_file_drop(self, _x: int, _y: int, names: list[str]) -> None:
         self._coming.dropped += map(Path, names)
 
-    def on_key_press(self, symbol: int, modifiers: int) -> bool:
-        key = _key_name(symbol)
+    def on_key_press(self, symbol: int | None, modifiers: int) -> bool:
+        if not (key := _key_name(symbol)):
+            return True
         if self.gui and (key != "ESCAPE" or self.gui.takes_keys):
             self.gui.key(key, True)
             if self.gui.takes_keys:
@@ -90,10 +93,12 @@ class Input:
         self._coming.pressed.append(key)
         return True
 
-    def on_key_release(self, symbol: int, _modifiers: int) -> None:
-        self.held.discard(_key_name(symbol))
+    def on_key_release(self, symbol: int | None, _modifiers: int) -> None:
+        self.held.discard(key := _key_name(symbol))
+        if key.endswith("COMMAND"):  # macOS reports no release while that is down
+            self.held.clear()
         if self.gui:
-            self.gui.key(_key_name(symbol), False)
+            self.gui.key(key, False)
 
     def on_text(self, text: str) -> None:
         if self.gui and text.isprintable():

@@ -1,16 +1,25 @@
 """Opening a pyglet window with an OpenGL 3.3 context."""
 
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from engine.gl.gpu import OPENGL_CURE, GraphicsError
+from engine.window.cocoa import cocoa_pump, own_signals
 
 
 class NoDisplayError(GraphicsError):
     """There is no display to open a window on."""
 
 
+def event_pump(window: Any) -> Callable[[], None]:
+    """What hands the window's waiting events to its handlers."""
+    return cocoa_pump(window) if sys.platform == "darwin" else window.dispatch_events
+
+
+@own_signals()
 def open_window(title: str, size: tuple[int, int]) -> Any:
     try:
         import pyglet

@@ -20,7 +20,7 @@ from engine.scene.camera_path import CameraPath
 from engine.window.controls import Pilot
 from engine.window.dynamic_resolution import Pacer
 from engine.window.input import Input
-from engine.window.opening import open_window
+from engine.window.opening import event_pump, open_window
 from engine.window.overlay import Overlay
 from engine.window.watchdog import Watchdog
 
@@ -70,6 +70,7 @@ class Viewer:
         save_screenshot: Callable[[NDArray[np.uint8]], str],
         frame_rate: float | None = None,
     ) -> None:
+        self.frame_rate = frame_rate
         self.hold_frame_rate(frame_rate)
         self._window = open_window(title, size)
         names: dict[str, Any] = {}
@@ -77,7 +78,7 @@ class Viewer:
             names = {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
         self.gpu = Gpu(moderngl.create_context(require=330, **names))
         self._save_screenshot = save_screenshot
-        self._input = Input(self._window)
+        self._input = Input(self._window, event_pump(self._window))
         self._overlay = Overlay(self.gpu)
         self._gui: Any = None
         self._pilot = Pilot(CameraPath([0], [Pose((0, 0, 0))]), 0)
@@ -151,7 +152,7 @@ class Viewer:
         self._on_close, self._watchdog = answer, self._watchdog or Watchdog(self._stalled)
 
     def hold_frame_rate(self, frame_rate: float | None) -> None:
-        """In place of the one that it was opened with."""
+        """In place of `frame_rate`, which it was opened with."""
         self._pacer = Pacer(frame_rate) if frame_rate else None
 
     def hide(self) -> None:

@@ -48,7 +48,6 @@ void main() {
     vec3 albedo = to_linear(decode_facade(v_at, level ? gl_FragCoord.xy * vec2(14.0, 2.0) : v_at, v_facade.z).colour.rgb);
     albedo *= v_tint.rgb * (level ? 0.62 + 0.2 * value_noise(4.0 * (v_position - u_offset).xy).x : 1.0);
     float noise = JITTERED == 1 ? coverage_noise(gl_FragCoord.xy) : 0.5;
-    if ((cover + iron) * fitting_share(v_position, v_range) <= noise) discard;
     Surface s = surface(mix(albedo, vec3(0.015), iron / (iron + cover + 1e-4)), normal, LABEL_BUILDING);
     s.specular = 0.0;
     enclose(s, mix(0.72, 1.0, clamp(over_ground(v_position) * v_tint.a, 0.0, 1.0)));
@@ -60,5 +59,6 @@ void main() {
     s.emissive = 0.2 * albedo * u_sun_light * through;
 #endif
     shade(s);
+    if ((cover + iron) * fitting_share(v_position, v_range) <= noise) discard;
 #endif
 }

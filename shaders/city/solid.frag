@@ -111,8 +111,8 @@ void main() {
 #if LAND && !SMOOTH || WATER
     s.haze = haze(v_position);
 #endif
+    shade(s);
 #if FADING
     if ((JITTERED == 1 ? interleaved_noise(gl_FragCoord.xy) : 0.5) >= u_opacity) discard;
 #endif
-    shade(s);
 }

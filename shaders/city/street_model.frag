@@ -18,9 +18,8 @@ void main() {
     float bias = JITTERED == 1 ? -0.7 : -0.3;
     vec4 ink = texture(u_street_atlas, vec3(v_uv.xy, 0.0), bias), finish = texture(u_street_atlas, vec3(v_uv.xy, 1.0), bias);
     float noise = JITTERED == 1 ? coverage_noise(gl_FragCoord.xy) : 0.5;
-    if (noise < v_dither.x || noise >= v_dither.y) discard;
     float glass = CABIN == 1 ? 1.0 - smoothstep(0.04, 0.07, finish.r) : 0.0;
-    if (JITTERED == 1 && glass > 0.5 && fract(2.0 * noise) < 0.5) discard;
+    bool hidden = noise < v_dither.x || noise >= v_dither.y || (JITTERED == 1 && glass > 0.5 && fract(2.0 * noise) < 0.5);
     vec3 albedo = to_linear(ink.rgb), normal = normalize(v_normal);
     vec2 around = vec2(v_rest.x + v_rest.y, v_rest.z) + 40.0 * v_paint.rb;
 #if WALKING
@@ -60,4 +59,5 @@ void main() {
     reflect_neighbours(s, finish.r < 0.25);
 #endif
     shade(s);
+    if (hidden) discard;  // last, since it leaves derivatives undefined
 }

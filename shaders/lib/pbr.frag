@@ -59,7 +59,8 @@ void main() {
 #if EMISSIVE_MAP
     s.emissive *= to_linear(texture(u_emissive_map, v_emissive_uv, MIP_BIAS).rgb);
 #endif
-    s.alpha = alpha_test(colour.a, u_alpha_cutoff);
+    s.alpha = drawn_alpha(colour.a, u_alpha_cutoff);
     shade(s);
+    discard_undrawn(s.alpha);
 #endif
 }

@@ -49,7 +49,7 @@ float sun_visibility(vec3 points[CASCADES], float noise) {
     for (int y = 0; y < SHADOW_TAPS; ++y)
         for (int x = 0; x < SHADOW_TAPS; ++x) {
             vec2 offset = (vec2(x, y) - 0.5 * float(SHADOW_TAPS - 1)) * u_shadow_texel;
-            lit += texture(u_shadow_map, vec3(at.xy + offset, min(at.z, 1.0)));
+            lit += textureLod(u_shadow_map, vec3(at.xy + offset, min(at.z, 1.0)), 0.0);
         }
     return mix(lit / float(SHADOW_TAPS * SHADOW_TAPS), 1.0, outside);
 }

@@ -78,7 +78,7 @@ def load_arrays(key: str) -> Arrays | None:
 
 def store_arrays(key: str, arrays: Arrays) -> None:
     """Keep `arrays` under `key`, if the cache can be written."""
-    with suppress(OSError), atomic_path(cache_folder() / f"{key}.npz") as scratch:
+    with suppress(OSError), atomic_path(cache_folder() / f"{key}.npz", expendable=True) as scratch:
         np.savez(scratch, allow_pickle=False, **arrays)
         with zipfile.ZipFile(scratch, "a") as entry:  # no checksum covers the list of members
             entry.comment = str(len(arrays)).encode()

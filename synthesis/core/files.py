@@ -2,6 +2,7 @@
 
 import errno
 import functools
+import logging
 import os
 import re
 import shutil
@@ -10,12 +11,16 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from synthesis.core.errors import InputError
 
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}")
 _IDLE_SECONDS = 600  # a scratch file touched since may be another run's
+_RETRY_SECONDS = (0.05, 0.25)  # a virus scanner holds a file for a moment
+
+_written = logging.getLogger("synthesis.written")  # each result, as it is finished
 
 
 def check_writable(path: str | Path) -> None:
@@ -71,10 +76,14 @@ def sweep_scratch(folder: Path) -> None:
 
 
 @contextmanager
-def atomic_path(path: str | Path) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix, which becomes `path` if the block succeeds."""
+def atomic_path(path: str | Path, *, expendable: bool = False) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which becomes `path` if the block succeeds.
+
+    If `path` cannot be replaced, as on Windows while a player has it open, the result is kept under
+    a name that the `OSError` gives. What is `expendable`, such as a cache, is not.
+    """
     path = Path(path)
-    target, scratch = _target(path), None
+    target, scratch, spare = _target(path), None, None
     try:
         stream = _is_stream(path)
         folder = Path(tempfile.gettempdir()) if stream else target.parent
@@ -90,13 +99,36 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
                 os.fsync(file.fileno())
             with suppress(OSError):
                 shutil.copymode(target, scratch)
-        scratch.replace(target)
+        try:
+            _replace(scratch, target, () if expendable else _RETRY_SECONDS)
+        except OSError:
+            if not expendable:
+                names = (target.with_stem(f"{target.stem}-new{n or ''}") for n in count())
+                spare = scratch.rename(next(name for name in names if not os.path.lexists(name)))
+            raise
+        if not expendable:
+            _written.debug("%s", path)
     except OSError as error:
-        raise OSError(f"{path}: cannot be written: {error.strerror or error}") from error
+        cause = error.strerror or error
+        if spare:
+            raise OSError(
+                f"{path}: cannot be replaced, and may be open in another program ({cause}); "
+                f"the result is in {spare}"
+            ) from error
+        raise OSError(f"{path}: cannot be written: {cause}") from error
     finally:
         if scratch:
             with suppress(OSError):
                 scratch.unlink()
+
+
+def _replace(scratch: Path, target: Path, waits: tuple[float, ...]) -> None:
+    for seconds in waits:
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(seconds)
+    scratch.replace(target)
 
 
 _sweep_once = functools.lru_cache(sweep_scratch)

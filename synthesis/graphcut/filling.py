@@ -1,7 +1,7 @@
 """Filling holes and extending an image (Reitsamer 2008, 1.1.1), with patches of the rest of it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from synthesis.graphcut.photos import (
     reduce_mask,
     reduction_for,
 )
+from synthesis.graphcut.torus import fill_torus
 from synthesis.image.checks import check_size, checked_image, usable_pixels
 from synthesis.image.colour import from_unit, to_unit
 from synthesis.image.masks import nearest_usable
@@ -67,11 +68,13 @@ def fill(
     size: tuple[int, int] | None = None,
     at: tuple[int, int] | None = None,
     seed: int = 0,
+    tileable: bool = False,
     progress: Progress | None = None,
 ) -> Synthesized:
     """`image` with what is True or white in `mask` replaced; with no mask, what is transparent.
 
     With a `size` (width, height) it is extended to that, from the middle or with its top left `at`.
+    If it is to be `tileable`, holes wrap round, and a border is redone where they leave an edge.
     """
     settings, image = settings or FillSettings(), checked_image(image, "image")
     height, width = image.shape[:2]
@@ -96,22 +99,39 @@ def fill(
     picture = np.pad(image, (*pads, (0, 0)), mode="edge")
     holes, usable = np.pad(marked, pads, constant_values=True), np.pad(opaque & ~marked, pads)
     coordinates = coordinate_grid(size[1], size[0], -x, -y)
-    if holes.any():
+    rng, tell = generator(seed), progress or (lambda *_: None)
+
+    def fill_near(*maps: NDArray[Any], margin: int = settings.margin) -> None:
+        holes, usable = maps[2:]
         near = bounds_of(holes, max(_SEARCHED_MARGIN, math.isqrt(2 * int(holes.sum()))))
         near = near if usable[near].mean() > 0.25 else bounds_of(holes | usable)
-        parts = picture[near], coordinates[near], holes[near], usable[near]
-        _fill_in_place(*parts, settings, generator(seed), progress or (lambda *_: None))
+        picture, coordinates, holes, usable = (one[near] for one in maps)
+        _fill_in_place(
+            picture, coordinates, holes, usable, replace(settings, margin=margin), rng, tell
+        )
+
+    if tileable:
+        fill_torus(picture, coordinates, holes, usable, fill_near)
+    elif holes.any():
+        fill_near(picture, coordinates, holes, usable)
     return Synthesized(picture, coordinates)
 
 
 def _erased(image: NDArray[Any], opaque: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """What is transparent, with the rim that a soft eraser leaves round it."""
-    if opaque.all():
+    """What an eraser has thinned, even slightly, out to the last of its soft rim.
+
+    Where that would be most of the picture, only what is clearly thinner counts.
+    """
+    if image.shape[2] not in (2, 4):
         return ~opaque
     alpha = image[..., -1]
-    parts, count = ndimage.label(alpha < _SOLID_SHARE * alpha.max())
-    rimmed = (np.bincount(parts[~opaque], minlength=count + 1) > 0)[parts] & (parts > 0) | ~opaque
-    return rimmed if 2 * np.count_nonzero(~rimmed) > np.count_nonzero(opaque) else ~opaque
+    thin = (alpha < _SOLID_SHARE * alpha.max()) | ~opaque
+    for rims in (alpha < alpha.max()) | thin, thin:
+        parts, count = ndimage.label(rims)
+        rimmed = (np.bincount(parts[thin], minlength=count + 1) > 0)[parts]
+        if 2 * np.count_nonzero(~rimmed) > np.count_nonzero(opaque):
+            return np.asarray(rimmed)
+    return ~opaque
 
 
 def _fill_from_nearest(

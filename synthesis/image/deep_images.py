@@ -12,7 +12,7 @@ from PIL import ExifTags, Image
 
 from synthesis.core.errors import InputError
 from synthesis.core.files import unicode_name
-from synthesis.image.colour import from_unit, to_unit
+from synthesis.image.colour import from_unit, linear_to_srgb, to_unit
 
 _WHITE_IS_ZERO = 0
 
@@ -28,20 +28,23 @@ class DeepImage:
     orientation: int
     white_is_zero: bool
     premultiplied: bool
+    linear: bool = False
 
     @property
     def holds_measures(self) -> bool:
         """Whether its values are of a type that pictures lack: float, signed or 32-bit."""
         return self.values.dtype not in (np.uint8, np.uint16)
 
-    def as_picture(self) -> tuple[NDArray[np.uint16], NDArray[np.uint16] | None]:
-        """Grey or RGB, and alpha."""
+    def as_picture(self, as_stored: bool) -> tuple[NDArray[np.uint16], NDArray[np.uint16] | None]:
+        """Grey or RGB, and alpha. Linear light becomes sRGB, unless it is wanted `as_stored`."""
         pixels = _to_16_bits(self.values, self.path)
         channels = 3 if pixels.shape[2] > 2 else 1
         colours = pixels[..., :channels]
         alpha = pixels[..., channels] if pixels.shape[2] > channels else None
         if alpha is not None and self.premultiplied:
             colours = from_unit(to_unit(colours) / to_unit(alpha.clip(1))[..., None], np.uint16)
+        if self.linear and not as_stored:
+            colours = from_unit(linear_to_srgb(to_unit(colours)), np.uint16)
         return ~colours if self.white_is_zero else colours, alpha
 
 
@@ -60,6 +63,7 @@ def decode_deep(
         raise ValueError(oiio.geterror())
     try:
         spec, is_tiff = file.spec(), file.format_name() == "tiff"
+        is_exr = file.format_name() == "openexr"
         check_size(path, spec.width, spec.height)
         if "LAB" in spec.get_string_attribute("tiff:ColorSpace"):
             raise InputError(f"{path}: Lab colour is read at 8 bits only; save it as RGB")
@@ -72,7 +76,8 @@ def decode_deep(
             values,
             spec.get_int_attribute("Orientation", 1),
             spec.getattribute("tiff:PhotometricInterpretation") == _WHITE_IS_ZERO,
-            is_tiff and not spec.get_int_attribute("tiff:UnassociatedAlpha"),
+            is_exr or (is_tiff and not spec.get_int_attribute("tiff:UnassociatedAlpha")),
+            is_exr,
         )
     finally:
         file.close()
@@ -106,14 +111,20 @@ def _header(path: Path) -> Any:
     return spec
 
 
+def refuse_nan(values: NDArray[Any], path: Path) -> None:
+    if values.dtype.kind == "f" and (unknown := np.isnan(values)).any():
+        y, x = np.unravel_index(unknown.argmax(), unknown.shape)[:2]
+        raise InputError(f"{path}: has values that are not numbers (NaN), the first at {x},{y}")
+
+
 def _to_16_bits(values: NDArray[Any], path: Path) -> NDArray[np.uint16]:
     if values.dtype == np.uint16:
         return values
     if values.dtype.kind == "f":
-        known = values[~np.isnan(values)]
-        if known.min(initial=0) < -0.01 or known.max(initial=0) > 1.01:
+        refuse_nan(values, path)
+        if values.min() < -0.01 or values.max() > 1.01:
             _log.warning("%s: has values outside 0 to 1, which are clipped", path)
-        return from_unit(np.nan_to_num(values).clip(0, 1).astype(np.float32), np.uint16)
+        return from_unit(values.clip(0, 1).astype(np.float32), np.uint16)
     if values.min() < 0:
         _log.warning("%s: has values under 0, which are clipped", path)
     # Programs store 16-bit pictures and labels as 32-bit numbers without scaling them.

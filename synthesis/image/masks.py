@@ -25,6 +25,21 @@ def mask_levels(mask: NDArray[Any]) -> NDArray[np.uint8]:
     return np.ascontiguousarray(to_rgb8(levels)[..., 0])
 
 
+def same_shape(image: NDArray[Any], other: NDArray[Any]) -> bool:
+    """Whether one could be the other at another scale, given that sides are rounded."""
+    (height, width), (rows, columns) = image.shape[:2], other.shape[:2]
+    return abs(width * rows - height * columns) <= max(height, width, rows, columns)
+
+
+def scaled_to(mask: NDArray[Any], image: NDArray[Any]) -> NDArray[Any]:
+    """`mask` at the size of `image`, with no value changed."""
+    y, x = (
+        (2 * np.arange(new) + 1) * old // (2 * new)
+        for new, old in zip(image.shape[:2], mask.shape, strict=False)
+    )
+    return mask[y][:, x]
+
+
 def nearest_usable(usable: NDArray[np.bool_]) -> NDArray[np.int32]:
     """`(H, W, 2)` x, y of the nearest usable pixel, which for a usable one is itself."""
     found = ndimage.distance_transform_edt(~usable, return_distances=False, return_indices=True)

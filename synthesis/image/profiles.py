@@ -50,6 +50,14 @@ def to_srgb(colours: NDArray[Any], profile: bytes) -> NDArray[Any]:
     return result
 
 
+def is_other_rgb(profile: bytes) -> bool:
+    """Whether it is a sound profile for RGB that is not sRGB."""
+    try:
+        return profile[16:20] == _SPACES[3] and not _is_srgb(profile, 3)
+    except (OSError, ImageCms.PyCMSError):
+        return False
+
+
 def from_primaries(colours: NDArray[np.uint8], coding: Mapping[str, Any]) -> NDArray[np.uint8]:
     """sRGB from a HEIC's RGB, whose `coding` may name a wide gamut in place of a profile."""
     number = coding.get("color_primaries", 1)

@@ -18,7 +18,7 @@ from synthesis.core.errors import InputError
 from synthesis.image.colour import opaque_pixels
 from synthesis.image.conversion import LUMA
 from synthesis.image.deep_images import decode_deep, deep_bits, deep_profile
-from synthesis.image.profiles import from_primaries, to_srgb
+from synthesis.image.profiles import from_primaries, is_other_rgb, to_srgb
 
 _HEIC_SUFFIXES = (".heic", ".heif", ".hif")
 IMAGE_SUFFIXES = (
@@ -40,6 +40,7 @@ _CAMERA_SUFFIXES = (".dng", ".cr2", ".cr3", ".nef", ".arw", ".raf", ".orf")
 _CAMERA_CURE = "Camera raw files are not read; export as JPEG or TIFF"
 _HEIC_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif1", b"ftypmsf1")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_EXR_MARK = b"v/1\x01"
 _PNG_BIT_DEPTH_BYTE = 24
 _NO_DATA = -30_000
 
@@ -90,7 +91,7 @@ def _read(path: Path, *, as_stored: bool, own_type: bool) -> NDArray[Any]:
             deep = decode_deep(path, image, _check_pixels)
             if own_type and deep.holds_measures and (image is None or image.format == "TIFF"):
                 return _upright(deep.values, deep.orientation)
-            colours, alpha = deep.as_picture()
+            colours, alpha = deep.as_picture(as_stored)
             orientation = (
                 _orientation(image) if image and image.format == "PNG" else deep.orientation
             )
@@ -117,6 +118,11 @@ def read_profile(path: str | Path) -> bytes | None:
         return None if image and image.mode == "CMYK" else _profile(image, Path(path))
 
 
+def has_own_gamut(path: str | Path) -> bool:
+    """Whether its values are RGB in another space than sRGB, by a profile that can be kept."""
+    return bool((profile := read_profile(path)) and is_other_rgb(profile))
+
+
 def read_focal_length(path: str | Path) -> float | None:
     """In millimetres of a 36x24 frame, if the camera noted it and the picture is not cropped."""
     with suppress(Exception), _opened(Path(path)) as image, _quietly():
@@ -129,7 +135,7 @@ def read_focal_length(path: str | Path) -> float | None:
 
 
 def read_map(path: str | Path) -> NDArray[Any]:
-    """As `read_image` with `as_stored`, but a float, signed or 32-bit TIFF keeps its own type."""
+    """As `read_image` with `as_stored`, but float, signed and 32-bit values keep their type."""
     return _read(Path(path), as_stored=True, own_type=True)
 
 
@@ -149,7 +155,7 @@ def read_heights(path: str | Path) -> NDArray[np.float32]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[ImageFile | None]:
-    """The file, not yet decoded; None for a TIFF in a layout that Pillow lacks.
+    """The file, not yet decoded; None for OpenEXR, or a TIFF in a layout that Pillow lacks.
 
     Whatever a decoder raises meanwhile becomes an `InputError`.
     """
@@ -168,7 +174,7 @@ def _opened(path: Path) -> Iterator[ImageFile | None]:
                     image = Image.open(file, formats=_formats_for(start))
                 _check_pixels(path, *image.size)
             except UnidentifiedImageError:
-                if not start.startswith(_TIFF_MARKS):
+                if not start.startswith((*_TIFF_MARKS, _EXR_MARK)):
                     raise InputError(f"{path}: {_why_unknown(path, start)}") from None
                 image = None
             yield image

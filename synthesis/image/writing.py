@@ -16,7 +16,7 @@ from PIL import ExifTags, Image, PngImagePlugin, TiffImagePlugin
 
 from synthesis.core.errors import InputError
 from synthesis.core.files import atomic_path, check_writable, unicode_name
-from synthesis.image.colour import opaque_pixels
+from synthesis.image.colour import opaque_pixels, to_unit
 from synthesis.image.conversion import to_8_bits, to_rgb8
 from synthesis.image.reading import read_map, read_profile
 
@@ -80,12 +80,20 @@ def write_image(
 def write_map(
     path: str | Path, values: NDArray[Any], *, profile_of: str | Path | None = None
 ) -> None:
-    """As `write_image`, but float, signed and 32-bit values keep their type, in a TIFF."""
+    """As `write_image`, but float, signed and 32-bit values keep their type, in a TIFF.
+
+    OpenEXR holds floats: 8-bit and 16-bit values go there from 0 to 1.
+    """
+    if Path(path).suffix.lower() == ".exr":
+        values = np.atleast_3d(to_unit(values) if values.dtype in (np.uint8, np.uint16) else values)
+        names = ("Y", "YA", "RGB", "RGBA")[values.shape[2] - 1]
+        write_layers(path, dict(zip(names, np.moveaxis(values, 2, 0), strict=True)), {})
+        return
     if values.dtype in (np.uint8, np.uint16):
         write_image(path, values, profile_of=profile_of)
         return
     if Path(path).suffix.lower() not in (".tif", ".tiff"):
-        raise InputError(f"{path}: only .tif holds {values.dtype} values")
+        raise InputError(f"{path}: only .tif and .exr hold {values.dtype} values")
     with atomic_path(path) as scratch:
         profile = read_profile(profile_of) if profile_of else None
         _write_deep(scratch, np.atleast_3d(values), profile)

@@ -36,6 +36,10 @@ class LandscapeWork(Workspace[LandscapeSetup], ABC):
     def proxy(self) -> Proxy:
         return self.setup.sculpted or self._unsculpted
 
+    @property
+    def resizes_cheaply(self) -> bool:
+        return self.setup.method != "frames"  # which paints every pixel afresh at each new size
+
     def _differs(self, saved: LandscapeSetup) -> bool:
         """Trying styles on an unnamed scene is no work."""
         now = self.setup

@@ -19,5 +19,8 @@ def recent_scenes() -> list[Path]:
 
 def remember(scene: Path) -> None:
     names = list(dict.fromkeys(map(str, [scene.absolute(), *recent_scenes()])))
-    with suppress(OSError, InputError), atomic_path(cache_folder() / _NAME) as scratch:
+    with (
+        suppress(OSError, InputError),
+        atomic_path(cache_folder() / _NAME, expendable=True) as scratch,
+    ):
         scratch.write_text(json.dumps({"version": 1, "scenes": names[:_MOST]}))

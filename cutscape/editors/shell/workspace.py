@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
-import typer
 from numpy.typing import NDArray
 
 from cutscape.editors.history import History
@@ -18,6 +17,7 @@ from cutscape.editors.shell.render_job import RenderJob
 from cutscape.editors.shell.shot_editor import ShotEditor
 from cutscape.editors.shell.unsaved import Unsaved, scene_of
 from cutscape.options import unused_path
+from cutscape.terminal import say
 from engine import CameraPath, Pose, Target, Viewer
 from scenes import write_camera_path
 from scenes.city import CitySetup
@@ -153,7 +153,7 @@ class Workspace(ABC, Generic[Setup]):
             action()
         except (InputError, OSError) as error:
             self.viewer.notify(str(error))
-            typer.echo(f"cutscape: {error}", err=True)
+            say(f"cutscape: {error}", err=True)
             return False
         return True
 
@@ -180,7 +180,7 @@ class Workspace(ABC, Generic[Setup]):
         self._saved = self._kept = self.setup
         self.file, self.saved_to, self._recovered = file, file, False
         remember(file)
-        typer.echo(f"Saved {file}")
+        say(f"Saved {file}")
         self.viewer.notify(f"Saved {file.name}")
 
     def this_frame(self) -> CameraPath:
@@ -211,6 +211,11 @@ class Workspace(ABC, Generic[Setup]):
         ray = now.pose.ray(x, y, width / height)
         return now.pose.position + float(depth) * ray if np.isfinite(depth) else None
 
+    @property
+    def resizes_cheaply(self) -> bool:
+        """Whether dynamic resolution suits it."""
+        return True
+
     def keep_work(self) -> None:
         """On leaving. It needs no OpenGL, and may be called in the middle of a frame."""
         if self.job:
@@ -220,7 +225,7 @@ class Workspace(ABC, Generic[Setup]):
         if self.setup is not self._kept or (self.changed and not self.unsaved.file):
             self._keep_unsaved()
         if self.unsaved.file and self.unsaved.file.exists():
-            typer.echo(f"Unsaved work is in {self.unsaved.file}, and is offered at the next start")
+            say(f"Unsaved work is in {self.unsaved.file}, and is offered at the next start")
 
     def release(self) -> None:
         self._loader.shutdown(cancel_futures=True)
@@ -262,7 +267,7 @@ class Workspace(ABC, Generic[Setup]):
             self._drawn = None, 0
         if self.job and (outcome := self.job.poll()) is not None:
             self.job, self.outcome = None, outcome
-            typer.echo(outcome)
+            say(outcome)
             self.viewer.notify(outcome)
         self.shot.update()
         if not self._follow():

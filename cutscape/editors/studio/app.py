@@ -5,6 +5,7 @@ from pathlib import Path
 from cutscape.editors.shell.panels import ScenePanels
 from cutscape.editors.studio.opening import Opening
 from cutscape.leaving import close_at_once
+from cutscape.output.showing import pace_by_default
 from cutscape.progress import ProgressLine
 from engine import Viewer
 from synthesis import InputError
@@ -41,6 +42,7 @@ class Studio:
                 lambda: opening.load(progress, self._film, editing), lambda: progress.text
             )
         work, start = opened(viewer)
+        pace_by_default(viewer, work.resizes_cheaply)
         if start:
             work.shot.rest_at(start)
         self._panels = panels = ScenePanels(work, editing)
