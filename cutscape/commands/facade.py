@@ -14,13 +14,21 @@ _SMALL_RESULT = 0.3  # of the photo, each way
 _log = logging.getLogger(__name__)
 
 
+class Kind(StrEnum):
+    auto = "auto"
+    facade = "facade"
+    element = "element"
+
+
 class Decoder(StrEnum):
     cpu = "cpu"
     gpu = "gpu"
 
 
 def facade(
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A facade, seen head-on.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="IN", help="A facade, door, window or fence, seen head-on.")
+    ],
     size: Annotated[
         str | None,
         typer.Option(metavar="WxH", help="In pixels. [default: the wall's, with --corners]"),
@@ -28,6 +36,9 @@ def facade(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="OUT", help="The image to write.")
     ] = None,
+    kind: Annotated[
+        Kind, typer.Option(help="An element, such as a door or a fence, has no street or floors.")
+    ] = Kind.auto,
     pin: Annotated[
         list[str] | None, typer.Option(metavar="X,Y,W,H:X2,Y2", help="Put this part of IN there.")
     ] = None,
@@ -44,6 +55,9 @@ def facade(
     variants: Annotated[
         int, typer.Option(metavar="N", help="Write OUT-1 to OUT-N, all different.")
     ] = 1,
+    distinctness: Annotated[
+        float, typer.Option(metavar="W", help="More gives bolder variants, with harsher seams.")
+    ] = 1.0,
     repetition_limit: Annotated[
         int, typer.Option(metavar="R", help="Times a line may show within the window.")
     ] = 2,
@@ -112,8 +126,10 @@ def facade(
         [(a, b) for a, b in rows],
         *masks,
     )
-    settings = FacadeSettings(repetition_limit, repetition_window)
-    job = FacadeJob(image, str(source), points, control, settings, seed, decoder is Decoder.gpu)
+    settings = FacadeSettings(repetition_limit, repetition_window, distinctness=distinctness)
+    job = FacadeJob(
+        image, str(source), points, control, settings, seed, decoder is Decoder.gpu, kind.value
+    )
     if edit:
         job.edit(wanted, results)
         return
@@ -139,9 +155,8 @@ def facade(
                 results.write(picture, job.coordinates_of(result), number, turning=bool(corners))
     if report:
         ratio = round(detail_ratio(picture, made[0].source(job.image)), 4)
-        write_report(
-            report, watch, {"size": wanted, "strips": made[0].strips, "detail_ratio": ratio}
-        )
+        facts = {"size": wanted, "kind": synthesizer.kind, "strips": made[0].strips}
+        write_report(report, watch, facts | {"detail_ratio": ratio})
 
 
 def _check_mask(path: Path, mask: Any, size: tuple[int, int] | None) -> None:

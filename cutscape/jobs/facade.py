@@ -29,6 +29,7 @@ class FacadeJob:
         settings: FacadeSettings,
         seed: int,
         on_gpu: bool,
+        kind: str = "auto",
     ) -> None:
         self._in_photo: NDArray[np.int32] | None = None
         if corners:
@@ -40,13 +41,13 @@ class FacadeJob:
                 for mask in (control.uncut, control.once)
             )
             control = replace(control, uncut=uncut, once=once)
-        self.image, self.control = image, control
+        self.image, self.control, self._kind = image, control, kind
         self._settings, self._seed, self._on_gpu = settings, seed, on_gpu
         self._name = f"{name}, between its --corners" if corners else name
 
     @cached_property
     def synthesizer(self) -> FacadeSynthesizer:
-        return FacadeSynthesizer(self.image, name=self._name)
+        return FacadeSynthesizer(self.image, name=self._name, kind=self._kind)
 
     def decode(self, facade: Facade) -> NDArray[Any]:
         if not self._on_gpu:

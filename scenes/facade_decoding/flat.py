@@ -55,6 +55,10 @@ def decode_on_gpu(gpu: Gpu, facade: Facade, image: NDArray[Any]) -> NDArray[Any]
     """What `facade.render(image)` gives, to within a level, for `(H, W, C)` uint8 or uint16."""
     if image.ndim != 3 or image.shape[1::-1] != facade.source_size:
         raise InputError(f"image: shape {image.shape} does not fit a {facade.source_size} source")
+    return facade.composite(lambda plain: _decode_strips(gpu, plain, image))
+
+
+def _decode_strips(gpu: Gpu, facade: Facade, image: NDArray[Any]) -> NDArray[Any]:
     tables = CutTables(1)
     tables.put(0, facade, 0)
     width, height = facade.size

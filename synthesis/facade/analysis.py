@@ -18,6 +18,7 @@ _USUAL_STEP = 4  # pixels between samples; less only on small sources
 _REACH_PERIODS = 0.09
 _MAX_REACH = 48  # pixels
 _MIN_STRIP_PERIODS = 0.45
+_ELEMENT_PARTS = 7  # along a side, each of which stands in for a bay or a floor
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,15 @@ def _spacings(
     return [_spacing(height, floor, cornice, street), _spacing(width, bay, bay / 4, bay / 4)]
 
 
-def analyse(rgba: NDArray[np.uint8], hints: FacadeHints) -> Analysis:
+def _element_spacing(length: int) -> Spacing:
+    """No base, crown or rhythm: narrow strips may be repeated or left out anywhere."""
+    period = max(length / _ELEMENT_PARTS, 4)
+    reach = int(np.clip(round(_REACH_PERIODS * period), 1, _MAX_REACH))
+    margin = reach + FEATHER
+    return Spacing(length, period, margin, length - margin, reach, 2 * reach + 4 * FEATHER, False)
+
+
+def analyse(rgba: NDArray[np.uint8], hints: FacadeHints, element: bool = False) -> Analysis:
     """Analyse an `(H, W, 4)` image whose alpha marks its windows, or read the cache."""
     size = rgba.shape[1], rgba.shape[0]
     step = max(
@@ -83,9 +92,14 @@ def analyse(rgba: NDArray[np.uint8], hints: FacadeHints) -> Analysis:
     )
     names = [field.name for field in fields(Jumps)]
 
+    def spaced(periods: NDArray[np.float64]) -> list[Spacing]:
+        return (
+            list(map(_element_spacing, size[::-1])) if element else _spacings(size, periods, hints)
+        )
+
     def compute() -> Arrays:
         periods = np.array(estimate_periods(rgba))
-        spacings = _spacings(size, periods, hints)
+        spacings = spaced(periods)
         variance = rgba[::step, ::step, :3].reshape(-1, 3).var(axis=0).sum()
         gain = 1 / np.sqrt(2 * max(variance, 16.0))
 
@@ -98,9 +112,9 @@ def analyse(rgba: NDArray[np.uint8], hints: FacadeHints) -> Analysis:
             arrays |= {f"{name}{axis}": getattr(jumps, name) for name in names}
         return arrays
 
-    arrays = cached_arrays(make_key("synthesis.facade", rgba, hints), compute)
+    arrays = cached_arrays(make_key("synthesis.facade", rgba, hints, element), compute)
     rows, columns = (
         Axis(spacing, Jumps(*(arrays[f"{name}{axis}"] for name in names)))
-        for axis, spacing in enumerate(_spacings(size, arrays["periods"], hints))
+        for axis, spacing in enumerate(spaced(arrays["periods"]))
     )
     return Analysis(rows, columns, step, float(arrays["gain"]))

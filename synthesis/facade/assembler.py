@@ -19,10 +19,13 @@ MAX_SIDE = 65_536  # pixels
 _REPETITION_PERIODS = 1.5
 _MONOTONY = 0.5
 _NOISE = 0.5  # at a variety of 1
+_ELEMENT_SHARE = 0.2  # of those two, since a door has few good cuts and must use them again
 _BEAM = 12
 _STRETCH_COST = 600.0  # times the squared relative stretch, where stretch is allowed
 _MOST_ABSORBED = 0.04  # of the size; a narrower result is cropped instead of squeezed
 _TRIES_FOR_A_NEW_PATH = 10
+_VARIANT_WALKS = 24
+_DISTINCT_WORTH = 4.0  # for each period, were it unrelated to what stood there
 _PINNED_COPY = 1.5  # for showing a pinned feature elsewhere too
 _FORBIDDEN_COPY = 200.0
 
@@ -37,6 +40,7 @@ class FacadeSettings:
     repetition_window: int | None = None  # pixels; None is one and a half bays or floors
     variety: float = 0.5  # how far seeds stray from the cheapest path; 0 ignores the seed
     stretch: float = 0.0  # share by which a size may be stretched to reach a better path
+    distinctness: float = 1.0  # what a variant pays in seams to look unlike the others
 
     def __post_init__(self) -> None:
         for name, low, high in (
@@ -44,6 +48,7 @@ class FacadeSettings:
             ("repetition_window", 1, MAX_SIDE),
             ("variety", 0, 10),
             ("stretch", 0, 0.25),
+            ("distinctness", 0, 100),
         ):
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
@@ -63,14 +68,15 @@ class Assembler:
     ) -> None:
         self._spacing, self._jumps, self._costs = axis.spacing, axis.jumps, costs
         self._planes, self._step, self._stretch = planes, step, settings.stretch
+        self._distinctness = settings.distinctness
         self._made: set[bytes] = set()
         self._table: PathTable | None = None
         self._taste = Taste(
             axis.spacing.period,
             int(settings.repetition_window or _REPETITION_PERIODS * axis.spacing.period),
             int(settings.repetition_limit),
-            _MONOTONY,
-            _NOISE * settings.variety,
+            _MONOTONY * (1 if axis.spacing.rhythmic else _ELEMENT_SHARE),
+            _NOISE * settings.variety * (1 if axis.spacing.rhythmic else _ELEMENT_SHARE),
             _BEAM,
         )
 
@@ -106,10 +112,47 @@ class Assembler:
             path = table.walk(length, taste, seed, shunned.take(np.arange(length), 1, mode="clip"))
             if path.tobytes() not in self._made:
                 break
+        if unlike and self._distinctness:
+            path = self._most_distinct(table, length, seed, shunned, unlike, path)
         self._made.add(path.tobytes())
         leaves, lands = self._jumps.leaves[path], self._jumps.lands[path]
         bends = trace_cuts(self._planes, leaves, lands, self._spacing.reach)
         return self._join(length, 0, leaves, lands, bends)
+
+    def _most_distinct(
+        self,
+        table: PathTable,
+        length: int,
+        seed: int,
+        shunned: _Ints,
+        unlike: Sequence[Assembly],
+        first: _Ints,
+    ) -> _Ints:
+        """Of many paths, the one that looks least like its nearest in `unlike`, for its cost.
+
+        The paper only moves every column. Among like bays, that changes nothing that shows.
+        """
+        period, lines = self._spacing.period, np.arange(length)
+        looks = ndimage.uniform_filter(self._planes[:3], (1, 5, int(period / 3) | 1))[:, ::4]
+        looks = looks.reshape(-1, self._spacing.length).T
+        at = lines[:: max(int(period / 8), 1)]
+        earlier = looks[np.array([one.sources().take(at, mode="clip") for one in unlike])]
+        # By how much two unrelated lines differ.
+        usual = 2 * float(looks.var(axis=0).sum()) + 1e-6
+
+        def worth(path: _Ints) -> float:
+            leaves, lands = self._jumps.leaves[path], self._jumps.lands[path]
+            shown = self._join(length, 0, leaves, lands, np.empty((0, 0), np.int8)).sources()
+            apart = np.square(earlier - looks[shown[at]]).sum(axis=2).mean(axis=1).min() / usual
+            reward = _DISTINCT_WORTH * self._distinctness * length / period * np.sqrt(apart)
+            return float(reward - np.square(self._costs[path]).sum())
+
+        paths = [first]
+        for number in range(1, _VARIANT_WALKS):
+            taste = replace(self._taste, noise=0.5 + 6 * number / _VARIANT_WALKS)
+            keen = shunned.take(lines, 1, mode="clip") * (1, 1 + 2 * (number % 4))
+            paths.append(table.walk(length, taste, seed + 7907 * number, keen))
+        return max(paths, key=worth)
 
     def _shunned(self, unlike: Sequence[Assembly], size: int) -> _Ints:
         """Moving a door shows and moving one of many like bays does not, so doors matter more."""

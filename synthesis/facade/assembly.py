@@ -1,6 +1,7 @@
 """The compact result, and its decoding on the CPU (Lefebvre et al. 2010, section 6)."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,14 @@ class Assembly:
 
 
 @dataclass(frozen=True, eq=False)
+class Layer:
+    """Another facade of the same size, and its `(H, W)` share of each pixel, out of 255."""
+
+    facade: "Facade"
+    shares: NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
 class Facade:
     """A synthesized facade: a recipe of a few hundred bytes for any image aligned to its source.
 
@@ -67,6 +76,7 @@ class Facade:
     _rows: Assembly
     _columns: Assembly
     _part: OpaquePart | None = None  # where the source has transparent pixels
+    _layers: tuple[Layer, ...] = ()  # laid over it, for pins that its strips cannot meet
 
     @property
     def strips(self) -> tuple[int, int]:
@@ -85,8 +95,22 @@ class Facade:
 
     def render(self, image: NDArray[Any]) -> NDArray[Any]:
         """The facade made of `image`, blended across the cuts, with its dtype and channels."""
-        result = self._decode(np.atleast_3d(self.source(image)), FEATHER)
+        source = np.atleast_3d(self.source(image))
+        result = self.composite(lambda plain: plain._decode(source, FEATHER))
         return result if image.ndim == 3 else result[..., 0]
+
+    def composite(
+        self, decode: Callable[["Facade"], NDArray[Any]], blend: bool = True
+    ) -> NDArray[Any]:
+        """Its `(H, W, C)` picture, given what decodes a facade that is strips alone."""
+        result = decode(replace(self, _layers=()))
+        for layer in self._layers:
+            over, rim = decode(layer.facade), (layer.shares > 0) & (layer.shares < 255) & blend
+            share = layer.shares[rim][:, None] / 255
+            mixed = result[rim] * (1 - share) + over[rim] * share
+            np.copyto(result, over, where=layer.shares[..., None] > 127)
+            result[rim] = mixed if result.dtype.kind == "f" else np.rint(mixed)
+        return result
 
     def cuts(self) -> list[NDArray[np.float64]]:
         """Each cut as an `(N, 2)` line of x, y in the result, for drawing."""
@@ -104,7 +128,7 @@ class Facade:
         width, height = self.source_size
         grid = np.empty((height, width, 2), np.int32)
         grid[..., 0], grid[..., 1] = np.arange(width), np.arange(height)[:, None]
-        return self._decode(self.source(grid), 0)
+        return self.composite(lambda plain: plain._decode(self.source(grid), 0), blend=False)
 
     def _decode(self, image: NDArray[Any], feather: float) -> NDArray[Any]:
         stacked = self._rows.shuffle(image.swapaxes(0, 1), feather).swapaxes(0, 1)

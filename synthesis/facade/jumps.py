@@ -28,6 +28,7 @@ _OPENING_WEIGHT = 0.6
 _DETAIL_WEIGHT = 3.0  # for each period of average detail lost
 _ONE_OFF_WEIGHT = 1.0  # for each period repeated that has no twin in the source
 _TONE_WEIGHT = 3.0  # a step in brightness along the whole cut shows more than its square says
+_ALIKE_WEIGHT, _UNIQUE_WEIGHT = 2.0, 0.5  # where there is no rhythm
 
 _TONE_ROWS = 16
 _MOST_LANDINGS = 100  # natural ones; on a blank wall every column ties
@@ -48,6 +49,7 @@ class Spacing:
     last: int  # ...to here, so what lies outside appears once, at its own end
     reach: int
     min_strip: int
+    rhythmic: bool = True  # whether it has bays or floors
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,11 @@ def _price(
     detail = edges.mean(axis=0)
     surplus = np.cumsum(detail / max(detail[lands].mean(), 1e-6) - 1) / period
     lost = np.maximum(surplus[lands] - surplus[leaves, None], 0)
+    if not spacing.rhythmic:
+        # As in the paper, what looks alike may be joined. What is unique is kept, and kept single.
+        unique = np.abs(one_off[leaves - lands[0], None] - one_off)
+        costs = _JUMP_COST + _ALIKE_WEIGHT * (near + wide[:, lands]) + _TONE_WEIGHT * tone
+        return np.asarray(costs + _UNIQUE_WEIGHT * unique, np.float32)
     return (
         _JUMP_COST
         + _NEAR_WEIGHT * near

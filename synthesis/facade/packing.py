@@ -77,6 +77,10 @@ class CutTables:
 
     def put(self, index: int, facade: Facade, layer: int) -> None:
         """Make `facade`, whose `source` is texture layer `layer`, the facade numbered `index`."""
+        if facade._layers:
+            raise InputError(
+                "facade: has pins in conflicting rows or columns, which no table holds"
+            )
         columns, rows = facade._columns, facade._rows
         self.records.reshape(-1, _RECORD_TEXELS, 4)[index] = (
             (*self._strip_list(columns), *self._strip_list(rows)),

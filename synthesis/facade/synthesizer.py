@@ -1,6 +1,8 @@
 """Bidirectional and bulk synthesis (Lefebvre et al. 2010, section 4): rows first, then columns."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +12,19 @@ from synthesis.core.errors import InputError
 from synthesis.facade.analysis import FacadeHints, analyse
 from synthesis.facade.assembler import MAX_SIDE, Assembler, FacadeSettings
 from synthesis.facade.assembly import Assembly, Facade
-from synthesis.facade.control import FacadeControl, along_axis
+from synthesis.facade.control import AxisControl, FacadeControl, Pin, along_axis
 from synthesis.facade.cuts import make_planes
+from synthesis.facade.layers import check_apart, group_pins, with_layer
 from synthesis.facade.opaque import OpaquePart
+from synthesis.facade.rhythm import is_element
 from synthesis.image.colour import opaque_pixels
 from synthesis.image.conversion import to_rgb8
 from synthesis.image.masks import mask_levels
 
+_KINDS = ("auto", "facade", "element")
 _MOST_VARIANTS = 100
 _VARIANTS_SHUNNED = 6  # the latest; there is no keeping away from all of many
+_STACKS_SHUNNED = 3  # there are fewer ways to stack floors
 
 
 class FacadeSynthesizer:
@@ -28,6 +34,9 @@ class FacadeSynthesizer:
     the same height and width, is bright on the windows, which cuts then avoid. If it is the
     image's own last channel, that is no opacity. `name` stands for the image in errors. The
     analysis is done here, or read from the cache.
+
+    Its `kind` is a facade, with a street, floors and a cornice, or an element, such as a door or a
+    fence. With no `hints` that is told from the image.
     """
 
     def __init__(
@@ -37,7 +46,10 @@ class FacadeSynthesizer:
         hints: FacadeHints | None = None,
         window_mask: NDArray[Any] | None = None,
         name: str = "image",
+        kind: str = "auto",
     ) -> None:
+        if kind not in _KINDS:
+            raise InputError(f"kind: {kind!r} is not one of {', '.join(_KINDS)}")
         rgb = to_rgb8(image)
         mask = (
             np.zeros(rgb.shape[:2], np.uint8) if window_mask is None else mask_levels(window_mask)
@@ -45,7 +57,7 @@ class FacadeSynthesizer:
         if mask.shape != rgb.shape[:2]:
             raise InputError(f"window_mask: shape {mask.shape} is not the image's {rgb.shape[:2]}")
         rgba, hints = np.dstack([rgb, mask]), hints or FacadeHints()
-        self._source_size = rgb.shape[1], rgb.shape[0]
+        self._rgb, self._source_size = rgb, (rgb.shape[1], rgb.shape[0])
         self._box, self._part = (0, 0, *self._source_size), None
         marks_windows = window_mask is not None and np.array_equal(
             np.squeeze(window_mask), image[..., -1]
@@ -53,7 +65,10 @@ class FacadeSynthesizer:
         if not marks_windows and not opaque_pixels(image).all():
             self._part = OpaquePart.of(image, name)
             self._box, rgba = self._part.box, np.ascontiguousarray(self._part.take(rgba))
-        self._analysis = analysis = analyse(rgba, hints)
+        if kind == "auto":
+            kind = "element" if hints == FacadeHints() and is_element(rgba) else "facade"
+        self.kind = kind
+        self._analysis = analysis = analyse(rgba, hints, kind == "element")
         self._pixels = rgba.view(np.uint32)  # one word a pixel is four times as fast to move
         self._row_planes = make_planes(rgba.swapaxes(0, 1), analysis.step, analysis.gain)
 
@@ -69,7 +84,7 @@ class FacadeSynthesizer:
         """One facade of `size`, (width, height) in pixels.
 
         With `floors`, an earlier facade of this height, its floors are kept and `control` only acts
-        sideways.
+        sideways. Without, pins may share rows or columns; but then it may not fit `CutTables`.
         """
         return self.synthesize_variants(
             size, 1, seed=seed, settings=settings, control=control, floors=floors
@@ -92,13 +107,59 @@ class FacadeSynthesizer:
         if floors and (floors.source_size, floors.size[1]) != (self._source_size, height):
             raise InputError(f"floors: is not a facade {height} high of this source")
         settings, control = settings or FacadeSettings(), control or FacadeControl()
-        across = along_axis(control, 0, self._source_size, self._box, width)
-        down = None if floors else along_axis(control, 1, self._source_size, self._box, height)
+
+        def make(pins: Sequence[Pin], count: int = count) -> list[Facade]:
+            job = (width, height), count, int(seed), settings, replace(control, pins=pins), floors
+            with suppress(InputError):
+                return self._variants(*job, control.pins)
+            return self._variants(*job, pins)
+
+        try:
+            return make(control.pins)
+        except InputError:
+            if floors or len(control.pins) < 2:
+                raise
+        check_apart(control.pins)
+        kept, *others = group_pins(control.pins, lambda pins: make(pins, 1))
+        uncut, once = (
+            np.zeros(self._rgb.shape[:2], bool) if mask is None else mask_levels(mask) > 127
+            for mask in (control.uncut, control.once)
+        )
+        facades, period = make(kept), self._analysis.columns.spacing.period
+        for pins in others:
+            layers = zip(facades, make(pins), strict=True)
+            facades = [
+                with_layer(base, kept, layer, pins, self._rgb, uncut | once, once, period)
+                for base, layer in layers
+            ]
+            kept = kept + pins
+        return facades
+
+    def _variants(
+        self,
+        size: tuple[int, int],
+        count: int,
+        seed: int,
+        settings: FacadeSettings,
+        control: FacadeControl,
+        floors: Facade | None,
+        all_pins: Sequence[Pin],
+    ) -> list[Facade]:
+        """An axis along which `all_pins` agree holds them all, so that layers line up there."""
+        width, height = size
+
+        def demands(axis: int) -> AxisControl:
+            place = axis, self._source_size, self._box, size[axis]
+            try:
+                return along_axis(replace(control, pins=all_pins), *place)
+            except InputError:
+                return along_axis(control, *place)
+
+        across, down = demands(0), None if floors else demands(1)
         facades: list[Facade] = []
         for number in range(count):
-            # There are few ways to stack floors, so only a tall result shuns even the last one's.
-            stacked = [f._rows for f in facades[-1:] if height > 1.5 * len(self._pixels)]
-            own_seed = int(seed) + 32_452_843 * number
+            stacked = [facade._rows for facade in facades[-_STACKS_SHUNNED:]]
+            own_seed = seed + 32_452_843 * number
             rows = (
                 floors._rows
                 if floors

@@ -10,7 +10,7 @@ from scenes.city.facades.batches import WALL_SETTINGS
 from scenes.city.settings import WallEdit
 from synthesis.facade import Facade, FacadeControl, FacadeSettings, FacadeSynthesizer, Pin
 
-_EXACT = FacadeSettings(variety=WALL_SETTINGS.variety)
+_EXACT = FacadeSettings(variety=WALL_SETTINGS.variety, distinctness=0)  # as saved edits had it
 
 
 @dataclass(frozen=True, eq=False)
