@@ -111,7 +111,8 @@ def texture(
         _option(
             "arrangement",
             "NAME|FILE",
-            "example, running-bond, stack, herringbone, basket-weave, voronoi or a drawing.",
+            "example, running-bond, stack, herringbone, basket-weave, voronoi, a drawing, "
+            "or another photo.",
         ),
     ] = None,
     mask: Annotated[Path | None, _option("mask", "MASK", "White on the bricks or stones.")] = None,

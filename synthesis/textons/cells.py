@@ -16,7 +16,7 @@ Labels = NDArray[np.int32]
 SMALLEST_SIDE = 7.0  # working pixels
 _LARGEST_SHARE = 0.12  # of the picture, for one cell
 _FILL_RANGE = (0.80, 0.93)  # area over that of the ellipse of inertia; a rectangle has 0.955
-_SIZE_SPREAD = 0.33  # of the logarithm of a side
+_SIZE_SPREAD, _RUBBLE_SPREAD = 0.33, 0.9  # of the logarithm of a side
 _SOUND = 0.3  # the least soundness of a cell that is learnt from
 _ODD_SIZES = (0.2, 0.95)  # how far the logarithms of its sides may be off, for it to be used
 
@@ -152,12 +152,17 @@ def _best_cut(rounds: list[_Round], worth: NDArray[Any]) -> NDArray[np.intp]:
     return owner
 
 
-def _likeness(sides: NDArray[Any], usual: NDArray[Any]) -> NDArray[np.float64]:
-    return np.exp(-0.5 * ((np.log(sides / usual) / _SIZE_SPREAD) ** 2).sum(axis=-1))
+def _likeness(
+    sides: NDArray[Any], usual: NDArray[Any], spread: float = _SIZE_SPREAD
+) -> NDArray[np.float64]:
+    return np.exp(-0.5 * ((np.log(sides / usual) / spread) ** 2).sum(axis=-1))
 
 
-def find_cells(height: NDArray[Any], strength: NDArray[Any]) -> Cells:
-    """Borders follow the crests of `height`, and are as firm as their mean `strength` (0 to 1)."""
+def find_cells(height: NDArray[Any], strength: NDArray[Any], rubble: bool = False) -> Cells:
+    """Borders follow the crests of `height`, and are as firm as their mean `strength` (0 to 1).
+
+    The stones of `rubble` are of all sizes.
+    """
     basins = _basins(height)
     count = int(basins.max()) + 1
     rounds = _merge_tree(basins, strength)
@@ -177,7 +182,8 @@ def find_cells(height: NDArray[Any], strength: NDArray[Any]) -> Cells:
     voters = np.argsort(-votes, kind="stable")[:600]
     support = (_likeness(sides[voters, None], sides[voters]) * votes[voters]).sum(axis=1)
     usual = sides[voters[support.argmax()]]
-    likeness = _likeness(np.where(cut_off[:, None], np.maximum(sides, usual), sides), usual)
+    whole = np.where(cut_off[:, None], np.maximum(sides, usual), sides)
+    likeness = _likeness(whole, usual, _RUBBLE_SPREAD if rubble else _SIZE_SPREAD)
     likeness[cut_off] *= np.minimum(area[cut_off] / usual.prod(), 1) ** 0.5
     soundness = shape * likeness**0.5
 

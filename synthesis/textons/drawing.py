@@ -17,6 +17,7 @@ from synthesis.textons.mesh import Mesh, Points, trace
 
 _LARGEST_SIDE = 1536  # pixels, of a square with the area at which a drawing is read
 _COLOUR_STEP = 20  # levels between neighbours that make a border
+_FLAT_STEP, _FLAT_SHARE = 2, 0.35  # levels; and the least of a drawing that changes no more
 _LINE_SHARE = 0.3  # of the usual depth of a cell; a region with less is a line
 _SMALLEST_CELL = 9  # pixels of the drawing
 _OVERHANG = 0.6  # of a texton's short side, by which cells go on past the result's edge
@@ -43,6 +44,13 @@ def repeating_polygons(labels: NDArray[Any], reach: int, tolerance: float) -> li
         if name >= 0 and 0 <= middle[0] < width and 0 <= middle[1] < height:
             kept.append(polygon)
     return kept
+
+
+def is_photo(picture: NDArray[Any]) -> bool:
+    """A drawing is mostly of flat colour, even once it has been compressed or scanned."""
+    pixels = _flattened(picture)[..., :3]
+    calm = np.abs(pixels[2:, 2:] - pixels[:-2, :-2]).max(axis=2, initial=0) <= _FLAT_STEP
+    return bool(calm.size and calm.mean() < _FLAT_SHARE)
 
 
 def _flattened(drawing: NDArray[Any]) -> NDArray[np.int16]:

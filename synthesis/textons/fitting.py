@@ -135,7 +135,7 @@ def fit_triangles(layout: Layout, window: Window) -> NDArray[np.float32]:
         return np.zeros((0, _TRIANGLE_FLOATS), np.float32)
     rings, centres = _rings(layout, cells), layout.mesh.inertia[0][cells]
     inner, outline, core = _fit(layout, cells[rings.cells], rings.corners)
-    if (winding := _winding(rings, centres)).any():
+    if (winding := _winding(rings, centres) & ~layout.textons.loose).any():
         depths = np.minimum(np.abs(outline - core), layout.textons.rim)
         inner = np.where(winding[rings.cells], _inset(rings, depths), inner)
     corners, owners, in_rim = _triangulate(rings, winding)

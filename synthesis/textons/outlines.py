@@ -13,14 +13,13 @@ from scipy import ndimage
 from synthesis.core.cache import Arrays
 from synthesis.textons.cells import inertia_of, label_at, moments_of
 from synthesis.textons.mesh import Points
-from synthesis.textons.segmentation import Segmentation
+from synthesis.textons.segmentation import LOOSE_SHARE, Segmentation
 
 DIRECTIONS = 96
 _RAY_REACH = 5.0  # in radii of inertia; a rectangle's corner is at 2.45
 _RAY_STEPS = 200
 _SNAP = np.linspace(-3, 3, 13)  # working pixels searched for the middle of a joint
 _BOX_TOLERANCE = (1.0, 2.0)  # working pixels from a box: an outline is that, and is not
-_LOOSE_SHARE = 0.45  # textons that cover less of their cells than this lie apart
 _RIM_SHARE = 0.1  # of the short side, beyond the joint: the worn and shaded edge of a texton
 
 
@@ -60,7 +59,7 @@ def measure_outlines(found: Segmentation, cells: NDArray[np.intp]) -> Arrays:
     whole = moments_of(found.labels, count)[cells]
     marked = moments_of(np.where(found.mask, found.labels, count), count + 1)[cells]
     cover = float(np.median(marked[:, 0] / whole[:, 0]))
-    loose = cover < _LOOSE_SHARE
+    loose = cover < LOOSE_SHARE
     centres, spreads, squares = (values[:, None] for values in inertia_of(whole))
     if loose:
         centres = (marked[:, 1:2] + 1j * marked[:, 2:3]) / marked[:, :1]

@@ -3,7 +3,8 @@
 The paper quantizes Gabor responses into two classes, and calls this its main difficulty. In a
 photograph no one class is the mortar. So we try each class, and light lines, dark lines and edges,
 as the joints. The guesses that close the best cells each teach a classifier on all the responses,
-whose cells teach it again. Where all of that fails, as it does in grey if the mortar has the tone
+whose cells teach it again. Rubble is sought by its crevices, in stones of all sizes. Where
+ all of that fails, as it does in grey if the mortar has the tone
 of the bricks, the joints are sought as long lines along which nothing changes.
 """
 
@@ -42,6 +43,7 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom
 _WORKING_SIDE = 512  # pixels, of a square with the working picture's area
 _ZOOM = 2.5  # of the other views, for very large and very small textons
 _EASY_SIDES = (16, 80)  # working pixels; textons of such a size need no other view
+_CREVICES = (9, 21)  # working pixels, the widest
 _CLASSES = 6
 _PUPILS = 3  # guesses that are taught
 _LESSONS = 3
@@ -52,6 +54,9 @@ _FEWEST_CELLS = 4
 _LEAST_CONTRAST = 0.3  # standard deviation in CIELAB
 _SPOT_DISTANCE = 5.0  # from the commonest colour, in median distances
 _FEWEST_SPOTS = 12
+_GROUND_FITS = 6
+_RUBBLE_HANDICAP = 1.2  # any picture scores more where sizes do not count
+LOOSE_SHARE = 0.45  # textons that cover less of their cells than this lie apart
 _SMALLEST_BLOB = 6  # working pixels
 
 
@@ -111,10 +116,15 @@ def _examples(cells: Cells) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     return border & sound, inside & sound
 
 
-def _jointed(box: Box, lab: Floats, calm: bool = False) -> tuple[float, float, Segmentation] | None:
+def _jointed(
+    box: Box, lab: Floats, calm: bool = False, rubble: bool = False
+) -> tuple[float, float, Segmentation] | None:
     """Bricks, setts or tiles, after their score and their short side."""
     responses, trace = gabor.filter_picture(lab), gabor.LineTracer(lab.shape[:2])
     features, guesses = responses.features, _guesses(responses)
+    if rubble:  # it is parted by shadows, which are wider than a wire or a crack
+        light = ndimage.gaussian_filter(lab[..., 0], 1.2)
+        guesses = (_stretched(ndimage.grey_closing(light, (n, n)) - light) for n in _CREVICES)
     if calm:
         lines = gabor.calm_lines(lab[..., 0])
         features = np.concatenate([features, *lines])
@@ -123,7 +133,7 @@ def _jointed(box: Box, lab: Floats, calm: bool = False) -> tuple[float, float, S
     def close(joints: Floats) -> tuple[Cells, Floats]:
         strength = (ndimage.gaussian_filter(joints, 1) + trace(joints)) / 2
         height = ndimage.gaussian_filter(strength, 1) + 0.3 * ndimage.gaussian_filter(joints, 3)
-        return find_cells(height, strength), joints
+        return find_cells(height, strength, rubble), joints
 
     def teach(state: tuple[Cells, Floats]) -> tuple[Cells, Floats]:
         yes, no = _examples(state[0])
@@ -165,11 +175,25 @@ def _around(box: Box, blobs: Labels) -> Segmentation:
     return Segmentation(box, labels, usable, mask, np.zeros(mask.shape, np.float32))
 
 
+def _off_ground(lab: Floats) -> Floats:
+    """Each pixel's distance from the ground's colour, which may change slowly with the light."""
+    smooth = ndimage.gaussian_filter(lab, (1, 1, 0))
+    y, x = (np.linspace(-1, 1, side, dtype=np.float32) for side in lab.shape[:2])
+    terms = np.stack([np.outer(y**a, x**b) for a in range(3) for b in range(3 - a)], axis=2)
+    some, colours = terms[::4, ::4].reshape(-1, 6), smooth[::4, ::4].reshape(-1, 3)
+    misses = np.linalg.norm(colours - np.median(colours, axis=0), axis=1)
+    for _ in range(_GROUND_FITS):
+        near = misses <= np.median(misses)
+        weights = np.linalg.lstsq(some[near], colours[near])[0]
+        misses = np.linalg.norm(colours - some @ weights, axis=1)
+    return np.asarray(np.linalg.norm(smooth - terms @ weights, axis=2))
+
+
 def _spotted(box: Box, lab: Floats) -> Segmentation | None:
     """Flowers on a lawn: many compact spots of one size, far from the colour of all the rest."""
-    smooth = ndimage.gaussian_filter(lab, (1, 1, 0))
-    distance = np.linalg.norm(smooth - np.median(smooth[::3, ::3], axis=(0, 1)), axis=2)
-    spots = distance > _SPOT_DISTANCE * max(float(np.median(distance)), 1)
+    distance = _off_ground(lab)
+    distance /= _SPOT_DISTANCE * max(float(np.median(distance)), 1)
+    spots = ndimage.binary_propagation(distance > 1, mask=distance > 0.5)
     blobs, count = ndimage.label(ndimage.binary_fill_holes(spots))
     moments = moments_of(blobs, count + 1)[1:]
     areas = moments[:, 0]
@@ -181,6 +205,12 @@ def _spotted(box: Box, lab: Floats) -> Segmentation | None:
     return _around(box, blobs)
 
 
+def _lie_apart(spots: Segmentation, cells: Segmentation) -> bool:
+    """Whether the spots are about one to a cell, with much ground between them."""
+    in_spots = cells.usable[np.unique(cells.labels[spots.mask])].sum()
+    return bool(spots.mask.mean() < LOOSE_SHARE and in_spots > 0.85 * cells.usable.sum())
+
+
 def segment(image: NDArray[Any], progress: Progress) -> Segmentation | None:
     """The textons of an `(H, W, C)` image, unaided; None if it has none."""
     found: list[tuple[float, float, Segmentation]] = []
@@ -189,12 +219,18 @@ def segment(image: NDArray[Any], progress: Progress) -> Segmentation | None:
         lab = to_lab(reduced(image, box, size))
         if lab.std(axis=(0, 1)).max() < _LEAST_CONTRAST:
             continue
-        if jointed := _jointed(box, lab):
+        jointed, spotted = _jointed(box, lab), None if found else _spotted(box, lab)
+        # Things that lie apart close cells too, but must not be stretched to fill them.
+        if spotted and (not jointed or _lie_apart(spotted, jointed[2])):
+            return spotted
+        if not index and not (jointed and jointed[0] > _CERTAIN):
+            rough = _jointed(box, lab, rubble=True)
+            if rough and rough[0] > _RUBBLE_HANDICAP * (jointed[0] if jointed else _FOUND):
+                jointed = rough
+        if jointed:
             found.append(jointed)
             if jointed[0] > _CERTAIN or _EASY_SIDES[0] < jointed[1] < _EASY_SIDES[1]:
                 break
-        elif not found and (spotted := _spotted(box, lab)):
-            return spotted
     for box, size in () if found else islice(_views(image), 1):
         progress("Looking for textons by their straight joints", 0, 1)
         if jointed := _jointed(box, to_lab(reduced(image, box, size)), calm=True):

@@ -17,7 +17,7 @@ class NoTextonsError(InputError):
 
 @dataclass(frozen=True)
 class TextonSettings:
-    """`arrangement` is one of `ARRANGEMENTS`, or an `(H, W, C)` drawing of cells."""
+    """`arrangement` is one of `ARRANGEMENTS`, an `(H, W, C)` drawing of cells, or a photo."""
 
     arrangement: str | NDArray[Any] = "example"
     mask: NDArray[Any] | None = None  # of the exemplar's size, white on the textons
