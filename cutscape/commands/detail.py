@@ -1,22 +1,29 @@
 """`cutscape detail`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from cutscape.jobs.minimizing import Agreement, Effort, Minimizing, Neighbourhood, Turns
-from cutscape.options import Apply, ApplyNormal, Coords, Picture, Report, Seed
+from cutscape.options import Apply, ApplyNormal, Coords, Picture, Report, Seed, parse_numbers
 
 
 def detail(
-    picture: Annotated[Path, typer.Argument(metavar="LOWRES", help="The picture to enlarge.")],
+    picture: Annotated[Path, typer.Argument(metavar="LOWRES", help="The small or soft picture.")],
     source: Annotated[
         list[Path],
         typer.Option(metavar="HIGHRES...", help="Sharp samples, at the scale of the result."),
     ],
-    zoom: Annotated[float, typer.Option(metavar="N", help="From 2 to 10.")],
     output: Picture,
+    zoom: Annotated[
+        float, typer.Option(metavar="N", help="Up to 10. Under 2, a blur is undone too.")
+    ] = 1.0,
+    blur: Annotated[
+        str | None,
+        typer.Option(metavar="SIGMA|auto", help="Undo this blur, in pixels of the result."),
+    ] = None,
     # An option takes one value, so `--source A B` leaves B here.
     further: Annotated[
         list[Path] | None, typer.Argument(metavar="HIGHRES", help="More samples, after --source.")
@@ -42,7 +49,7 @@ def detail(
     apply_normal: ApplyNormal = None,
     report: Report = None,
 ) -> None:
-    """Enlarge a picture 2 to 10 times, with detail from sharp samples."""
+    """Enlarge a picture or restore a blurred one, with detail from sharp samples."""
     from cutscape.inputs import read_target, shared_gamut
     from cutscape.output.report import Stopwatch
     from cutscape.output.results import Results
@@ -51,7 +58,16 @@ def detail(
     watch, sources, drawn = Stopwatch(), [*source, *(further or ())], source_guide or []
     if not guide and (drawn or guide_weight is not None):
         raise InputError(f"{'--source-guide' if drawn else '--guide-weight'}: goes with --guide")
-    names = {"picture": picture, "source": sources[0], "guide": guide, "zoom": "--zoom"}
+    sigma = (
+        None if blur is None or blur == "auto" else parse_numbers("--blur", blur, "SIGMA", float)[0]
+    )
+    names = {
+        "blur": "--blur",
+        "picture": picture,
+        "source": sources[0],
+        "guide": guide,
+        "zoom": "--zoom",
+    }
     names |= {"source guide": "--source-guide", "weight": "--guide-weight"}
     for kind, paths in (("source", sources), ("source guide", drawn)):
         names |= {f"{kind} {number}": path for number, path in enumerate(paths, start=1)}
@@ -65,7 +81,7 @@ def detail(
         seed=seed,
     )
     with run.running():
-        from synthesis.constrained import Constraint, add_detail, stack_sources
+        from synthesis.constrained import Constraint, add_detail, restore, stack_sources
 
         with watch.stage("reading"):
             gamut = shared_gamut(output, picture)  # the samples lend detail, not colour
@@ -86,10 +102,11 @@ def detail(
             constraints = (
                 [Constraint(read_image(guide, as_stored=True), mapped, weight)] if guide else []
             )
-        result = add_detail(
+        method = partial(restore, blur=sigma) if blur or zoom < 2 else add_detail
+        result = method(
             small,
             samples,
-            zoom,
+            zoom=zoom,
             constraints=constraints,
             settings=run.start(),
             progress=run.progress,

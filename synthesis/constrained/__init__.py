@@ -3,6 +3,7 @@
 from synthesis.constrained.detail import add_detail
 from synthesis.constrained.enrichment import enrich
 from synthesis.constrained.numbers import paint_by_numbers
+from synthesis.constrained.restoration import restore
 from synthesis.constrained.settings import Constraint, Minimized, Settings
 from synthesis.constrained.sheet import stack_sources
 from synthesis.constrained.still import finish_still
@@ -17,6 +18,7 @@ __all__ = [
     "enrich",
     "finish_still",
     "paint_by_numbers",
+    "restore",
     "stack_sources",
     "synthesize",
     "transfer",

@@ -19,6 +19,7 @@ from synthesis.core.errors import InputError
 
 CONTRAST_FLOOR = 0.002  # about what rounding to 8 bits leaves
 _ZOOMS = 2, 10
+_COLOUR_GAINS = 0.4, 2.0
 _BROAD_SIGMA = 2.5  # picture pixels: tones broader than this count for less in a match
 _BROAD_SHARE = 0.35
 _CONTRAST_SIGMA = 2.5  # picture pixels over which contrast is compared
@@ -110,3 +111,11 @@ def enlarge(picture: Floats, fine: Floats) -> Floats:
             large += p.resample(small - p.resample(large, p.size_of(small), p.BICUBIC), size)
         fine[..., channel, None] = large
     return fine
+
+
+def colour_match(seen: Floats, wanted: Floats) -> tuple[np.float32, Floats]:
+    """The gain and the shift that give the pixels `seen` `(N, 3)` the tones of those `wanted`."""
+    spreads = [float(p.luma(pixels[None]).std()) + CONTRAST_FLOOR for pixels in (wanted, seen)]
+    gain = np.float32(np.clip(spreads[0] / spreads[1], *_COLOUR_GAINS))
+    means = [pixels.mean(axis=0, dtype=np.float64).astype(np.float32) for pixels in (wanted, seen)]
+    return gain, means[0] - gain * means[1]

@@ -13,6 +13,7 @@ from synthesis.constrained.bands import (
     CONTRAST_FLOOR,
     Bands,
     check_zoom,
+    colour_match,
     contrast_gain,
     enlarge,
     features,
@@ -31,17 +32,8 @@ _TUNING = Tuning(strictness=3.0, patch=24, searches=2.5, orientations="all")
 _MOST_CELLS, _HUGE_CELLS = 2_000_000, 700_000  # an output that would have more gets about so many
 _HUGE_SEARCHES = 1.0
 _MEASURED_PIXELS = 4_000_000
-_COLOUR_GAINS = 0.4, 2.0
 _MOST_GAIN = 1.4  # of the fine band, in one place
 _OVERALL_GAINS = 0.75, 1.5
-
-
-def _colour_match(seen: Floats, wanted: Floats) -> tuple[np.float32, Floats]:
-    """The gain and the shift that give the pixels `seen` `(N, 3)` the tones of those `wanted`."""
-    spreads = [float(p.luma(pixels[None]).std()) + CONTRAST_FLOOR for pixels in (wanted, seen)]
-    gain = np.float32(np.clip(spreads[0] / spreads[1], *_COLOUR_GAINS))
-    means = [pixels.mean(axis=0, dtype=np.float64).astype(np.float32) for pixels in (wanted, seen)]
-    return gain, means[0] - gain * means[1]
 
 
 def _roughness(band: Floats, mask: NDArray[np.bool_]) -> float:
@@ -96,7 +88,7 @@ def add_detail(
     seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
     cover = p.resample(sheet.usable[..., None], p.size_of(seen), p.BOX)[..., 0]
     covered = cover >= cover.max() / 2
-    gain, shift = _colour_match(seen[covered], small[opaque])
+    gain, shift = colour_match(seen[covered], small[opaque])
     sharp, seen = sharp * gain + shift, seen * gain + shift
     parts = [Bands.of(part, zoom) for part in sheet.parts(sharp)]
     bands = Bands(
