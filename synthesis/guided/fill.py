@@ -27,9 +27,10 @@ class Effort:
     refinements: float  # further patches laid on the worst seams, for each 1,000 pixels
     corrections: int
     poisson_iterations: int
+    levels: int = 1  # of correction
 
 
-THOROUGH = Effort(34, 420, 1.6, 2, 6)
+THOROUGH = Effort(34, 420, 1.6, 2, 6, 3)
 FIRST_PLATE = Effort(34, 260, 1.1, 1, 4)
 EFFORTS = Effort(26, 80, 0.0, 1, 3), Effort(30, 200, 0.0, 1, 4), THOROUGH
 
@@ -65,7 +66,7 @@ def fill(
         _fill_insides_apart(sheet, canvas, waiting, effort, rng)
     else:
         _fill_insides(sheet, canvas, waiting, waiting, effort, rng)
-    correct(sheet, canvas, effort.corrections)
+    correct(sheet, canvas, effort.corrections, effort.levels)
     stitch(sheet, canvas, correction, effort.poisson_iterations)
 
 
