@@ -33,19 +33,19 @@ class Device(StrEnum):
 
 # The options of each method, beyond those that all of them have.
 OPTIONS: dict[str, tuple[str, ...]] = {
-    "graphcut": ("weights", "placement", "patch", "refinement", "blend"),
+    "graphcut": ("weights", "placement", "patch", "overlap", "refinement", "blend"),
     "parallel": (
         *("jitter", "jitter_mask", "jump_penalty", "passes"),
-        *("features", "no_lattice", "origin", "device"),
+        *("features", "no_lattice", "origin", "device", "edit"),
     ),
     "textons": ("arrangement", "mask", "randomness", "edit", "device"),
-    "wang": ("weights", "tile", "colours", "refinement"),
+    "wang": ("weights", "tile", "colours", "refinement", "tile_set"),
     "quilting": ("weights", "patch", "overlap", "blend", "target", "passes", "fidelity"),
-    "efros-leung": ("window", "tolerance", "working_side"),
-    "wei-levoy": ("window", "levels", "working_side"),
-    "ashikhmin": ("window", "passes", "working_side", "target"),
-    "liang": ("patch", "overlap", "tolerance"),
-    "hybrid": ("patch", "overlap", "patch_error", "pixel_error"),
+    "efros-leung": ("window", "tolerance", "working_side", "pure"),
+    "wei-levoy": ("window", "levels", "working_side", "pure"),
+    "ashikhmin": ("window", "passes", "working_side", "target", "pure"),
+    "liang": ("patch", "overlap", "tolerance", "pure"),
+    "hybrid": ("patch", "overlap", "patch_error", "pixel_error", "pure"),
 }
 
 
@@ -86,6 +86,9 @@ def texture(
     ] = None,
     tile: Annotated[int | None, _option("tile", "PIXELS", "A tile's side.")] = None,
     colours: Annotated[int | None, _option("colours", "N", "Kinds of tile corner.")] = None,
+    tile_set: Annotated[
+        Path | None, _option("tile_set", "FILE", "Also write all the tiles, as one picture.")
+    ] = None,
     jitter: Annotated[
         str | None, _option("jitter", "R,R,...", "0 to 1 for each level, coarsest first.")
     ] = None,
@@ -138,6 +141,9 @@ def texture(
     pixel_error: Annotated[
         float | None, _option("pixel_error", "E", "A worse pixel is made anew.")
     ] = None,
+    pure: Annotated[
+        bool, _option("pure", None, "Match colours alone, as the method's paper does.", "--pure")
+    ] = False,
     seed: Seed = 0,
     coords: Coords = None,
     apply: Apply = None,
@@ -147,11 +153,11 @@ def texture(
     """Make a texture of any size from a sample."""
     from cutscape.inputs import read_source, shared_gamut
     from cutscape.jobs.texture import TextureJob, method_for
-    from cutscape.options import parse_size, unused_path
+    from cutscape.options import check_outputs, parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results
     from cutscape.progress import ProgressLine
-    from synthesis import InputError, detail_ratio
+    from synthesis import InputError, check_image_path, detail_ratio
 
     watch = Stopwatch()
     own = {name for names in OPTIONS.values() for name in names}
@@ -179,11 +185,16 @@ def texture(
             normals=apply_normal,
             gamut=gamut,
         )
+        if tile_set:
+            check_image_path(tile_set)
+            check_outputs(
+                [tile_set, *results.outputs, report], [source, *job.inputs, *results.inputs]
+            )
     if even_light:
         with watch.stage("analysis"):
             job.even_light()
     if edit:
-        job.textons().edit(wanted, results)
+        job.edit(chosen, results)
         return
 
     with ProgressLine() as progress:
@@ -192,6 +203,8 @@ def texture(
             results.write(
                 made.image, lambda: made.coordinates, turning=job.facts["method"] == "textons"
             )
+        if tile_set:
+            job.write_tile_set(tile_set, gamut, progress)
     if method is Method.auto:
         reason = job.facts.setdefault("reason", "it has the options given")
         retried = f" with --seed {job.facts['seed']}" * (job.facts["seed"] != seed)

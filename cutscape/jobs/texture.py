@@ -6,18 +6,22 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from cutscape.inputs import read_mask, read_target
 from cutscape.naming import flag, flags, naming
 from cutscape.options import parse_numbers
 from cutscape.output.report import Stopwatch
+from cutscape.output.results import Results
 from cutscape.progress import ProgressLine
-from synthesis import InputError, Synthesized
+from synthesis import InputError, Synthesized, apply_coordinates, write_image
 
 _ALIGNED = ("weights", "jitter_mask", "features")
 _FILES = (*_ALIGNED, "target", "mask", "arrangement")
 _TRANSFER_ONLY, _NOT_IN_TRANSFER = ("passes", "fidelity"), ("weights", "overlap", "blend")
+_USUAL = (("edit", "textons"), ("overlap", "quilting"))  # where several methods have an option
+_SAVED_WINDOW = (1024, 1024)
 _UNEVEN_LIGHT = 0.15  # less does not show
 _SETTINGS = {"graphcut": "GraphcutSettings", "wang": "WangSettings", "quilting": "QuiltingSettings"}
 
@@ -25,14 +29,16 @@ _SETTINGS = {"graphcut": "GraphcutSettings", "wang": "WangSettings", "quilting":
 def method_for(method: str, given: dict[str, Any], options: dict[str, tuple[str, ...]]) -> str:
     """`method` if it has every option `given`. Auto with options becomes the first that has."""
     if method == "auto" and given:
-        for other, names in options.items():
-            if set(given) <= set(names):
-                return other
+        able = [other for other, names in options.items() if set(given) <= set(names)]
+        if able:
+            return next(
+                (usual for name, usual in _USUAL if name in given and usual in able), able[0]
+            )
         raise InputError(f"{', '.join(map(flag, given))}: no one method has all of these")
     for name in given:
         if name not in options[method]:
-            able = ", ".join(other for other, names in options.items() if name in names)
-            raise InputError(f"{flag(name)}: is not for {method}, only for {able}")
+            others = ", ".join(other for other, names in options.items() if name in names)
+            raise InputError(f"{flag(name)}: is not for {method}, only for {others}")
     return method
 
 
@@ -148,20 +154,58 @@ class TextureJob:
         settings, seed = self._settings(TransferSettings), self._common["seed"]
         return transfer(self._image, target, settings, seed=seed, progress=progress)
 
-    def _parallel(self, watch: Stopwatch, progress: ProgressLine) -> Synthesized:
-        from synthesis.parallel import Settings, Synthesizer, analyse
+    def edit(self, method: str, results: Results) -> None:
+        if method == "textons":
+            self.textons().edit(self._size, results)
+            return
+        from cutscape.editors.texture_tiles import Design
+        from cutscape.jobs.texture_window import explore
+
+        if self._common["tileable"]:
+            raise InputError(
+                "--tileable: the window shows the infinite texture; give --size and -o"
+            )
+        with naming(self._names):
+            settings, origin = self._parallel_window()
+            design, size = Design(settings, self._common["seed"]), self._size or _SAVED_WINDOW
+            explore(self._analysis, design, origin, size, self._given.get("device"), results)
+
+    def write_tile_set(self, path: Path, gamut: Path | None, progress: ProgressLine) -> None:
+        """Tile n is in row n // C**2 and column n % C**2, for C colours."""
+        from synthesis.wang import WangSettings, make_tiles
+
+        settings, seed = self._settings(WangSettings), self._common["seed"]
+        with naming(self._names):
+            tiles = make_tiles(self._image, settings, seed=seed, progress=progress, **self._images)
+        rows = np.split(tiles.coordinates, settings.colours**2)
+        sheet = np.vstack([np.hstack(list(row)) for row in rows])
+        write_image(path, apply_coordinates(sheet, self._image), profile_of=gamut)
+
+    def _parallel_window(self) -> tuple[Any, tuple[int, int]]:
+        """The settings and the origin."""
+        from synthesis.parallel import Settings
 
         given, parsed = self._given, {}
         if "jitter" in given:
             form = ",".join("R" * (given["jitter"].count(",") + 1))
             parsed["jitter"] = tuple(parse_numbers("--jitter", given["jitter"], form, float))
-        settings = self._settings(Settings, **parsed)
         x, y = parse_numbers("--origin", given.get("origin", "0,0"), "X,Y", int)
+        return self._settings(Settings, **parsed), (x, y)
+
+    def _analysis(self, progress: ProgressLine) -> Any:
+        from synthesis.parallel import analyse
+
+        lattice = "no_lattice" not in self._given
+        return analyse(self._image, lattice=lattice, progress=progress, **self._images)
+
+    def _parallel(self, watch: Stopwatch, progress: ProgressLine) -> Synthesized:
+        from synthesis.parallel import Synthesizer
+
+        settings, (x, y) = self._parallel_window()
         with ExitStack() as stack:
             gpu = self._gpu(stack)
             with watch.stage("analysis"):
-                lattice = "no_lattice" not in given
-                analysis = analyse(self._image, lattice=lattice, progress=progress, **self._images)
+                analysis = self._analysis(progress)
             self.facts |= {"origin": (x, y), "device": "gpu" if gpu else "cpu"}
             synthesizer = Synthesizer(analysis)
             with watch.stage("synthesis"):

@@ -92,6 +92,14 @@ class Results:
             maps.append(_Map(values, given, made, vectors))
         return cls(output, coordinates, maps, variants, gamut)
 
+    @property
+    def inputs(self) -> list[Path]:
+        return [one.given for one in self.maps]
+
+    @property
+    def outputs(self) -> list[Path | None]:
+        return [self.output, self.coordinates, *(one.output for one in self.maps)]
+
     def write(
         self,
         picture: NDArray[Any],

@@ -17,6 +17,7 @@ import numpy as np
 from PIL import ImageGrab
 
 from assets.facades import paint_exemplar
+from assets.materials import paint_material
 from assets.styles import paint_style
 from synthesis import read_image, write_image
 
@@ -61,6 +62,12 @@ def editor() -> None:
         send("key c")
 
 
+def texture() -> None:
+    write_image("cobbles.png", paint_material("cobbles"))
+    with window("infinite", "texture cobbles.png --method parallel --edit", (1280, 760)):
+        send("mousemove 700 400 sleep 1 click --repeat 2 --delay 200 5")
+
+
 def wall() -> None:
     ring = [[-30, 0], [30, 0], [30, 20], [-30, 20], [-30, 0]]
     Path("block.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
@@ -103,7 +110,9 @@ def sculpt() -> None:
 
 
 if __name__ == "__main__":
-    makers = {maker.__name__: maker for maker in (editor, wall, label, start, shot, sculpt)}
+    makers = {
+        maker.__name__: maker for maker in (editor, texture, wall, label, start, shot, sculpt)
+    }
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for wanted in sys.argv[1:] or makers:
             makers[wanted]()

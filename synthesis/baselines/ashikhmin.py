@@ -35,6 +35,7 @@ class Settings:
     window: int = 9  # the neighbourhood's side, in those pixels
     passes: int = 3
     working_side: int = 160
+    pure: bool = False  # see `Job`
 
     def __post_init__(self) -> None:
         check_window(self.window)
@@ -61,7 +62,8 @@ def synthesize(
         raise InputError(
             "target: is {}x{} but the size is {}x{}".format(*target.shape[1::-1], *size)
         )
-    settings, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
+    settings = settings or Settings()
+    job = Job(exemplar, size, seed, tileable, progress, settings.pure)
     level = job.level_within(settings.working_side)
     job.check_work(
         level, settings.passes * (_DRAWS + settings.window**2) * settings.window**2, _MOST_WORK

@@ -33,6 +33,7 @@ class Settings:
     window: int = 11  # the neighbourhood's side, in those pixels
     tolerance: float = 0.1  # a match this much worse than the best may be drawn
     working_side: int | None = None
+    pure: bool = False  # see `Job`
 
     def __post_init__(self) -> None:
         check_window(self.window)
@@ -51,7 +52,8 @@ def synthesize(
     progress: Progress | None = None,
 ) -> Synthesized:
     """A texture of `size` (width, height) like `exemplar` `(H, W, C)`."""
-    settings, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
+    settings = settings or Settings()
+    job = Job(exemplar, size, seed, tileable, progress, settings.pure)
     for side in [settings.working_side] if settings.working_side else _WORKING_SIDES:
         level = job.level_within(side)
         if job.layers[level].usable.size * np.prod(job.shape(level)) <= _MOST_COMPARISONS:

@@ -34,6 +34,7 @@ class Settings:
     overlap: float = 1 / 6  # of that side
     patch_error: float = 0.75  # an overlap that differs more on average splits its patch
     pixel_error: float = 0.35  # a pixel of it that differs more is made anew
+    pure: bool = False  # see `Job`
 
     def __post_init__(self) -> None:
         check_patch(self.patch, self.overlap)
@@ -51,7 +52,8 @@ def synthesize(
     progress: Progress | None = None,
 ) -> Synthesized:
     """A texture of `size` (width, height) like `exemplar` `(H, W, C)`."""
-    chosen, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
+    chosen = settings or Settings()
+    job = Job(exemplar, size, seed, tileable, progress, chosen.pure)
     finder, grid = PatchFinder(job, chosen.patch, chosen.overlap), job.blank(0)
     if finder.cramped:
         return job.result(pixel_by_pixel(job))

@@ -1,6 +1,6 @@
 """What the baselines share: the exemplar's pyramid, and a result's way back to full size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,11 @@ def check_window(window: int) -> None:
 
 
 class Job:
-    """One result in the making. Level 0 is the finest."""
+    """One result in the making. Level 0 is the finest.
+
+    A `pure` one matches colours alone, as the papers do. Otherwise edge strength counts too,
+    courses are kept straight, and patches that are much used cost more.
+    """
 
     def __init__(
         self,
@@ -52,7 +56,9 @@ class Job:
         seed: int,
         tileable: bool,
         progress: Progress | None,
+        pure: bool = False,
     ) -> None:
+        self.pure = pure
         check_size(size, _MOST_RESULT_PIXELS)
         self.small = small = Reduced.of(exemplar, _MOST_PIXELS)
         self.exemplar, self.size, self.tileable = small.whole, size, tileable
@@ -60,13 +66,17 @@ class Job:
         self.progress: Progress = progress or (lambda *_: None)
 
         lattice = find_lattice(small.with_alpha())
+        if pure:
+            lattice = replace(lattice, waves=lattice.waves[:0], phases=lattice.phases[..., :0])
         self._blocks = -(-size[0] // small.scale), -(-size[1] // small.scale)
         if tileable:
             self._blocks = whole_repeats(lattice.waves, self._blocks)
         self._waves = lattice.fitted(self._blocks) if tileable else lattice.waves
         lab = small.lab()
         edges = ndimage.gaussian_gradient_magnitude(lab[..., 0], 1)
-        edges *= _EDGE_WEIGHT * _spread(lab[small.usable]) / _spread(edges[small.usable])
+        edges *= (
+            (not pure) * _EDGE_WEIGHT * _spread(lab[small.usable]) / _spread(edges[small.usable])
+        )
         count = max(1, min(lab.shape[:2]) // _SMALLEST_SIDE).bit_length()
         self.layers: list[Layer] = []
         pyramid = gaussian_pyramid(np.dstack([lab, edges]), count)

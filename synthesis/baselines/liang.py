@@ -28,6 +28,7 @@ class Settings:
     patch: int | None = None
     overlap: float = 1 / 6  # of that side: the boundary zone
     tolerance: float = 0.1  # a match this much worse than the best may be drawn
+    pure: bool = False  # see `Job`
 
     def __post_init__(self) -> None:
         check_patch(self.patch, self.overlap)
@@ -44,7 +45,8 @@ def synthesize(
     progress: Progress | None = None,
 ) -> Synthesized:
     """A texture of `size` (width, height) like `exemplar` `(H, W, C)`."""
-    settings, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
+    settings = settings or Settings()
+    job = Job(exemplar, size, seed, tileable, progress, settings.pure)
     finder, grid = PatchFinder(job, settings.patch, settings.overlap), job.blank(0)
     if finder.cramped:
         return job.result(pixel_by_pixel(job))

@@ -62,7 +62,7 @@ class PatchFinder:
             check_patch_count(count, _MOST_PATCHES, "size", side * job.small.scale)
         self._searches: dict[int, PatchSearch] = {}
         self._uses = np.zeros(usable.shape, np.float32)
-        self._wear = _WEAR_COST * min(1, usable.sum() / np.prod(job.shape(0)))
+        self._wear = (not job.pure) * _WEAR_COST * min(1, usable.sum() / np.prod(job.shape(0)))
 
     def places(self) -> list[Place]:
         """Overlapping places that cover the result, in scan order."""

@@ -38,6 +38,7 @@ class Settings:
     window: int = 9  # the neighbourhood's side, in pixels of each level
     levels: int = 3  # of the pyramid, from that size up, as far as the exemplar allows
     working_side: int = 192
+    pure: bool = False  # see `Job`
 
     def __post_init__(self) -> None:
         check_window(self.window)
@@ -55,7 +56,8 @@ def synthesize(
     progress: Progress | None = None,
 ) -> Synthesized:
     """A texture of `size` (width, height) like `exemplar` `(H, W, C)`."""
-    settings, job = settings or Settings(), Job(exemplar, size, seed, tileable, progress)
+    settings = settings or Settings()
+    job = Job(exemplar, size, seed, tileable, progress, settings.pure)
     finest = job.level_within(settings.working_side)
     if job.layers[finest].usable.size * settings.window**2 > _MOST_TAPS:
         raise InputError(

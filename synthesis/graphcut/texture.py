@@ -10,6 +10,7 @@ from synthesis.core.errors import InputError
 from synthesis.core.progress import Progress
 from synthesis.core.result import Synthesized
 from synthesis.graphcut.entire import first_gaps, lay_entire
+from synthesis.image.checks import check_range
 from synthesis.patchwork.blending import check_blend
 from synthesis.patchwork.canvas import Canvas
 from synthesis.patchwork.growing import generator, grow
@@ -20,7 +21,6 @@ from synthesis.patchwork.swatch import Swatch
 
 _PLACEMENTS = ("sub-patch", "entire", "random")
 _PATCH_SHARE = 0.46  # of the exemplar's side
-_OVERLAP_SHARE = 0.34  # of a patch's side
 _CANDIDATES = (3, 6)  # patches tried in each place: fewest and most
 _TRIALS = 500  # in all, as far as those bounds allow
 _REFINING_SIDES = (1.0, 0.6)  # of a patch, pass by pass
@@ -32,13 +32,15 @@ class GraphcutSettings:
     """`placement` is sub-patch, entire or random; the last two lay the whole exemplar each time.
 
     `patch` is a sub-patch's side in pixels, or None to follow the exemplar's size. `refinement`
-    counts passes over the worst seams. `blend` is none, feather or multiresolution.
+    counts passes over the worst seams. `blend` is none, feather or multiresolution. `overlap` is
+    the share of a patch's side that lies on its neighbours, which is the thesis's overlap region.
     """
 
     placement: str = "sub-patch"
     patch: int | None = None
     refinement: int = 2
     blend: str = "none"
+    overlap: float = 0.34
 
     def __post_init__(self) -> None:
         if self.placement not in _PLACEMENTS:
@@ -50,6 +52,7 @@ class GraphcutSettings:
             raise InputError(f"patch: {self.placement} placement lays the whole source")
         if not 0 <= self.refinement <= 100:
             raise InputError(f"refinement: {self.refinement} is outside 0 to 100 passes")
+        check_range("overlap", self.overlap, 0.05, 0.5)
         check_blend(self.blend)
 
 
@@ -74,7 +77,7 @@ def synthesize(
     def cover(swatch: Swatch, canvas: Canvas) -> None:
         matcher, patch, laid = Matcher(swatch, rng), swatch.patch, 0
         whole, matched = chosen.placement != "sub-patch", chosen.placement != "random"
-        windows = raster(canvas, patch, round(_OVERLAP_SHARE * patch), rng)
+        windows = raster(canvas, patch, max(round(chosen.overlap * patch), 1), rng)
         candidates = min(max(_TRIALS // len(windows), _CANDIDATES[0]), _CANDIDATES[1])
         if whole:
             for window in first_gaps(canvas, patch):
@@ -97,4 +100,4 @@ def synthesize(
 
     stock = Stock.of(exemplar, weights, chosen.patch)
     patch = stock.patch_side(_PATCH_SHARE, chosen.patch, "patch")
-    return grow(stock, size, tileable, patch, _PATCH_SHARE, cover, chosen.blend)
+    return grow(stock, size, tileable, patch, _PATCH_SHARE, cover, chosen.blend, bool(chosen.patch))

@@ -40,9 +40,18 @@ class Stage:
 
 
 def plan(
-    analysis: Analysis, settings: Settings, seed: int, origin: _Pair, size: _Pair, tileable: bool
+    analysis: Analysis,
+    settings: Settings,
+    seed: int,
+    origin: _Pair,
+    size: _Pair,
+    tileable: bool,
+    finest: int = 0,
 ) -> list[Stage]:
-    """The stages of a window, coarsest first. A tile starts at 0, 0."""
+    """The stages of a window, coarsest first. A tile starts at 0, 0.
+
+    They end at the level `finest`, in whose cells `origin` and `size` are counted.
+    """
     top = len(analysis.freedom) - 1
     if tileable:
         top = min(top, max(1, min(size) // 2).bit_length() - 1)
@@ -54,7 +63,7 @@ def plan(
 
     stages = []
     start, stop = np.array(origin), np.add(origin, size)
-    for level in range(top + 1):
+    for level in range(finest, top + 1):
         passes = settings.passes * (level < min(len(analysis.levels), top))
         margin = 0 if tileable else passes * _CELLS_A_PASS
         start, stop = (start - margin) // 2 * 2, stop + margin
@@ -69,7 +78,7 @@ def plan(
             _pair(first),
             _pair(count),
             size if tileable else (0, 0),
-            None if level == top else _pair(first - 2 * stages[level + 1][1]),
+            None if level == top else _pair(first - 2 * stages[level - finest + 1][1]),
             _pair(reach),
             _ATTEMPTS if level == top or reach.any() else 0,
             int(keys[level]),

@@ -65,6 +65,17 @@ class Synthesizer:
             part[:] = self._window(settings, seed, corner, part.shape[1::-1], False)
         return self._coloured(enlarge(small, scale, columns, rows))
 
+    def overview(
+        self, level: int, origin: _Pair, size: _Pair, settings: Settings, seed: int = 0
+    ) -> NDArray[np.int32]:
+        """`(H, W, 2)` x, y of the exemplar's block that each cell of a coarse `level` shows.
+
+        A cell is `analysis.scale << level` pixels a side, and `origin` and `size` count cells. The
+        finer levels are not made, so the cost follows the cells and not the area.
+        """
+        check_range("level", level, 0, len(self.analysis.freedom) - 1)
+        return self._window(settings, seed, origin, size, False, level) * self.analysis.scale
+
     def _coloured(self, coordinates: NDArray[np.int32]) -> Synthesized:
         if self.analysis.specks:
             coordinates = self.analysis.specks.avoided(coordinates)
@@ -79,9 +90,15 @@ class Synthesizer:
         return self._coloured(np.roll(tile.coordinates, (-origin[1], -origin[0]), (0, 1)))
 
     def _window(
-        self, settings: Settings, seed: int, origin: _Pair, size: _Pair, tileable: bool
+        self,
+        settings: Settings,
+        seed: int,
+        origin: _Pair,
+        size: _Pair,
+        tileable: bool,
+        finest: int = 0,
     ) -> NDArray[np.int32]:
-        stages = plan(self.analysis, settings, seed, origin, size, tileable)
+        stages = plan(self.analysis, settings, seed, origin, size, tileable, finest)
         grid = self._run(stages, plain_tiling(self.analysis, stages[0]))
         left, top = np.subtract(origin, stages[-1].first)
         return grid[top : top + size[1], left : left + size[0]].astype(np.int32)

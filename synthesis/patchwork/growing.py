@@ -15,6 +15,7 @@ from synthesis.patchwork.stock import SMALLEST_PATCH, Stock
 from synthesis.patchwork.swatch import Swatch
 
 _MOST_PATCH_AREAS = 400  # in one output; a larger one is made from a smaller result
+_MOST_ASKED_AREAS = 4000  # the same, where the patches' size was asked for
 _STAGE_PATCHES = 10  # along the side of that smaller result
 _LARGEST_STAGE = 1536
 
@@ -31,6 +32,7 @@ def grow(
     share: float,
     cover: Callable[[Swatch, Canvas], None],
     blend: str = "none",
+    asked: bool = False,
 ) -> Synthesized:
     """Have `cover` fill a canvas of `size` with patches of `stock`.
 
@@ -40,8 +42,9 @@ def grow(
     """
     check_size(size)
     width, height = blocks = stock.blocks(size)
+    most = _MOST_ASKED_AREAS if asked else _MOST_PATCH_AREAS
     while (
-        max(width, patch) * max(height, patch) > _MOST_PATCH_AREAS * patch**2
+        max(width, patch) * max(height, patch) > most * patch**2
         and patch * _STAGE_PATCHES <= _LARGEST_STAGE
     ):
         canvas = Canvas(patch * _STAGE_PATCHES, patch * _STAGE_PATCHES)

@@ -65,4 +65,4 @@ def synthesize(
 
     stock = Stock.of(exemplar, weights, chosen.patch)
     patch = stock.patch_side(_BLOCK_SHARE, chosen.patch, "patch")
-    return grow(stock, size, tileable, patch, _BLOCK_SHARE, cover, chosen.blend)
+    return grow(stock, size, tileable, patch, _BLOCK_SHARE, cover, chosen.blend, bool(chosen.patch))
