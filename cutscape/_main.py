@@ -41,7 +41,7 @@ class _Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         for option in self.params:
             if isinstance(value := ctx.params.get(option.name), float) and math.isnan(value):
-                raise typer.BadParameter("nan is not a number", ctx, option)
+                raise typer.BadParameter("nan is not a number", ctx, param_hint=option.opts[:1])
         with telling_what_is_kept():
             return super().invoke(ctx)
 

@@ -30,6 +30,16 @@ def pytest_addoption(parser):
         action="store_true",
         help="Rewrite the reference images that differ. Look at out/references/ afterwards.",
     )
+    parser.addoption(
+        "--sanitize-shaders",
+        action="store_true",
+        help="Fail where a shader does what GLSL leaves undefined. Slow, and needs OpenGL 4.3.",
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("--sanitize-shaders"):
+        os.environ |= {"MESA_GL_VERSION_OVERRIDE": "4.5", "MESA_GLSL_VERSION_OVERRIDE": "450"}
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -41,13 +51,21 @@ def _own_cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _portable_shaders(tmp_path_factory):
+def _portable_shaders(tmp_path_factory, pytestconfig):
     """Each shader that a test uses also has to pass Khronos's compiler, which is stricter.
 
     It is slow to start, so it gets them all at the end.
     """
     from engine.gl import resources, uniforms
 
+    if pytestconfig.getoption("--sanitize-shaders"):
+        from shader_sanitizer import Sanitizer
+
+        with pytest.MonkeyPatch.context() as patches:
+            sanitizer = Sanitizer(patches)
+            yield
+        assert not sanitizer.faults, "\n".join(sorted(sanitizer.faults))
+        return
     load, program = resources.load_source, resources.Resources.program
     folder, files = tmp_path_factory.mktemp("shaders"), {}
 
@@ -154,3 +172,20 @@ def valley():
     photo = np.where(labels[..., None] == 0, sky, tones[labels] + grain)
     colours = np.array(list(STANDARD_LABELS.values()), np.uint8)
     return photo.clip(0, 255).astype(np.uint8), colours[labels]
+
+
+@pytest.fixture(scope="session")
+def seven_labels(valley):
+    """The valley with a snow cap, a wood and a beach too."""
+    from synthesis.guided import STANDARD_LABELS
+
+    photo, labels = (one.copy() for one in valley)
+    for name, under, part, change in (
+        ("snow", "rock", np.s_[:108, 150:], (105, 115, 125)),
+        ("trees", "grass", np.s_[:165, :110], (-50, -80, -25)),
+        ("ground", "grass", np.s_[165:, 190:], (140, 40, 80)),
+    ):
+        own = (labels[part] == STANDARD_LABELS[under]).all(axis=2)
+        photo[part][own] = np.add(photo[part][own], change).clip(0, 255)
+        labels[part][own] = STANDARD_LABELS[name]
+    return photo, labels

@@ -123,7 +123,7 @@ class TexturePanels:
 
     def _in_view(self, level: int, room: Point) -> list[Tile]:
         """From the middle outwards."""
-        low, high = (self.corner + [[0], [1]] * room / self._scale) / (SIDE << level)
+        low, high = (self.corner + np.outer([0, 1], room) / self._scale) / (SIDE << level)
         columns, rows = (
             range(math.floor(a), math.floor(b) + 1) for a, b in zip(low, high, strict=True)
         )

@@ -98,6 +98,9 @@ def fill(
     pads = (y, size[1] - height - y), (x, size[0] - width - x)
     picture = np.pad(image, (*pads, (0, 0)), mode="edge")
     holes, usable = np.pad(marked, pads, constant_values=True), np.pad(opaque & ~marked, pads)
+    if mask is None and marked.any():  # the last of an eraser's rim is only made opaque
+        alpha = picture[..., -1]
+        alpha[alpha >= _SOLID_SHARE * alpha.max()] = alpha.max()
     coordinates = coordinate_grid(size[1], size[0], -x, -y)
     rng, tell = generator(seed), progress or (lambda *_: None)
 

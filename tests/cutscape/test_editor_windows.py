@@ -50,3 +50,26 @@ def test_on_a_hidpi_screen_panels_and_the_mouse_are_scaled(launch, grid_facade, 
     app.until(lambda: change(app.screen()[top::2, left::2][:230, :240], grid_facade) < 6)
     app.drag(left + 486, top + 200, left + 606, top + 200)
     assert read_image(app.saved("out.png", lambda: app.click(68, 42))).shape == (230, 300, 3)
+
+
+def test_the_infinite_texture_pans_follows_its_jitter_and_saves(launch, grid_facade, tmp_path):
+    from synthesis import parallel
+
+    write_image(tmp_path / "in.png", grid_facade)
+    line = "texture in.png --method parallel --edit --size 300x200 -o out.png"
+    app = launch(*line.split())
+
+    def shows(picture):
+        return lambda: change(app.screen()[10:210, 310:610], picture) < 1
+
+    def window(origin, *jitter):
+        settings = parallel.Settings(jitter)
+        return parallel.synthesize(grid_facade, (300, 200), settings, origin=origin).image
+
+    app.until(shows(window((0, 0), 1.0)))
+    app.drag(700, 400, 600, 450)
+    app.click(12, 76)  # the coarsest jitter, to 0
+    app.until(shows(wanted := window((100, -50), 0.0)))
+    saved = app.saved("out.png", lambda: app.send("key ctrl+s"))
+    np.testing.assert_array_equal(read_image(saved), wanted)
+    assert app.quit() == 0

@@ -141,3 +141,36 @@ def test_rectifying_a_known_view_restores_the_wall_and_its_proportions(grid_faca
     assert np.abs(apply_coordinates(coordinates, photo).astype(int) - flat).mean() < 4
     with pytest.raises(InputError, match="convex"):
         rectify(photo, [(0, 0), (100, 0), (200, 0), (50, 90)])
+
+
+def test_pins_that_share_columns_or_rows_are_placed_independently(synthesizer, grid_facade, gpu):
+    from scenes import decode_on_gpu
+    from synthesis.facade import CutTables
+
+    pins = [
+        Pin(48, 195, 24, 30, 208, 195),
+        Pin(132, 68, 16, 24, 212, 68),  # over it, from another bay
+        Pin(12, 148, 16, 24, 332, 68),  # beside that, from another floor
+    ]
+    facade = synthesizer.synthesize((400, 230), control=FacadeControl(pins))
+    assert all(arrives(facade, grid_facade, pin) for pin in pins)
+    picture = facade.render(grid_facade)
+    windows = ndimage.find_objects(ndimage.label(picture.max(axis=2) < 50)[0])
+    assert len(windows) > 30
+    assert all(abs(y.stop - y.start - 24) + abs(x.stop - x.start - 16) < 4 for y, x in windows)
+    assert np.abs(apply_coordinates(facade.coordinates(), grid_facade) - 1.0 * picture).mean() < 1
+    assert np.abs(decode_on_gpu(gpu, facade, grid_facade) - 1.0 * picture).max() <= 1
+    with pytest.raises(InputError, match="no table holds"):
+        CutTables(1).put(0, facade, 0)
+
+
+def test_variants_move_what_shows(grid_facade):
+    image = np.hstack([grid_facade, grid_facade[:, :120]])
+    image[185:228, 165:195] = (250, 250, 60)  # the one door
+    synthesizer = FacadeSynthesizer(image)
+
+    def doors(**settings):
+        made = synthesizer.synthesize_variants((360, 230), 5, settings=FacadeSettings(**settings))
+        return {(one.render(image)[205, 20::40, 1] > 200).tobytes() for one in made}
+
+    assert len(doors()) == 5

@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import ndimage
 
 from synthesis import InputError, apply_coordinates, detail_map, detail_ratio, read_image
 from synthesis.guided import STANDARD_LABELS, Style, paint
+from synthesis.guided.correction import correct
+from synthesis.guided.fill import blank_canvas
+from synthesis.guided.fit import FRESH
 
 
 @pytest.fixture(scope="module")
@@ -106,3 +110,34 @@ def test_photos_stay_sharp_and_obey_the_layout(samples, name):
     result = paint(Style(photo, labels), layout)
     assert 0.85 <= detail_ratio(result.image, photo) <= 1.25
     assert (apply_coordinates(result.coordinates, labels) == layout).all(axis=2).mean() >= 0.9
+
+
+def test_all_seven_labels_work_in_one_picture(seven_labels):
+    photo, labels = seven_labels
+    layout = labels[:, ::-1].repeat(4, axis=1)[:, ::3]
+    painting = paint(Style(photo, labels), layout)
+    shown = apply_coordinates(painting.coordinates, labels)
+    for colour in STANDARD_LABELS.values():
+        wanted, own = ((one == colour).all(axis=2) for one in (layout, labels))
+        assert (shown[wanted] == colour).all(axis=1).mean() > 0.8
+        assert np.abs(painting.image[wanted].mean(axis=0) - photo[own].mean(axis=0)).max() < 15
+
+
+def test_three_levels_mend_blocks_that_as_many_fine_passes_cannot():
+    rng = np.random.default_rng(0)
+    blobs = ndimage.gaussian_filter(rng.normal(size=(160, 200)), 4)
+    grey = 128 + 40 * blobs / blobs.std() + rng.normal(0, 8, blobs.shape)
+    photo = np.dstack([grey.clip(0, 255).astype(np.uint8)] * 3)
+    sheet = Style(photo, np.full_like(photo, STANDARD_LABELS["rock"]))._sheet
+    true = np.dstack(np.indices(sheet.colour.shape[:2], np.float32)[::-1])
+
+    def astray(passes, levels):
+        canvas = blank_canvas(sheet, sheet.guide)
+        canvas.state[:], canvas.coordinates[:] = FRESH, true
+        for y, x in 24 + 24 * np.indices((5, 8)).reshape(2, -1).T:
+            canvas.coordinates[y : y + 8, x : x + 8, 0] += 130
+        canvas.colour[:] = apply_coordinates(canvas.coordinates.astype(int), sheet.colour)
+        correct(sheet, canvas, passes, levels)
+        return (canvas.coordinates != true).any(axis=2).sum()
+
+    assert astray(2, levels=3) < 64 < astray(6, levels=1) / 4

@@ -152,3 +152,16 @@ def test_bad_input_is_named(wall, bricks):
     }.items():
         with pytest.raises(InputError, match=name):
             call()
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_zoomed_out_tile_shows_the_same_texture(blobs, level):
+    from cutscape.editors.texture_tiles import SIDE, Design, TextureTiles, Tile
+
+    synthesizer, design = Synthesizer(analyse(blobs)), Design(Settings(), 3)
+    tiles, tile, step = TextureTiles(synthesizer, design), Tile(level, -1, 2), 2**level
+    assert tiles.refresh([tile, Tile(level, 0, 0)], 0) == 1
+    origin = -SIDE * step, 2 * SIDE * step
+    full = synthesizer.synthesize((64 * step, 64 * step), seed=3, origin=origin).image
+    reduced = full.reshape(64, step, 64, step, 3).mean(axis=(1, 3))
+    assert np.corrcoef(tiles.picture(tile)[:64, :64].ravel(), reduced.ravel())[0, 1] > 0.8

@@ -112,3 +112,34 @@ def test_grey_bricks_are_found_in_mortar_of_their_own_tone(samples):
     found = analyse(np.rint(photo @ (0.299, 0.587, 0.114)).astype(np.uint8))
     assert len(found) > 40
     assert found.piece == pytest.approx((1024 / 5, 1024 / 14), rel=0.15)  # as counted in the photo
+
+
+def test_an_arrangement_is_borrowed_from_a_photo_at_the_textons_own_scale(textons, build_wall):
+    y, x = np.indices((300, 300))
+    column = (x + 9) // 30
+    donor = build_wall(100 * column + (y + 45 * (column % 2)) // 90).image  # standing bricks
+    mesh = arrange(textons, (400, 400), TextonSettings(donor, randomness=0), tileable=True).mesh
+    width, height = np.median(np.ptp(mesh.bounds, axis=0), axis=0)
+    assert mesh.period == (400, 400) and height / width == pytest.approx(3, rel=0.2)
+    assert width * height == pytest.approx(56 * 24, rel=0.25)
+    grain = np.random.default_rng(0).integers(0, 256, (48, 48, 3), np.uint8)
+    with pytest.raises(InputError, match=r"lawn\.jpg: is a photo in which no bricks"):
+        arrange(textons, (99, 99), TextonSettings(grain), name="lawn.jpg")
+
+
+def test_coins_on_unevenly_lit_cloth_keep_their_size_and_shape():
+    from skimage import data, measure
+
+    coins = data.coins()
+    found = analyse(coins)
+    assert found.loose
+    image = rasterize(arrange(found, (400, 300), TextonSettings("running-bond"))).image[..., 0]
+    blobs = ndimage.label(ndimage.binary_fill_holes(ndimage.gaussian_filter(image, 1) > 105))[0]
+    inner = [one for one in measure.regionprops(blobs[20:-20, 20:-20]) if one.area > 1000]
+    assert len(inner) > 8 and np.median([one.solidity for one in inner]) > 0.96
+
+
+def test_rubble_keeps_its_large_stones_and_its_small_ones(samples):
+    found = analyse(read_image(samples / "textures" / "stone_gabion.jpg"))
+    small, large = np.percentile(found.sizes.prod(axis=1), (5, 95))
+    assert large > 8 * small
