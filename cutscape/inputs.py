@@ -4,10 +4,10 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from synthesis import InputError, opaque_pixels, read_image, read_map
-from synthesis.image.deep_images import refuse_nan
 from synthesis.image.masks import same_shape, scaled_to
 from synthesis.image.reading import has_own_gamut, read_profile
 
@@ -45,11 +45,15 @@ def read_mask(path: Path, source: NDArray[Any]) -> NDArray[Any]:
 
 
 def read_aligned(path: Path, source: NDArray[Any], own_type: bool) -> NDArray[Any]:
-    """A map that must have the size of `source`, with its values as stored."""
+    """A map that must have the size of `source`, with its values as stored.
+
+    In one that keeps its `own_type`, NaN means no data, as in a depth or a height map.
+    """
     image = read_map(path) if own_type else read_image(path, as_stored=True)
     if image.shape[:2] != source.shape[:2]:
         raise _misfit(path, image, source)
-    refuse_nan(image, path)
+    if image.dtype.kind == "f" and (unknown := np.count_nonzero(np.isnan(image))):
+        _log.warning("%s: %d of its values are NaN, and are carried over as no data", path, unknown)
     return image
 
 

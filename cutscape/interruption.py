@@ -39,3 +39,5 @@ def telling_what_is_kept() -> Iterator[None]:
         raise
     finally:
         log.removeHandler(written)
+        log.setLevel(logging.NOTSET)
+        log.propagate = True

@@ -16,6 +16,9 @@ os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "3.3FC")
 os.environ.setdefault("MESA_GLSL_VERSION_OVERRIDE", "330")
 # Frames are small here, so Mesa would spend longer optimizing a shader than running it.
 os.environ.setdefault("GALLIVM_PERF", "nopt")
+# The tests' processes already fill the cores, and idle BLAS threads would spin on them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 gc.set_threshold(200_000, 20, 20)  # as the command line has it
 # Only the tests that ask for `model` use the pretrained one.
 os.environ["CUTSCAPE_MODEL"] = "none"
@@ -189,3 +192,12 @@ def seven_labels(valley):
         photo[part][own] = np.add(photo[part][own], change).clip(0, 255)
         labels[part][own] = STANDARD_LABELS[name]
     return photo, labels
+
+
+@pytest.fixture
+def small_benchmarks(monkeypatch):
+    for name in (
+        *("suites.city._QUICK_SIZE", "suites.scale._QUICK_SIZE", "suites.landscape._SIZE"),
+        *("suites.previs._SIZE", "moves._SIZE", "moves._SMALL"),
+    ):
+        monkeypatch.setattr(f"cutscape.bench.{name}", (256, 144))

@@ -1,4 +1,5 @@
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,7 @@ import typer
 from cutscape._main import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))}
 COMMANDS = typer.main.get_command(app).commands
 
 
@@ -16,21 +17,29 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda path: path.name)
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda path: str(path.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
         target = (page.parent / file).resolve() if file else page
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), anchor
-    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[ROOT / "README.md"]
+    readme = ROOT / "README.md"
+    assert page == readme or f"({page.relative_to(ROOT).as_posix()})" in PAGES[readme]
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_every_option_is_in_the_manual_and_every_one_shown_exists(name):
-    manual, parameters = "\n".join(PAGES.values()), COMMANDS[name].params
-    written = set(re.findall(r"(?<![\w-])--?[\w-]+", manual))
-    options = [set(p.opts) for p in parameters if p.opts[0].startswith("-")]
-    assert not [names for names in options if not names & written]
-    known = {"--help"}.union(*(p.opts + p.secondary_opts for p in parameters))
-    for line in re.findall(rf"(?:cutscape|\./run) {name} ([^`\n;#|]*)", manual):
-        assert set(re.findall(r"(?<!\S)--[\w-]+", line)) <= known, line
+def test_the_page_of_commands_is_current():
+    script = runpy.run_path(str(ROOT / "docs" / "commands.py"))
+    assert PAGES[script["PAGE"]] == script["page"](), "run python docs/commands.py"
+
+
+def test_every_option_that_the_manual_shows_exists():
+    known = {
+        name: {"--help"}.union(*(one.opts + one.secondary_opts for one in command.params))
+        for name, command in COMMANDS.items()
+    }
+    manual = "\n".join(PAGES.values())
+    assert set(re.findall(r"`(--[\w-]+)", manual)) - set().union(*known.values()) == {
+        "--memory-limit"  # Dask's
+    }
+    for name, line in re.findall(rf"(?:cutscape|\./run) ({'|'.join(known)}) ([^`\n;#|]*)", manual):
+        assert set(re.findall(r"(?<!\S)--[\w-]+", line)) <= known[name], line

@@ -20,6 +20,7 @@ from synthesis import (
     write_image,
     write_map,
 )
+from synthesis.image.deep_images import refuse_nan
 from synthesis.image.normal_maps import apply_to_normals
 
 _MOST_VARIANTS = 100
@@ -89,6 +90,8 @@ class Results:
             values = read_aligned(given, source, made.suffix.lower() in _FLOAT_SUFFIXES)
             if (vectors := number >= len(apply or ())) and values.shape[2] < 3:
                 raise InputError(f"{given}: is grey, so it is no normal map; use --apply")
+            if vectors:
+                refuse_nan(values, given)
             maps.append(_Map(values, given, made, vectors))
         return cls(output, coordinates, maps, variants, gamut)
 

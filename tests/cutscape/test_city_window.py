@@ -1,6 +1,8 @@
 import os
+import shutil
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -21,10 +23,13 @@ def test_keys_mouse_resize_and_overlay(launch, facade_folder, tmp_path, monkeypa
         "version = 1\nkeys = [{position = [0, -10, 12], yaw = 110}]"
     )
     city += ["--path", str(tmp_path / "pose.toml")]
+    city += ["--seed", "71"]  # no other test's, so that the window has to make its facades
+    with suppress(OSError):  # the other worker's scratch files come and go
+        shutil.copytree(os.environ["CUTSCAPE_CACHE"], tmp_path / "cache", copy_function=os.link)
     assert run([*city, "--quality", "low", "-o", str(tmp_path / "offscreen.png")]) == 0
     offscreen = read_image(tmp_path / "offscreen.png")
 
-    monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path / "empty cache"))
+    monkeypatch.setenv("CUTSCAPE_CACHE", str(tmp_path / "cache"))
     app = launch(*city)
     app.until(lambda: change(app.screenshot(), offscreen) == 0)  # the facades have streamed in
     assert change(app.screen()[200:320, :480], offscreen[200:]) < 1, "the window shows the frame"

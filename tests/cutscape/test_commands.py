@@ -183,16 +183,14 @@ def test_help_imports_nothing_heavy():
     assert not any(name in imported for name in ("numba", "numpy", "moderngl"))
 
 
-def test_every_suite_runs_quickly_and_compares_with_itself(folder, capsys):
+def test_every_other_suite_runs_quickly_and_compares_with_itself(folder, capsys, small_benchmarks):
+    """The guide to benchmarks runs the city's."""
+    others = [suite for suite in Suite if suite != "city"]
     line = "bench --quick --repeats 1 --facades photos -o results"
-    assert run(line.split()) == 0
+    assert run([*line.split(), *others]) == 0
     suites = json.loads((folder / "results" / "bench.json").read_text())["suites"]
-    assert list(suites) == list(Suite)
-    figures = {figure["name"]: figure for suite in suites.values() for figure in suite}
-    assert all(figure["value"] >= 0 for figure in figures.values())
-    assert figures["Frame time of cuts over tiled"]["baseline"].startswith("tiled: ")
-    assert figures["Smaller than baked in full"]["met"]
-    assert figures["Walls against the reference, close"]["value"] > 28
-    assert (folder / "results" / "bench.html").read_text("utf-8").count("<img") > 20
+    assert list(suites) == others
+    assert all(figure["value"] >= 0 for suite in suites.values() for figure in suite)
+    assert (folder / "results" / "bench.html").read_text("utf-8").count("<img") > 15
     assert run(["bench", "compare", "results", "results"]) == 0
     assert capsys.readouterr().out.splitlines()[-1] == f"{sum(map(len, suites.values()))} same"

@@ -62,7 +62,7 @@ def test_ctrl_c_writes_the_best_so_far_and_a_second_gives_up(presses, monkeypatc
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("detail low.png --source a.png --zoom 1", "--zoom: 1 is outside"),
+        ("detail low.png --source a.png --zoom 0.5", "--zoom: 0.5 is outside"),
         ("detail low.png --source a.png none.png --zoom 2", "none.png: no such file"),
         ("detail low.png --source a.png --zoom 2 --guide l.png", "--source-guide: 0 given"),
         ("detail low.png --source a.png --zoom 2 --source-guide l.png", "goes with --guide"),

@@ -43,7 +43,7 @@ def test_fill_extends_and_join_joins(grid_facade):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("fill in.png -o o.png", "give --mask or --size"),
+        ("fill in.png -o o.png", "give --mask, --size or --tileable"),
         ("fill in.png --mask white.png -o o.png", "white.png: covers all"),
         ("fill in.png --mask left.png -o o.png", "left.png: is 150x230"),
         ("fill in.png --size 100x100 -o o.png", "--size: 100x100"),

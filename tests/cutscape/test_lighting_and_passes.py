@@ -75,7 +75,7 @@ def test_sun_haze_and_exposure_show(command):
         ("--sun 10,20 --hour 9", "--sun and --hour"),
         ("--date 21.12.2025", "--date: '21.12.2025' is not a day"),
         ("--haze 0", "--haze: 0 is outside"),
-        ("--exposure nan", "--exposure: nan is outside"),
+        ("--exposure inf", "--exposure: inf is outside"),
     ],
 )
 def test_bad_lighting(command, capsys, options, cause):

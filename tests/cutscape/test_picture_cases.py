@@ -164,11 +164,11 @@ def test_nan_in_any_option_is_refused_by_name(capsys):
     [
         "fill {} --mask hole.png",
         "fill in.png --mask {}",
-        "fill in.png --mask hole.png --apply {}:m.tif",
+        "fill in.png --mask hole.png --apply-normal {}:m.tif",
     ],
 )
 def test_nan_in_a_picture_a_mask_or_a_map_is_refused_by_name(line, name, capsys):
-    values = np.full((96, 96, 1), 0.5, np.float32)
+    values = np.full((96, 96, 3), 0.5, np.float32)
     values[7, 3] = np.nan
     write_map(name, values)
     assert run([*line.format(name).split(), "-o", "out.png"]) == 2

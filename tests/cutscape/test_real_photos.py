@@ -223,11 +223,12 @@ def test_the_bytes_do_not_depend_on_threads_or_the_cache(grid_facade, valley, tm
         assert (tmp_path / "here" / name).read_bytes() == (tmp_path / "there" / name).read_bytes()
 
 
-def test_a_float_map_is_applied_with_its_own_values(grid_facade):
+def test_a_float_map_is_applied_with_its_own_values(grid_facade, caplog):
     write_image("in.png", grid_facade)
     metres = np.random.default_rng(0).normal(0, 500, grid_facade.shape[:2]).astype(np.float32)
     metres[3::7, 2::5] = np.nan
     Image.fromarray(metres).save("depth.tif")
     cutscape(f"{FACADE} --apply depth.tif:made.tif")
+    assert f"depth.tif: {np.isnan(metres).sum()} of its values are NaN" in caplog.text
     with Image.open("made.tif") as made:
         np.testing.assert_array_equal(made, apply_coordinates(np.load("c.npy"), metres))

@@ -38,7 +38,7 @@ def contents():
         ("landscape --style valley.style.toml -o valley.png", "valley.png: is also an input"),
         ("landscape --heightmap shot/depth/00001.tif -o shot --passes depth", "name of a frame"),
         ("landscape --style valley.style.toml -o valley.jpg --passes labels", "labels.png: is"),
-        ("city --export a.glb --texture-budget nan", "texture budget: nan"),
+        ("city --export a.glb --texture-budget inf", "texture budget: inf"),
         ("city --export a.glb --region 9,0,-9,9", "west, south, east, north"),
     ],
 )

@@ -54,12 +54,13 @@ def test_a_drawing_is_followed():
         (COMMAND + "--arrangement flat.png", "flat.png: shows no cells"),
         (COMMAND + "--arrangement in.png -o mask.png", "mask.png"),
         (COMMAND + "--randomness 2", "--randomness: 2.0 is outside 0 to 1"),
-        (COMMAND + "--mask flat.png", "flat.png: is 50x50 but the source is 300x300"),
+        (COMMAND + "--mask wide.png", "wide.png: is 90x50 but the source is 300x300"),
         ("texture flat.png --method textons -o out.png", "flat.png: has no textons"),
     ],
 )
 def test_bad_input_is_named(folder, capsys, options, message):
     write_image("flat.png", np.full((50, 50, 3), 99, np.uint8))
+    write_image("wide.png", np.full((50, 90, 3), 99, np.uint8))
     assert run([*options.split(), "--size", "64x64"]) == 2
     assert message in " ".join(capsys.readouterr().err.split())
     assert not (folder / "out.png").exists()

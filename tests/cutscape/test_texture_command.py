@@ -101,3 +101,15 @@ def test_bad_input_is_named_and_nothing_is_written(line, words, folder, capsys):
     assert texture(line) == 2
     assert words in capsys.readouterr().err
     assert not (folder / "out.png").exists()
+
+
+def test_the_tile_set_holds_the_tiles_that_the_result_is_laid_from():
+    line = "in.png --method wang --colours 2 --size 400x400 -o out.png --tile-set set.png"
+    assert texture(line) == 0
+    sheet, out = read_image("set.png"), read_image("out.png")
+    tiles = [tile for row in np.split(sheet, 4) for tile in np.split(row, 4, axis=1)]
+    assert len({tile.tobytes() for tile in tiles}) == 16
+    height, width = tiles[0].shape[:2]
+    for y, x in np.ndindex(3, 3):
+        cell = out[y * height : (y + 1) * height, x * width : (x + 1) * width]
+        assert any(np.array_equal(cell, tile) for tile in tiles)

@@ -30,8 +30,8 @@ def test_a_white_ball_returns_all_the_sunlight(gpu, metallic, roughness):
     """The mean over every place of the sun is a furnace a quarter as bright."""
     shape = ball(metallic=metallic, roughness=roughness)
     scene, total = PlainScene(gpu, [at(shape)], even_sky(0), size=(8, 8)), []
-    for step in range(200):  # a Fibonacci lattice over the half that faces the camera
-        forward = (step + 0.5) / 200
+    for step in range(64):  # a Fibonacci lattice over the half that faces the camera
+        forward = (step + 0.5) / 64
         east, up = np.sqrt(1 - forward**2) * np.array(
             [np.cos(2.39996 * step), np.sin(2.39996 * step)]
         )

@@ -111,7 +111,7 @@ def test_a_frame_is_like_its_reference(draw, name, pytestconfig):
 
 FAULTS = {  # GLSL, and what is put in its place
     "sun": ("normal, u_to_sun)", "normal, u_to_sun.yxz * vec3(1.0, -1.0, 1.0))"),
-    "shadows": ("lit += texture(", "lit += 1.0 + 1e-9 * texture("),
+    "shadows": ("lit += texture", "lit += 1.0 + 1e-9 * texture"),
     "tone curve": ("1.0 + light * light * SHOULDER", "1.0 + light * SHOULDER"),
 }
 

@@ -82,7 +82,7 @@ def test_measures_keep_their_values(dtype):
     np.testing.assert_array_equal(read_heights("in.tif"), values.astype(np.float32), strict=True)
     write_map("out.tif", read_map("in.tif"))
     np.testing.assert_array_equal(tifffile.imread("out.tif"), values, strict=True)
-    with pytest.raises(InputError, match=rf"out\.png: only \.tif holds {dtype}"):
+    with pytest.raises(InputError, match=rf"out\.png: only \.tif and \.exr hold {dtype}"):
         write_map("out.png", values)
 
 

@@ -1,5 +1,7 @@
 """What parallel synthesis, the baselines and auto all promise, and each baseline's own part."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -143,3 +145,19 @@ def test_hybrid_splits_patches_and_mends_pixels_when_told_to(blobs):
     plain, split, mended = seams(10, 10), seams(0, 10), seams(10, 0.05)
     assert split[0] > 1.3 * plain[0]
     assert mended[1] < 0.8 * plain[1]
+
+
+@pytest.mark.parametrize("method", [efros_leung, wei_levoy, ashikhmin, liang, hybrid])
+def test_a_pure_baseline_knows_no_courses_and_no_edges(method, wall, monkeypatch):
+    def made(pure):
+        return method.synthesize(wall[:66, :104], (150, 52), method.Settings(pure=pure)).coordinates
+
+    def without_courses(image):
+        found = find_lattice(image)
+        return replace(found, waves=found.waves[:0], phases=found.phases[..., :0])
+
+    pure, usual, find_lattice = made(True), made(False), _job.find_lattice
+    monkeypatch.setattr(_job, "find_lattice", without_courses)
+    monkeypatch.setattr(_job, "_EDGE_WEIGHT", 0)
+    assert (made(False) != usual).any()
+    np.testing.assert_array_equal(made(True), pure)

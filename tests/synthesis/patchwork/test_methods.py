@@ -152,3 +152,14 @@ def test_a_transfer_follows_the_picture_with_varied_blocks(clouds):
 def test_photos_keep_their_detail(samples, name):
     photo = np.asarray(Image.open(samples / "textures" / f"{name}.jpg").resize((192, 192)))
     assert 0.85 < detail_ratio(graphcut.synthesize(photo, (300, 300)).image, photo) < 1.15
+
+
+def test_larger_patches_and_less_overlap_each_leave_fewer_seams(clouds):
+    def seams(patch, overlap, side=300):
+        settings = GraphcutSettings(patch=patch, overlap=overlap, refinement=0)
+        places = graphcut.synthesize(clouds, (side, side), settings).coordinates
+        return (np.diff(places, axis=1) != (1, 0)).any(axis=2).mean()
+
+    assert seams(48, 0.1) < 0.8 * seams(48, 0.5)
+    assert seams(48, 0.3) < 0.7 * seams(16, 0.3)
+    assert seams(16, 0.3, side=420) == pytest.approx(seams(16, 0.3), rel=0.15)
