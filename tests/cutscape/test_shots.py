@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
 from cutscape._main import run
@@ -100,26 +101,16 @@ def test_a_terminated_video_leaves_no_file(folder):
 def test_a_final_still_keeps_the_composition(monkeypatch):
     monkeypatch.setattr("cutscape.jobs.landscape._PREVIEW_PIXELS", 320 * 180)
     assert run(f"{SHOT} --quality low -o preview.png".split()) == 0
-    assert (
-        run(
-            [
-                "landscape",
-                "scene.toml",
-                "--size",
-                "640x360",
-                "--quality",
-                "low",
-                "--final",
-                "-o",
-                "still.png",
-            ]
-        )
-        == 0
-    )
+    line = "landscape scene.toml --size 640x360 --quality low --final -o still.png"
+    assert run(line.split()) == 0
     still, preview = Image.open("still.png"), Image.open("preview.png")
     assert psnr(np.asarray(still.reduce(2)), np.asarray(preview)) > 32
     soft = np.asarray(preview.resize(still.size, Image.Resampling.BICUBIC))
     assert detail_map(np.asarray(still)).mean() > detail_map(soft).mean()
+    # No filter makes that detail out of the preview.
+    taps = sliding_window_view(np.asarray(preview, float)[..., 1], (5, 5)).reshape(-1, 25)
+    wanted = np.asarray(still, float)[4:-4:2, 4:-4:2, 1].ravel()
+    assert (taps @ np.linalg.lstsq(taps, wanted)[0] - wanted).std() > 1
 
 
 def test_scribbles_make_a_style_that_renders(valley):

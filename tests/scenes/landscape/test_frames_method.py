@@ -9,6 +9,7 @@ from cutscape.bench.stability import follow, psnr
 from engine import Pose, render_frames
 from scenes.landscape import PLACE_NAMES, LandscapeScene, Proxy, load_style, make_place
 from synthesis import InputError, write_image
+from synthesis.guided import STANDARD_LABELS as LABELS
 from synthesis.guided import Repainter
 
 FramesScene = partial(LandscapeScene, method="frames")
@@ -141,3 +142,25 @@ def test_photos_without_a_layout_make_landscapes(gpu, samples, name):
     frame = frames(gpu, scene, scene.paths["tour"].spread(40)[:3])[-1]
     assert frame[:30, :, 2].mean() > frame[:30, :, 0].mean() + 20, "a blue sky"
     assert frame.std() > 20
+
+
+@pytest.mark.parametrize("method", ["frames", "anchored"])
+def test_all_seven_labels_show_their_own_colours_in_one_view(gpu, seven_labels, tmp_path, method):
+    photo, colours = seven_labels
+    for name, image in (("photo.png", photo), ("labels.png", colours)):
+        write_image(tmp_path / name, image)
+    axis = np.linspace(-900, 900, 91)
+    x, y = np.meshgrid(axis, axis)
+    peak = 260 * np.exp(-((x / 260) ** 2) - ((y - 500) / 200) ** 2)
+    heights = 4 + peak - 12 * np.exp(-((x / 60) ** 2) - ((y + 130) / 70) ** 2)
+    spots = [peak > 160, peak > 25, np.hypot(x - 150, y) < 110, np.hypot(x + 30, y + 240) < 40]
+    place = Proxy(axis, heights, np.select(spots, [6, 1, 2, 5], 3).astype(np.uint8))
+    style = load_style(tmp_path / "photo.png", tmp_path / "labels.png")
+    scene = LandscapeScene(gpu, place, style, method=method)
+    (frame,) = frames(gpu, scene, [Pose((0, -330, 25), 0, 3)])
+    labels = scene.layers()[0]
+    tones = np.array([photo[(colours == one).all(axis=2)].mean(axis=0) for one in LABELS.values()])
+    for label, name in enumerate(LABELS):
+        assert (labels == label).mean() > 0.005, name
+        misses = np.linalg.norm(tones - np.median(frame[labels == label], axis=0), axis=1)
+        assert misses.argmin() == label or name == "water", name  # which mirrors the rest

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import special
@@ -70,3 +72,15 @@ def test_a_tile_of_a_photo_keeps_its_detail(samples, name):
     made = auto.synthesize(photo, (400, 400), tileable=True)
     assert 0.85 < detail_ratio(made.image, photo) < 1.15
     assert ("courses" in made.reason) == name.startswith("brick")
+
+
+def test_a_result_that_lost_its_detail_is_made_again(blobs, monkeypatch):
+    synthesize = graphcut.synthesize
+
+    def dull_at_first(*arguments, seed, **options):
+        made = synthesize(*arguments, seed=seed, **options)
+        return made if seed else replace(made, image=made.image // 2)
+
+    monkeypatch.setattr(graphcut, "synthesize", dull_at_first)
+    made = auto.synthesize(blobs, (120, 120))
+    assert made.seed != 0 and detail_ratio(made.image, blobs) > 0.85

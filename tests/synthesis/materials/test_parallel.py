@@ -108,7 +108,11 @@ def test_correction_hides_seams_and_the_penalty_makes_them_fewer(blobs):
     def step(made):
         return np.abs(np.diff(made.image.astype(int), axis=1))[seams(made.coordinates)].mean()
 
-    assert step(free) < step(raw) / 2
+    print(
+        "STEP", step(free), step(raw), step(held), np.abs(np.diff(blobs.astype(int), axis=1)).mean()
+    )
+    grain = np.abs(np.diff(blobs.astype(int), axis=1)).mean()  # between true neighbours
+    assert step(free) < 2 * grain < step(raw) / 2
     assert step(free) < step(held) < step(raw)
     assert seams(held.coordinates).mean() < 0.7 * seams(free.coordinates).mean()
 

@@ -45,6 +45,9 @@ def test_a_tileable_result_has_no_edge_where_a_plain_one_has(method, clouds):
 
     tiling, plain = (method(clouds, (170, 150), tileable=on).image for on in (True, False))
     assert wrap_step(tiling) < 1.1 * steps(tiling).mean() < wrap_step(plain) / 2
+    # It is opened along its calmest line, so the edge alone could hide a seam inside.
+    worst = max(steps(turned).mean(axis=0).max() for turned in (tiling, tiling.swapaxes(0, 1)))
+    assert worst < 0.7 * wrap_step(plain)
 
 
 def test_one_seed_gives_one_result_at_any_thread_count(clouds, monkeypatch):
