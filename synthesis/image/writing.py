@@ -102,11 +102,7 @@ def write_map(
 def write_depths(path: str | Path, depths: NDArray[np.float32], note: str = "") -> None:
     """`(H, W)` values, or `(H, W, 3)` vectors, as a 32-bit float TIFF, atomically."""
     with atomic_path(path) as scratch:
-        if depths.ndim == 3:
-            _write_deep(scratch, depths, None, note)
-            return
-        options = {"format": "TIFF", "compression": "tiff_adobe_deflate", "description": note}
-        _save(scratch, Image.fromarray(depths), options)
+        _write_deep(scratch, np.atleast_3d(depths), None, note)
 
 
 def write_layers(
