@@ -43,3 +43,10 @@ def test_every_option_that_the_manual_shows_exists():
     }
     for name, line in re.findall(rf"(?:cutscape|\./run) ({'|'.join(known)}) ([^`\n;#|]*)", manual):
         assert set(re.findall(r"(?<!\S)--[\w-]+", line)) <= known[name], line
+
+
+def test_the_pages_that_the_code_names_exist():
+    for package in ("assets", "cutscape", "engine", "scenes", "synthesis"):
+        for file in (ROOT / package).rglob("*.py"):
+            for name in re.findall(r"docs/[\w/-]+\.md", file.read_text("utf-8")):
+                assert ROOT / name in PAGES, file

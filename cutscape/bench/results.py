@@ -1,4 +1,4 @@
-"""A run's results: as a table, as JSON and CSV, and read back. `docs/formats.md` has the keys."""
+"""A run's results: as a table, as JSON and CSV, and read back. See `docs/reference/formats.md`."""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""The command that trains the heads. `docs/vision.md` names the data."""
+"""The command that trains the heads. `docs/methods/photos.md` names the data."""
 
 from enum import StrEnum
 from pathlib import Path

@@ -45,7 +45,7 @@ def _open(mask: _Mask, radius: int) -> _Mask:
 
 
 class Repainter:
-    """Completes the plates of a moving view. `docs/landscape-methods.md` lays a plate out.
+    """Completes the plates of a moving view. `docs/methods/landscape.md` lays a plate out.
 
     The view lies `margin` (x, y) cells inside the plate. Gaps in the margin wait until they come
     near the view, by when they are wide enough for whole outlines. `level` is the label whose

@@ -1,4 +1,4 @@
-"""A baked city in one file: a zip of NumPy arrays, with no pickle. See `docs/formats.md`."""
+"""A baked city as a zip of NumPy arrays, with no pickle. See `docs/reference/formats.md`."""
 
 import json
 import zipfile

@@ -1,4 +1,4 @@
-"""City scenes as TOML files. `docs/formats.md` lists the keys."""
+"""City scenes as TOML files. `docs/reference/formats.md` lists the keys."""
 
 from dataclasses import astuple, dataclass, field
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A prepared facade as plain files, which `photo_files` reads back. `docs/vision.md` has them."""
+"""A prepared facade as plain files, which `photo_files` reads. See `docs/reference/photos.md`."""
 
 import hashlib
 from pathlib import Path

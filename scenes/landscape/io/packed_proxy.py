@@ -1,4 +1,4 @@
-"""A sculpted proxy inside a scene file. `docs/formats.md` gives the layout."""
+"""A sculpted proxy inside a scene file. `docs/reference/formats.md` gives the layout."""
 
 import base64
 import zlib

@@ -1,4 +1,4 @@
-"""Landscape scenes as TOML files. `docs/formats.md` lists the keys."""
+"""Landscape scenes as TOML files. `docs/reference/formats.md` lists the keys."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Styles as TOML files. `docs/previsualization.md` lists the keys."""
+"""Styles as TOML files. `docs/reference/landscape.md` lists the keys."""
 
 from collections import Counter
 from pathlib import Path

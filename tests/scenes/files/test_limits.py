@@ -1,4 +1,4 @@
-"""Each limit of `docs/formats.md` refuses before it allocates: under a cap on memory."""
+"""Each limit of `docs/reference/formats.md` refuses before it allocates: under a cap on memory."""
 
 import base64
 import io
