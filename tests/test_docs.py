@@ -39,7 +39,8 @@ def test_every_option_that_the_manual_shows_exists():
     }
     manual = "\n".join(PAGES.values())
     assert set(re.findall(r"`(--[\w-]+)", manual)) - set().union(*known.values()) == {
-        "--memory-limit"  # Dask's
+        "--memory-limit",  # Dask's
+        "--prefer-binary",  # pip's
     }
     for name, line in re.findall(rf"(?:cutscape|\./run) ({'|'.join(known)}) ([^`\n;#|]*)", manual):
         assert set(re.findall(r"(?<!\S)--[\w-]+", line)) <= known[name], line

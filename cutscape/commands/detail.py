@@ -37,7 +37,10 @@ def detail(
         typer.Option(metavar="G", help="The same drawn over a source. Give it once for each."),
     ] = None,
     guide_weight: Annotated[
-        float | None, typer.Option(metavar="W", help="Against the picture's own. [default: 1]")
+        float | None,
+        typer.Option(
+            metavar="W", help="1 makes the guide count as much as the picture. [default: 1]"
+        ),
     ] = None,
     agreement: Agreement = None,
     neighbourhood: Neighbourhood = None,

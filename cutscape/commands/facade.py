@@ -118,13 +118,16 @@ def facade(
             _check_mask(path, mask, None if corners else wanted)
 
     from cutscape.jobs.facade import FacadeJob
+    from cutscape.terminal import say
     from synthesis.facade import FacadeControl, FacadeSettings, Pin
 
     control = FacadeControl(
         [Pin(*numbers) for numbers in pins],
         [(a, b) for a, b in columns],
         [(a, b) for a, b in rows],
-        *masks,
+        masks[0],
+        masks[1],
+        isolate=True,
     )
     settings = FacadeSettings(repetition_limit, repetition_window, distinctness=distinctness)
     job = FacadeJob(
@@ -153,6 +156,8 @@ def facade(
                 picture = job.decode(result)
             with watch.stage("writing"):
                 results.write(picture, job.coordinates_of(result), number, turning=bool(corners))
+    if kind == "auto" and synthesizer.kind == "element":
+        say(f"{source}: taken as an element, with no street or floors; --kind facade overrides")
     if report:
         ratio = round(detail_ratio(picture, made[0].source(job.image)), 4)
         facts = {"size": wanted, "kind": synthesizer.kind, "strips": made[0].strips}

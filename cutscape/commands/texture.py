@@ -79,7 +79,7 @@ def texture(
     patch: Annotated[int | None, _option("patch", "PIXELS", "A patch's side.")] = None,
     overlap: Annotated[float | None, _option("overlap", "SHARE", "Of a patch's side.")] = None,
     refinement: Annotated[
-        int | None, _option("refinement", "N", "Goes at the worst seams.")
+        int | None, _option("refinement", "N", "Passes over the worst seams.")
     ] = None,
     blend: Annotated[
         str | None, _option("blend", "HOW", "none, feather or multiresolution.")
@@ -153,6 +153,7 @@ def texture(
     """Make a texture of any size from a sample."""
     from cutscape.inputs import read_source, shared_gamut
     from cutscape.jobs.texture import TextureJob, method_for
+    from cutscape.naming import flag
     from cutscape.options import check_outputs, parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results
@@ -206,7 +207,7 @@ def texture(
         if tile_set:
             job.write_tile_set(tile_set, gamut, progress)
     if method is Method.auto:
-        reason = job.facts.setdefault("reason", "it has the options given")
+        reason = job.facts.setdefault("reason", f"it takes {', '.join(map(flag, given))}")
         retried = f" with --seed {job.facts['seed']}" * (job.facts["seed"] != seed)
         say(f"auto chose {job.facts['method']}{retried}: {reason}")
     if job.advice and not even_light:

@@ -129,7 +129,8 @@ class Minimizing:
                 f"cutscape: interrupted; wrote the best result so far to {results.output}", err=True
             )
         else:
+            blur = f" --blur {result.blur:.2g}" if result.blur else ""
             say(
-                f"{results.output}: -K {result.agreement:g} -N {result.neighbourhood}, "
+                f"{results.output}: -K {result.agreement:g} -N {result.neighbourhood}{blur}, "
                 f"energy {result.energies[-1]:,.0f}"
             )

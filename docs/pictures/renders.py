@@ -16,11 +16,12 @@ import guide_inputs
 import numpy as np
 from PIL import Image
 
+from assets.facades import paint_exemplar
 from assets.materials import paint_material
 from engine import Gpu, render_frames
 from scenes.city import City, CityScene, CitySettings
 from scenes.landscape import LandscapeScene, load_style, make_place
-from synthesis import graphcut, read_image
+from synthesis import graphcut, read_image, write_image
 from synthesis.textons import ARRANGEMENTS, TextonSettings, analyse, arrange, rasterize
 
 HERE = Path(__file__).resolve().parent
@@ -96,6 +97,14 @@ def bench() -> None:
     keep("guide-bench", read_image("page.png"))
 
 
+def facade() -> None:
+    write_image("wall.png", wall := paint_exemplar("stucco_ochre").pixels[..., :3])
+    width, height = round(2.4 * wall.shape[1]), round(1.3 * len(wall))
+    wider = rendered(f"facade wall.png --size {width}x{height}")
+    beside = np.pad(wall, ((height - len(wall), 0), (0, 60), (0, 0)), constant_values=255)
+    keep("facade", np.asarray(Image.fromarray(np.hstack([beside, wider])).reduce(2)))
+
+
 def textons() -> None:
     found = analyse(photo := paint_material("cobbles"))
     y, x = np.indices((640, 640)) - 319.5
@@ -126,7 +135,7 @@ def examples() -> None:
 
 
 if __name__ == "__main__":
-    everything = (overviews, tour, animation, town, valley, bench, textons, fill, examples)
+    everything = (overviews, tour, animation, town, valley, bench, facade, textons, fill, examples)
     makers = {maker.__name__: maker for maker in everything}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for wanted in sys.argv[1:] or makers:

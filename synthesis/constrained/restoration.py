@@ -108,4 +108,5 @@ def restore(
     if picture.shape[2] in (2, 4):
         image = np.dstack([image, p.resample(to_unit(picture[..., -1:]), size, p.BICUBIC)])
     dtype = p.deeper(picture, sheet.pixels)
-    return solution.result(from_unit(image, dtype), sheet.in_sources(coordinates))
+    result = solution.result(from_unit(image, dtype), sheet.in_sources(coordinates))
+    return replace(result, blur=sigma)

@@ -76,3 +76,4 @@ class Minimized(Synthesized):
     neighbourhood: int
     energies: tuple[float, ...]
     interrupted: bool
+    blur: float | None = None  # the sigma that `restore` undid

@@ -34,6 +34,8 @@ class FacadeControl:
 
     `columns` and `rows` are control cuts: pairs of a source line and where it stands in the result.
     The masks have the source's size. No cut touches `uncut`, or `once`, which never repeats.
+    With `isolate`, a pin that takes part of the street or the cornice to another height brings only
+    its own surroundings, and not its whole floor; the result may then not fit `CutTables`.
     """
 
     pins: Sequence[Pin] = ()
@@ -41,6 +43,7 @@ class FacadeControl:
     rows: Sequence[tuple[int, int]] = ()
     uncut: NDArray[Any] | None = None
     once: NDArray[Any] | None = None
+    isolate: bool = False
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from synthesis.facade.control import Pin
 _CUT_CELLS = 60_000
 _SURROUND_PERIODS = 0.08  # over which two facades must agree round a seam
 _AREA_COST = 0.15  # for each square period that a layer takes, against a period of usual seam
+_CONFINED_PERIODS = 0.6
 _FIXED = 1e5
 
 
@@ -79,8 +80,12 @@ def with_layer(
     uncut: NDArray[np.bool_],
     once: NDArray[np.bool_],
     period: float,
+    confined: bool,
 ) -> Facade:
-    """`base`, which meets the pins `kept`, with as little of `other` as brings in its `pins`."""
+    """`base`, which meets the pins `kept`, with as little of `other` as brings in its `pins`.
+
+    If it is `confined`, that is only their surroundings, even where more would hide the seam.
+    """
     (width, height), moved = base.size, np.zeros_like(once)
     for pin in pins:
         moved[pin.y : pin.y + pin.height, pin.x : pin.x + pin.width] = True
@@ -95,6 +100,9 @@ def with_layer(
     clash = clash / (clash.mean() + 1e-6) + 0.02
     clash += 100 * (_cells(old[..., 3] | new[..., 3], side) > 0) * (apart > 0)
     preference = np.full(clash.shape, -_AREA_COST / period, np.float32)
+    if confined:
+        away = ndimage.distance_transform_cdt(_cells(theirs, side) == 0) / period
+        preference[away > _CONFINED_PERIODS] = -_FIXED / 100
     # What shows once is taken from the facade that has it in its place.
     preference[_cells(old[..., 4], side) > 0] = _FIXED / 100
     preference[_cells(old[..., 5] | new[..., 5], side) > 0] = -_FIXED / 100

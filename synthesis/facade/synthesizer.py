@@ -24,6 +24,7 @@ from synthesis.image.masks import mask_levels
 _KINDS = ("auto", "facade", "element")
 _MOST_VARIANTS = 100
 _VARIANTS_SHUNNED = 6  # the latest; there is no keeping away from all of many
+_STRAY_PERIODS = 0.5
 _STACKS_SHUNNED = 3  # there are fewer ways to stack floors
 
 
@@ -108,32 +109,44 @@ class FacadeSynthesizer:
             raise InputError(f"floors: is not a facade {height} high of this source")
         settings, control = settings or FacadeSettings(), control or FacadeControl()
 
+        strays = [] if floors else [pin for pin in control.pins if self._strays(pin, height)]
+        strays *= control.isolate
+        others = [pin for pin in control.pins if pin not in strays]
+
         def make(pins: Sequence[Pin], count: int = count) -> list[Facade]:
             job = (width, height), count, int(seed), settings, replace(control, pins=pins), floors
             with suppress(InputError):
-                return self._variants(*job, control.pins)
-            return self._variants(*job, pins)
+                return self._variants(*job, (control.pins, [*dict.fromkeys([*others, *pins])]))
+            return self._variants(*job, (pins, pins))
 
         try:
-            return make(control.pins)
+            if not strays:
+                return make(control.pins)
         except InputError:
             if floors or len(control.pins) < 2:
                 raise
         check_apart(control.pins)
-        kept, *others = group_pins(control.pins, lambda pins: make(pins, 1))
+        kept, *groups = group_pins(others, lambda pins: make(pins, 1))
         uncut, once = (
             np.zeros(self._rgb.shape[:2], bool) if mask is None else mask_levels(mask) > 127
             for mask in (control.uncut, control.once)
         )
         facades, period = make(kept), self._analysis.columns.spacing.period
-        for pins in others:
+        for pins in [*groups, *([pin] for pin in strays)]:
             layers = zip(facades, make(pins), strict=True)
-            facades = [
-                with_layer(base, kept, layer, pins, self._rgb, uncut | once, once, period)
-                for base, layer in layers
-            ]
+            rules = self._rgb, uncut | once, once, period, pins[0] in strays
+            facades = [with_layer(base, kept, layer, pins, *rules) for base, layer in layers]
             kept = kept + pins
         return facades
+
+    def _strays(self, pin: Pin, height: int) -> bool:
+        """Whether it is in the crown or the base, and is wanted away from that end."""
+        spacing, top = self._analysis.rows.spacing, pin.y - self._box[1]
+        middle, rise = top + pin.height / 2, pin.to_y - top
+        if not spacing.rhythmic or spacing.first <= middle <= spacing.last:
+            return False
+        rise -= (height - spacing.length) * (middle > spacing.last)
+        return abs(rise) > _STRAY_PERIODS * spacing.period
 
     def _variants(
         self,
@@ -143,15 +156,15 @@ class FacadeSynthesizer:
         settings: FacadeSettings,
         control: FacadeControl,
         floors: Facade | None,
-        all_pins: Sequence[Pin],
+        all_pins: tuple[Sequence[Pin], Sequence[Pin]],
     ) -> list[Facade]:
-        """An axis along which `all_pins` agree holds them all, so that layers line up there."""
+        """An axis holds its `all_pins` if they agree, so that layers line up along it."""
         width, height = size
 
         def demands(axis: int) -> AxisControl:
             place = axis, self._source_size, self._box, size[axis]
             try:
-                return along_axis(replace(control, pins=all_pins), *place)
+                return along_axis(replace(control, pins=all_pins[axis]), *place)
             except InputError:
                 return along_axis(control, *place)
 

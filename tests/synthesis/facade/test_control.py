@@ -174,3 +174,14 @@ def test_variants_move_what_shows(grid_facade):
         return {(one.render(image)[205, 20::40, 1] > 200).tobytes() for one in made}
 
     assert len(doors()) == 5
+
+
+def test_an_isolated_pin_takes_a_door_upstairs_without_its_street(synthesizer, grid_facade):
+    pins = [Pin(48, 195, 24, 30, 48, 275), Pin(88, 195, 24, 30, 168, 105)]
+
+    def red_upstairs(isolate):
+        facade = synthesizer.synthesize((320, 310), control=FacadeControl(pins, isolate=isolate))
+        assert all(arrives(facade, grid_facade, pin) for pin in pins)
+        return (facade.coordinates()[:250, :, 1] > 182).sum()
+
+    assert red_upstairs(True) < 0.3 * 320 * 48 < 0.9 * 320 * 48 < red_upstairs(False)
