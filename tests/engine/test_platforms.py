@@ -133,3 +133,9 @@ def test_no_smoothstep_has_reversed_edges():
         for low, high in re.findall(rf"smoothstep\({number},{number},", file.read_text("utf-8"))
     ]
     assert len(calls) > 50 and not [call for call in calls if call[1] >= call[2]]
+
+
+def test_the_shader_that_only_windows_use_goes_to_the_reference_compiler_too():
+    from engine.gl import resources
+
+    assert resources.load_source("ui/overlay.frag", {}).startswith("#version 330 core")
