@@ -196,6 +196,11 @@ def seven_labels(valley):
 
 @pytest.fixture
 def small_benchmarks(monkeypatch):
+    from cutscape.bench import moves
+    from cutscape.bench.suites import previs
+
+    monkeypatch.setattr(previs, "_EDITS", previs._EDITS[:1])
+    monkeypatch.setattr(moves, "_LENSES", moves._LENSES[:1])
     for name in (
         *("suites.city._QUICK_SIZE", "suites.scale._QUICK_SIZE", "suites.landscape._SIZE"),
         *("suites.previs._SIZE", "moves._SIZE", "moves._SMALL"),
