@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synthesis import InputError, opaque_pixels, read_image, read_map
-from synthesis.image.masks import same_shape, scaled_to
-from synthesis.image.reading import has_own_gamut, read_profile
+from synthesis.image.masks import same_shape
+from synthesis.image.profiles import is_other_rgb
+from synthesis.image.reading import read_profile
+from synthesis.image.resizing import nearest
 
 _log = logging.getLogger(__name__)
 
@@ -19,9 +21,11 @@ def shared_gamut(output: Path | None, *sources: Path) -> Path | None:
 
     None if they are sRGB, differ among themselves, or `output` can hold no profile.
     """
-    if (output and output.suffix.lower() == ".bmp") or not all(map(has_own_gamut, sources)):
+    if output and output.suffix.lower() == ".bmp":
         return None
-    return sources[0] if len(set(map(read_profile, sources))) == 1 else None
+    profile, *others = map(read_profile, sources)
+    shared = profile and is_other_rgb(profile) and all(other == profile for other in others)
+    return sources[0] if shared else None
 
 
 def read_source(path: Path, gamut: Path | None) -> NDArray[Any]:
@@ -41,7 +45,7 @@ def read_mask(path: Path, source: NDArray[Any]) -> NDArray[Any]:
     mask = read_image(path, as_stored=True)
     if not same_shape(mask, source):
         raise _misfit(path, mask, source, ", which is another shape")
-    return mask if mask.shape[:2] == source.shape[:2] else scaled_to(mask, source)
+    return mask if mask.shape[:2] == source.shape[:2] else nearest(mask, source.shape[1::-1])
 
 
 def read_aligned(path: Path, source: NDArray[Any], own_type: bool) -> NDArray[Any]:

@@ -154,11 +154,11 @@ def texture(
     from cutscape.inputs import read_source, shared_gamut
     from cutscape.jobs.texture import TextureJob, method_for
     from cutscape.naming import flag
-    from cutscape.options import check_outputs, parse_size, unused_path
+    from cutscape.options import parse_size, unused_path
     from cutscape.output.report import Stopwatch, write_report
     from cutscape.output.results import Results
     from cutscape.progress import ProgressLine
-    from synthesis import InputError, check_image_path, detail_ratio
+    from synthesis import InputError, detail_ratio
 
     watch = Stopwatch()
     own = {name for names in OPTIONS.values() for name in names}
@@ -185,12 +185,8 @@ def texture(
             report,
             normals=apply_normal,
             gamut=gamut,
+            extra=tile_set,
         )
-        if tile_set:
-            check_image_path(tile_set)
-            check_outputs(
-                [tile_set, *results.outputs, report], [source, *job.inputs, *results.inputs]
-            )
     if even_light:
         with watch.stage("analysis"):
             job.even_light()

@@ -69,7 +69,9 @@ class Results:
         *,
         normals: list[str] | None = None,
         gamut: Path | None = None,
+        extra: Path | None = None,
     ) -> "Results":
+        """`extra` is a further picture, which the command writes itself."""
         if not 1 <= variants <= _MOST_VARIANTS:
             raise InputError(f"--variants: {variants} is outside 1 to {_MOST_VARIANTS}")
         pairs = [_split_pair("--apply", text) for text in apply or ()]
@@ -78,13 +80,15 @@ class Results:
         for picture in pictures:
             if picture is output or picture.suffix.lower() != ".exr":
                 check_image_path(picture)
+        if extra:
+            check_image_path(extra)
         written = [
             _numbered(path, n, variants)
             for path in (*pictures, coordinates)
             if path
             for n in range(variants)
         ]
-        check_outputs([*written, report], [*inputs, *(given for given, _ in pairs)])
+        check_outputs([*written, report, extra], [*inputs, *(given for given, _ in pairs)])
         maps = []
         for number, (given, made) in enumerate(pairs):
             values = read_aligned(given, source, made.suffix.lower() in _FLOAT_SUFFIXES)
@@ -94,14 +98,6 @@ class Results:
                 refuse_nan(values, given)
             maps.append(_Map(values, given, made, vectors))
         return cls(output, coordinates, maps, variants, gamut)
-
-    @property
-    def inputs(self) -> list[Path]:
-        return [one.given for one in self.maps]
-
-    @property
-    def outputs(self) -> list[Path | None]:
-        return [self.output, self.coordinates, *(one.output for one in self.maps)]
 
     def write(
         self,

@@ -4,6 +4,7 @@ The paper copies the samples whole. Here only what a reduction would remove from
 onto the enlarged picture, so colours match the picture everywhere and seams have no steps.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +15,14 @@ from scipy import ndimage
 from synthesis.constrained import pictures as p
 from synthesis.constrained.compose import compose
 from synthesis.constrained.labels import Floats
+from synthesis.constrained.sheet import Sheet
 from synthesis.constrained.solve import Solution
 from synthesis.core.errors import InputError
+from synthesis.image.colour import from_unit, to_unit
+from synthesis.image.resizing import nearest
 
 CONTRAST_FLOOR = 0.002  # about what rounding to 8 bits leaves
+_SAMPLE_PIXELS = 1_100_000  # larger samples are cropped
 _ZOOMS = 2, 10
 _COLOUR_GAINS = 0.4, 2.0
 _BROAD_SIGMA = 2.5  # picture pixels: tones broader than this count for less in a match
@@ -46,7 +51,7 @@ class Bands:
     def copied(self, solution: Solution, small: p.Size) -> tuple[Floats, Floats, NDArray[np.int32]]:
         """The output's fine band, the grain that came with it at size `small`, and coordinates."""
         fine, coordinates = compose(solution, self.fine)
-        found = p.nearest(coordinates, small)
+        found = nearest(coordinates, small)
         return fine, self.contrast[found[..., 1], found[..., 0]], coordinates
 
 
@@ -119,3 +124,18 @@ def colour_match(seen: Floats, wanted: Floats) -> tuple[np.float32, Floats]:
     gain = np.float32(np.clip(spreads[0] / spreads[1], *_COLOUR_GAINS))
     means = [pixels.mean(axis=0, dtype=np.float64).astype(np.float32) for pixels in (wanted, seen)]
     return gain, means[0] - gain * means[1]
+
+
+def sharp_samples(samples: Sequence[NDArray[Any]], picture: NDArray[Any]) -> tuple[Sheet, Floats]:
+    """Their sheet, and its RGB from 0 to 1, which is grey if `picture` is."""
+    sheet = Sheet.of(samples, "source", _SAMPLE_PIXELS)
+    sharp = p.unit_rgb(sheet.pixels)
+    return sheet, p.luma(sharp).repeat(3, axis=2) if picture.shape[2] < 3 else sharp
+
+
+def finished(colours: Floats, picture: NDArray[Any], sheet: Sheet) -> NDArray[Any]:
+    """With the alpha of `picture` at their size, and the depth of it or of the samples."""
+    if picture.shape[2] in (2, 4):
+        alpha = p.resample(to_unit(picture[..., -1:]), p.size_of(colours), p.BICUBIC)
+        colours = np.dstack([colours, alpha])
+    return from_unit(colours, p.deeper(picture, sheet.pixels))

@@ -17,17 +17,19 @@ from synthesis.constrained.bands import (
     contrast_gain,
     enlarge,
     features,
+    finished,
     grain,
+    sharp_samples,
 )
 from synthesis.constrained.labels import Floats
 from synthesis.constrained.settings import Constraint, Minimized, Progress, Settings
-from synthesis.constrained.sheet import Sheet, stack
+from synthesis.constrained.sheet import stack
 from synthesis.constrained.solve import Tuning, solve
 from synthesis.image.checks import checked_image
-from synthesis.image.colour import from_unit, opaque_pixels, to_unit
+from synthesis.image.colour import opaque_pixels
 from synthesis.image.masks import bleed
+from synthesis.image.resizing import nearest
 
-_SAMPLE_PIXELS = 1_100_000  # larger samples are cropped
 _TUNING = Tuning(strictness=3.0, patch=24, searches=2.5, orientations="all")
 _MOST_CELLS, _HUGE_CELLS = 2_000_000, 700_000  # an output that would have more gets about so many
 _HUGE_SEARCHES = 1.0
@@ -78,13 +80,10 @@ def add_detail(
     """
     picture = checked_image(picture, "picture")
     size = check_zoom(picture, zoom)
-    sheet = Sheet.of(samples, "source", _SAMPLE_PIXELS)
+    sheet, sharp = sharp_samples(samples, picture)
     opaque = opaque_pixels(picture)
     opaque |= ~opaque.any()
     small = bleed(p.unit_rgb(picture), opaque)
-    sharp = p.unit_rgb(sheet.pixels)
-    if picture.shape[2] < 3:
-        sharp = p.luma(sharp).repeat(3, axis=2)
     seen = p.resample(sharp, p.scaled(p.size_of(sharp), 1 / zoom), p.BICUBIC)
     cover = p.resample(sheet.usable[..., None], p.size_of(seen), p.BOX)[..., 0]
     covered = cover >= cover.max() / 2
@@ -115,10 +114,7 @@ def add_detail(
         for image, mask in ((small, opaque), (seen, covered))
     )
     wanted = _roughness(bands.fine, sheet.usable) * own / theirs
-    fine *= float(np.clip(wanted / _roughness(fine, p.nearest(opaque, size)), *_OVERALL_GAINS))
+    fine *= float(np.clip(wanted / _roughness(fine, nearest(opaque, size)), *_OVERALL_GAINS))
     colours = 3 if picture.shape[2] > 2 else 1
     image = enlarge(small[..., :colours], fine[..., :colours])
-    if picture.shape[2] in (2, 4):
-        image = np.dstack([image, p.resample(to_unit(picture[..., -1:]), size, p.BICUBIC)])
-    dtype = p.deeper(picture, sheet.pixels)
-    return solution.result(from_unit(image, dtype), sheet.in_sources(coordinates))
+    return solution.result(finished(image, picture, sheet), sheet.in_sources(coordinates))

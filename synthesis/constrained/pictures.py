@@ -13,6 +13,7 @@ from synthesis.image.checks import check_size
 from synthesis.image.colour import opaque_pixels, to_unit
 from synthesis.image.conversion import LUMA
 from synthesis.image.masks import bleed
+from synthesis.image.resizing import middles, nearest
 
 Size = tuple[int, int]  # width, height
 LANCZOS, BICUBIC, BILINEAR, BOX = (
@@ -60,20 +61,6 @@ def resample(image: NDArray[Any], size: Size, how: Image.Resampling = LANCZOS) -
     return result
 
 
-def _middles(size: Size, original: Size) -> list[NDArray[np.int32]]:
-    """For each column and each row of a copy of `size`, the original's at its middle."""
-    return [
-        ((2 * np.arange(new) + 1) * old // (2 * new)).astype(np.int32)
-        for new, old in zip(size, original, strict=True)
-    ]
-
-
-def nearest(image: NDArray[Any], size: Size) -> NDArray[Any]:
-    """`image` at `size`, with no value changed."""
-    x, y = _middles(size, size_of(image))
-    return image[y][:, x]
-
-
 def scaled(size: Size, factor: float) -> Size:
     return max(round(size[0] * factor), 1), max(round(size[1] * factor), 1)
 
@@ -95,7 +82,7 @@ def rescale_coordinates(found: NDArray[np.int32], size: Size, original: Size) ->
     """Coordinates in a copy of `size`, as coordinates in the original."""
     if size == original:
         return found
-    x, y = _middles(size, original)
+    x, y = middles(size, original)
     return np.stack([x[found[..., 0]], y[found[..., 1]]], axis=-1)
 
 

@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from synthesis.constrained import pictures as p
-from synthesis.constrained.bands import CONTRAST_FLOOR, colour_match
+from synthesis.constrained.bands import CONTRAST_FLOOR, colour_match, finished, sharp_samples
 from synthesis.constrained.compose import compose
 from synthesis.constrained.labels import Floats
 from synthesis.constrained.settings import Constraint, Minimized, Progress, Settings
-from synthesis.constrained.sheet import Sheet, stack
+from synthesis.constrained.sheet import stack
 from synthesis.constrained.solve import Tuning, solve
 from synthesis.image.checks import check_range, checked_image
-from synthesis.image.colour import from_unit, opaque_pixels, to_unit
+from synthesis.image.colour import opaque_pixels
 from synthesis.image.masks import bleed
+from synthesis.image.resizing import nearest
 
-_SAMPLE_PIXELS = 1_100_000  # larger samples are cropped
 _TUNING = Tuning(strictness=6.0, patch=24, searches=4.0, orientations="mirrored")
 _SIGMAS = np.geomspace(0.5, 24, 80)  # pixels; the blurs that are tried
 _RINGS = np.geomspace(0.008, 0.5, 36)  # cycles a pixel
@@ -79,11 +79,10 @@ def restore(
     if blur is not None:
         check_range("blur", blur, 0.5, 64)
     p.check_output(size := p.scaled(p.size_of(picture), zoom), "zoom")
-    sheet, opaque = Sheet.of(samples, "source", _SAMPLE_PIXELS), opaque_pixels(picture)
+    sheet, sharp = sharp_samples(samples, picture)
+    opaque = opaque_pixels(picture)
     opaque |= ~opaque.any()
-    soft, opaque = p.resample(bleed(p.unit_rgb(picture), opaque), size), p.nearest(opaque, size)
-    sharp = p.unit_rgb(sheet.pixels)
-    sharp = p.luma(sharp).repeat(3, axis=2) if picture.shape[2] < 3 else sharp
+    soft, opaque = p.resample(bleed(p.unit_rgb(picture), opaque), size), nearest(opaque, size)
     sigma = blur or estimate_blur(soft, sharp)
 
     seen = stack([p.blurred(part, sigma) for part in sheet.parts(sharp)])
@@ -105,8 +104,5 @@ def restore(
         image.clip(0, 1, out=image)
         image += 1.6 * p.blurred(soft - p.blurred(image, sigma), sigma)
     image = image[..., : 3 if picture.shape[2] > 2 else 1]
-    if picture.shape[2] in (2, 4):
-        image = np.dstack([image, p.resample(to_unit(picture[..., -1:]), size, p.BICUBIC)])
-    dtype = p.deeper(picture, sheet.pixels)
-    result = solution.result(from_unit(image, dtype), sheet.in_sources(coordinates))
+    result = solution.result(finished(image, picture, sheet), sheet.in_sources(coordinates))
     return replace(result, blur=sigma)

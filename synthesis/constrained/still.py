@@ -27,6 +27,7 @@ from synthesis.constrained.solve import Tuning, solve
 from synthesis.core.errors import InputError
 from synthesis.image.checks import checked_image
 from synthesis.image.colour import from_unit
+from synthesis.image.resizing import nearest
 
 _CELLS = 900_000  # about this many, whatever the size
 _MOST_PHOTO_PIXELS = 10_000_000
@@ -79,7 +80,7 @@ def finish_still(
 
     sheet = Sheet.of([p.shrunk(photo, used)], "photo")
     present = np.unique(preview_labels)
-    usable = sheet.usable & np.isin(p.nearest(labels, used), present)
+    usable = sheet.usable & np.isin(nearest(labels, used), present)
     usable = usable if usable.any() else sheet.usable
     bands = Bands.of(p.unit_rgb(sheet.pixels), zoom)
     codes = np.zeros(
@@ -89,7 +90,7 @@ def finish_still(
     codes[present] = _LABEL_WEIGHT * label_codes(len(present))
 
     def coded(indices: NDArray[np.uint8], size: p.Size) -> Floats:
-        return p.blurred(codes[p.nearest(indices, size)], 1.0)
+        return p.blurred(codes[nearest(indices, size)], 1.0)
 
     mapped = p.resample(coded(labels, p.scaled(used, 1 / zoom)), used, p.BILINEAR)
     guides = np.dstack([bands.guides, mapped])
@@ -107,7 +108,7 @@ def finish_still(
         fine *= p.resample(gain.clip(max=1.1), size, p.BILINEAR)
         image = enlarge(small, fine)
         if size != final:
-            image, found = p.resample(image, final), p.nearest(found, final)
+            image, found = p.resample(image, final), nearest(found, final)
     else:
         image = _with_borrowed(given, small, fine, gain)
     return solution.result(

@@ -109,8 +109,8 @@ class FacadeSynthesizer:
             raise InputError(f"floors: is not a facade {height} high of this source")
         settings, control = settings or FacadeSettings(), control or FacadeControl()
 
-        strays = [] if floors else [pin for pin in control.pins if self._strays(pin, height)]
-        strays *= control.isolate
+        isolating = control.isolate and not floors
+        strays = [pin for pin in control.pins if isolating and self._strays(pin, height)]
         others = [pin for pin in control.pins if pin not in strays]
 
         def make(pins: Sequence[Pin], count: int = count) -> list[Facade]:

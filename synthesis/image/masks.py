@@ -31,15 +31,6 @@ def same_shape(image: NDArray[Any], other: NDArray[Any]) -> bool:
     return abs(width * rows - height * columns) <= max(height, width, rows, columns)
 
 
-def scaled_to(mask: NDArray[Any], image: NDArray[Any]) -> NDArray[Any]:
-    """`mask` at the size of `image`, with no value changed."""
-    y, x = (
-        (2 * np.arange(new) + 1) * old // (2 * new)
-        for new, old in zip(image.shape[:2], mask.shape, strict=False)
-    )
-    return mask[y][:, x]
-
-
 def nearest_usable(usable: NDArray[np.bool_]) -> NDArray[np.int32]:
     """`(H, W, 2)` x, y of the nearest usable pixel, which for a usable one is itself."""
     found = ndimage.distance_transform_edt(~usable, return_distances=False, return_indices=True)

@@ -18,7 +18,7 @@ from synthesis.core.errors import InputError
 from synthesis.image.colour import opaque_pixels
 from synthesis.image.conversion import LUMA
 from synthesis.image.deep_images import decode_deep, deep_bits, deep_profile
-from synthesis.image.profiles import from_primaries, is_other_rgb, to_srgb
+from synthesis.image.profiles import from_primaries, to_srgb
 
 _HEIC_SUFFIXES = (".heic", ".heif", ".hif")
 IMAGE_SUFFIXES = (
@@ -116,11 +116,6 @@ def read_profile(path: str | Path) -> bytes | None:
     """The ICC profile of the values that `read_image` gives `as_stored`, if there is one."""
     with _opened(Path(path)) as image:
         return None if image and image.mode == "CMYK" else _profile(image, Path(path))
-
-
-def has_own_gamut(path: str | Path) -> bool:
-    """Whether its values are RGB in another space than sRGB, by a profile that can be kept."""
-    return bool((profile := read_profile(path)) and is_other_rgb(profile))
 
 
 def read_focal_length(path: str | Path) -> float | None:

@@ -75,23 +75,19 @@ def arrange(
     check_size(size)
     rng = np.random.default_rng([abs(seed), seed < 0])
     room = Room((int(size[0]), int(size[1])), tileable)
-    donor = None if isinstance(settings.arrangement, str) else _donor(settings.arrangement, name)
-    if not isinstance(settings.arrangement, str) and donor is None:
-        mesh = drawn(settings.arrangement, room, textons.side, name)
+    wanted = settings.arrangement
+    if isinstance(wanted, str):
+        mesh = (
+            example(textons, room, rng) if wanted == "example" else BONDS[wanted](piece, room, rng)
+        )
+        patterned = True
+    elif (donor := _donor(wanted, name)) is not None:
+        mesh, patterned = _borrowed(donor, float(np.sqrt(piece.prod())), room, rng), True
     else:
-        if donor is not None:
-            mesh = _borrowed(donor, float(np.sqrt(piece.prod())), room, rng)
-        elif settings.arrangement == "example":
-            mesh = example(textons, room, rng)
-        else:
-            mesh = BONDS[str(settings.arrangement)](piece, room, rng)
-        # Otherwise a joint would run along the top and left edges, as a frame does.
+        mesh, patterned = drawn(wanted, room, textons.side, name), False
+    if patterned:  # or a joint would run along the top and left edges, as a frame does
         mesh = replace(mesh, corners=mesh.corners - complex(*np.rint(piece * (0.27, 0.5))))
     spread = settings.randomness * _STRAY_SHARE * textons.side
     mesh = perturb(mesh, spread, settings.relaxation, rng)
     layout = Layout(textons, room.size, mesh, *choose(textons, mesh, rng))
-    return (
-        _quiet_edges(layout)
-        if tileable and (donor or isinstance(settings.arrangement, str))
-        else layout
-    )
+    return _quiet_edges(layout) if tileable and patterned else layout

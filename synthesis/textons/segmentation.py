@@ -3,9 +3,9 @@
 The paper quantizes Gabor responses into two classes, and calls this its main difficulty. In a
 photograph no one class is the mortar. So we try each class, and light lines, dark lines and edges,
 as the joints. The guesses that close the best cells each teach a classifier on all the responses,
-whose cells teach it again. Rubble is sought by its crevices, in stones of all sizes. Where
- all of that fails, as it does in grey if the mortar has the tone
-of the bricks, the joints are sought as long lines along which nothing changes.
+whose cells teach it again. Rubble is sought by its crevices, in stones of all sizes. Where all of
+that fails, as it does in grey if the mortar has the tone of the bricks, the joints are sought as
+long lines along which nothing changes.
 """
 
 from collections.abc import Iterator
@@ -117,10 +117,10 @@ def _examples(cells: Cells) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
 
 
 def _jointed(
-    box: Box, lab: Floats, calm: bool = False, rubble: bool = False
+    box: Box, lab: Floats, responses: gabor.Responses, calm: bool = False, rubble: bool = False
 ) -> tuple[float, float, Segmentation] | None:
     """Bricks, setts or tiles, after their score and their short side."""
-    responses, trace = gabor.filter_picture(lab), gabor.LineTracer(lab.shape[:2])
+    trace = gabor.LineTracer(lab.shape[:2])
     features, guesses = responses.features, _guesses(responses)
     if rubble:  # it is parted by shadows, which are wider than a wire or a crack
         light = ndimage.gaussian_filter(lab[..., 0], 1.2)
@@ -219,12 +219,13 @@ def segment(image: NDArray[Any], progress: Progress) -> Segmentation | None:
         lab = to_lab(reduced(image, box, size))
         if lab.std(axis=(0, 1)).max() < _LEAST_CONTRAST:
             continue
-        jointed, spotted = _jointed(box, lab), None if found else _spotted(box, lab)
+        responses = gabor.filter_picture(lab)
+        jointed, spotted = _jointed(box, lab, responses), None if found else _spotted(box, lab)
         # Things that lie apart close cells too, but must not be stretched to fill them.
         if spotted and (not jointed or _lie_apart(spotted, jointed[2])):
             return spotted
         if not index and not (jointed and jointed[0] > _CERTAIN):
-            rough = _jointed(box, lab, rubble=True)
+            rough = _jointed(box, lab, responses, rubble=True)
             if rough and rough[0] > _RUBBLE_HANDICAP * (jointed[0] if jointed else _FOUND):
                 jointed = rough
         if jointed:
@@ -233,7 +234,8 @@ def segment(image: NDArray[Any], progress: Progress) -> Segmentation | None:
                 break
     for box, size in () if found else islice(_views(image), 1):
         progress("Looking for textons by their straight joints", 0, 1)
-        if jointed := _jointed(box, to_lab(reduced(image, box, size)), calm=True):
+        lab = to_lab(reduced(image, box, size))
+        if jointed := _jointed(box, lab, gabor.filter_picture(lab), calm=True):
             found.append(jointed)
     return max(found, key=lambda scored: scored[0])[2] if found else None
 
